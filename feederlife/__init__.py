@@ -1,0 +1,32 @@
+"""Reliability mathematics on Polars frames. What `__all__` does not list is private."""
+
+from feederlife.assets.inspection import InspectionModel, maintained_life
+from feederlife.assets.lifetimes import fit_lifetimes
+from feederlife.assets.transformer_model import TransformerModel, thesis_formula_life
+from feederlife.bartlett import exponential_tests
+from feederlife.curves import reliability_curves
+from feederlife.fitting import fit_distributions
+from feederlife.growth import growth_models
+from feederlife.indices.major_events import major_event_days
+from feederlife.markov import MarkovChain, discrete_remaining_life
+from feederlife.network.load_points import network_reliability
+from feederlife.polynomial import failure_rate_model
+from feederlife.trends import trend_tests
+
+__all__ = [
+    "InspectionModel",
+    "MarkovChain",
+    "TransformerModel",
+    "discrete_remaining_life",
+    "exponential_tests",
+    "failure_rate_model",
+    "fit_distributions",
+    "fit_lifetimes",
+    "growth_models",
+    "maintained_life",
+    "major_event_days",
+    "network_reliability",
+    "reliability_curves",
+    "thesis_formula_life",
+    "trend_tests",
+]

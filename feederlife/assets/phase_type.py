@@ -1,0 +1,60 @@
+"""The time until a Markov chain fails, for many units at once.
+
+Units differ only in their chance of being in each state. Every span of time is built from the same few
+matrices, one for each power of two days, so no unit needs a matrix exponential of its own.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from feederlife.assets import DAYS_PER_YEAR
+from feederlife.groups import FloatArray, IntArray
+
+# Quantiles are found to 2 ** -10 days, about a minute and a half.
+FINEST_POWER = -10
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseType:
+    """`transient` is the generator among the working states, per year. `states` arrays are units by states."""
+
+    transient: FloatArray
+
+    def _step(self, years: float) -> FloatArray:
+        return np.maximum(linalg.expm(self.transient * years), 0)
+
+    @cached_property
+    def _means(self) -> FloatArray:
+        return np.linalg.solve(-self.transient, np.ones(len(self.transient)))
+
+    def mean(self, states: FloatArray) -> FloatArray:
+        return states @ self._means
+
+    def failure_probability(self, states: FloatArray, years: float) -> FloatArray:
+        return np.clip(states @ (1 - self._step(years).sum(axis=1)), 0, 1)
+
+    def carry_forward(self, states: FloatArray, days: IntArray) -> FloatArray:
+        """The chance of each state `days` later, given that the unit has not failed."""
+        states, step = states.copy(), self._step(1 / DAYS_PER_YEAR)
+        for bit in range(int(days.max(initial=0)).bit_length()):
+            moves = (days >> bit) & 1 == 1
+            moved = states[moves] @ step
+            states[moves] = moved / moved.sum(axis=1, keepdims=True)
+            # Only ratios matter, and rescaling keeps a century from underflowing.
+            step = step @ step
+            step /= step.max()
+        return states
+
+    def quantile(self, states: FloatArray, probability: float) -> FloatArray:
+        """The years by which that share has failed: takes each halving step that stays short of it."""
+        longest_days = self._means.max() / (1 - probability) * DAYS_PER_YEAR
+        years = np.zeros(len(states))
+        for power in range(int(np.ceil(np.log2(longest_days))), FINEST_POWER - 1, -1):
+            span = 2.0**power / DAYS_PER_YEAR
+            moved = states @ self._step(span)
+            is_short = moved.sum(axis=1) >= 1 - probability
+            states, years = np.where(is_short[:, None], moved, states), years + span * is_short
+        return years

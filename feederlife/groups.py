@@ -1,0 +1,116 @@
+"""Many samples in one flat array, so that every feeder is solved in the same NumPy pass."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+IntArray = NDArray[np.integer[Any]]
+BoolArray = NDArray[np.bool_]
+
+HOURS_PER_YEAR = 8760.0
+
+
+@dataclass(frozen=True)
+class Groups:
+    """`values` holds the groups end to end; `counts` gives each group's size, which may be zero."""
+
+    values: FloatArray
+    counts: IntArray
+
+    @classmethod
+    def from_rows(cls, rows: FloatArray) -> "Groups":
+        return cls(rows.ravel(), np.full(rows.shape[0], rows.shape[1]))
+
+    @classmethod
+    def from_codes(cls, codes: IntArray, values: FloatArray, size: int) -> "Groups":
+        """Group `values` by codes in range(size), ascending within each group."""
+        ordered = pl.DataFrame({"code": codes, "value": values}).sort("code", "value")
+        return cls(ordered["value"].to_numpy(), np.bincount(codes, minlength=size))
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @cached_property
+    def starts(self) -> IntArray:
+        return np.cumsum(self.counts) - self.counts
+
+    @cached_property
+    def ranks(self) -> FloatArray:
+        """Each value's position in its group, from 1."""
+        return np.arange(1.0, len(self.values) + 1) - self.spread(self.starts)
+
+    @cached_property
+    def logs(self) -> FloatArray:
+        return np.log(self.values)
+
+    def spread(self, per_group: NDArray[Any]) -> NDArray[Any]:
+        return np.repeat(per_group, self.counts)
+
+    def sum(self, per_value: NDArray[Any]) -> FloatArray:
+        totals = np.zeros(len(self))
+        filled = self.counts > 0
+        totals[filled] = np.add.reduceat(per_value, self.starts[filled], dtype=float)
+        return totals
+
+    def mean(self, per_value: FloatArray) -> FloatArray:
+        return self.sum(per_value) / self.counts
+
+    def centre(self, per_value: FloatArray) -> FloatArray:
+        return per_value - self.spread(self.mean(per_value))
+
+    def deviation(self, per_value: FloatArray, ddof: int = 0) -> FloatArray:
+        return np.sqrt(self.sum(self.centre(per_value) ** 2) / (self.counts - ddof))
+
+    def first(self) -> FloatArray:
+        return self._value_at(self.starts)
+
+    def last(self) -> FloatArray:
+        return self._value_at(self.starts + self.counts - 1)
+
+    def _value_at(self, positions: IntArray) -> FloatArray:
+        found = np.full(len(self), np.nan)
+        filled = self.counts > 0
+        found[filled] = self.values[positions[filled]]
+        return found
+
+    def keep_values(self, wanted: BoolArray) -> "Groups":
+        return Groups(self.values[wanted], self.sum(wanted).astype(np.int64))
+
+    def keep_groups(self, wanted: BoolArray) -> "Groups":
+        if wanted.all():
+            return self
+        return Groups(self.values[self.spread(wanted)], self.counts[wanted])
+
+
+def require_numeric(frame: pl.DataFrame, columns: Sequence[str], labels: Sequence[str] = ()) -> None:
+    for name in (*columns, *labels):
+        if name not in frame.columns:
+            raise ValueError(f"The frame has no column {name!r}. Its columns are {frame.columns}.")
+    for name in columns:
+        dtype = frame.schema[name]
+        if not (dtype.is_numeric() or dtype in (pl.Boolean, pl.Null)):
+            raise ValueError(f"Column {name!r} holds {dtype}, not numbers. Convert it, to hours for example.")
+
+
+def label_columns(by: str | Sequence[str] | None) -> list[str]:
+    return [by] if isinstance(by, str) else list(by or ())
+
+
+def split(frame: pl.DataFrame, value: str, by: Sequence[str]) -> tuple[pl.DataFrame, Groups]:
+    """The sorted distinct keys, and each key's values in ascending order. Nulls and NaN are left out."""
+    require_numeric(frame, [value], by)
+    if not by:
+        raise ValueError("`by` must name at least one column. For a single sample, add a constant column.")
+    lists = (
+        frame.group_by(by)
+        .agg(pl.col(value).cast(pl.Float64).drop_nans().drop_nulls().sort().alias("_values"))
+        .sort(by)
+    )
+    counts = lists["_values"].list.len().to_numpy().astype(np.int64)
+    return lists.select(by), Groups(lists["_values"].explode(empty_as_null=False).to_numpy(), counts)

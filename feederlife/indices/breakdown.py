@@ -1,0 +1,158 @@
+"""Where the lost time comes from: by class, cause and component, and down to the worst component."""
+
+import numpy as np
+import polars as pl
+
+from feederlife.outage_log import SYSTEM, UNSPECIFIED, Fleet, added_time
+from feederlife.window import HOUR
+
+GRAIN = ("year", "outage_class", "cause", "component")
+COUNTS = (
+    "outages",
+    "momentary_outages",
+    "failures",
+    "unknown_ends",
+    "unknown_customers",
+    "assumed_customers",
+)
+AMOUNTS = ("hours", "customers_interrupted", "customer_minutes")
+
+
+def _totals(
+    rows: pl.DataFrame, key: tuple[str, ...], names: tuple[str, ...] = COUNTS + AMOUNTS
+) -> pl.DataFrame:
+    """Sums in row order, so that they are the same on every run. A sum of only unknowns is unknown."""
+    groups = rows.select(key).with_row_index().group_by(key, maintain_order=True).agg("index")
+    order, sizes = (
+        groups["index"].explode(empty_as_null=False).to_numpy(),
+        groups["index"].list.len().to_numpy(),
+    )
+    group = np.empty(rows.height, dtype=np.int64)
+    group[order] = np.repeat(np.arange(groups.height), sizes)
+
+    def total(column: pl.Series) -> pl.Series:
+        sums = np.bincount(group, column.cast(pl.Float64).fill_null(0).to_numpy(), groups.height).astype(
+            float
+        )
+        if column.has_nulls():
+            sums[np.bincount(group, column.is_not_null().to_numpy(), groups.height) == 0] = np.nan
+        return pl.Series(column.name, sums, nan_to_null=True).cast(
+            pl.Int64 if column.name in COUNTS else pl.Float64
+        )
+
+    return groups.drop("index").with_columns(total(rows[name]) for name in names)
+
+
+def _share(name: str, *within: str) -> pl.Expr:
+    total = pl.col(name).fill_null(0).cum_sum().last().over(within)
+    return pl.when(total > 0).then(pl.col(name) / total)
+
+
+def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> pl.DataFrame:
+    """Sums for each feeder and substation, and these feeders' part of the system's, from `interruptions`."""
+    years = fleet.window.years
+    is_failure = pl.col("row").is_in(failures["row"].implode())
+    each = rows.select(
+        "code",
+        "outage_class",
+        pl.col("cause", "component").fill_null(UNSPECIFIED),
+        "customer_minutes",
+        year=pl.lit(pl.Series(years.of_day(rows["day"].to_numpy()) + fleet.window.first_day.year)),
+        outages=1,
+        momentary_outages="is_momentary",
+        failures=is_failure,
+        unknown_ends=pl.col("end").is_null(),
+        unknown_customers=pl.col("customers").is_null(),
+        assumed_customers="is_assumed",
+        hours=added_time("code", "tier") / HOUR,
+        customers_interrupted="customers",
+    )
+    feeders = _totals(each, ("code", *GRAIN))
+    names = fleet.feeders[feeders["code"]]
+    subjects = {"feeder": names["feeder"], "substation": names["substation"], "system": pl.lit(SYSTEM)}
+    levels = []
+    for level, subject in subjects.items():
+        named = feeders.with_columns(level=pl.lit(level), subject=subject).drop_nulls("subject")
+        levels.append(named.drop("code") if level == "feeder" else add_breakdowns(named))
+    return pl.concat(levels, how="diagonal")
+
+
+def add_breakdowns(parts: pl.DataFrame) -> pl.DataFrame:
+    return _totals(parts, ("level", "subject", *GRAIN))
+
+
+def outage_breakdown(sums: pl.DataFrame) -> pl.DataFrame:
+    within = ("level", "subject", "year")
+    largest_first = ("customer_minutes", "hours", "outages")
+    ordered = sums.sort(
+        *within,
+        *largest_first,
+        *GRAIN[1:],
+        descending=[False] * 3 + [True] * 3 + [False] * 3,
+        nulls_last=True,
+    )
+    return (
+        ordered.with_columns(group=pl.struct(within).rle_id())
+        .with_columns(
+            share=_share("customer_minutes", "group"),
+            hours_share=_share("hours", "group"),
+            rank=pl.int_range(1, pl.len() + 1).over("group"),
+        )
+        .drop("group")
+    )
+
+
+def _ranked(fleet: Fleet, forced: pl.DataFrame, level: str) -> pl.DataFrame:
+    """One level's subjects, worst first."""
+    figures = ("failures", "hours", "customer_minutes")
+    totals = _totals(forced.drop_nulls(level), (level,), figures)
+    if level != "component":
+        never_out = fleet.feeders.select(level).drop_nulls().unique().join(totals, on=level, how="anti")
+        nothing_lost = 0.0 if forced["customer_minutes"].count() else None
+        zeros = never_out.with_columns(failures=0, hours=0.0, customer_minutes=nothing_lost)
+        totals = pl.concat([totals, zeros], how="vertical_relaxed")
+    return (
+        totals.sort(*figures[:1], *figures[:0:-1], level, descending=[True] * 3 + [False], nulls_last=True)
+        .with_columns(level=pl.lit(level), subject=level)
+        .with_columns(
+            share=_share("failures", "level"),
+            rank=pl.int_range(1, pl.len() + 1),
+            customer_minutes_share=_share("customer_minutes", "level"),
+            customer_minutes_rank=pl.col("customer_minutes").rank("ordinal", descending=True),
+        )
+    )
+
+
+def critical_components(fleet: Fleet, feeder_breakdown: pl.DataFrame) -> pl.DataFrame:
+    """Ranks substations, feeders and components by their own faults, and names the worst within each."""
+    forced = feeder_breakdown.filter(pl.col("outage_class") == "forced").rename({"subject": "feeder"})
+    forced = _totals(forced, ("feeder", "component"), ("failures", "hours", "customer_minutes"))
+    forced = forced.join(fleet.feeders.select("feeder", "substation"), on="feeder", maintain_order="left")
+    forced = forced.with_columns(pl.col("component").replace(UNSPECIFIED, None))
+    has_failed = pl.col("failures") > 0
+    worst_component = (
+        forced.filter(has_failed, pl.col("component").is_not_null())
+        .sort("failures", "customer_minutes", "component", descending=[True, True, False], nulls_last=True)
+        .unique("feeder", keep="first")
+        .select("feeder", worst_component="component")
+    )
+    feeders = (
+        _ranked(fleet, forced, "feeder")
+        .join(fleet.feeders.select("feeder", "substation"), on="feeder", maintain_order="left")
+        .join(worst_component, on="feeder", how="left", maintain_order="left")
+    )
+    worst_feeder = feeders.filter(has_failed).unique("substation", keep="first")
+    substations = _ranked(fleet, forced, "substation").join(
+        worst_feeder.select("substation", "worst_component", worst_feeder="feeder"),
+        on="substation",
+        how="left",
+        maintain_order="left",
+    )
+    rows = pl.concat([substations, feeders, _ranked(fleet, forced, "component")], how="diagonal_relaxed")
+    top = rows.filter(has_failed, pl.col("level") != "component").head(1).to_dicts()
+    path = [(row["level"], row["subject"]) for row in top]
+    path += [(level, row[f"worst_{level}"]) for row in top for level in ("feeder", "component")]
+    steps = [(pl.col("level") == level) & (pl.col("subject") == name) for level, name in path if name]
+    return rows.with_columns(is_on_critical_path=pl.any_horizontal(pl.lit(False), *steps)).drop(
+        "feeder", "component"
+    )

@@ -1,0 +1,16 @@
+"""The choices that a regulator makes about the indices."""
+
+from dataclasses import dataclass
+
+# Each scope takes in the outage classes up to this tier of outage_log.CLASSES.
+SCOPES = {"forced": 0, "unplanned": 1, "all": 3}
+MAJOR_EVENTS = ("excluded", "included")
+
+
+@dataclass(frozen=True)
+class IndexOptions:
+    assume_customers: str = "no_column"
+    cemi_interruptions: int = 4
+    celid_single_hours: float = 4.0
+    celid_total_hours: float = 6.0
+    major_event_beta: float = 2.5

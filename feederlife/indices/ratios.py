@@ -1,0 +1,126 @@
+"""The indices themselves. One whose inputs are missing is NULL, and `reason` says which input."""
+
+import polars as pl
+
+from feederlife.indices.options import IndexOptions
+from feederlife.indices.sums import KEY
+from feederlife.results import MISSING_INPUT, OK, finite
+
+COUNTS = (
+    "interruptions",
+    "momentary_interruptions",
+    "unregistered_feeders",
+    "unregistered_interruptions",
+    "unknown_ends",
+    "unknown_customers",
+    "assumed_customers",
+    "unknown_loads",
+    "assumed_loads",
+    "unknown_kva",
+)
+
+
+def _measured(total: str, rows_with_it: pl.Expr, rows: str = "interruptions") -> pl.Expr:
+    """A sum is zero when nothing happened, and unknown when no row that happened has the figure."""
+    return pl.when((rows_with_it > 0) | (pl.col(rows) == 0)).then(total)
+
+
+def _per(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:
+    return pl.when(denominator > 0).then(numerator / denominator)
+
+
+def _reasons(rows: pl.DataFrame) -> pl.Series:
+    c = pl.col
+    has_customers = c("customers_served").is_not_null()
+    notes = {
+        "the feeder register gives no customers_served": ~has_customers,
+        "the log gives no customer counts": has_customers & c("saifi").is_null(),
+        "the log gives no durations": c("saifi").is_not_null() & c("saidi_minutes").is_null(),
+        "feeders missing from the register are left out": has_customers & (c("unregistered_feeders") > 0),
+        "some ends or customer counts are unknown, so figures are lower bounds": c(
+            "saidi_minutes"
+        ).is_not_null()
+        & (c("unknown_ends") + c("unknown_customers") > 0),
+        "whole feeders' customers are assumed": c("assumed_customers") > 0,
+        "no ASAI: outages that start in the period outlast it": c("saidi_minutes").is_not_null()
+        & c("asai").is_null(),
+        "no major event threshold without an earlier year": (c("major_events") == "excluded")
+        & c("lacks_threshold"),
+        "CAIFI, CTAIDI, CEMI and CELID need load_point": c("saifi").is_not_null()
+        & (c("without_load_point") > 0),
+        "MAIFI needs customer counts": has_customers & c("maifi").is_null(),
+        "ASIFI and ASIDI need kva_interrupted and connected_kva": c("asidi_minutes").is_null(),
+        "ENS needs durations, and load_kw or average_load_kw": c("ens_kwh").is_null(),
+    }
+    # Few combinations occur, so each text is built once.
+    flags = rows.select(
+        pl.sum_horizontal(where.cast(pl.Int64) * 2**bit for bit, where in enumerate(notes.values()))
+    )
+    combinations = flags.to_series().unique().to_list()
+    texts = [
+        "; ".join(note for bit, note in enumerate(notes) if found >> bit & 1) or None
+        for found in combinations
+    ]
+    return flags.to_series().replace_strict(combinations, texts, return_dtype=pl.String)
+
+
+def reliability_indices(
+    sums: pl.DataFrame, first_year_with_threshold: int | None, options: IndexOptions
+) -> pl.DataFrame:
+    c = pl.col
+    served, connected = c("customer_hours") / c("hours"), c("kva_hours") / c("hours")
+    with_customers = c("interruptions") - c("unregistered_interruptions") - c("unknown_customers")
+    customers = pl.when(served > 0).then(_measured("customers_interrupted", with_customers))
+    minutes = pl.when(served > 0).then(_measured("customer_minutes", c("with_minutes")))
+    names_points = (c("without_load_point") == 0) & customers.is_not_null()
+    distinct = pl.when(names_points).then("distinct_customers")
+    available = 1 - _per(minutes, c("customer_hours") * 60)
+    year = c("period").str.head(4).cast(pl.Int64, strict=False)
+
+    def share(measure: str, is_known: pl.Expr) -> pl.Expr:
+        return pl.when(names_points & is_known).then(_per(c(measure), served).clip(upper_bound=1))
+
+    def momentary(total: str) -> pl.Expr:
+        return _per(_measured(total, c("with_momentary_customers"), "momentary_interruptions"), served)
+
+    rows = (
+        sums.lazy()
+        .select(
+            *KEY,
+            "period_kind",
+            "is_partial",
+            "hours",
+            "without_load_point",
+            c(COUNTS).cast(pl.Int64),
+            lacks_threshold=(year < first_year_with_threshold).fill_null(False)
+            if first_year_with_threshold
+            else pl.lit(True),
+            customers_served=pl.when(served > 0).then(served),
+            customers_interrupted=customers,
+            customer_minutes=minutes,
+            saifi=_per(customers, served),
+            saidi_minutes=_per(minutes, served),
+            caidi_minutes=_per(minutes, customers),
+            asai=pl.when(available >= 0).then(available),
+            caifi=_per(customers, distinct),
+            ctaidi_minutes=_per(minutes, distinct),
+            cemi_n=share("frequent_customers", pl.lit(True)),
+            celid_s=share("long_single_customers", minutes.is_not_null()),
+            celid_t=share("long_total_customers", minutes.is_not_null()),
+            cemi_interruptions=pl.lit(options.cemi_interruptions),
+            celid_single_hours=pl.lit(options.celid_single_hours),
+            celid_total_hours=pl.lit(options.celid_total_hours),
+            maifi=momentary("momentary_customers"),
+            maifi_e=momentary("event_customers"),
+            asifi=_per(_measured("kva", c("interruptions") - c("unknown_kva")), connected),
+            asidi_minutes=_per(_measured("kva_minutes", c("with_kva_minutes")), connected),
+            ens_kwh=_measured("energy_kwh", c("interruptions") - c("unknown_loads")),
+            aens_kwh=_per(_measured("served_energy_kwh", c("with_served_energy")), served),
+        )
+        .collect()
+    )
+    is_complete = c("saifi").is_not_null() & c("saidi_minutes").is_not_null()
+    status = pl.when(is_complete).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT))
+    return finite(
+        rows.with_columns(status=status, reason=_reasons(rows)).drop("lacks_threshold", "without_load_point")
+    )

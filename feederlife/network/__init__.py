@@ -1,0 +1,1 @@
+"""Predicted reliability of load points, from the network's sections and nodes."""

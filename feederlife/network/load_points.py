@@ -1,0 +1,220 @@
+"""Load point and system indices: radial sections by their effects, meshes by their cut sets."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from feederlife.groups import HOURS_PER_YEAR, FloatArray, IntArray
+from feederlife.network import radial
+from feederlife.network.cut_sets import Cuts, minimal_cuts, overlap
+from feederlife.network.model import Network
+from feederlife.network.topology import spread_over
+from feederlife.outage_log import SYSTEM
+from feederlife.results import MISSING_INPUT, OK, finite, quiet
+
+MAX_CUT_SET_ROWS = 2_000_000
+
+
+class NetworkReliability(NamedTuple):
+    load_point_reliability: pl.DataFrame
+    minimal_cut_sets: pl.DataFrame
+    network_indices: pl.DataFrame
+    section_contributions: pl.DataFrame
+    problems: list[str]
+
+
+class _Pieces(NamedTuple):
+    """Each adds a section's share of a frequency and a downtime to the places in [first, stop)."""
+
+    section: IntArray
+    first: IntArray
+    stop: IntArray
+    frequency: FloatArray
+    downtime: FloatArray
+
+
+def _radial_pieces(network: Network) -> _Pieces:
+    tree, sections = network.tree, network.sections
+    devices, from_places = sections["device"].to_list(), network.end_places[:, 0].tolist()
+    if not any(devices):
+        # With no device described anywhere, only connectivity is known: each section clears its own faults.
+        devices, from_places = (
+            ["fuse"] * len(devices),
+            [tree.parent[max(below, 0)] for below in tree.place_below],
+        )
+    zones = radial.find_zones(tree, devices, from_places)
+    closing = network.figure("switching_hours").tolist()
+    ties = [
+        (closing[tie], *ends)
+        for tie in sections["device"].eq_missing("tie").arg_true()
+        if min(ends := network.end_places[tie].tolist()) >= 0
+    ]
+    transfers = radial.transfer_hours(tree, zones, ties)
+    repair, switching = network.figure("repair_hours"), sections["switching_hours"].to_numpy()
+    effects = radial.radial_effects(tree, zones, transfers, repair, switching)
+    rate = network.figure("failures_per_year")[effects.section]
+    return _Pieces(
+        effects.section, effects.first, effects.stop, rate * effects.is_interruption, rate * effects.hours
+    )
+
+
+def _cut_figures(network: Network, cuts: Cuts) -> tuple[FloatArray, FloatArray]:
+    names = ("failures_per_year", "repair_hours", "scheduled_outages_per_year", "scheduled_hours")
+    return overlap(*(network.figure(name)[cuts.members] for name in names))
+
+
+def _mesh_pieces(network: Network, cuts: Cuts) -> _Pieces:
+    """A cut's sections share its effect equally."""
+    order = cuts.members.shape[1]
+    shares = (np.repeat(figure / order, order * order) for figure in _cut_figures(network, cuts))
+    first, stop = (np.tile(edge, order).ravel() for edge in (cuts.first, cuts.stop))
+    return _Pieces(np.repeat(cuts.members, order), first, stop, *shares)
+
+
+def _load_points(network: Network, pieces: _Pieces, cuts: list[Cuts]) -> pl.DataFrame:
+    size, sections = len(network.tree), network.sections
+    points = network.nodes.filter("is_load_point")
+    place = points["place"].to_numpy()
+
+    def total(amount: FloatArray) -> FloatArray:
+        return spread_over(size, pieces.first, pieces.stop, amount)[place]
+
+    def reaches(which: pl.Series) -> FloatArray:
+        return total(which.fill_null(False).to_numpy()[pieces.section].astype(float)) > 0.5
+
+    flawed = np.full(size, sections.height)
+    has_problem = sections["problem"].is_not_null().to_numpy()[pieces.section]
+    # Widest first, and only where no wider range was painted, keeps this linear.
+    for section, first, stop in sorted(
+        zip(*(a[has_problem].tolist() for a in pieces[:3])), key=lambda p: p[1] - p[2]
+    ):
+        if first < stop and max(flawed[first], flawed[stop - 1]) == sections.height:
+            flawed[first:stop] = section
+    # Sums of ranges leave rounding dust where the true answer is zero.
+    can_fail = total((pieces.frequency > 0).astype(float)) > 0.5
+    frequency, downtime = (
+        np.maximum(total(amount), 0) * can_fail for amount in (pieces.frequency, pieces.downtime)
+    )
+    counts = sum(
+        spread_over(size, c.first.ravel(), c.stop.ravel(), np.ones(c.first.size))[place] for c in cuts
+    )
+    rows = points.with_columns(
+        failures_per_year=frequency,
+        outage_hours=downtime / frequency,
+        unavailability_hours_per_year=downtime,
+        ens_kwh=pl.col("average_load_kw") * downtime,
+        cut_sets=pl.Series(counts).cast(pl.Int64),
+        uses_observed_figures=reaches(
+            (sections["rate_source"] == "observed") | (sections["repair_source"] == "observed")
+        ),
+        reason=pl.coalesce("problem", sections["problem"].extend_constant(None, 1).gather(flawed[place])),
+    )
+    is_sound = pl.col("reason").is_null()
+    figures = pl.col(
+        "failures_per_year", "outage_hours", "unavailability_hours_per_year", "ens_kwh", "cut_sets"
+    )
+    status = pl.when(is_sound).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT))
+    return finite(rows.with_columns(pl.when(is_sound).then(figures), status=status))
+
+
+def _indices(points: pl.DataFrame) -> pl.DataFrame:
+    subjects = pl.concat(
+        [
+            points.with_columns(level=pl.lit("system"), subject=pl.lit(SYSTEM)),
+            points.drop_nulls("feeder").with_columns(level=pl.lit("feeder"), subject="feeder"),
+        ]
+    )
+    c = pl.col
+
+    def total(value: pl.Expr) -> pl.Expr:
+        return pl.when(c("reason").count() == 0, value.count() > 0).then(value.sort().sum())
+
+    rows = subjects.group_by("level", "subject").agg(
+        customers=c("customers").sum(),
+        interruptions=total(c("customers") * c("failures_per_year")),
+        hours=total(c("customers") * c("unavailability_hours_per_year")),
+        ens_kwh=total(c("ens_kwh")),
+        reason=c("reason").drop_nulls().first(),
+    )
+    reason = pl.coalesce("reason", pl.when(c("customers") == 0).then(pl.lit("the nodes give no customers")))
+    rows = rows.with_columns(
+        saifi=c("interruptions") / c("customers"),
+        saidi_minutes=60 * c("hours") / c("customers"),
+        caidi_minutes=60 * c("hours") / c("interruptions"),
+        asai=(1 - c("hours") / c("customers") / HOURS_PER_YEAR).clip(lower_bound=0),
+        aens_kwh=c("ens_kwh") / c("customers"),
+        status=pl.when(reason.is_null()).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT)),
+        reason=reason,
+    )
+    return finite(rows.drop("interruptions", "hours")).sort("level", "subject")
+
+
+def _contributions(network: Network, pieces: _Pieces, is_complete: bool) -> pl.DataFrame:
+    points = network.nodes.filter("is_load_point", pl.col("place") >= 0)
+    customers = np.bincount(
+        points["place"].to_numpy(), points["customers"].fill_null(0).to_numpy(), len(network.tree)
+    )
+    before = np.concatenate([[0], np.cumsum(customers)])
+    share = (before[pieces.stop] - before[pieces.first]) / (before[-1] if is_complete else np.nan)
+    saifi, saidi = (
+        np.maximum(np.bincount(pieces.section, amount * share, network.sections.height), 0) + 0 * share.sum()
+        for amount in (pieces.frequency, pieces.downtime * 60)
+    )
+    rows = finite(network.sections.with_columns(saifi=saifi, saidi_minutes=saidi, share=saidi / saidi.sum()))
+    return rows.filter(pl.col("device").ne_missing("tie")).with_columns(
+        rank=pl.col("saidi_minutes").rank("ordinal", descending=True), reason="problem"
+    )
+
+
+def _cut_set_rows(network: Network, cuts: list[Cuts], limit: int) -> pl.DataFrame:
+    """A row for each load point and cut. Past `limit` rows, the cuts with the least downtime are left out."""
+    points = network.nodes.filter("is_load_point", pl.col("place") >= 0).sort("place")
+    places, tables = points["place"].to_numpy(), []
+    for group in cuts:
+        frequency, downtime = _cut_figures(network, group)
+        is_unknown = network.sections["problem"].is_not_null().to_numpy()[group.members].any(axis=1)
+        first, stop = np.searchsorted(places, group.first), np.searchsorted(places, group.stop)
+        names = [network.sections["section"].gather(member) for member in np.sort(group.members, axis=1).T]
+        figures = {
+            "failures_per_year": np.where(is_unknown, np.nan, frequency),
+            "outage_hours": np.where(is_unknown, np.nan, downtime / frequency),
+            "unavailability_hours_per_year": np.where(is_unknown, np.nan, downtime),
+            "size": (stop - first).sum(axis=1),
+            "first": np.pad(first, ((0, 0), (0, 3 - len(names)))),
+            "stop": np.pad(stop, ((0, 0), (0, 3 - len(names)))),
+        }
+        joined = pl.concat_str([pl.lit(name) for name in names], separator=",")
+        tables.append(pl.DataFrame(figures).with_columns(sections=joined, cut_order=len(names)))
+    kept = (
+        finite(pl.concat(tables))
+        .sort("unavailability_hours_per_year", descending=True, nulls_last=True, maintain_order=True)
+        .filter(pl.col("size").cum_sum() <= limit)
+    )
+    first, stop = (kept[edge].to_numpy().ravel() for edge in ("first", "stop"))
+    sizes = stop - first
+    point = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - stop, sizes)
+    rows = kept.drop("size", "first", "stop")[np.repeat(np.arange(len(sizes)) // 3, sizes)]
+    return rows.with_columns(node=points["node"].gather(point))
+
+
+@quiet
+def network_reliability(
+    sections: pl.DataFrame, nodes: pl.DataFrame, *, max_cut_set_rows: int = MAX_CUT_SET_ROWS
+) -> NetworkReliability:
+    """Predicts load point and system indices from frames with the columns of the sections and nodes inputs.
+
+    A mistake in the network is named in `problems`, and the figures it would falsify are NULL.
+    """
+    network = Network.build(sections, nodes)
+    cuts = minimal_cuts(network.tree)
+    parts = [_radial_pieces(network), *(_mesh_pieces(network, group) for group in cuts[1:])]
+    pieces = _Pieces(*(np.concatenate(column) for column in zip(*parts)))
+    points = _load_points(network, pieces, cuts)
+    return NetworkReliability(
+        points.drop("place", "problem", "is_source", "is_load_point"),
+        _cut_set_rows(network, cuts, max_cut_set_rows),
+        _indices(points),
+        _contributions(network, pieces, is_complete=not points["reason"].count()),
+        network.problems,
+    )

@@ -1,0 +1,104 @@
+"""The sections and nodes as arrays, with the mistakes in them named."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from feederlife.groups import FloatArray, IntArray
+from feederlife.network.topology import Topology
+from feederlife.outage_log import codes_of
+
+SECTION_COLUMNS = {
+    **dict.fromkeys(("section", "from_node", "to_node", "device", "feeder", "component"), pl.String),
+    **dict.fromkeys(("failures_per_year", "repair_hours", "switching_hours", "length_km"), pl.Float64),
+    **dict.fromkeys(("scheduled_outages_per_year", "scheduled_hours"), pl.Float64),
+    **dict.fromkeys(("rate_source", "repair_source"), pl.String),
+}
+NODE_COLUMNS = {
+    "node": pl.String,
+    "is_source": pl.Boolean,
+    "customers": pl.Float64,
+    "average_load_kw": pl.Float64,
+    "feeder": pl.String,
+}
+
+
+def _completed(frame: pl.DataFrame, columns: dict) -> pl.DataFrame:
+    each = (pl.col(name) if name in frame.columns else pl.lit(None).alias(name) for name in columns)
+    return frame.select(each).cast(pl.Schema(columns))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`sections` and `nodes` each have a `problem` column; `nodes` also has `place` and `is_load_point`."""
+
+    sections: pl.DataFrame
+    nodes: pl.DataFrame
+    tree: Topology
+    end_places: IntArray
+
+    @classmethod
+    def build(cls, sections: pl.DataFrame, nodes: pl.DataFrame) -> "Network":
+        """A junction need not be listed among the nodes, but a dead end must: else it is a misspelling."""
+        sections, listed = (
+            _completed(sections, SECTION_COLUMNS).sort("section"),
+            _completed(nodes, NODE_COLUMNS),
+        )
+        mentions = pl.concat([sections["from_node"], sections["to_node"]]).alias("node").value_counts()
+        unlisted = mentions.join(listed, on="node", how="anti")
+        unknown = unlisted.filter(pl.col("count") == 1)["node"].implode()
+        is_source = pl.col("is_source").fill_null(False)
+        has_load = (pl.col("customers") > 0).fill_null(False) | (pl.col("average_load_kw") > 0).fill_null(
+            False
+        )
+        nodes = (
+            pl.concat(
+                [
+                    listed.with_columns(is_load_point=~is_source & (has_load | ~has_load.any())),
+                    unlisted.select("node"),
+                ],
+                how="diagonal",
+            )
+            .with_columns(is_source, pl.col("is_load_point").fill_null(False))
+            .sort("node")
+        )
+
+        ends = np.column_stack([codes_of(sections[end], nodes["node"]) for end in ("from_node", "to_node")])
+        is_closed = sections["device"].ne_missing("tie")
+        tree = Topology.build(nodes["is_source"].to_numpy(), ends, is_closed.to_numpy())
+        stranger = (
+            pl.when(pl.col("from_node").is_in(unknown))
+            .then("from_node")
+            .when(pl.col("to_node").is_in(unknown))
+            .then("to_node")
+        )
+        lacks = "section {} has no %s, and none was observed for its component. Give it in the sections file"
+        sections = sections.with_columns(
+            problem=pl.when(stranger.is_not_null())
+            .then(
+                pl.format(
+                    "section {} ends at unknown node {}. Add it to the nodes or correct it",
+                    "section",
+                    stranger,
+                )
+            )
+            .when(is_closed & pl.col("failures_per_year").is_null())
+            .then(pl.format(lacks % "failures_per_year", "section"))
+            .when(is_closed & pl.col("repair_hours").is_null() & (pl.col("failures_per_year") > 0))
+            .then(pl.format(lacks % "repair_hours", "section"))
+        )
+        cut_off = "load point {} has no path to a source. Check its sections, and is_source in the nodes"
+        above = np.array([*tree.section_above, -1])[tree.place]
+        nodes = nodes.with_columns(place=tree.place).with_columns(
+            problem=pl.when(pl.col("is_load_point") & (pl.col("place") < 0)).then(pl.format(cut_off, "node")),
+            feeder=pl.coalesce("feeder", sections["feeder"].extend_constant(None, 1).gather(above)),
+        )
+        return cls(sections, nodes, tree, tree.place[ends])
+
+    def figure(self, name: str) -> FloatArray:
+        return self.sections[name].fill_null(0).to_numpy()
+
+    @property
+    def problems(self) -> list[str]:
+        return pl.concat([self.nodes["problem"], self.sections["problem"]]).drop_nulls().to_list()

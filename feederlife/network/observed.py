@@ -1,0 +1,78 @@
+"""Fills in sections' missing failure rates and repair times from the outage log."""
+
+import polars as pl
+
+from feederlife.groups import HOURS_PER_YEAR
+from feederlife.outage_log import Fleet
+from feederlife.window import HOUR
+
+CONDUCTORS = {"overhead": "line", "underground": "cable"}
+
+
+def _exposure(fleet: Fleet, sections: pl.DataFrame) -> pl.DataFrame:
+    """`size` of each component on each feeder: km of a line or cable, else a count of sections.
+
+    The register's length is preferred, since the sections may describe only part of a feeder.
+    """
+    is_conductor = pl.col("component").is_in(list(CONDUCTORS.values()))
+    modelled = (
+        sections.drop_nulls(["feeder", "component"])
+        .group_by("feeder", "component")
+        .agg(km=pl.col("length_km").sum(), units=pl.len())
+        .join(fleet.feeders.select("feeder", "length_km"), on="feeder")
+        .with_columns(share=pl.col("km") / pl.col("km").filter(is_conductor).sum().over("feeder"))
+        .select(
+            "feeder",
+            "component",
+            size=pl.when(is_conductor)
+            .then(pl.coalesce((pl.col("length_km") * pl.col("share")).fill_nan(None), "km"))
+            .otherwise("units"),
+        )
+        .filter(pl.col("size") > 0)
+    )
+    conductor = pl.col("line_type").fill_null("overhead").replace_strict(CONDUCTORS, default=None)
+    registered = (
+        fleet.feeders.select("feeder", component=conductor, size="length_km")
+        .drop_nulls()
+        .join(modelled.filter(is_conductor), on="feeder", how="anti")
+    )
+    return pl.concat([modelled, registered], how="vertical_relaxed")
+
+
+def with_observed_figures(sections: pl.DataFrame, fleet: Fleet, failures: pl.DataFrame) -> pl.DataFrame:
+    """Adds `rate_source` and `repair_source`: given, observed, or NULL where neither is to be had.
+
+    A component that never failed in the log has no observed rate: zero would be a claim, not a finding.
+    """
+    years = (fleet.window.midnights[-1] - fleet.entries) / HOUR / HOURS_PER_YEAR
+    rates = (
+        _exposure(fleet, sections)
+        .join(fleet.feeders.select("feeder").with_columns(years=years), on="feeder")
+        .join(failures.group_by("feeder", "component").len(), on=["feeder", "component"], how="left")
+        .group_by("component")
+        .agg(unit_rate=pl.col("len").sum() / (pl.col("size") * pl.col("years")).sort().sum())
+        .filter(pl.col("unit_rate") > 0, pl.col("unit_rate").is_finite())
+    )
+    repairs = failures.group_by("component").agg(mean_repair=pl.col("repair_hours").sort().mean())
+    size = pl.when(pl.col("component").is_in(list(CONDUCTORS.values()))).then("length_km").otherwise(1.0)
+    observed = {"failures_per_year": pl.col("unit_rate") * size, "repair_hours": pl.col("mean_repair")}
+
+    def source(name: str) -> pl.Expr:
+        is_observed = observed[name].is_not_null()
+        return (
+            pl.when(pl.col(name).is_not_null())
+            .then(pl.lit("given"))
+            .when(is_observed)
+            .then(pl.lit("observed"))
+        )
+
+    return (
+        sections.join(rates, on="component", how="left", maintain_order="left")
+        .join(repairs, on="component", how="left", maintain_order="left")
+        .with_columns(
+            *(pl.coalesce(name, value) for name, value in observed.items()),
+            rate_source=source("failures_per_year"),
+            repair_source=source("repair_hours"),
+        )
+        .drop("unit_rate", "mean_repair")
+    )
