@@ -1,0 +1,1 @@
+"""What the data must look like: settings, inputs, published tables and the audit."""

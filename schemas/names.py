@@ -1,0 +1,16 @@
+"""When two spellings are the same name."""
+
+import re
+import unicodedata
+
+
+def name_key(name: str) -> str:
+    """Ignores case and spacing. A space between digits stays, so "F1 11kV" is not "F11 1kV"."""
+    folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return re.sub(r"(?<!\d) | (?!\d)", "", folded)
+
+
+def unaccented(text: str) -> str:
+    return "".join(
+        letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter)
+    )

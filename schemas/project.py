@@ -1,0 +1,106 @@
+"""A project folder: its settings file and where everything lives."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from schemas.errors import UsageError
+from schemas.setting_checks import unknown
+from schemas.settings import Settings
+
+SETTINGS_FILE = "feederlife.toml"
+
+
+def section_of(annotation: Any) -> type[BaseModel] | None:
+    """The table of settings that a field holds, alone or in a list."""
+    candidates = (annotation, *get_args(annotation))
+    return next((each for each in candidates if isinstance(each, type) and issubclass(each, BaseModel)), None)
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    model: type[BaseModel] | None = Settings
+    place: list[str] = []
+    for step in error["loc"]:
+        if isinstance(step, int):
+            place[-1] += f"[{step + 1}]"
+        elif model and step in model.model_fields:
+            place.append(step)
+            model = section_of(model.model_fields[step].annotation)
+        elif model:
+            where = f"{'.'.join(place)}: " if place else ""
+            misplaced = step in Settings.model_fields
+            return where + (
+                f'"{step}" belongs at the top of the file'
+                if misplaced
+                else unknown("key", step, model.model_fields)
+            )
+        else:
+            place.append(step)
+            break
+    message = (
+        "is required. Add it" if error["type"] == "missing" else error["msg"].removeprefix("Value error, ")
+    )
+    return f"{'.'.join(place)}: {message}" if place else message
+
+
+def parse_settings(text: str, origin: object = SETTINGS_FILE) -> Settings:
+    try:
+        return Settings.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(
+            f"{origin}: not valid TOML: {error}. Text needs quotes, and paths need / or 'single quotes'."
+        ) from None
+    except ValidationError as error:
+        problems = dict.fromkeys(_explain(each) for each in error.errors())
+        raise UsageError(
+            "\n".join(f"{origin}: {text}{'' if text.endswith('?') else '.'}" for text in problems)
+        ) from None
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+    settings: Settings
+
+    @classmethod
+    def open(cls, folder: str | Path) -> "Project":
+        path = Path(folder) / SETTINGS_FILE
+        try:
+            content = path.read_bytes()
+            text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        except (FileNotFoundError, NotADirectoryError):
+            raise UsageError(
+                f"{path} does not exist. Pass --project, or make one with `feederlife init {folder}`."
+            ) from None
+        except UnicodeDecodeError:
+            raise UsageError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+        return cls(Path(folder).resolve(), parse_settings(text, path))
+
+    @property
+    def state(self) -> Path:
+        return self.root / "state"
+
+    @property
+    def working_database(self) -> Path:
+        return self.state / "working.duckdb"
+
+    @property
+    def raw_copies(self) -> Path:
+        return self.state / "raw"
+
+    @property
+    def scratch(self) -> Path:
+        """One run's intermediate files. Every run starts by emptying it."""
+        return self.state / "scratch"
+
+    @property
+    def published(self) -> Path:
+        return self.root / "published"
+
+    @property
+    def published_database(self) -> Path:
+        return self.published / "reliability.duckdb"

@@ -1,0 +1,72 @@
+"""Checks on single settings. Each returns its value, or says what is wrong with it."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from zoneinfo import ZoneInfo, available_timezones
+
+from schemas.names import name_key
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> str:
+    choices = sorted(known)
+    close = get_close_matches(name, choices, n=1) or [
+        choice for choice in choices if name.lower() in choice.lower()
+    ]
+    listing = (
+        f"The choices are {', '.join(choices)}" if len(choices) < 30 else 'Give a name such as "Africa/Lagos"'
+    )
+    return f'unknown {what} "{name}". ' + (f'Did you mean "{close[0]}"?' if close else listing)
+
+
+def time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(unknown("time zone", name, available_timezones())) from None
+    return name
+
+
+def encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+    except LookupError:
+        raise ValueError(f'unknown encoding "{name}". Try utf-8, utf-16, cp1252 or cp1251') from None
+    return codecs.lookup(name).name
+
+
+def variable_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name):
+        # The value may be the secret itself, so it is not repeated.
+        raise ValueError("must be the name of an environment variable. Put the value in that variable")
+    return name
+
+
+def url(address: str) -> str:
+    if re.search(r"://[^/@]*:[^/]*@", address):
+        raise ValueError(
+            "holds a password. Name its environment variable under [sources.credentials] instead"
+        )
+    return address
+
+
+def probability_rows(rows: list[list[float]]) -> list[list[float]]:
+    if len(rows) != 3 or any(len(row) != 3 or min(row) < 0 or abs(sum(row) - 1) > 1e-6 for row in rows):
+        raise ValueError("must be three rows of three probabilities, each row summing to 1")
+    return rows
+
+
+def aliases(renames: dict[str, str]) -> dict[str, str]:
+    """Follows chains of renames, and returns each old name's key with the final name."""
+    by_key = {name_key(old): new for old, new in renames.items()}
+    final = {}
+    for key, name in by_key.items():
+        seen = [key]
+        while name_key(name) in by_key and name_key(name) != seen[-1]:
+            if name_key(name) in seen:
+                raise ValueError(f'the renames of "{name}" go round in a circle. Remove one')
+            seen.append(name_key(name))
+            name = by_key[seen[-1]]
+        final[key] = name
+    return final

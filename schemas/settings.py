@@ -1,0 +1,286 @@
+"""Every setting of feederlife.toml, with its default and its meaning."""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from schemas import setting_checks as checks
+from schemas.inputs import INPUTS, Kind
+
+TimeZone = Annotated[str, AfterValidator(checks.time_zone)]
+VariableName = Annotated[str, AfterValidator(checks.variable_name)]
+Heading = str | Annotated[int, Field(ge=1, strict=True)]
+Triple = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)]
+Probabilities = Annotated[list[list[float]], AfterValidator(checks.probability_rows)]
+
+
+def setting(default: Any, meaning: str, **limits: Any) -> Any:
+    return Field(default, description=meaning, **limits)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Classes(Section):
+    load_shedding: list[str] = setting([], "Words or phrases that mean load shedding")
+    planned: list[str] = setting([], "Words or phrases that mean planned work")
+    upstream: list[str] = setting([], "Words or phrases that mean loss of supply from upstream")
+    forced: list[str] = setting([], "Words or phrases that mean a fault of your own")
+
+
+class Reading(Section):
+    """The settings of a source that decide what its files say. Changing one rereads its history."""
+
+    kind: Kind = setting("outages", "What the files hold")
+    timezone: TimeZone | None = setting(None, "The zone of times without an offset, if not the project's")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = setting(
+        None, "Order of day, month and year; else inferred"
+    )
+    decimal: Literal[".", ","] | None = setting(None, "Decimal mark; else inferred")
+    encoding: Annotated[str, AfterValidator(checks.encoding)] | None = setting(
+        None, "Such as cp1252; else guessed"
+    )
+    separator: str | None = setting(None, "Field separator; else inferred", pattern=r"^[\t -!#-~]$")
+    header: bool = setting(True, "False for files with no heading row: map columns by position, from 1")
+    sheets: list[str] = setting(
+        [], "Sheets to read, with * as a wildcard; else all that have the required columns"
+    )
+    duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = setting(
+        None, "Unit of plain durations"
+    )
+    load_unit: Literal["kW", "MW"] | None = setting(None, "Unit of the load column; else from its heading")
+    columns: dict[str, Heading | list[Heading]] = setting(
+        {}, "Canonical name = heading or position. A list joins columns; an empty list ignores the column"
+    )
+    constants: dict[str, str | bool | float | date] = setting({}, "Canonical name = a value for every row")
+    classes: Classes = setting(
+        Classes(), "Your own words for the outage classes, tried before the built-in ones"
+    )
+
+    @model_validator(mode="after")
+    def _names_are_canonical(self) -> Self:
+        for table, names in (("columns", self.columns), ("constants", self.constants)):
+            for name in names:
+                if name not in INPUTS[self.kind].names:
+                    raise ValueError(
+                        f"{table}: {checks.unknown(f'{self.kind} column', name, INPUTS[self.kind].names)}"
+                    )
+        return self
+
+
+class Source(Reading):
+    name: str = setting(..., "A name of your choice; part of each outage's identity", min_length=1)
+    url: Annotated[str, AfterValidator(checks.url)] | None = setting(
+        None, "A path, glob or fsspec URL; else inbox/<kind>"
+    )
+    mode: Literal["append", "snapshot"] = setting(
+        "append", "snapshot: a changed file replaces all it said before"
+    )
+    revisions: Literal["steps", "last"] = setting(
+        "steps", "Rows of one file with one identity: keep all, or the last"
+    )
+    settle_seconds: float = setting(
+        2.0, "A file changed more recently than this is still being written", ge=0
+    )
+    timeout_seconds: float = setting(60.0, "How long a remote server may stay silent", gt=0)
+    retries: int = setting(2, "Further tries after a timeout, a lost connection or a server error", ge=0)
+    stale_after_days: float | None = setting(None, "Overrides quality.stale_after_days, for any kind", gt=0)
+    options: dict[str, Any] = setting({}, "Options for fsspec that are not secret, such as endpoint_url")
+    credentials: dict[str, VariableName] = setting(
+        {}, "fsspec option = the environment variable that holds it"
+    )
+
+    @property
+    def location(self) -> str:
+        return self.url or f"inbox/{self.kind}"
+
+    @model_validator(mode="after")
+    def _options_hold_no_secret(self) -> Self:
+        for name in {"password", "passphrase", "secret", "token"} & set(self.options):
+            raise ValueError(
+                f"options: {name} is a secret. Name its environment variable under [sources.credentials]"
+            )
+        return self
+
+
+class Observation(Section):
+    start: date | None = setting(None, "First day of the window; else the day of the first failure")
+
+
+class Outages(Section):
+    momentary_minutes: float = setting(5.0, "An outage no longer than this is momentary", ge=0)
+    id_reuse_days: float = setting(
+        21.0, "Rows of one feeder and id further apart than this are separate outages", gt=0
+    )
+
+
+class Statistics(Section):
+    bartlett_significance: float = setting(0.10, "Two-sided level of Bartlett's test", gt=0, lt=1)
+    polynomial_degree: int = setting(4, "failure_rate_models has every degree up to this", ge=1, le=10)
+
+
+class Indices(Section):
+    assume_customers: Literal["no_column", "always", "never"] = setting(
+        "no_column",
+        "When a row with no customer count takes its whole feeder's: in files with none, always, or never",
+    )
+    cemi_interruptions: int = setting(4, "The n of CEMI-n", ge=1)
+    celid_single_hours: float = setting(4.0, "CELID-s counts an interruption at least this long", gt=0)
+    celid_total_hours: float = setting(6.0, "CELID-t counts at least this much time in total", gt=0)
+    major_event_beta: float = setting(2.5, "Multiple of beta in the major event threshold", gt=0)
+
+
+class Network(Section):
+    max_cut_set_rows: int = setting(
+        2_000_000, "Past this, the cuts with the least downtime are not listed", ge=0
+    )
+
+
+class Oil(Section):
+    failed_tests_for_state_2: int = setting(1, "Kinds of oil test that must fail for state 2", ge=1, le=3)
+    failed_tests_for_state_3: int = setting(2, "Kinds of oil test that must fail for state 3", ge=1, le=3)
+    gap_mm: float | None = setting(None, "Electrode gap of dielectric tests that state none", gt=0)
+
+
+class Inspection(Section):
+    inspection_rates: list[Annotated[float, Field(ge=0)]] | None = setting(
+        None, "Inspections per year to try in each stage", min_length=1, max_length=20
+    )
+    stage_years: Triple | None = setting(None, "Mean years in stages 1, 2 and 3")
+    split_first_stage: bool | None = setting(None, "Whether stage 1 wears out in three steps")
+    oil_probabilities: Probabilities | None = setting(
+        None, "By stage: oil satisfactory, fit to recondition, poor"
+    )
+    action_probabilities: Probabilities | None = setting(
+        None, "By oil condition: do nothing, filter, replace"
+    )
+    filter_outcomes: Probabilities | None = setting(None, "By stage: the stage after filtering")
+    replace_outcomes: Probabilities | None = setting(None, "By stage: the stage after an oil change")
+    inspection_cost: float | None = setting(None, "Cost of one inspection", ge=0)
+    filter_cost: float | None = setting(None, "Cost of filtering the oil", ge=0)
+    replace_cost: float | None = setting(None, "Cost of replacing the oil", ge=0)
+    failure_cost: float | None = setting(None, "Cost of one failure", ge=0)
+
+
+class Transformers(Section):
+    failure_rate: float | None = setting(
+        None, "Per year without maintenance; else calibrated", ge=1e-3, le=1e3
+    )
+    maintenance_rate: float | None = setting(
+        None, "Per year, from state 3 into maintenance; else 0.9", ge=0, le=1e3
+    )
+    maintenance_completion_rate: float | None = setting(None, "Per year; else 36", ge=1e-2, le=1e5)
+    repair_rate: float | None = setting(None, "Per year, after a failure; else 5.1", ge=1e-2, le=1e5)
+    oil: Oil = setting(Oil(), "From oil tests to condition states")
+    inspection: Inspection = setting(
+        Inspection(), "The inspection model; what is unset takes an illustrative value"
+    )
+
+
+class Assets(Section):
+    min_category_failures: int = setting(5, "A category with fewer failures borrows its fleet's fit", ge=2)
+
+
+class Worklist(Section):
+    inspect_probability: float = setting(
+        0.05, "One-year failure probability that calls for an inspection", ge=0, le=1
+    )
+    replace_probability: float = setting(
+        0.25, "One-year failure probability that calls for renewal", ge=0, le=1
+    )
+    trip_limit_probability: float = setting(
+        0.5, "Chance of passing the trip limit that calls for an overhaul", ge=0, le=1
+    )
+    inspection_interval_years: float = setting(3.0, "An older oil test is out of date", gt=0)
+
+
+class Quality(Section):
+    stale_after_days: float = setting(
+        7.0, "Warn when an outage source's newest outage is older than this", gt=0
+    )
+    silent_days: int = setting(7, "Shortest stretch without outages that can raise a warning", ge=1)
+    volume_jump_factor: float = setting(
+        3.0, "Warn when the last 30 days differ this much from the usual", gt=1
+    )
+    share_jump: float = setting(
+        0.10, "Warn when the share of rejected or unclassified rows rises by this", gt=0, le=1
+    )
+
+
+class Limits(Section):
+    file_gib: float = setting(16.0, "Largest file", gt=0)
+    unpacked_gib: float = setting(32.0, "Most that an archive may unpack to", gt=0)
+    in_memory_gib: float = setting(
+        2.0, "Largest workbook (unpacked) or JSON document, which are read whole", gt=0
+    )
+    columns: int = setting(1000, "Most columns in a table", ge=1)
+    cell_characters: int = setting(100_000, "Longest cell", ge=1)
+
+
+class Schedule(Section):
+    cron: str = setting("0 2 * * *", "When `serve` runs the pipeline, in the project's time zone")
+
+
+class Notify(Section):
+    webhook_url_env: VariableName | None = setting(
+        None, "The environment variable that holds a webhook's URL"
+    )
+
+
+class Report(Section):
+    title: str = setting("Reliability report", "The report's heading")
+    feeders: int = setting(200, "How many feeders get their own charts, the most urgent first", ge=0)
+
+
+class Publish(Section):
+    postgres_url_env: VariableName | None = setting(
+        None, "The environment variable that holds a PostgreSQL URL"
+    )
+    postgres_schema: str = setting("feederlife", "The schema that receives the tables", min_length=1)
+
+
+class Compute(Section):
+    dask_address: str | None = setting(
+        None, "A Dask scheduler whose workers see the project folder at the same path"
+    )
+    partition_rows: int = setting(500_000, "Outage rows in one unit of work; fewer need less memory", ge=1)
+
+
+class Settings(Section):
+    timezone: TimeZone = setting(..., "The utility's time zone, such as Africa/Lagos")
+    aliases: Annotated[dict[str, str], AfterValidator(checks.aliases)] = setting(
+        {}, "Old feeder name = current name"
+    )
+    observation: Observation = setting(Observation(), "The window")
+    sources: list[Source] = setting([], "Where exports come from; one replaces the inbox folder of its kind")
+    outages: Outages = setting(Outages(), "What counts as an outage")
+    statistics: Statistics = setting(Statistics(), "Feeder statistics")
+    indices: Indices = setting(Indices(), "Reliability indices")
+    network: Network = setting(Network(), "Predicted reliability")
+    transformers: Transformers = setting(Transformers(), "The transformer model")
+    assets: Assets = setting(Assets(), "Lifetime fits")
+    worklist: Worklist = setting(Worklist(), "When each action is called for")
+    quality: Quality = setting(Quality(), "Warnings")
+    limits: Limits = setting(Limits(), "A file past one of these is refused")
+    schedule: Schedule = setting(Schedule(), "The nightly run")
+    notify: Notify = setting(Notify(), "Alerts")
+    report: Report = setting(Report(), "The morning report")
+    publish: Publish = setting(Publish(), "Publication to PostgreSQL")
+    compute: Compute = setting(Compute(), "Parallel work")
+
+    @property
+    def all_sources(self) -> list[Source]:
+        """The configured sources, and the inbox folder of each kind that has none."""
+        configured = {source.kind for source in self.sources}
+        return self.sources + [
+            Source.model_validate({"name": kind, "kind": kind}) for kind in INPUTS if kind not in configured
+        ]
+
+    @model_validator(mode="after")
+    def _source_names_differ(self) -> Self:
+        names = [source.name for source in self.all_sources]
+        for name in {name for name in names if names.count(name) > 1}:
+            raise ValueError(f'sources: two sources are named "{name}". Give each its own name')
+        return self

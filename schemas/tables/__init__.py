@@ -1,0 +1,13 @@
+"""The registry of published tables. DDL, comments, output checks and the data dictionary come from it."""
+
+from schemas.columns import Table
+from schemas.tables import assets, indices, log, network, statistics
+
+THEMES: dict[str, tuple[Table, ...]] = {
+    "The log and the pipeline": log.TABLES,
+    "Feeder statistics": statistics.TABLES,
+    "Indices": indices.TABLES,
+    "Predicted reliability": network.TABLES,
+    "Transformers and breakers": assets.TABLES,
+}
+TABLES: dict[str, Table] = {table.name: table for tables in THEMES.values() for table in tables}

@@ -1,0 +1,150 @@
+"""IEEE 1366 indices, and where the lost time comes from."""
+
+from schemas.columns import (
+    LEVEL,
+    OUTAGE_CLASS,
+    STATUS,
+    SUBJECT,
+    Column,
+    amount,
+    count,
+    day,
+    flag,
+    fraction,
+    number,
+    table,
+    text,
+)
+
+SAIFI = amount("saifi", "Sustained interruptions per customer served")
+SAIDI = amount("saidi_minutes", "Time without supply per customer served", "minutes")
+CAIDI = amount("caidi_minutes", "Mean length of a customer's interruption", "minutes")
+ASAI = fraction("asai", "Share of customer-hours supplied")
+ENS = amount("ens_kwh", "Energy not supplied", "kWh")
+AENS = amount("aens_kwh", "Energy not supplied per customer served", "kWh")
+ASSUMED = count("assumed_customers", "Rows for which the whole feeder's customers were assumed")
+LOST_MINUTES = amount("customer_minutes", "Customers multiplied by their time without supply", "minutes")
+HOURS = amount("hours", "Feeder downtime: the union of intervals within each feeder and class", "hours")
+
+
+def share_of_sum(name: str, meaning: str) -> Column:
+    # A part of a floating-point sum can pass the whole by its last digit.
+    return Column(name, "DOUBLE", meaning, "0 to 1", low=0, high=1 + 1e-9)
+
+
+TABLES = (
+    table(
+        "reliability_indices",
+        "IEEE 1366 indices. An interruption belongs wholly to the local day on which it starts",
+        "subject, period, scope and treatment of major events",
+        "level subject period scope major_events",
+        LEVEL,
+        SUBJECT,
+        text("period", "A year, 'last_12_months', or above feeder level a month such as '2024-03'"),
+        text("scope", "The classes counted; unplanned is forced and upstream", "all unplanned forced"),
+        text(
+            "major_events", "Whether interruptions that start on major event days count", "included excluded"
+        ),
+        text("period_kind", "The kind of period", "year month last_12_months"),
+        flag("is_partial", "Whether the window covers only part of the period; figures are not scaled up"),
+        amount("hours", "The period's time in the window and in service", "hours"),
+        amount("customers_served", "Customers in the register, averaged over that time"),
+        amount("customers_interrupted", "Sustained customer interruptions on registered feeders"),
+        LOST_MINUTES,
+        SAIFI,
+        SAIDI,
+        CAIDI,
+        ASAI,
+        amount("caifi", "Interruptions per customer interrupted"),
+        amount("ctaidi_minutes", "Time without supply per customer interrupted", "minutes"),
+        fraction("cemi_n", "Share of customers with cemi_interruptions or more"),
+        fraction("celid_s", "Share of customers with an interruption of celid_single_hours or more"),
+        fraction("celid_t", "Share of customers with celid_total_hours or more in total"),
+        count("cemi_interruptions", "The n of cemi_n"),
+        amount("celid_single_hours", "The limit of celid_s", "hours"),
+        amount("celid_total_hours", "The limit of celid_t", "hours"),
+        amount("maifi", "Momentary interruptions per customer served"),
+        amount("maifi_e", "Momentary events per customer served"),
+        amount("asifi", "kVA interrupted per kVA connected"),
+        amount("asidi_minutes", "Time without supply per kVA connected", "minutes"),
+        ENS,
+        AENS,
+        count("interruptions", "Sustained log rows"),
+        count("momentary_interruptions", "Momentary log rows"),
+        count(
+            "unregistered_feeders", "Feeders with no customers_served, which per-customer indices leave out"
+        ),
+        count("unregistered_interruptions", "Sustained rows on those feeders"),
+        count("unknown_ends", "Sustained rows with no end, which add no time"),
+        count("unknown_customers", "Sustained rows with no customer count, which add no customers"),
+        ASSUMED,
+        count("unknown_loads", "Sustained rows with no load or no end, which add no energy"),
+        count("assumed_loads", "Sustained rows whose load is their share of the feeder's average"),
+        count("unknown_kva", "Sustained rows that ASIFI and ASIDI leave out"),
+        *STATUS,
+    ),
+    table(
+        "daily_saidi",
+        "Unplanned SAIDI by day, and major event days by the 2.5 beta method",
+        "local day",
+        "day",
+        day("day", "The local day"),
+        SAIDI,
+        amount("customers_served", "Customers in the register that day"),
+        count(
+            "unmeasured_interruptions",
+            "Interruptions left out for want of an end, a count or a register entry",
+        ),
+        amount("threshold_minutes", "exp(alpha + 2.5 beta); NULL with no earlier year", "minutes"),
+        number("alpha", "Mean log of the non-zero days in up to five previous years"),
+        amount("beta", "Their sample standard deviation"),
+        count("threshold_days", "How many such days there are"),
+        flag("is_major_event_day", "Whether the day is strictly above the threshold"),
+        STATUS[0],
+    ),
+    table(
+        "outage_breakdown",
+        "Lost time by class, cause and component, over all rows in the window, momentary ones too",
+        "subject, year, class, cause and component",
+        "level subject year outage_class cause component",
+        LEVEL,
+        SUBJECT,
+        count("year", "The local year"),
+        OUTAGE_CLASS,
+        text("cause", "The cause as logged, or 'unspecified'"),
+        text("component", "The component, or 'unspecified'"),
+        count("outages", "Log rows"),
+        count("momentary_outages", "Those that were momentary"),
+        count("failures", "Failures that they began"),
+        HOURS,
+        amount("customers_interrupted", "Customers cut off"),
+        LOST_MINUTES,
+        count("unknown_ends", "Rows with no end"),
+        count("unknown_customers", "Rows with no customer count"),
+        ASSUMED,
+        share_of_sum("share", "Share of the subject's customer-minutes that year"),
+        share_of_sum("hours_share", "Share of the subject's hours that year"),
+        count("rank", "Place within the subject and year, by customer-minutes and then hours"),
+    ),
+    table(
+        "critical_components",
+        "Substations, feeders and components ranked by their forced outages over the window",
+        "ranked subject",
+        "level subject",
+        LEVEL,
+        SUBJECT,
+        text("substation", "The substation, or the feeder's"),
+        count("failures", "Failures"),
+        HOURS,
+        LOST_MINUTES,
+        share_of_sum("share", "Share of the level's failures"),
+        count("rank", "Place in the level by failures"),
+        share_of_sum("customer_minutes_share", "Share of the level's customer-minutes"),
+        count("customer_minutes_rank", "Place in the level by customer-minutes"),
+        text("worst_feeder", "The substation's feeder with the most failures"),
+        text("worst_component", "The component that failed most on that feeder, or on this one"),
+        flag(
+            "is_on_critical_path", "The worst substation, its worst feeder, and that feeder's worst component"
+        ),
+    ),
+)

@@ -1,0 +1,140 @@
+"""The log itself, and the pipeline's account of it."""
+
+from schemas.columns import (
+    FEEDER,
+    LEVEL,
+    OUTAGE_CLASS,
+    SUBJECT,
+    count,
+    day,
+    flag,
+    moment,
+    number,
+    table,
+    text,
+)
+from schemas.inputs import FEEDERS, INPUTS, OUTAGES
+
+SOURCE = text("source", "The source's name in the settings")
+KIND = text("kind", "The kind of input", " ".join(INPUTS))
+FILE_ID = count("file_id", "The file version's place in the order of loading")
+SOURCE_FILE = text("source_file", "The file's path in the project, or its URL")
+ORIGIN = (
+    SOURCE,
+    SOURCE_FILE,
+    text("source_sheet", "The sheet or archive member, if any"),
+    count("source_row", "The row as a spreadsheet numbers it; in JSON and Parquet, the record's number"),
+    FILE_ID,
+    count("position", "The row's place among all that were read from the file"),
+)
+RUN_ID = count("run_id", "The run's number")
+AS_OF = day("as_of", "The last day of the window")
+
+TABLES = (
+    table(
+        "outages",
+        "The outage log, cleaned and classified",
+        "current log row",
+        "file_id position",
+        *(field.column for field in OUTAGES.fields),
+        OUTAGE_CLASS,
+        text("class_rule", "Why it has that class: the column and words that matched, or 'default'"),
+        flag("is_momentary", "Whether it lasted no longer than the momentary limit"),
+        *ORIGIN,
+    ),
+    table(
+        "feeders",
+        "Every feeder in the register or the log, with its figures on the as-of day",
+        "feeder",
+        "feeder",
+        FEEDER,
+        *(field.column for field in FEEDERS.fields[1:-1]),
+        flag("is_registered", "Whether the feeder register lists it"),
+        count("log_rows", "Its rows in outages"),
+        text("similar_feeder", "A better-known feeder of which this name may be a misspelling"),
+    ),
+    table(
+        "rejected_rows",
+        "Rows that could not be used",
+        "rejected row",
+        "file_id position",
+        KIND,
+        *ORIGIN,
+        text("reason", "What is wrong with it"),
+        text("raw", "Its cells as a JSON object, by heading"),
+    ),
+    table(
+        "source_files",
+        "What became of every row of every file",
+        "file version",
+        "file_id",
+        FILE_ID,
+        SOURCE,
+        KIND,
+        SOURCE_FILE,
+        text("sha256", "The content's hash, which names the raw copy"),
+        count("size_bytes", "The file's size"),
+        text(
+            "status",
+            "Whether its rows are used; set_aside means that its source left the settings",
+            "loaded refused withdrawn set_aside",
+        ),
+        text("reason", "Why it is not used, and what to do"),
+        count("rows_read", "Data rows; the sum of the next four"),
+        count("rows_accepted", "Rows that are current"),
+        count("rows_superseded", "Rows replaced by a later version"),
+        count("rows_duplicate", "Rows that repeat an earlier row exactly"),
+        count("rows_rejected", "Rows that could not be used; all of them, in a file that is not used"),
+        count("rows_skipped", "Total, template and repeated heading rows, which are not data"),
+        count("values_unreadable", "Optional values that could not be read and became NULL"),
+        count(
+            "durations_disagreeing",
+            "Rows whose stated duration differs from end minus start; the times are used",
+        ),
+        text("notes", "What was inferred or passed over while reading"),
+    ),
+    table(
+        "pipeline_runs",
+        "The pipeline's history",
+        "run",
+        "run_id",
+        RUN_ID,
+        moment("started_at", "When the run began"),
+        moment("finished_at", "When its results were final"),
+        day("window_start", "The first day of the window"),
+        AS_OF,
+        text("timezone", "The zone in which days, months and years are counted"),
+        text(
+            "status",
+            "How it ended; partial means published without a file or a source",
+            "published partial failed interrupted",
+        ),
+        text("message", "What went wrong"),
+        text("version", "The version of Feederlife"),
+    ),
+    table(
+        "quality_checks",
+        "The audit's results",
+        "run and check",
+        "run_id check_name",
+        RUN_ID,
+        text("check_name", "The check"),
+        text("severity", "A failed error stops publication; a failed warning does not", "error warning"),
+        flag("passed", "Whether it passed"),
+        count("violations", "How many subjects failed it"),
+        text("details", "What failed, and what to do"),
+    ),
+    table(
+        "result_history",
+        "Headline figures as they stood on each as-of day",
+        "as-of day, subject and measure",
+        "as_of level subject measure",
+        AS_OF,
+        LEVEL,
+        SUBJECT,
+        text(
+            "measure", "The figure's name; indices are unplanned, over the last 12 months, with major events"
+        ),
+        number("value", "The figure; 1 or 0 for is_deteriorating"),
+    ),
+)
