@@ -83,6 +83,7 @@ class OutageLog:
 
     @classmethod
     def build(cls, fleet: Fleet, outages: pl.DataFrame) -> "OutageLog":
+        """`ordinal` in `outages` orders rows that start together, so that every run sums them alike."""
         window = fleet.window
         rows = (
             outages.with_columns(
@@ -92,7 +93,7 @@ class OutageLog:
                 end=instant("restored_at", window),
             )
             .filter(pl.col("start") < int(window.midnights[-1]))
-            .sort("code", "start", maintain_order=True)
+            .sort("code", "start", "ordinal")
         )
         day = np.searchsorted(window.midnights, rows["start"].to_numpy(), side="right") - 1
         return cls(fleet, rows.with_columns(day=day))

@@ -17,3 +17,12 @@ class RefusedFile(FeederlifeError):
     """One file cannot be read. A run goes on without it."""
 
     exit_status = 3
+
+
+class Undecided(RefusedFile):
+    """The file can be read in several ways, and only a setting can say which is right."""
+
+    def __init__(self, problem: str, setting: str, choices: tuple[str, ...], where: str) -> None:
+        options = " or ".join(f'"{choice}"' for choice in choices)
+        super().__init__(f"{problem}. Set {setting} = {options} {where}.")
+        self.problem, self.setting, self.choices = problem, setting, choices

@@ -1,0 +1,1 @@
+"""Everything that touches DuckDB: the working database, its migrations, and publication."""

@@ -17,7 +17,7 @@ from schemas.inputs import FEEDERS, INPUTS, OUTAGES
 
 SOURCE = text("source", "The source's name in the settings")
 KIND = text("kind", "The kind of input", " ".join(INPUTS))
-FILE_ID = count("file_id", "The file version's place in the order of loading")
+FILE_ID = text("file_id", "The file version, as a short hash of its source, name and content")
 SOURCE_FILE = text("source_file", "The file's path in the project, or its URL")
 ORIGIN = (
     SOURCE,
@@ -80,11 +80,11 @@ TABLES = (
             "loaded refused withdrawn set_aside",
         ),
         text("reason", "Why it is not used, and what to do"),
-        count("rows_read", "Data rows; the sum of the next four"),
+        count("rows_read", "Data rows, the sum of the next four; 0 for a file that is not loaded"),
         count("rows_accepted", "Rows that are current"),
         count("rows_superseded", "Rows replaced by a later version"),
         count("rows_duplicate", "Rows that repeat an earlier row exactly"),
-        count("rows_rejected", "Rows that could not be used; all of them, in a file that is not used"),
+        count("rows_rejected", "Rows that could not be used"),
         count("rows_skipped", "Total, template and repeated heading rows, which are not data"),
         count("values_unreadable", "Optional values that could not be read and became NULL"),
         count(
@@ -135,6 +135,6 @@ TABLES = (
         text(
             "measure", "The figure's name; indices are unplanned, over the last 12 months, with major events"
         ),
-        number("value", "The figure; 1 or 0 for is_deteriorating"),
+        number("value", "The figure; is_deteriorating is 1, and is listed only where it holds"),
     ),
 )

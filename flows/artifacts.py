@@ -1,0 +1,35 @@
+"""What a run shows in the Prefect UI beside its logs."""
+
+import polars as pl
+from prefect.artifacts import create_markdown_artifact
+
+from schemas.project import Project
+from tasks.report.text import as_markdown
+from warehouse.query import published_findings
+
+SHOWN_ROWS = 50
+
+
+def show_table(key: str, rows: pl.DataFrame, when_empty: str) -> None:
+    title = key.replace("-", " ").capitalize()
+    more = f"\n\nAnd {rows.height - SHOWN_ROWS:,} more." if rows.height > SHOWN_ROWS else ""
+    body = as_markdown(rows.head(SHOWN_ROWS)) + more if rows.height else when_empty
+    create_markdown_artifact(f"# {title}\n\n{body}", key=key, description=title)
+
+
+def show_checks(checks: pl.DataFrame) -> None:
+    show_table("quality-checks", checks.sort("passed", maintain_order=True), "No check ran.")
+
+
+def show_findings(project: Project, file_ids: list[str]) -> None:
+    is_tonights = pl.col("file_id").is_in(file_ids)
+    with published_findings(project) as findings:
+        show_table("files-loaded", findings("files").filter(is_tonights), "No new file.")
+        rejected = findings("rejected", file_ids=file_ids).filter(is_tonights).drop("file_id")
+        show_table("rejected-rows", rejected, "No row of a new file was rejected.")
+        show_table(
+            "newly-deteriorating-feeders", findings("deteriorating").filter("is_new").drop("is_new"), "None."
+        )
+        show_table(
+            "top-of-the-worklist", findings("worklist").drop("is_placeholder"), "No asset needs action."
+        )

@@ -1,0 +1,140 @@
+"""The Great Expectations suites: gates that stop a publication, and warnings that travel with it.
+
+Each check judges one measurement, made by warehouse/measurements.py, with a row for each subject.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from schemas.settings import Quality
+
+if TYPE_CHECKING:
+    from great_expectations.expectations import Expectation
+
+ROUNDING = 1e-9
+DEFECT = "This is a fault in Feederlife or in its working database: please report it"
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    severity: Literal["error", "warning"]
+    meaning: str
+    remedy: str = DEFECT
+    low: float | None = None
+    high: float | None = 0
+    is_equality: bool = False
+
+    def expectation(self) -> "Expectation":
+        from great_expectations import expectations
+
+        if self.is_equality:
+            return expectations.ExpectColumnPairValuesToBeEqual(
+                column_A=self.name, column_B=f"{self.name}_expected", description=self.meaning
+            )
+        return expectations.ExpectColumnValuesToBeBetween(
+            column=self.name, min_value=self.low, max_value=self.high, description=self.meaning
+        )
+
+
+GATES = (
+    Check("keys_are_unique", "error", "No table repeats a key"),
+    Check("keys_are_present", "error", "No key column is NULL"),
+    Check(
+        "values_are_in_range",
+        "error",
+        "Numbers are finite and within their range, and lower bounds are below upper",
+    ),
+    Check("labels_are_known", "error", "Columns with a fixed vocabulary keep to it"),
+    Check(
+        "rows_add_up",
+        "error",
+        "Each file's rows are accepted, superseded, duplicate or rejected",
+        is_equality=True,
+    ),
+    Check(
+        "rows_are_published",
+        "error",
+        "outages and rejected_rows hold the rows that source_files counts",
+        is_equality=True,
+    ),
+    Check("failures_add_up", "error", "Every table counts the same failures", is_equality=True),
+    Check("caidi_is_saidi_over_saifi", "error", "CAIDI = SAIDI / SAIFI", high=ROUNDING),
+    Check("asai_matches_saidi", "error", "ASAI = 1 - SAIDI / the period's length", high=ROUNDING),
+    Check("availability_adds_up", "error", "The shares of time in a feeder's states sum to 1", high=ROUNDING),
+    Check("one_fit_is_best", "error", "Every fitted sample has exactly one best fit"),
+    Check(
+        "risk_is_probability_times_consequence", "error", "Risk = probability × consequence", high=ROUNDING
+    ),
+)
+
+
+def warnings(quality: Quality) -> tuple[Check, ...]:
+    def warning(
+        name: str, meaning: str, remedy: str, low: float | None = None, high: float | None = 0
+    ) -> Check:
+        return Check(name, "warning", meaning, remedy, low, high)
+
+    return (
+        warning("source_is_fresh", "Each source has recent data", "Check that its export still runs"),
+        warning(
+            "sources_are_reachable", "Every source and file could be fetched", "The next run tries again"
+        ),
+        warning("files_are_used", "No file or sheet is left out", "See reason and notes in source_files"),
+        warning(
+            "log_has_no_silent_stretch",
+            "The log has no gap too long to be luck",
+            "Load the missing exports or set observation.start: a gap distorts rates and trends",
+            low=0.001,
+            high=None,
+        ),
+        warning(
+            "volume_is_steady",
+            "The last 30 days have about the usual number of rows",
+            "Look for a missing or doubled export",
+            high=quality.volume_jump_factor,
+        ),
+        warning(
+            "rejections_are_steady",
+            "The newest files have no jump in rejected rows",
+            "See rejected_rows; the export's layout may have changed",
+            high=quality.share_jump,
+        ),
+        warning(
+            "causes_are_classified",
+            "The last 30 days have no jump in causes that match no rule",
+            "They count as faults. List them with `feederlife check`, and add them to [sources.classes]",
+            high=quality.share_jump,
+        ),
+        warning(
+            "feeders_are_registered",
+            "Every logged feeder is in the register",
+            "Add it with customers_served, or give it an alias",
+        ),
+        warning(
+            "feeder_names_are_distinct",
+            "No feeder name looks like a misspelling",
+            "If it is one, merge it under [aliases]",
+        ),
+        warning(
+            "registers_have_no_leftovers",
+            "No row removed from a register file is still in use",
+            'Set mode = "snapshot" for its source',
+        ),
+        warning(
+            "values_are_readable", "Optional values could be read", "They are NULL; see notes in source_files"
+        ),
+        warning(
+            "durations_agree",
+            "Stated durations match the times",
+            "The times are used; check the time zone and duration_unit",
+        ),
+        warning(
+            "no_fault_is_in_the_future", "No fault is dated in the future", "Correct the date, or date_order"
+        ),
+        warning(
+            "network_is_complete",
+            "Every load point is supplied and every section has its figures",
+            "Figures that depend on it are NULL",
+        ),
+    )

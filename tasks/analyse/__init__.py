@@ -1,0 +1,1 @@
+"""Loads inputs, calls the mathematics, and stores the results."""

@@ -1,0 +1,1 @@
+"""Judges a staged publication with Great Expectations."""

@@ -1,0 +1,31 @@
+"""Data Docs pages fetch their styles and scripts from the internet. These must work without it."""
+
+import re
+import shutil
+from pathlib import Path
+
+REMOTE_TAGS = re.compile(r"<script\b.*?</script>|<(?:link|img)\b[^>]*>", re.DOTALL | re.IGNORECASE)
+REMOTE_STYLES = re.compile(r"@import[^;]*;|@font-face\s*\{[^}]*\}|url\([^)]*\)")
+STYLE = """<style>
+body { font: 15px/1.5 system-ui, sans-serif; margin: 1.5rem auto; max-width: 60rem; position: static; }
+table { border-collapse: collapse; width: 100%; } td, th { border-bottom: 1px solid #ddd; padding: .3rem; text-align: left; }
+nav, footer, button, .modal, .navbar, .d-none, .ge-navigation-sidebar-container, .col-lg-2 { display: none !important; }
+.fa-check-circle::before { content: "passed"; color: #176b3a; font-style: normal; }
+.fa-times::before, .fa-exclamation-triangle::before { content: "FAILED"; color: #b3261e; font: bold 1em system-ui; }
+</style></head>"""
+
+
+def make_self_contained(folder: Path) -> None:
+    shutil.rmtree(folder / "static", ignore_errors=True)
+    for page in folder.rglob("*.html"):
+        html = REMOTE_STYLES.sub("", REMOTE_TAGS.sub("", page.read_text("utf-8")))
+        page.write_text(html.replace("</head>", STYLE), "utf-8")
+    # The stock index lists its pages by script.
+    links = [
+        f'<li><a href="{page.relative_to(folder).as_posix()}">{page.relative_to(folder).parts[1].title()}</a></li>'
+        for page in sorted(folder.glob("validations/**/*.html"))
+    ]
+    head = f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>Data Docs</title>{STYLE}'
+    (folder / "index.html").write_text(
+        f"{head}<body><h1>Data Docs</h1><ul>{''.join(links)}</ul></body></html>", "utf-8"
+    )

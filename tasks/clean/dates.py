@@ -1,0 +1,92 @@
+"""Finds the date in a piece of text, under each order of day, month and year that it could be in."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from schemas.names import unaccented
+
+# English, Portuguese, Spanish and French.
+MONTH_NAMES = (
+    "january jan janeiro enero ene janvier janv",
+    "february feb fevereiro fev febrero fevrier fevr",
+    "march mar marco marzo mars",
+    "april apr abril abr avril avr",
+    "may maio mai mayo",
+    "june jun junho junio juin",
+    "july jul julho julio juillet juil",
+    "august aug agosto ago aout",
+    "september sep sept setembro set septiembre setiembre septembre",
+    "october oct outubro out octubre octobre",
+    "november nov novembro noviembre novembre",
+    "december dec dezembro dez diciembre dic decembre",
+)
+MONTHS = {name: number for number, names in enumerate(MONTH_NAMES, 1) for name in names.split()}
+YEARS = range(1800, 2262)
+EPOCH = date(1970, 1, 1)
+
+_GAP = r"(?:[-/.,\s]|\bdel?\b)*"
+_MONTH = rf"(?P<m>{'|'.join(sorted(MONTHS, key=len, reverse=True))})(?![a-z])"
+_DAY = r"(?P<d>\d{1,2})(?:st|nd|rd|th|er|o)?"
+_YEAR = r"'?(?P<y>\d{4}|\d{2})(?![\d:])"
+UNAMBIGUOUS = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?<![\d:])(?P<y>\d{4}) ?[-/.年년] ?(?P<m>\d{1,2}) ?[-/.月월] ?(?P<d>\d{1,2})(?!\d)[日일]?",
+        rf"(?<![\d:])(?P<y>\d{{4}})[-/. ]{_MONTH}[-/. ]{_DAY}(?!\d)",
+        rf"(?<![\d:]){_DAY}{_GAP}{_MONTH}{_GAP}{_YEAR}",
+        rf"\b{_MONTH}{_GAP}{_DAY}[-/.,\s]+{_YEAR}",
+        r"^(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)(?=\D|$|\d{4})",
+    )
+]
+NUMERIC = re.compile(r"(?<![\d:])(\d{1,2}) ?([-/.\\]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})(?!\d)")
+FILLER = re.compile(
+    r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|lundi|mardi|mercredi|jeudi|vendredi|"
+    r"samedi|dimanche|lunes|martes|miercoles|jueves|viernes|sabado|domingo|(?:segunda|terca|quarta|quinta|sexta)"
+    r"(?:-feira)?|at|as|a las?|le|on)\b\.?|^[\s,._@-]*(?:t(?![a-z])|a )?|,(?!\d)"
+)
+
+
+class Dated(NamedTuple):
+    """Days since 1970 under each order, None where that is impossible, and the text around the date."""
+
+    dmy: int | None
+    mdy: int | None
+    ymd: int | None
+    rest: str
+    depends_on_order: bool = False
+
+
+def _days(year: str, month: str, day: str) -> int | None:
+    # Two-digit years run from 1950 to 2049.
+    full_year = int(year) if len(year) > 2 else 1950 + (int(year) - 50) % 100
+    try:
+        return (
+            (date(full_year, MONTHS.get(month) or int(month), int(day)) - EPOCH).days
+            if full_year in YEARS
+            else None
+        )
+    except ValueError:
+        return None
+
+
+@lru_cache(maxsize=2**17)
+def find_date(text: str) -> Dated | None:
+    """`text` is lower case. None if nothing in it looks like a date."""
+    text = unaccented(text).replace("년", "-").replace("월", "-").replace("일", "")
+
+    def around(match: re.Match[str]) -> str:
+        return FILLER.sub("", (text[: match.start()] + text[match.end() :]).lstrip()).lstrip(" ,")
+
+    for pattern in UNAMBIGUOUS:
+        if match := pattern.search(text):
+            days = _days(match["y"], match["m"], match["d"])
+            return Dated(days, days, days, around(match))
+    if match := NUMERIC.search(text):
+        first, _, second, third = match.groups()
+        year_first = _days(first, second, third) if len(first) == len(third) == 2 else None
+        return Dated(
+            _days(third, second, first), _days(third, first, second), year_first, around(match), True
+        )
+    return None

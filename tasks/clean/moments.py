@@ -1,0 +1,203 @@
+"""Dates and times of day from one or several columns, and their place on the world's clock."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from tasks.clean.cells import per_distinct, plain
+from tasks.clean.dates import Dated, find_date
+
+SECOND = 1_000_000
+DAY = 86_400 * SECOND
+EXCEL_1970 = 25_569
+CLOCK = (
+    r"^(?:(?<h>\d{1,2})(?: ?[:.h;] ?(?:(?<m>\d\d)(?: ?[:.m] ?(?:(?<s>\d\d(?:[.,]\d+)?)s?)?)?)?)?"
+    r"|(?<h4>\d{1,2})(?<m4>\d\d)|(?<h6>\d\d)(?<m6>\d\d)(?<s6>\d\d))?"
+    r" ?(?:hrs?|hours?|horas?|hs|h|min)?\.?"
+    r" ?(?<half>noon|midday|midi|meio-dia|midnight|minuit|meia-noite|[ap]\.*(?: ?m\b\.*)?)?"
+    r" ?(?<zone>[a-z]{1,5})? ?(?:(?<sign>[+-])(?<oh>\d{1,2}):?(?<om>\d\d)?)?$"
+)
+NUMBER = r"^\d+([.,]\d+)?(e[+-]?\d+)?$"
+
+c = pl.col
+# Picks the days since 1970 from a date's possible readings.
+ChooseDay = Callable[[Dated], int | None]
+
+
+def _zone_offsets(timezone: str) -> dict[str, int]:
+    """Abbreviations are ambiguous around the world, so only the utility's own are understood."""
+    seasons = [datetime(2024, month, 1, tzinfo=ZoneInfo(timezone)) for month in (1, 7)]
+    own = {
+        str(at.tzname()).lower(): int(offset.total_seconds())
+        for at in seasons
+        if (offset := at.utcoffset()) is not None
+    }
+    return own | {"z": 0, "utc": 0, "gmt": 0}
+
+
+def _clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
+    """`micros` into the day and `offset` in seconds; `is_bad` where there is text but no time."""
+    text = plain(pl.first())
+    parts = distinct.to_frame().select(text.alias("text"), text.str.extract_groups(CLOCK).struct.unnest())
+    hour, minute = (pl.coalesce(n, f"{n}4", f"{n}6").cast(pl.Int64) for n in "hm")
+    second = pl.coalesce("s", "s6").str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    is_noon = c("half").is_in(["noon", "midday", "midi", "meio-dia"])
+    is_midnight = c("half").is_in(["midnight", "minuit", "meia-noite"])
+    hour = (
+        pl.when(is_noon | is_midnight)
+        .then(pl.when(hour.is_null() | (hour % 12 == 0)).then(12 * is_noon))
+        .when(c("half").str.starts_with("p") & (hour < 12))
+        .then(hour + 12)
+        .when(c("half").str.starts_with("a") & (hour >= 12))
+        .then(pl.when(hour == 12).then(0))
+        .otherwise(hour)
+    )
+    named = c("zone").replace_strict(_zone_offsets(timezone), default=None, return_dtype=pl.Int64)
+    stated = (c("sign") + "1").cast(pl.Int64) * (
+        c("oh").cast(pl.Int64) * 3600 + c("om").cast(pl.Int64).fill_null(0) * 60
+    )
+    seconds = hour * 3600 + minute.fill_null(0) * 60
+    is_valid = (
+        (seconds <= 86_400)
+        & (minute.fill_null(0) < 60)
+        & (second < 61)
+        & (c("zone").is_null() | named.is_not_null())
+    )
+    micros = pl.when(is_valid & (stated.abs() <= 14 * 3600).fill_null(True)).then(
+        seconds * SECOND + (second * SECOND).round().cast(pl.Int64)
+    )
+    return parts.select(
+        micros=micros, offset=pl.coalesce(stated, named), is_bad=c("text").is_not_null() & micros.is_null()
+    )
+
+
+def date_parts(cells: pl.Series) -> pl.DataFrame:
+    """Cuts each cell before the hour of its first colon. Both halves repeat far more than the whole does."""
+    cell = pl.first()
+    halves = cell.str.splitn(":", 2)
+    before = halves.struct[0].str.strip_chars_end("0123456789")
+    is_cut = halves.struct[1].is_not_null() & ((before.str.len_bytes() > 0) | (cell.str.len_bytes() < 15))
+    front = cells.to_frame("cell").with_columns(front=pl.when(is_cut).then(before).otherwise(cell))
+    return front.select("front", back=c("cell").str.strip_prefix(c("front")))
+
+
+def _serial(text: pl.Expr, is_time_column: bool) -> tuple[pl.Expr, pl.Expr]:
+    """The days since 1970 that a bare number stands for, and whether they count in UTC."""
+    number = pl.when(text.str.contains(NUMBER)).then(
+        text.str.replace(",", ".").cast(pl.Float64, strict=False)
+    )
+    is_unix = text.str.contains(r"^1\d{9}(\d{3})?$")
+    days = (
+        pl.when(
+            number.is_between(18_264, 80_000, closed="left")
+            & (not is_time_column or text.str.contains("[.,]"))
+        )
+        .then(number - EXCEL_1970)
+        .when(is_unix)
+        .then(pl.when(number > 1e12).then(number / 1000).otherwise(number) / 86_400)
+    )
+    return days, is_unix
+
+
+def _fronts(distinct: pl.Series, choose: ChooseDay, is_time_column: bool) -> pl.DataFrame:
+    frame = distinct.to_frame("cell").select("cell", text=plain(c("cell")))
+    days, is_unix = _serial(c("text"), is_time_column)
+    frame = frame.with_columns(serial=days, is_unix=is_unix)
+    found = [
+        find_date(text) if text else None
+        for text in frame.select(pl.when(c("serial").is_null()).then("text")).to_series()
+    ]
+    frame = frame.with_columns(
+        day=pl.Series([dated and choose(dated) for dated in found], dtype=pl.Int64),
+        rest=pl.Series([dated and dated.rest for dated in found], dtype=pl.String),
+    )
+    # A spreadsheet's time of day is a fraction of a day, and its 8.3 was typed as 8.30.
+    is_typed = c("cell").str.contains(r"^\p{Co}")
+    is_fraction = c("text").str.contains(r"^0[.,](\d|\d{3,})$|e-") | (
+        is_typed & c("text").str.starts_with("0")
+    )
+    fraction = pl.when(is_fraction).then(c("text").str.replace(",", ".").cast(pl.Float64, strict=False))
+    seconds = (pl.coalesce(c("serial") % 1, fraction) * 86_400).round().cast(pl.Int64)
+    clock = pl.format(
+        "{}:{}:{}",
+        *(
+            (part).cast(pl.String).str.zfill(2)
+            for part in (seconds // 3600, seconds // 60 % 60, seconds % 60)
+        ),
+    )
+    is_whole_day = (c("serial") % 1 == 0) & ~c("is_unix")
+    serial_clock = (
+        pl.when(is_whole_day)
+        .then(pl.lit(""))
+        .otherwise(clock + pl.when("is_unix").then(pl.lit("z")).otherwise(pl.lit("")))
+    )
+    return frame.select(
+        day=pl.coalesce("day", c("serial").floor().cast(pl.Int64)),
+        rest=pl.coalesce(
+            "rest", serial_clock, c("text").str.replace(r"^(\d{1,2}\.\d)$", "${1}0"), pl.lit("")
+        ),
+        has_bad_date=c("rest").is_not_null() & c("day").is_null(),
+    )
+
+
+def _read_column(cells: pl.Series, choose: ChooseDay, timezone: str, is_time_column: bool) -> pl.DataFrame:
+    parts = date_parts(cells)
+    fronts = per_distinct(parts["front"], lambda distinct: _fronts(distinct, choose, is_time_column))
+    clocks = per_distinct(fronts["rest"] + parts["back"], lambda distinct: _clock(distinct, timezone))
+    return clocks.with_columns(day=fronts["day"], is_bad=c("is_bad") | fronts["has_bad_date"])
+
+
+def _is_whole_numbers(cells: pl.Series, largest: int) -> bool:
+    numbers = cells.str.strip_chars().cast(pl.Int64, strict=False)
+    return (numbers <= largest).sum() > (cells.str.strip_chars().str.len_bytes() > 0).sum() / 2
+
+
+def date_and_time(columns: Sequence[pl.Series]) -> tuple[pl.Series, pl.Series | None]:
+    """Joins three date columns, and columns of hours, minutes and seconds, into at most two."""
+
+    def joined(parts: Sequence[pl.Series], separator: str) -> pl.Series:
+        cells = [pl.lit(part.str.strip_chars()) for part in parts]
+        padded = [pl.when(cell != "").then(cell.str.zfill(2)) for cell in cells]
+        return pl.select(pl.concat_str(padded, separator=separator, ignore_nulls=True)).to_series()
+
+    dates = 3 if len(columns) >= 3 and _is_whole_numbers(columns[0], 2262) else 1
+    times = columns[dates:]
+    if len(times) > 1:
+        # A blank hour must not let the minutes pass for one.
+        clock = joined([times[0].fill_null("?"), *times[1:]], ":").str.replace(r"(?i):([ap]\.?m\.?)$", " $1")
+        times = [clock.replace("0?", None)]
+    return joined(columns[:3], "-") if dates == 3 else columns[0], times[0] if times else None
+
+
+def read_moments(columns: Sequence[pl.Series], choose: ChooseDay, timezone: str) -> pl.DataFrame:
+    """`day` since 1970, `micros` into it, `offset`, `is_bad`, and `lacks_time` where a time column is blank."""
+    dates, times = date_and_time(columns)
+    first = _read_column(dates, choose, timezone, is_time_column=False)
+    if times is None:
+        return first.with_columns(lacks_time=False)
+    second = _read_column(times, choose, timezone, is_time_column=True).select(pl.all().name.suffix("_2"))
+    micros = pl.coalesce(
+        "micros_2", pl.when(c("day_2").is_not_null()).then(0), pl.when(c("micros") > 0).then("micros")
+    )
+    return first.hstack(second).select(
+        # A time column may carry a dummy date, such as Excel's day zero.
+        day=pl.coalesce("day", pl.when(c("day_2") > 0).then("day_2")),
+        micros=micros,
+        offset=pl.coalesce("offset_2", "offset"),
+        is_bad=c("is_bad") | c("is_bad_2"),
+        lacks_time=micros.is_null(),
+    )
+
+
+def instant(wall: pl.Expr, offset: pl.Expr, timezone: str, repeated_hour: str) -> pl.Expr:
+    """Microseconds since 1970 in UTC. A time that the clocks skipped is read as if they had not yet moved."""
+
+    def placed(micros: pl.Expr) -> pl.Expr:
+        local = micros.cast(pl.Datetime("us"))
+        return local.dt.replace_time_zone(
+            timezone, ambiguous=pl.lit(repeated_hour), non_existent="null"
+        ).dt.epoch("us")
+
+    return pl.coalesce(wall - offset * SECOND, placed(wall), placed(wall - DAY) + DAY)

@@ -1,0 +1,36 @@
+"""The synthetic utility's feeders, and what is planted in them."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+FIRST_DAY, LAST_DAY = date(2019, 1, 1), date(2024, 12, 31)
+DAYS = (LAST_DAY - FIRST_DAY).days + 1
+SUBSTATIONS = ("Acacia", "Baobab", "Cedar", "Ebony", "Iroko", "Mahogany", "Obeche", "Teak")
+FEEDERS_EACH = 5
+DETERIORATING = ("Baobab 2", "Ebony 4", "Iroko 1", "Teak 3")
+NEVER_FAILS = "Cedar 5"
+# Each feeder has three load points, with these shares of its customers.
+LOAD_POINTS = {"A": 0.5, "B": 0.3, "C": 0.2}
+
+
+def feeder_register(random: np.random.Generator) -> pl.DataFrame:
+    """Every feeder gains a tenth more customers in 2022."""
+    names = [
+        (f"{substation} {n}", substation) for substation in SUBSTATIONS for n in range(1, FEEDERS_EACH + 1)
+    ]
+    size = len(names)
+    is_cable = random.random(size) < 0.2
+    customers = random.integers(40, 400, size) * 10
+    first = pl.DataFrame(names, schema=["feeder", "substation"], orient="row").with_columns(
+        customers_served=customers,
+        connected_kva=customers * 3,
+        average_load_kw=(customers * random.uniform(0.8, 1.4, size)).round(),
+        length_km=(random.uniform(6, 30, size) * np.where(is_cable, 0.4, 1)).round(1),
+        line_type=np.where(is_cable, "underground", "overhead"),
+        voltage_kv=11,
+        valid_from=FIRST_DAY,
+    )
+    grown = first.with_columns(pl.col("customers_served") * 11 // 10, valid_from=date(2022, 1, 1))
+    return pl.concat([first, grown])

@@ -1,0 +1,123 @@
+"""CSV and its relatives. Polars splits regular blocks; a tolerant reader takes the others."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+import polars as pl
+
+from tasks.extract.decoding import open_text
+from tasks.extract.sheets import Reader, Sheet, batch_of
+
+SEPARATORS = ",;\t|"
+# The first block is small because it is read several times over, to find the headings.
+FIRST_BLOCK = 2**18
+BLOCK = 2**25
+MAX_LINES_IN_A_CELL = 200
+
+
+def _split(line: str, separator: str) -> list[str]:
+    """One line on its own. A quote that is never closed is ordinary text."""
+    quoting = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True, quoting=quoting), [])  # type: ignore[arg-type]
+
+
+def _sniff(lines: list[str], separator: str) -> tuple[float, int]:
+    """How well the separator divides the lines into a table, and that table's usual width."""
+    widths = Counter(len(_split(line, separator)) for line in lines)
+    usual, count = max(widths.items(), key=lambda item: (item[0] > 1, item[1], item[0]))
+    # A heading row has the separator too, which tells it from a decimal comma.
+    has_heading = any(
+        len(_split(line, separator)) >= usual and not re.search(r"\d[,;]|[,;]\d", line) for line in lines[:30]
+    )
+    return (usual > 1) * (count / len(lines) + has_heading / 2 + min(usual, 20) / 100), usual
+
+
+def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]]:
+    position = 0
+    while position < len(lines):
+        line, used = lines[position], 1
+        cells = _split(line, separator) if '"' in line else line.split(separator)
+        if line.count('"') % 2:
+            ahead = (text + "\n" for text in lines[position : position + MAX_LINES_IN_A_CELL])
+            parser = csv.reader(ahead, delimiter=separator, skipinitialspace=True, strict=True)
+            try:
+                joined = next(parser)
+            except csv.Error:
+                joined = None
+            # A stray quote must not swallow the whole rows that follow it.
+            spanned = lines[position : position + parser.line_num]
+            if joined and (
+                len(spanned) == 1 or sum(text.count(separator) >= width - 1 for text in spanned) < 2
+            ):
+                cells, used = joined, parser.line_num
+        yield cells
+        position += used
+
+
+def _blocks(stream: TextIO, reader: Reader) -> Iterator[str]:
+    longest_line = reader.limits.cell_characters * 20
+    size = FIRST_BLOCK
+    while block := stream.read(size):
+        parts = [block, stream.readline(longest_line)]
+        if len(parts[1]) >= longest_line:
+            raise csv.Error
+        quotes = block.count('"') + parts[1].count('"')
+        while quotes % 2 and len(parts) < MAX_LINES_IN_A_CELL:
+            parts.append(stream.readline(longest_line))
+            quotes += parts[-1].count('"')
+        yield "".join(parts)
+        size = BLOCK
+
+
+def _regular(block: str, separator: str, width: int) -> pl.DataFrame | None:
+    """The block split by Polars, if every line is one well-formed record."""
+    if f'{separator} "' in block or block.startswith("\n"):
+        return None
+    schema = dict.fromkeys(map(str, range(width)), pl.String)
+    try:
+        cells = pl.read_csv(
+            block.encode(), has_header=False, separator=separator, schema=schema, missing_columns="insert"
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    return cells if cells.height == block.count("\n") + (not block.endswith("\n")) else None
+
+
+def delimited_sheet(path: Path, encoding: tuple[str, str], reader: Reader) -> Sheet:
+    csv.field_size_limit(2**31 - 1)
+    with open_text(path, encoding) as stream:
+        head = stream.read(FIRST_BLOCK)
+    declared = re.match(r'"?sep=([ -~\t])"?[,;\t]*\n', head, re.IGNORECASE)
+    lines = [
+        line for line in head[declared.end() if declared else 0 :].split("\n")[:200] if line.strip()
+    ] or [""]
+    stated = reader.reading.separator or (declared and declared[1])
+    separator = stated or max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])
+    usual, width = _sniff(lines, separator)[1], max(len(_split(line, separator)) for line in lines)
+    reader.check_width(width)
+
+    def batches() -> Iterator[pl.DataFrame]:
+        row = 1
+        with open_text(path, encoding) as stream:
+            if declared:
+                stream.readline()
+                row += 1
+            try:
+                for block in _blocks(stream, reader):
+                    batch = _regular(block, separator, max(width, 1))
+                    if batch is None:
+                        records = list(_records(block.removesuffix("\n").split("\n"), separator, usual))
+                        reader.check_width(max(map(len, records)))
+                        batch = batch_of(records, range(len(records)))
+                    yield batch.with_columns(
+                        row=pl.int_range(row, row + batch.height), flaw=pl.lit(None, pl.String)
+                    )
+                    row += batch.height
+            except csv.Error:
+                raise reader.long_cell(row) from None
+
+    return Sheet(batches, separator=separator)

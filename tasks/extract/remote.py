@@ -1,0 +1,163 @@
+"""Connects to a source through fsspec, with its credentials, its timeout and its retries."""
+
+import base64
+import os
+import re
+import socket
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import fsspec
+from fsspec.core import url_to_fs
+
+from schemas.errors import FeederlifeError
+from schemas.settings import Source
+
+EXTRAS = {"sftp": "sftp", "ssh": "sftp", "s3": "s3", "http": "http", "https": "http"}
+# The same faults as aiohttp, botocore and paramiko name them.
+TRANSIENT_NAMES = re.compile("Timeout|Connect|Disconnected|PayloadError|IncompleteRead")
+FIRST_PAUSE_SECONDS = 0.5
+
+Result = TypeVar("Result")
+
+
+class UnreachableSource(FeederlifeError):
+    pass
+
+
+def protocol_of(source: Source) -> str:
+    scheme, found, _ = source.location.partition("://")
+    return scheme.lower() if found else "file"
+
+
+def _options(source: Source) -> dict[str, Any]:
+    secrets = {}
+    for option, variable in source.credentials.items():
+        if variable not in os.environ:
+            raise UnreachableSource(
+                f"the environment variable {variable} is not set. Set it where the run starts."
+            )
+        secrets[option] = os.environ[variable]
+    options, seconds = source.options | secrets, source.timeout_seconds
+    match EXTRAS.get(protocol_of(source)):
+        case "http":
+            import aiohttp
+
+            headers = dict(options.pop("headers", {}))
+            if "token" in options:
+                headers["Authorization"] = f"Bearer {options.pop('token')}"
+            if "password" in options:
+                login = f"{options.pop('username', '')}:{options.pop('password')}"
+                headers["Authorization"] = f"Basic {base64.b64encode(login.encode()).decode()}"
+            timeout = aiohttp.ClientTimeout(total=None, sock_connect=seconds, sock_read=seconds)
+            return options | {"client_kwargs": {"timeout": timeout, "headers": headers}}
+        case "s3":
+            # Without keys, botocore would go looking for them on the network.
+            has_keys = {"key", "profile"} & set(options) or {"AWS_ACCESS_KEY_ID", "AWS_PROFILE"} & set(
+                os.environ
+            )
+            limits = {
+                "connect_timeout": seconds,
+                "read_timeout": seconds,
+                "retries": {"total_max_attempts": 1},
+            }
+            return {"anon": not has_keys, "config_kwargs": limits} | options
+        case "sftp":
+            uses_password = "password" in options
+            limits = dict.fromkeys(("timeout", "banner_timeout", "auth_timeout", "channel_timeout"), seconds)
+            return limits | {"look_for_keys": not uses_password, "allow_agent": not uses_password} | options
+    return options
+
+
+def _sftp(source: Source, options: dict[str, Any]) -> tuple[fsspec.AbstractFileSystem, str]:
+    import paramiko
+    from fsspec.implementations.sftp import SFTPFileSystem
+
+    class KnownHostsFileSystem(SFTPFileSystem):
+        """fsspec's own never reads known_hosts, and so would not notice a changed host key."""
+
+        cachable = False
+
+        def _connect(self) -> None:
+            self.client = paramiko.SSHClient()
+            self.client.load_system_host_keys(known_hosts)
+            self.client.set_missing_host_key_policy(
+                paramiko.RejectPolicy if known_hosts else paramiko.AutoAddPolicy
+            )
+            self.client.connect(self.host, **self.ssh_kwargs)
+            self.ftp = self.client.open_sftp()
+            self.ftp.get_channel().settimeout(source.timeout_seconds)
+
+    known_hosts = options.pop("known_hosts", None)
+    url = urlsplit(source.location, allow_fragments=False)
+    address = {"host": url.hostname, "port": url.port or 22, "username": url.username}
+    return KnownHostsFileSystem(**address | options), source.location.split(url.netloc, 1)[1]
+
+
+def connect(source: Source, root: Path) -> tuple[fsspec.AbstractFileSystem, str]:
+    """The file system, and the source's path or pattern within it."""
+    protocol = protocol_of(source)
+    if protocol == "file":
+        path = Path(source.location.removeprefix("file://")).expanduser()
+        return fsspec.filesystem("file"), (root / path).as_posix()
+    try:
+        if EXTRAS.get(protocol) == "sftp":
+            return _sftp(source, _options(source))
+        filesystem, pattern = url_to_fs(source.location, skip_instance_cache=True, **_options(source))
+    except ImportError:
+        remedy = (
+            f"feederlife's [{EXTRAS[protocol]}] extra"
+            if protocol in EXTRAS
+            else f"fsspec's driver for {protocol}"
+        )
+        raise UnreachableSource(
+            f"{protocol} is not supported by this installation. Install {remedy}."
+        ) from None
+    # s3fs would multiply our tries by five of its own.
+    filesystem.retries = 1
+    return filesystem, pattern
+
+
+def is_transient(error: BaseException | None) -> bool:
+    """A timeout, a lost connection or a server error. A refused login or a missing file will not pass."""
+    while error:
+        status = getattr(error, "status", None)
+        if isinstance(response := getattr(error, "response", None), dict):
+            status = response.get("ResponseMetadata", {}).get("HTTPStatusCode")
+        if isinstance(status, int):
+            return status >= 500 or status in (408, 429)
+        name = type(error).__name__
+        if re.search("Certificate|Authentication|HostKey", name):
+            return False
+        if isinstance(
+            error, ConnectionError | TimeoutError | EOFError | socket.gaierror
+        ) or TRANSIENT_NAMES.search(name):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def with_retries(source: Source, attempt: Callable[[], Result]) -> Result:
+    for tries in range(source.retries):
+        try:
+            return attempt()
+        except Exception as error:
+            if not is_transient(error):
+                raise
+            time.sleep(FIRST_PAUSE_SECONDS * 2**tries)
+    return attempt()
+
+
+def describe(error: BaseException, source: Source) -> str:
+    """The error in a line, with no secret and no query string in it."""
+    if isinstance(error, UnreachableSource):
+        return str(error)
+    cause = error.__cause__ or error
+    text = f"{type(cause).__name__}: {cause}".rstrip(": .")
+    for variable in source.credentials.values():
+        text = text.replace(os.environ.get(variable) or "\0", "***")
+    text = re.sub(r"\?\S+", "", text)
+    return f"{text}. Check its url and credentials, and that the server is up."

@@ -1,0 +1,214 @@
+"""From sources to the working database: pull, read what needs reading, store, and resolve."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import count
+
+import polars as pl
+
+from schemas.errors import FeederlifeError
+from schemas.project import SETTINGS_FILE, Project
+from schemas.settings import Reading, Settings, Source
+from tasks.clean.read_file import READER_VERSION, FileReading
+from tasks.extract.pull import claims, pull_source
+from tasks.progress import log, plural
+from warehouse import files, inputs
+from warehouse.database import Connection, transaction, working_database
+from warehouse.files import Outcome
+from warehouse.resolve import resolve
+from warehouse.results import Results
+
+
+@dataclass(frozen=True)
+class FileJob:
+    file_key: int
+    source: Source
+    source_file: str
+    sha256: str | None
+    size_bytes: int
+
+
+@dataclass
+class Intake:
+    """Tonight's account of the sources. `refused` maps a file_id to the file's name and the reason."""
+
+    jobs: list[FileJob] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    waiting: list[str] = field(default_factory=list)
+    refused: dict[str, str] = field(default_factory=dict)
+    read_ids: list[str] = field(default_factory=list)
+    obstacle: str | None = None
+
+    def require_something_to_publish(self) -> None:
+        if self.obstacle:
+            raise FeederlifeError(self.obstacle)
+
+
+def fingerprint(settings: Settings, source: Source) -> str:
+    """Changes with anything that could change what a file of this source says."""
+    reading = source.model_dump(mode="json", include=set(Reading.model_fields), exclude_defaults=True)
+    facts = [READER_VERSION, reading, settings.timezone, settings.aliases]
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+
+
+def where_settings_go(source: Source) -> str:
+    if source.url is None and source.name == source.kind:
+        return f'in {SETTINGS_FILE}, under [[sources]] with name = "{source.name}" and kind = "{source.kind}"'
+    return f'for source "{source.name}" in {SETTINGS_FILE}'
+
+
+def _follow_renamed_sources(connection: Connection, project: Project) -> None:
+    """A file goes with the source that now covers its path, so that renaming a source loads nothing twice."""
+    sources = project.settings.all_sources
+    ledger = files.ledger(connection).select("file_key", "source", "kind", "source_file", "sha256").rows()
+    held = {(source, name, sha256) for _, source, _, name, sha256 in ledger}
+    for file_key, owner, kind, name, sha256 in ledger:
+        claimants = [each.name for each in sources if each.kind == kind and claims(each, project.root, name)]
+        if claimants and owner not in claimants and (claimants[0], name, sha256) not in held:
+            files.move_file(connection, file_key, claimants[0])
+            held.add((claimants[0], name, sha256))
+
+
+def pull_sources(project: Project, now: datetime) -> Intake:
+    """Copies new files, and lists those to read: new ones, refused ones still there, and all whose settings changed."""
+    intake = Intake()
+    project.raw_copies.mkdir(exist_ok=True)
+    with working_database(project) as connection:
+        _follow_renamed_sources(connection, project)
+        for source in project.settings.all_sources:
+            known = files.sightings(connection, source.name)
+            has_copy = {
+                name: seen
+                for name, seen in known.items()
+                if seen.sha256 and (project.raw_copies / seen.sha256).exists()
+            }
+            pull = pull_source(project, source, has_copy)
+            intake.problems += pull.problems
+            intake.waiting += pull.waiting
+            with transaction(connection):
+                files.record_sightings(connection, source, pull.sightings, now)
+            present = {seen.sha256 or name for name, seen in pull.sightings.items()}
+            is_present = pl.coalesce("sha256", "source_file").is_in(list(present))
+            due = files.ledger(connection).filter(
+                pl.col("fingerprint").ne_missing(fingerprint(project.settings, source))
+                | (pl.col("reason").is_not_null() & is_present),
+                source=source.name,
+                kind=source.kind,
+                is_withdrawn=False,
+            )
+            intake.jobs += [
+                FileJob(key, source, *rest)
+                for key, *rest in due.select("file_key", "source_file", "sha256", "size_bytes").rows()
+            ]
+            intake.read_ids += due["file_id"].to_list()
+    for problem in intake.problems:
+        log.warning(problem)
+    for name in intake.waiting:
+        log.info("%s is still being written and waits for the next run", name)
+    return intake
+
+
+def batches(jobs: list[FileJob], wanted: int) -> list[list[FileJob]]:
+    """Deals the files out, largest first, so that there are few tasks however many files there are."""
+    by_size = sorted(jobs, key=lambda job: -job.size_bytes)
+    return [by_size[first::wanted] for first in range(min(wanted, len(jobs)))]
+
+
+def _parsed(project: Project) -> Results:
+    return Results(project.scratch / "parsed")
+
+
+def _read(project: Project, job: FileJob) -> Outcome:
+    if job.sha256 is None:
+        return Outcome(
+            f"it is over the limit of {project.settings.limits.file_gib:g} GiB. Split it, or raise limits.file_gib."
+        )
+    path = project.raw_copies / job.sha256
+    if not path.exists():
+        raise FeederlifeError(
+            f"{path}, the raw copy of {job.source_file}, is missing. Restore it from a backup, put the file back "
+            "in its source, or withdraw it. With Dask, workers must see the project at this path."
+        )
+    numbers = count()
+
+    def keep(accepted: pl.DataFrame, rejected: pl.DataFrame) -> None:
+        part = f"{next(numbers):06}"
+        for name, rows in (("accepted", accepted), ("rejected", rejected)):
+            if rows.height:
+                _parsed(project).write(
+                    f"{job.file_key}-{name}", rows.with_columns(file_key=job.file_key), part
+                )
+        if accepted.height > 100_000 and int(part) % 5 == 0:
+            log.info("%s: at row %s", job.source_file, f"{accepted['source_row'][-1]:,}")
+
+    return FileReading(job.source, project.settings, where_settings_go(job.source)).read(
+        path, keep, project.scratch
+    )
+
+
+def read_files(project: Project, jobs: list[FileJob]) -> dict[int, Outcome]:
+    """Parses, validates and classifies into scratch files. It needs no database, so it can run anywhere."""
+    return {job.file_key: _read(project, job) for job in jobs}
+
+
+def store_files(project: Project, intake: Intake, outcomes: dict[int, Outcome]) -> Intake:
+    """Stores every file's rows in one transaction, and settles which rows are current."""
+    loaded = [job for job in intake.jobs if not outcomes[job.file_key].reason]
+    keys = [job.file_key for job in intake.jobs]
+    with working_database(project) as connection:
+        with transaction(connection):
+            for kind in {job.source.kind for job in intake.jobs}:
+                parts = [
+                    p
+                    for job in loaded
+                    if job.source.kind == kind
+                    for p in _parsed(project).parts(f"{job.file_key}-accepted")
+                ]
+                files.replace_rows(connection, f"{kind}_rows", keys, parts)
+            parts = [part for job in loaded for part in _parsed(project).parts(f"{job.file_key}-rejected")]
+            files.replace_rows(connection, "rejected", keys, parts)
+            for job in intake.jobs:
+                files.record_outcome(
+                    connection,
+                    job.file_key,
+                    fingerprint(project.settings, job.source),
+                    outcomes[job.file_key],
+                )
+        resolve(connection, project.settings)
+        accounts = inputs.accounts(connection, "source_files")
+    tonight = accounts.filter(pl.col("file_id").is_in(intake.read_ids))
+    intake.refused = dict(
+        tonight.filter(status="refused")
+        .select("file_id", pl.format("{}: {}", "source_file", "reason"))
+        .rows()
+    )
+    for refusal in intake.refused.values():
+        log.warning("Refused %s", refusal)
+    log.info("Read %s from %s", plural(int(tonight["rows_read"].sum()), "row"), plural(len(loaded), "file"))
+    intake.obstacle = _obstacle(project, accounts, intake)
+    return intake
+
+
+def _obstacle(project: Project, accounts: pl.DataFrame, intake: Intake) -> str | None:
+    """Why there is nothing to publish. A mistake in the settings can refuse all history, and must not empty the dashboards."""
+    outages = accounts.filter(kind="outages")
+    if outages["rows_accepted"].sum():
+        return None
+    unused = outages.filter(pl.col("status").is_in(["refused", "set_aside"]))
+    if reasons := [
+        *intake.problems,
+        *unused.select(pl.format("{}: {}", "source_file", "reason")).to_series().head(5),
+    ]:
+        return "\n".join(["no outage could be loaded, so nothing was published.", *reasons])
+    if not accounts["rows_accepted"].sum() and "withdrawn" not in accounts["status"]:
+        places = ", ".join(
+            source.location.partition("?")[0]
+            for source in project.settings.all_sources
+            if source.kind == "outages"
+        )
+        return (
+            f"there are no outages in {places}, so nothing was published. Put an export there and run again."
+        )
+    return None

@@ -1,0 +1,16 @@
+"""What a run says about itself as it goes. The command line prints it, and Prefect keeps it."""
+
+import logging
+import re
+
+log = logging.getLogger("feederlife")
+log.setLevel(logging.INFO)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def printable(text: str) -> str:
+    """A control character in a file's name or cell must not drive the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)

@@ -1,0 +1,1 @@
+"""What a publication says, for people: sentences, tables and the morning report."""

@@ -1,0 +1,125 @@
+"""The findings in sentences, for the report and the command line alike."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from tasks.progress import plural
+from warehouse.query import Findings
+
+NAMED_AT_MOST = 8
+
+
+@dataclass(frozen=True)
+class Summary:
+    overview: list[str]
+    changes: list[str]
+    to_do: list[str]
+    warnings: list[str]
+
+
+def listed(names: pl.Series) -> str:
+    more = f" and {len(names) - NAMED_AT_MOST:,} more" if len(names) > NAMED_AT_MOST else ""
+    return ", ".join(names.head(NAMED_AT_MOST)) + more
+
+
+def _overview(findings: Findings) -> list[str]:
+    run, classes = findings.run, findings("classes")
+    lines = [
+        f"{plural(run['outages'], 'outage row')} on {plural(run['feeders'], 'feeder')}; "
+        f"{plural(run['failures'], 'failure')} from {run['window_start']} to {run['as_of']}; "
+        f"{plural(run['rejected_rows'], 'row')} rejected."
+    ]
+    by_customers = bool(classes["customer_minutes"].sum())
+    lost = classes["customer_minutes" if by_customers else "hours"].fill_null(0)
+    if lost.sum():
+        shares = sorted(zip(lost / lost.sum(), classes["outage_class"]), reverse=True)
+        parts = ", ".join(f"{name.replace('_', ' ')} {share:.0%}" for share, name in shares)
+        lines.append(f"Share of {'customers’ lost time' if by_customers else 'feeder downtime'}: {parts}.")
+    trend = {row["test"]: row for row in findings("system_trend").drop_nulls("statistic").to_dicts()}
+    if robust := trend.get("lewis_robinson"):
+        lines.append(
+            f"System trend: {robust['verdict'].replace('_', ' ')} (Lewis-Robinson {robust['statistic']:.2f}, "
+            f"p = {robust['p_value']:.2g}; Laplace {trend['laplace']['statistic']:.2f})."
+        )
+    path = findings("critical_path")
+    if path.height:
+        lines.append(f"Most failures: {', then '.join(f'{level} {name}' for level, name in path.rows())}.")
+    return lines
+
+
+def _changes(findings: Findings) -> list[str]:
+    run, lines = findings.run, []
+    since = f"since {run['previous_as_of']}"
+    newly = findings("deteriorating").filter("is_new")["feeder"]
+    if len(newly):
+        lines.append(
+            f"{'Newly deteriorating' if run['previous_as_of'] else 'Deteriorating'}: {listed(newly)}."
+        )
+    else:
+        lines.append(
+            f"No feeder has begun to deteriorate {since}."
+            if run["previous_as_of"]
+            else "No feeder is clearly deteriorating."
+        )
+    for now in findings("headline").to_dicts():
+        if now["previous_failures"] is not None:
+            lines.append(
+                f"Failures in the window: {run['failures'] - now['previous_failures']:+,.0f} {since}."
+            )
+        figures = [
+            f"{label} {now[name]:,.{digits}f}{unit}"
+            + (
+                ""
+                if now[f"previous_{name}"] is None
+                else f" ({now[name] - now[f'previous_{name}']:+,.{digits}f} {since})"
+            )
+            for label, name, digits, unit in (
+                ("SAIFI", "saifi", 2, ""),
+                ("SAIDI", "saidi_minutes", 0, " minutes"),
+            )
+            if now[name] is not None
+        ]
+        span = "so far (under 12 months)" if now["is_partial"] else "over the last 12 months"
+        caveats = [
+            note
+            for note in (now["reason"] or "").split("; ")
+            if not note.startswith(("CAIFI", "MAIFI", "ASIFI", "ENS"))
+        ]
+        caveat = f" Note: {'; '.join(caveats)}." if any(caveats) else ""
+        lines.append(
+            f"Unplanned, {span}: {', '.join(figures)}.{caveat}"
+            if figures
+            else f"No indices (missing_input): {caveats[0]}."
+        )
+    days = findings("major_event_days")["day"].cast(pl.String)
+    if len(days):
+        lines.append(
+            f"Major event days {since if run['previous_as_of'] else 'in the last year'}: {listed(days)}."
+        )
+    return lines
+
+
+def _to_do(findings: Findings) -> list[str]:
+    lines = []
+    worse, actions = findings("deteriorating")["feeder"], findings("actions")
+    if len(worse):
+        lines.append(f"Find out why failures are rising on {listed(worse)}.")
+    lines += [
+        f"{action.capitalize()}: {kind} {asset}. {reason}"
+        for action, kind, asset, reason in findings("worklist")
+        .select("action", "asset_type", "asset_id", "reason")
+        .head(3)
+        .rows()
+    ]
+    if actions.height:
+        lines.append(
+            f"The whole worklist: {', '.join(f'{action} {count:,}' for action, count in actions.rows())}."
+        )
+    return lines or ["Nothing stands out."]
+
+
+def summarise(findings: Findings) -> Summary:
+    failed = findings("checks").filter(~pl.col("passed"))
+    warnings = [f"{name}: {details}" for name, details in failed.select("check_name", "details").rows()]
+    return Summary(_overview(findings), _changes(findings), _to_do(findings), warnings)

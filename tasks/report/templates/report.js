@@ -1,0 +1,46 @@
+const { sections, feeders } = JSON.parse(document.getElementById("chart-data").textContent);
+
+function element(parent, tag, text = "") {
+  const child = parent.appendChild(document.createElement(tag));
+  child.textContent = text;
+  return child;
+}
+
+function draw(container, charts) {
+  container.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+  container.replaceChildren();
+  // The grid must hold every frame before any chart measures its width.
+  const plots = charts.map((chart) => {
+    const frame = element(container, "figure");
+    element(frame, "figcaption", chart.title);
+    const plot = element(frame, "div");
+    if (chart.note) element(frame, "p", chart.note).className = "note";
+    return plot;
+  });
+  charts.forEach((chart, i) => {
+    const layout = {
+      height: 330,
+      margin: { t: 10, r: 20, b: 40, l: 55 },
+      font: { family: "system-ui, sans-serif", color: "#1c2530" },
+      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
+      ...chart.layout,
+    };
+    for (const axis of ["xaxis", "yaxis", "yaxis2"]) if (layout[axis]) layout[axis].automargin = true;
+    Plotly.newPlot(plots[i], chart.data, layout, { responsive: true, displayModeBar: false });
+  });
+}
+
+for (const [id, charts] of Object.entries(sections)) draw(document.getElementById(id), charts);
+
+const choice = document.getElementById("feeder-choice");
+if (choice) {
+  const show = () => draw(document.getElementById("feeder-charts"), feeders[choice.value].charts);
+  choice.addEventListener("change", show);
+  for (const link of document.querySelectorAll("[data-feeder]")) {
+    link.addEventListener("click", () => {
+      choice.value = link.dataset.feeder;
+      show();
+    });
+  }
+  show();
+}

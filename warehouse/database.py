@@ -1,0 +1,105 @@
+"""Connections, SQL files, and the working database's format version."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import resources
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from schemas.errors import FeederlifeError
+from schemas.project import Project
+
+Connection = duckdb.DuckDBPyConnection
+
+# Utilities' networks are closed, so DuckDB must never reach for an extension.
+OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+MIGRATIONS = sorted((resources.files("warehouse") / "migrations").iterdir(), key=lambda path: path.name)
+
+
+def sql(name: str, **parts: object) -> str:
+    """A file of warehouse/sql. `parts` are our own identifiers; users' values go in as parameters."""
+    return (resources.files("warehouse") / "sql" / f"{name}.sql").read_text("utf-8").format(**parts)
+
+
+def literal(text: object) -> str:
+    """For the statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def connect(path: Path | str, timezone: str, *, read_only: bool = False, **config: str) -> Connection:
+    connection = duckdb.connect(str(path), read_only=read_only, config={**OFFLINE, **config})
+    connection.execute(f"set TimeZone = {literal(timezone)}; set enable_progress_bar = false")
+    return connection
+
+
+def fetch(connection: Connection, query: str, **parameters: object) -> pl.DataFrame:
+    """Parameters that the query does not name are ignored."""
+    used = {name: value for name, value in parameters.items() if f"${name}" in query}
+    frame = pl.DataFrame(connection.sql(query, params=used or None).to_arrow_table())
+    # DuckDB sums integers into 128 bits, which arrive as decimals.
+    return frame.with_columns(pl.selectors.decimal().cast(pl.Int64))
+
+
+def store(connection: Connection, statement: str, frame: pl.DataFrame) -> None:
+    """Runs a statement in which the frame is called `incoming`."""
+    connection.register("incoming", frame.to_arrow())
+    connection.execute(statement)
+    connection.unregister("incoming")
+
+
+@contextmanager
+def transaction(connection: Connection) -> Iterator[None]:
+    """After an error nothing is rolled back here: closing the connection does that, even on a full disk."""
+    connection.begin()
+    yield
+    connection.commit()
+
+
+def migrate(connection: Connection, place: object) -> None:
+    has_format = fetch(connection, "select 1 from duckdb_tables() where table_name = 'format_version'").height
+    current = fetch(connection, "select max(version) from format_version").item() if has_format else 0
+    if current > len(MIGRATIONS):
+        raise FeederlifeError(
+            f"{place} has format {current}, from a newer Feederlife; this one reads up to format {len(MIGRATIONS)}. "
+            "Upgrade Feederlife. The database was not changed."
+        )
+    for version, migration in list(enumerate(MIGRATIONS, 1))[current:]:
+        with transaction(connection):
+            connection.execute("create table if not exists format_version (version integer not null)")
+            connection.execute(migration.read_text("utf-8"))
+            connection.execute("insert into format_version values (?)", [version])
+
+
+@contextmanager
+def working_database(project: Project) -> Iterator[Connection]:
+    path, settings = project.working_database, project.settings
+    if not path.exists():
+        # Made aside, so that a crash cannot leave a file without its header.
+        fresh = project.scratch / path.name
+        fresh.parent.mkdir(parents=True, exist_ok=True)
+        connect(fresh, settings.timezone).close()
+        fresh.replace(path)
+    limits = {
+        "memory_limit": f"{settings.compute.database_memory_gib}GiB",
+        "temp_directory": str(project.scratch / "spill"),
+    }
+    try:
+        connection = connect(path, settings.timezone, **limits)  # type: ignore[arg-type]
+    except (duckdb.IOException, duckdb.ConnectionException, duckdb.SerializationException) as error:
+        detail = str(error).partition("\n")[0]
+        raise FeederlifeError(
+            f"{path} cannot be opened ({detail}). Close any program that holds it. If a newer Feederlife wrote it, "
+            "upgrade; if it is damaged, restore state/ from a backup."
+        ) from None
+    with connection:
+        migrate(connection, path)
+        yield connection
+
+
+@contextmanager
+def memory_database(timezone: str) -> Iterator[Connection]:
+    with connect(":memory:", timezone, temp_directory="") as connection:
+        migrate(connection, "memory")
+        yield connection

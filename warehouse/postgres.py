@@ -1,0 +1,112 @@
+"""Copies the publication to PostgreSQL in one transaction."""
+
+import io
+import os
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from schemas.columns import Table
+from schemas.errors import FeederlifeError
+from schemas.project import Project
+from schemas.tables import TABLES
+
+if TYPE_CHECKING:
+    from psycopg import Cursor
+
+TYPES = {"VARCHAR": "text", "DOUBLE": "double precision", "DOUBLE[]": "double precision[]"}
+TIMEOUTS = {"connect_timeout": 15, "tcp_user_timeout": 120_000}
+LOCK_TIMEOUT = "60s"
+
+
+class PostgresError(FeederlifeError):
+    pass
+
+
+def _prepare(cursor: "Cursor", schema: str, table: Table) -> None:
+    """Tables are kept and only ever gain columns, so grants and users' views survive."""
+    from psycopg.sql import SQL, Identifier
+
+    target = Identifier(schema, table.name)
+    cursor.execute(SQL("create table if not exists {} ()").format(target))
+    cursor.execute(SQL("select * from {} limit 0").format(target))
+    present = {column.name for column in cursor.description or ()}
+    for column in table.columns:
+        if column.name not in present:
+            kind = SQL(TYPES.get(column.type, column.type))
+            cursor.execute(
+                SQL("alter table {} add column {} {}").format(target, Identifier(column.name), kind)
+            )
+    comments = [
+        SQL("comment on column {} is {}").format(Identifier(schema, table.name, c.name), c.description)
+        for c in table.columns
+    ]
+    cursor.execute(
+        SQL("; ").join([SQL("comment on table {} is {}").format(target, table.description), *comments])
+    )
+
+
+def _refill(cursor: "Cursor", schema: str, table: Table, rows: pl.LazyFrame) -> None:
+    from psycopg.sql import SQL, Identifier
+
+    target = Identifier(schema, table.name)
+    # TRUNCATE would wait for every reader and then block them all.
+    cursor.execute(SQL("delete from {}").format(target))
+    arrays = [c.name for c in table.columns if c.type.endswith("[]")]
+    rows = rows.with_columns(
+        ("{" + pl.col(name).cast(pl.List(pl.String)).list.join(",") + "}").alias(name) for name in arrays
+    )
+    columns = SQL(", ").join(map(Identifier, table.names))
+    with cursor.copy(
+        SQL("copy {} ({}) from stdin (format csv, encoding 'utf8')").format(target, columns)
+    ) as copy:
+        for batch in rows.select(table.names).collect_batches(chunk_size=100_000):
+            buffer = io.BytesIO()
+            batch.write_csv(buffer, include_header=False)
+            copy.write(buffer.getbuffer())
+
+
+def publish_to_postgres(project: Project, names: list[str]) -> None:
+    variable, schema = project.settings.publish.postgres_url_env, project.settings.publish.postgres_schema
+    assert variable
+    unchanged = "PostgreSQL keeps its last publication"
+    if not os.environ.get(variable):
+        raise PostgresError(
+            f"{unchanged}: the environment variable {variable} is not set. Put the database's URL in it."
+        )
+    try:
+        import psycopg
+        from psycopg.conninfo import conninfo_to_dict
+        from psycopg.sql import SQL, Identifier
+    except ImportError:
+        raise PostgresError(
+            f"{unchanged}: its driver is missing. Install feederlife's [postgres] extra."
+        ) from None
+    try:
+        address = conninfo_to_dict(os.environ[variable])
+    except psycopg.Error:
+        # The driver's own message would repeat the URL, password and all.
+        raise PostgresError(
+            f"{unchanged}: {variable} is not a URL like postgresql://user:password@host/database."
+        ) from None
+    try:
+        with psycopg.connect(**{**TIMEOUTS, **address}) as connection, connection.cursor() as cursor:  # type: ignore[arg-type]
+            cursor.execute(SQL("set local lock_timeout = {}").format(LOCK_TIMEOUT))
+            # Even "if not exists" needs the right to create schemas, which a careful administrator withholds.
+            if not cursor.execute("select from pg_namespace where nspname = %s", [schema]).rowcount:
+                cursor.execute(SQL("create schema {}").format(Identifier(schema)))
+            for name in names:
+                _prepare(cursor, schema, TABLES[name])
+                _refill(
+                    cursor,
+                    schema,
+                    TABLES[name],
+                    pl.scan_parquet(project.published / "parquet" / f"{name}.parquet", glob=False),
+                )
+    except psycopg.Error as error:
+        detail = " ".join(
+            str(error).partition("\n")[0].replace(str(address.get("password") or "\0"), "***").split()
+        )
+        raise PostgresError(
+            f"{unchanged}: {detail}. Check the server and {variable}; the next run tries again."
+        ) from None

@@ -1,0 +1,44 @@
+"""The records that outlive a run: its status, its checks and its headline figures."""
+
+from datetime import date, datetime
+from importlib.metadata import version
+
+import polars as pl
+
+from warehouse.database import Connection, fetch, store, transaction
+
+
+def begin_run(connection: Connection, now: datetime, timezone: str) -> int:
+    """A run counts as interrupted until it says otherwise, so a killed one needs no tidying."""
+    run_id = fetch(connection, "select coalesce(max(run_id), 0) + 1 from runs").item()
+    connection.execute(
+        "insert into runs (run_id, started_at, timezone, status, version) values (?, ?, ?, 'interrupted', ?)",
+        [run_id, now, timezone, version("feederlife")],
+    )
+    return run_id
+
+
+def record_window(connection: Connection, run_id: int, first_day: date, as_of: date) -> None:
+    connection.execute(
+        "update runs set window_start = ?, as_of = ? where run_id = ?", [first_day, as_of, run_id]
+    )
+
+
+def end_run(
+    connection: Connection, run_id: int, status: str, message: str | None, table: str = "runs"
+) -> None:
+    connection.execute(
+        f"update {table} set status = ?, message = ?, finished_at = now() where run_id = ?",
+        [status, message, run_id],
+    )
+
+
+def record_checks(connection: Connection, run_id: int, checks: pl.DataFrame) -> None:
+    store(connection, "insert into checks by name from incoming", checks.with_columns(run_id=run_id))
+
+
+def record_history(connection: Connection, figures: pl.DataFrame) -> None:
+    """Replaces whatever was recorded for the same as-of days."""
+    with transaction(connection):
+        store(connection, "delete from history where as_of in (select as_of from incoming)", figures)
+        store(connection, "insert into history by name from incoming", figures)

@@ -1,0 +1,4 @@
+select feeder || ' (like ' || similar_feeder || ')' as subject, 1 as value
+from staged.feeders
+where similar_feeder is not null
+order by feeder

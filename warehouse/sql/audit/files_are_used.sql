@@ -1,0 +1,8 @@
+select source_file || ' (' || status || ')' as subject, 1 as value
+from derived.files
+where status = 'set_aside' or list_contains($refused_files::varchar[], file_id)
+union all
+select source_file || ' (a sheet that looks like data was passed over)', doubtful_sheets
+from derived.files
+where is_used and doubtful_sheets > 0
+order by subject

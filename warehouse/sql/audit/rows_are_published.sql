@@ -1,0 +1,6 @@
+select 'outages' as subject, (select count(*) from staged.outages) as value, coalesce(sum(rows_accepted), 0) as expected
+from staged.source_files
+where kind = 'outages'
+union all
+select 'rejected_rows', (select count(*) from staged.rejected_rows), coalesce(sum(rows_rejected), 0)
+from staged.source_files

@@ -1,0 +1,48 @@
+-- Few rows share an identity. A hash finds the candidates, and the columns themselves decide.
+insert into derived.displaced (file_key, position, fate)
+with shared as (
+    select hash({identity}) as identity_hash
+    from derived.all_{kind}
+    group by all
+    having count(*) > 1
+),
+
+contested as (
+    select
+        file_key, position, load_order, member,
+        ({identity}, 0) as identity,
+        hash({content}) as content,
+        {start} as start,
+        {keeps_last} as keeps_last,
+        coalesce({opens_episode}, false)::integer as opens_episode
+    from derived.all_{kind}
+    where hash({identity}) in (from shared)
+    window by_start as (partition by {identity} order by {start})
+),
+
+-- An id that comes back much later belongs to another outage.
+episodes as (
+    select *, sum(opens_episode) over (partition by identity order by start) as episode
+    from contested
+),
+
+judged as (
+    select
+        *,
+        case when keeps_last then row_number() over last_row else rank() over last_file end = 1 as is_last_word
+    from episodes
+    window
+        last_file as (partition by identity, episode order by load_order desc, member desc),
+        last_row as (partition by identity, episode order by load_order desc, member desc, position desc)
+)
+
+select
+    file_key,
+    position,
+    case
+        when row_number() over (copies order by load_order, position) > 1 then 'duplicate'
+        when not bool_or(is_last_word) over copies then 'superseded'
+    end as fate
+from judged
+window copies as (partition by identity, episode, content)
+qualify fate is not null

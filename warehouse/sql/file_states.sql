@@ -1,0 +1,28 @@
+-- One row per file version, under tonight's sources.
+create table derived.files as
+with states as (
+    select
+        files.*,
+        {file_id} as file_id,
+        case
+            when is_withdrawn then 'withdrawn'
+            when keeps_last is null then 'set_aside'
+            when reason is not null or fingerprint is null then 'refused'
+            else 'loaded'
+        end as status,
+        is_snapshot,
+        keeps_last
+    from files
+    left join incoming using (source, kind)
+)
+
+select
+    *,
+    status = 'loaded' and load_order < max(load_order) filter (status = 'loaded') over versions as has_successor,
+    has_successor and is_snapshot as is_replaced,
+    status = 'loaded' and not is_replaced as is_used
+from states
+window versions as (partition by source, source_file);
+
+-- One row per stored row that is not current, outside replaced snapshots.
+create table derived.displaced (file_key integer, position bigint, fate varchar, reason varchar, raw varchar);

@@ -1,0 +1,140 @@
+-- The questions that the report, the run's artifacts and the command line ask of a publication.
+
+-- name: run
+with latest as (from pipeline_runs where status in ('published', 'partial') order by run_id desc limit 1)
+select
+    *,
+    (select max(as_of) from result_history where as_of < latest.as_of) as previous_as_of,
+    (select count(*) from feeders) as feeders,
+    (select count(*) from failures) as failures,
+    (select coalesce(sum(rows_accepted), 0) from source_files where kind = 'outages') as outages,
+    (select count(*) from rejected_rows) as rejected_rows
+from latest;
+
+-- name: classes
+select outage_class, sum(outages) as outages, sum(hours) as hours, sum(customer_minutes) as customer_minutes
+from outage_breakdown
+where level = 'system'
+group by all
+order by outages desc, outage_class;
+
+-- name: headline
+with earlier as (
+    select measure, value from result_history where level = 'system' and as_of = $previous_as_of::date
+)
+select
+    saifi, saidi_minutes, caidi_minutes, asai, is_partial, status, reason,
+    (select value from earlier where measure = 'saifi') as previous_saifi,
+    (select value from earlier where measure = 'saidi_minutes') as previous_saidi_minutes,
+    (select value from earlier where measure = 'failures') as previous_failures
+from reliability_indices
+where level = 'system' and period = 'last_12_months' and scope = 'unplanned' and major_events = 'included';
+
+-- name: system_trend
+select test, statistic, p_value, verdict, reason from trend_tests where level = 'system';
+
+-- name: deteriorating
+select
+    subject as feeder, n as failures, statistic, q_value, expected_failures,
+    subject not in (
+        select subject from result_history
+        where level = 'feeder' and measure = 'is_deteriorating' and as_of = $previous_as_of::date
+    ) as is_new
+from trend_tests
+left join failure_forecasts on feeder = subject and horizon_days = 90
+where level = 'feeder' and test = 'lewis_robinson' and verdict = 'deteriorating' and q_value < 0.05
+order by statistic desc, subject;
+
+-- name: worst_feeders
+select rank, subject as feeder, critical_components.substation, critical_components.failures, failures_per_year,
+    mttr_hours, customer_minutes_share, worst_component
+from critical_components
+join feeder_reliability on feeder = subject and period = 'all'
+where level = 'feeder' and critical_components.failures > 0
+order by rank
+limit $feeders;
+
+-- name: critical_path
+select level, subject from critical_components where is_on_critical_path order by level desc;
+
+-- name: major_event_days
+select day, saidi_minutes
+from daily_saidi
+where is_major_event_day and day > coalesce($previous_as_of::date, $as_of - 365)
+order by day;
+
+-- name: worklist
+select rank, asset_id, asset_type, feeder, action, reason, is_placeholder, if(is_placeholder, null, risk) as risk
+from maintenance_worklist
+where action <> 'nothing'
+order by rank
+limit 25;
+
+-- name: actions
+select action, count(*) as assets from maintenance_worklist where action <> 'nothing' group by all order by assets, action;
+
+-- name: checks
+select check_name, severity, passed, details from quality_checks where run_id = $run_id order by passed, severity, check_name;
+
+-- name: files
+select source_file, status, rows_read, rows_accepted, rows_superseded, rows_duplicate, rows_rejected,
+    coalesce(reason, notes) as remarks, file_id
+from source_files
+order by status = 'loaded', rows_rejected = 0, source_file desc;
+
+-- name: rejected
+select source_file, source_sheet, source_row, reason, file_id
+from rejected_rows
+order by list_contains($file_ids::varchar[], file_id) desc, source_file desc, position
+limit 50;
+
+-- name: monthly_indices
+select period, major_events, saifi, saidi_minutes
+from reliability_indices
+where level = 'system' and period_kind = 'month' and scope = 'unplanned'
+order by period;
+
+-- name: yearly_classes
+select year, outage_class, sum(hours) as hours, sum(customer_minutes) as customer_minutes
+from outage_breakdown
+where level = 'system'
+group by all
+order by year;
+
+-- name: causes
+select cause, sum(failures) as failures, sum(sum(failures)) over ()::bigint as total
+from outage_breakdown
+where level = 'system' and outage_class = 'forced' and failures > 0
+group by cause
+order by 2 desc, cause
+limit 15;
+
+-- name: sensitivity
+from transformer_sensitivity where exists (from transformer_remaining_life) order by all;
+
+-- name: lifetime_fits
+from asset_lifetime_fits where category = 'all' and status = 'ok' order by asset_type desc, criterion, method;
+
+-- name: fleet_forecasts
+from fleet_failure_forecasts where status = 'ok' order by asset_type desc, years_ahead;
+
+-- name: feeder_failures
+select feeder, started_at, gap_hours from failures where feeder in (select unnest($names::varchar[])) order by all;
+
+-- name: feeder_fits
+select subject as feeder, distribution, shape, scale, is_best, is_adequate, is_renewal
+from distribution_fits
+where level = 'feeder' and variable = 'gap_hours' and method = 'mle' and status = 'ok'
+    and subject in (select unnest($names::varchar[]));
+
+-- name: feeder_growth
+select subject as feeder, shape, scale_hours, verdict, q_value, observed_hours
+from growth_models
+join (select subject, verdict, q_value from trend_tests where level = 'feeder' and test = 'lewis_robinson') using (subject)
+join feeder_reliability on feeder = subject and period = 'all'
+where level = 'feeder' and subject in (select unnest($names::varchar[]));
+
+-- name: feeder_curves
+select feeder, hours, reliability from reliability_curves
+where hours > 0 and feeder in (select unnest($names::varchar[]))
+order by all;

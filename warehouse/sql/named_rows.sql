@@ -1,0 +1,13 @@
+create view derived.all_{kind} as
+select
+    {columns},
+    stored.file_key, stored.position, stored.member, stored.source_sheet, stored.source_row,
+    files.source, files.source_file, files.file_id, files.load_order, files.keeps_last, files.has_customer_column
+from {kind}_rows as stored
+join derived.files using (file_key)
+{joins}
+where files.is_used;
+
+create view derived.{kind} as
+from derived.all_{kind}
+anti join derived.displaced using (file_key, position);
