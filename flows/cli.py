@@ -1,6 +1,7 @@
 """The `feederlife` command. Only argument parsing is imported here, so that --help answers at once."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -137,6 +138,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not arguments.command:
         parser.print_help(sys.stderr)
         return 2
+    # Importing the libraries makes millions of lasting objects, and collecting among them only wastes time.
+    gc.set_threshold(100_000)
     from flows import commands, console
 
     try:

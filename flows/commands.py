@@ -31,6 +31,9 @@ def _finish(problems: list[str]) -> int:
 
 def _run(project: "Project", as_of: object = None) -> int:
     with prefect_server() as wait_until_ready:
+        # The audit needs it later, and importing it now costs nothing while the server starts.
+        import great_expectations  # noqa: F401
+
         from flows.nightly import nightly
         from tasks.report.summary import summarise
         from warehouse.query import published_findings

@@ -1,5 +1,6 @@
 """A Prefect server that stops when its standard input closes, so that it never outlives its parent."""
 
+import gc
 import os
 import shutil
 import sys
@@ -25,6 +26,8 @@ def main(host: str, port: int, is_temporary: bool) -> None:
         servers[0].should_exit = True
 
     threading.Thread(target=watch_parent, daemon=True).start()
+    # Starting up makes millions of lasting objects, and collecting among them only wastes time.
+    gc.set_threshold(100_000)
     import uvicorn
     from prefect.server.api.server import create_app
 

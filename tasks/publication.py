@@ -16,6 +16,7 @@ from tasks.ingest import Intake
 from tasks.report.page import write_report
 from tasks.run_record import run_status, save_history
 from warehouse import runs, staging
+from warehouse.database import working_database
 from warehouse.measurements import measure
 from warehouse.postgres import PostgresError, publish_to_postgres
 from warehouse.publish import publish, staging_folder
@@ -24,9 +25,9 @@ from warehouse.query import staged_findings
 
 def stage(plan: Plan, run_id: int) -> Path:
     folder = staging_folder(plan.project)
-    with staging.staged_database(plan.project, folder) as connection:
+    with working_database(plan.project) as connection:
         runs.record_window(connection, run_id, plan.window.first_day, plan.window.as_of)
-        staging.stage_tables(connection, plan.project, plan.results)
+    staging.stage_tables(plan.project, folder, plan.results)
     return folder
 
 
@@ -85,7 +86,7 @@ def complete(plan: Plan, folder: Path, run_id: int, problems: list[str]) -> None
         runs.end_run(connection, run_id, *run_status(problems), table="staged.pipeline_runs")
         with staged_findings(connection) as findings:
             write_report(findings, plan, folder / "report")
-        staging.export_parquet(connection, folder, list(TABLES))
+        staging.export_parquet(connection, folder, list(TABLES), plan.results)
 
 
 def copy_to_postgres(project: Project, names: list[str]) -> list[str]:

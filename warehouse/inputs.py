@@ -1,18 +1,15 @@
 """What the analyses read from the working database."""
 
+from collections.abc import Iterator
 from datetime import datetime
-from pathlib import Path
 
 import polars as pl
 
 from schemas.inputs import INPUTS
 from schemas.settings import Settings
-from warehouse.database import Connection, fetch, literal, sql, store
+from warehouse.database import Connection, fetch, sql
 
-ANALYSED = (
-    "feeder, started_at, restored_at, outage_class, is_momentary, outage_id, cause, component, asset_id, load_point, "
-    "customers_interrupted, customer_minutes, kva_interrupted, load_kw, has_customer_column"
-)
+BATCH_ROWS = 1_000_000
 
 
 def current_outages(settings: Settings) -> str:
@@ -36,16 +33,8 @@ def accounts(connection: Connection, table: str) -> pl.DataFrame:
     return fetch(connection, f"from derived.{table}")
 
 
-def export_partitions(
-    connection: Connection, settings: Settings, parts: pl.DataFrame, end: datetime, folder: Path
-) -> None:
-    """Writes the outages before `end` to folder/part=N, by the `part` that each `feeder` is in."""
-    store(
-        connection,
-        f"""copy (
-            select part, {ANALYSED}, load_order::bigint * 1000000000000 + position as ordinal
-            from ({current_outages(settings)}) join incoming using (feeder)
-            where started_at < {literal(end.isoformat())}::timestamptz
-        ) to {literal(folder)} (format parquet, compression lz4_raw, partition_by (part))""",
-        parts,
-    )
+def analysed_outages(connection: Connection, settings: Settings, end: datetime) -> Iterator[pl.DataFrame]:
+    """The outages that start before `end`, in batches, with only what the analyses use."""
+    query = sql("analysed_outages", outages=current_outages(settings))
+    for batch in connection.sql(query, params={"end": end}).to_arrow_reader(BATCH_ROWS):
+        yield pl.DataFrame(batch)

@@ -1,13 +1,14 @@
 """Builds the next publication aside, where the audit can look at it."""
 
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
-from warehouse.database import Connection, literal, transaction, working_database
+from warehouse.database import Connection, fetch, literal, sql, transaction, working_database
 from warehouse.files import glob_safe
 from warehouse.inputs import current_outages
 from warehouse.results import Results
@@ -23,25 +24,34 @@ def quoted(names: list[str] | tuple[str, ...]) -> str:
 
 
 @contextmanager
+def _attached(connection: Connection, path: Path) -> Iterator[None]:
+    connection.execute(f"attach {literal(path)} as staged (storage_version '{STORAGE_VERSION}')")
+    yield
+    # Closing alone would swallow a failure to write, and leave the rows in a log beside the file.
+    connection.execute("checkpoint staged; detach staged")
+
+
+@contextmanager
 def staged_database(project: Project, folder: Path) -> Iterator[Connection]:
     """The working database, with the publication in `folder` attached as `staged`."""
-    with working_database(project) as connection:
-        connection.execute(
-            f"attach {literal(folder / project.published_database.name)} as staged (storage_version '{STORAGE_VERSION}')"
-        )
+    with (
+        working_database(project) as connection,
+        _attached(connection, folder / project.published_database.name),
+    ):
         yield connection
-        # Closing alone would swallow a failure to write, and leave the rows in a log beside the file.
-        connection.execute("checkpoint staged; detach staged")
 
 
-def _create(connection: Connection, table: Table) -> None:
+def _definition(table: Table) -> str:
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-    comments = [
-        f'comment on column staged.{table.name}."{c.name}" is {literal(c.description)}' for c in table.columns
-    ]
-    connection.execute(f"create or replace table staged.{table.name} ({columns})")
-    connection.execute(
-        "; ".join([f"comment on table staged.{table.name} is {literal(table.description)}", *comments])
+    return "; ".join(
+        [
+            f"create or replace table staged.{table.name} ({columns})",
+            f"comment on table staged.{table.name} is {literal(table.description)}",
+            *(
+                f'comment on column staged.{table.name}."{c.name}" is {literal(c.description)}'
+                for c in table.columns
+            ),
+        ]
     )
 
 
@@ -51,35 +61,72 @@ def _fill(connection: Connection, name: str, query: str, *parameters: object) ->
     )
 
 
-def stage_tables(connection: Connection, project: Project, results: Results) -> None:
-    from_working = {
-        "outages": current_outages(project.settings),
-        "rejected_rows": "from derived.rejected_rows",
-        "source_files": "from derived.source_files",
-    }
+def _update_outages(connection: Connection, project: Project) -> None:
+    """Rewrites only the rows of the files whose part in `outages` has changed."""
+    definition, rows = _definition(TABLES["outages"]), current_outages(project.settings)
     with transaction(connection):
-        for table in TABLES.values():
-            _create(connection, table)
-    for name in TABLES:
-        if name in from_working:
-            _fill(connection, name, from_working[name])
-        elif parts := results.parts(name):
-            _fill(
-                connection,
-                name,
-                "from read_parquet(?, hive_partitioning = false)",
-                list(map(glob_safe, parts)),
-            )
+        connection.execute(sql("file_signatures"), {"recipe": definition + rows})
+        connection.execute("create table if not exists staged.contents (file_id varchar, signature varchar)")
+        connection.execute(
+            "create temporary table unchanged as from staged.contents semi join tonight using (signature, file_id)"
+        )
+        if not fetch(connection, "from unchanged limit 1").height:
+            connection.execute(definition)
+        connection.execute("delete from staged.outages where file_id not in (select file_id from unchanged)")
+        _fill(
+            connection,
+            "outages",
+            f"from ({rows}) where file_key in (select file_key from tonight anti join unchanged using (file_id))",
+        )
+        connection.execute(
+            "create or replace table staged.contents as select file_id, signature from tonight"
+        )
+
+
+def _start_from_outages(project: Project, folder: Path) -> None:
+    """The largest table is kept ready in a database of its own, of which each publication starts as a copy."""
+    kept, aside = project.state / "outages_cache.duckdb", project.scratch / "outages_cache.duckdb"
+    # Updated under another name, so that a run that dies leaves no cache at all and never a damaged one.
+    with suppress(FileNotFoundError):
+        kept.rename(aside)
+    with working_database(project) as connection, _attached(connection, aside):
+        _update_outages(connection, project)
+    shutil.copyfile(aside, folder / project.published_database.name)
+    aside.rename(kept)
+
+
+def stage_tables(project: Project, folder: Path, results: Results) -> None:
+    _start_from_outages(project, folder)
+    with staged_database(project, folder) as connection, transaction(connection):
+        connection.execute("drop table staged.contents")
+        for name in [name for name in TABLES if name != "outages"]:
+            connection.execute(_definition(TABLES[name]))
+            if name in ("rejected_rows", "source_files"):
+                _fill(connection, name, f"from derived.{name}")
+            elif parts := results.parts(name):
+                _fill(
+                    connection,
+                    name,
+                    "from read_parquet(?, hive_partitioning = false)",
+                    list(map(glob_safe, parts)),
+                )
 
 
 def stage_record(connection: Connection, name: str) -> None:
-    _create(connection, TABLES[name])
+    connection.execute(_definition(TABLES[name]))
     _fill(connection, name, f"from {RECORDS[name]} order by {quoted(TABLES[name].key)}")
 
 
-def export_parquet(connection: Connection, folder: Path, names: list[str]) -> None:
+def export_parquet(
+    connection: Connection, folder: Path, names: list[str], results: Results | None = None
+) -> None:
     (folder / "parquet").mkdir(exist_ok=True)
     for name in names:
-        connection.execute(
-            f"copy staged.{name} to {literal(folder / 'parquet' / f'{name}.parquet')} (format parquet)"
-        )
+        path = folder / "parquet" / f"{name}.parquet"
+        if results and results.parts(name):
+            # The parts that filled the table are joined several times faster than it can be written out.
+            results.scan(name).sink_parquet(path, compression="snappy")
+        else:
+            connection.execute(
+                f"copy staged.{name} to {literal(path)} (format parquet, dictionary_size_limit 2000)"
+            )

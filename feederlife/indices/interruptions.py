@@ -66,7 +66,7 @@ def momentary_events(rows: pl.DataFrame) -> pl.DataFrame:
         .agg(pl.col("row", *place, "start").first(), pl.col("customers").max())
     )
     slot = pl.col("start") // EVENT_SPAN
-    sustained = rows.filter(~pl.col("is_momentary")).select(*place, "start", slot=slot)
+    sustained = rows.select(*place, "start", slot=slot).filter(~rows["is_momentary"])
     nearby = pl.concat([events.with_columns(slot=slot + step) for step in (0, 1)]).join(
         sustained, on=["code", "slot"], suffix="_next"
     )

@@ -1,12 +1,13 @@
 """The numerators and denominators of the indices. They add up, so feeders can be summed in any grouping."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import polars as pl
 
 from feederlife.groups import BoolArray, FloatArray, IntArray
-from feederlife.indices import distinct_customers
+from feederlife.indices.distinct_customers import MEASURES, distinct_customers
 from feederlife.indices.interruptions import momentary_events
 from feederlife.indices.options import MAJOR_EVENTS, SCOPES, IndexOptions
 from feederlife.indices.register import Register
@@ -14,17 +15,21 @@ from feederlife.window import Periods
 
 KEY = ("level", "subject", "period", "scope", "major_events")
 CELLS = len(SCOPES) * len(MAJOR_EVENTS)
+# A cell takes in the narrower scopes, and "included" takes in "excluded".
+NESTING = np.kron(np.triu(np.ones((len(SCOPES), len(SCOPES)))), np.triu(np.ones((2, 2))))
 
 
 def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
-    """Each row's contribution to every sum."""
+    """Each row's contribution to every sum; an empty array where no row contributes."""
     events = momentary_events(rows).rename({"customers": "event_customers"})
-    rows = rows.join(events, on="row", how="left", maintain_order="left")
+    rows = rows.hstack(
+        rows.select("row").join(events, on="row", how="left", maintain_order="left").drop("row")
+    )
     sustained, registered = ~pl.col("is_momentary"), pl.col("customers_served").is_not_null()
     counted, momentary = sustained & registered, ~sustained & registered
     rated = sustained & pl.col("connected_kva").is_not_null()
     energy, kva_minutes = pl.col("kw") * pl.col("minutes") / 60, pl.col("kva") * pl.col("minutes")
-    one = pl.lit(1.0)
+    one = pl.lit(True)
     definitions = {
         "interruptions": (sustained, one),
         "momentary_interruptions": (~sustained, one),
@@ -49,117 +54,121 @@ def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
         "energy_kwh": (sustained, energy),
         "served_energy_kwh": (counted, energy),
     }
-    table = rows.lazy().with_columns(
-        pl.when(where).then(value.cast(pl.Float64)).fill_null(0).alias(name)
-        for name, (where, value) in definitions.items()
-    )
-    return {column.name: column.to_numpy() for column in table.select(*definitions).collect()}
+    contributions = {name: pl.when(where).then(value) for name, (where, value) in definitions.items()}
+    table = rows.lazy().with_columns(**contributions).select(*definitions).collect(engine="in-memory")
+    return {
+        column.name: (column if column.max() else column.clear()).cast(pl.Float64).fill_null(0).to_numpy()
+        for column in table
+    }
 
 
-@dataclass(frozen=True, eq=False)
-class _Grid:
-    """Sums by feeder and period. `by_cell` arrays have a last axis over scope and major events."""
-
-    periods: Periods
-    by_cell: dict[str, FloatArray]
-    by_period: dict[str, FloatArray]
-
-
-def _distinct(
-    rows: pl.DataFrame, periods: Periods, feeders: int, options: IndexOptions
-) -> dict[str, FloatArray]:
+def _distinct(rows: pl.DataFrame, periods: Periods, options: IndexOptions) -> pl.DataFrame:
+    """The distinct-customer measures of each load point, period and `cell`."""
     named = rows.filter(
         ~pl.col("is_momentary"),
         *(pl.col(c).is_not_null() for c in ("load_point", "customers", "customers_served")),
-    ).select("code", "day", "tier", "is_major", "load_point", "start", "minutes", "customers")
-    named = named.with_columns(period=periods.of_day(named["day"].to_numpy())).filter(pl.col("period") >= 0)
-    sums = {name: np.zeros((feeders, len(periods), CELLS)) for name in distinct_customers.MEASURES}
-    cells = [(tier, major) for tier in SCOPES.values() for major in MAJOR_EVENTS] if named.height else []
-    for cell, (tier, major) in enumerate(cells):
-        inside = named.filter(pl.col("tier") <= tier, ~pl.col("is_major") | (major == "included"))
-        found = distinct_customers.distinct_customers(inside, options)
-        for name, target in sums.items():
-            np.add.at(
-                target, (found["code"].to_numpy(), found["period"].to_numpy(), cell), found[name].to_numpy()
-            )
-    return sums
+    )
+    named = named.select(
+        "code",
+        "tier",
+        "is_major",
+        "load_point",
+        "start",
+        "minutes",
+        "customers",
+        period=pl.lit(pl.Series(periods.of_day(named["day"].to_numpy()))),
+    ).filter(pl.col("period") >= 0)
+    cells = list(product(SCOPES.values(), MAJOR_EVENTS))
+    return pl.concat(
+        distinct_customers(
+            named.filter(pl.col("tier") <= tier, ~pl.col("is_major") | (major == "included")), options
+        ).with_columns(cell=cell)
+        for cell, (tier, major) in enumerate(cells if named.height else cells[:1])
+    )
 
 
-def _grid(
-    rows: pl.DataFrame,
-    measures: dict[str, FloatArray],
-    register: Register,
-    periods: Periods,
-    options: IndexOptions,
-) -> _Grid:
-    feeders = len(register.fleet)
-    period = periods.of_day(rows["day"].to_numpy())
-    scope = np.minimum(rows["tier"].to_numpy(), len(SCOPES) - 1)
-    cell = ((rows["code"].to_numpy() * len(periods) + period) * len(SCOPES) + scope) * 2 + rows[
-        "is_major"
-    ].to_numpy()
-    size = feeders * len(periods) * CELLS
-    cell[period < 0] = size
-    # A cell takes in the narrower scopes, and "included" takes in "excluded".
-    nesting = np.kron(np.triu(np.ones((len(SCOPES), len(SCOPES)))), np.triu(np.ones((2, 2))))
-    shape = (feeders, len(periods), CELLS)
-    by_cell = {
-        name: (np.bincount(cell, values, size + 1)[:size].reshape(-1, CELLS) @ nesting).reshape(shape)
-        if values.any()
-        else np.zeros(shape)
-        for name, values in measures.items()
-    }
-    hours, customer_hours = register.fleet.hours_in(periods), register.hours_of("customers_served", periods)
-    by_period = {
-        "hours": hours,
-        "customer_hours": np.nan_to_num(customer_hours),
-        "kva_hours": np.nan_to_num(register.hours_of("connected_kva", periods)),
-        "unregistered_feeders": (np.isnan(customer_hours) & (hours > 0)).astype(float),
-    }
-    return _Grid(periods, by_cell | _distinct(rows, periods, feeders, options), by_period)
+@dataclass(frozen=True, eq=False)
+class _Summer:
+    """Sums over one kind of period. A cell is a scope with a treatment of major events."""
 
+    register: Register
+    periods: Periods
+    code: IntArray
+    # Each row's period and narrowest cell, as one number; negative outside the periods.
+    slot: IntArray
+    measures: dict[str, FloatArray]
+    distinct: pl.DataFrame
 
-def _roll_up(grid: _Grid, level: str, names: pl.Series, of_feeder: IntArray) -> pl.DataFrame:
-    order = np.argsort(of_feeder, kind="stable")[(of_feeder < 0).sum() :]
-    members = np.split(order, np.flatnonzero(np.diff(of_feeder[order])) + 1)
+    def _by_cell(self, subject: IntArray, subjects: int) -> dict[str, FloatArray]:
+        """Row 0 of each sum gathers what belongs to no subject or no period, and is dropped."""
+        width = len(self.periods) * CELLS
+        size = (subjects + 1) * width
+        place = np.where(self.slot < 0, 0, (subject[self.code] + 1) * width + self.slot)
+        sums = {
+            name: np.bincount(place, values, size).reshape(-1, CELLS) @ NESTING
+            if len(values)
+            else np.zeros(size)
+            for name, values in self.measures.items()
+        }
+        code, period, cell = (self.distinct[name].to_numpy() for name in ("code", "period", "cell"))
+        place = (subject[code] + 1) * width + period * CELLS + cell
+        sums |= {
+            name: np.bincount(place, self.distinct[name].to_numpy(), size).astype(float) for name in MEASURES
+        }
+        return {name: values.ravel()[width:] for name, values in sums.items()}
 
-    def total(values: FloatArray, combine: np.ufunc = np.add) -> FloatArray:
-        if len(order) == len(names):
-            return values[order]
-        return np.array([combine.reduce(values[group]) for group in members])
+    def _by_period(self, subject: IntArray, subjects: int) -> dict[str, FloatArray]:
+        hours, customer_hours = (
+            self.register.fleet.hours_in(self.periods),
+            self.register.hours_of("customers_served", self.periods),
+        )
+        by_feeder: dict[str, tuple[np.ufunc, FloatArray]] = {
+            "hours": (np.maximum, hours),
+            "customer_hours": (np.add, np.nan_to_num(customer_hours)),
+            "kva_hours": (np.add, np.nan_to_num(self.register.hours_of("connected_kva", self.periods))),
+            "unregistered_feeders": (np.add, (np.isnan(customer_hours) & (hours > 0)).astype(float)),
+        }
+        sums = {name: np.zeros((subjects + 1, len(self.periods))) for name in by_feeder}
+        for name, (combine, values) in by_feeder.items():
+            combine.at(sums[name], subject + 1, values)
+        return {name: np.repeat(values[1:], CELLS) for name, values in sums.items()}
 
-    subject, period, cell = np.indices((len(names), len(grid.periods), CELLS)).reshape(3, -1)
-    columns = {
-        "subject": names.gather(subject),
-        "period": pl.Series(grid.periods.labels).gather(period),
-        "scope": pl.Series(list(SCOPES)).gather(cell // 2),
-        "major_events": pl.Series(MAJOR_EVENTS).gather(cell % 2),
-        "is_partial": np.array(grid.periods.is_partial)[period],
-        **{name: total(values).ravel() for name, values in grid.by_cell.items()},
-        **{
-            name: np.repeat(total(values, np.maximum if name == "hours" else np.add), CELLS)
-            for name, values in grid.by_period.items()
-        },
-    }
-    rows = pl.DataFrame(columns).with_columns(level=pl.lit(level), period_kind=pl.lit(grid.periods.kind))
-    return rows.filter(pl.col("hours") > 0)
+    def level(self, level: str) -> pl.DataFrame:
+        names, of_feeder = self.register.fleet.subjects(level)
+        subject, period, cell = np.indices((len(names), len(self.periods), CELLS)).reshape(3, -1)
+        columns = {
+            "subject": names.gather(subject),
+            "period": pl.Series(self.periods.labels).gather(period),
+            "scope": pl.Series(list(SCOPES)).gather(cell // 2),
+            "major_events": pl.Series(MAJOR_EVENTS).gather(cell % 2),
+            "is_partial": np.array(self.periods.is_partial)[period],
+            **self._by_cell(of_feeder, len(names)),
+            **self._by_period(of_feeder, len(names)),
+        }
+        return (
+            pl.DataFrame(columns)
+            .with_columns(level=pl.lit(level), period_kind=pl.lit(self.periods.kind))
+            .filter(pl.col("hours") > 0)
+        )
 
 
 def index_sums(
     rows: pl.DataFrame, register: Register, is_major_day: BoolArray, options: IndexOptions
 ) -> pl.DataFrame:
     """The sums for every subject, period, scope and treatment of major events, from `interruptions`."""
-    fleet, window = register.fleet, register.fleet.window
-    rows = rows.with_columns(is_major=is_major_day[rows["day"].to_numpy()])
+    window, day = register.fleet.window, rows["day"].to_numpy()
+    rows = rows.with_columns(is_major=is_major_day[day])
+    cell = np.minimum(rows["tier"].to_numpy(), len(SCOPES) - 1) * len(MAJOR_EVENTS) + is_major_day[day]
     measures, pieces = _measures(rows), []
     for periods in (window.years, window.last_12_months, window.months):
-        grid = _grid(rows, measures, register, periods, options)
-        for level in (
-            ("system", "substation") if periods.kind == "month" else ("system", "substation", "feeder")
-        ):
-            names, of_feeder = fleet.subjects(level)
-            if len(names):
-                pieces.append(_roll_up(grid, level, names, of_feeder))
+        slot = periods.of_day(day) * CELLS + cell
+        summer = _Summer(
+            register, periods, rows["code"].to_numpy(), slot, measures, _distinct(rows, periods, options)
+        )
+        pieces += map(
+            summer.level,
+            ("system", "substation") if periods.kind == "month" else ("system", "substation", "feeder"),
+        )
     return pl.concat(pieces)
 
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.register import Register
-from feederlife.outage_log import Fleet, OutageLog
+from feederlife.outage_log import Fleet, OutageLog, codes_of
 from feederlife.window import Window
 from schemas.errors import UsageError
 from schemas.inputs import FEEDERS
@@ -50,7 +50,7 @@ class Plan:
         return Register.build(fleet, self.results.read("register"))
 
     def log(self, fleet: Fleet, partition: int, where: pl.Expr | bool = True) -> OutageLog:
-        name = f"log/part={partition}"
+        name = f"log/{partition}"
         outages = self.results.scan(name) if self.results.parts(name) else _no_outages()
         return OutageLog.build(fleet, outages.filter(where).collect())
 
@@ -160,8 +160,11 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         )
         for kind in ("assets", "inspections", "sections", "nodes"):
             results.write(kind, inputs.current_rows(connection, kind))
-        inputs.export_partitions(
-            connection, project.settings, feeders.select("feeder", "part"), window.end, results.folder / "log"
-        )
+        for number, batch in enumerate(inputs.analysed_outages(connection, project.settings, window.end)):
+            part = feeders["part"].gather(codes_of(batch["feeder"], feeders["feeder"]))
+            for (partition,), rows in (
+                batch.with_columns(part).partition_by("part", as_dict=True, include_key=False).items()
+            ):
+                results.write(f"log/{partition}", rows, f"{number:06}")
     log.info("Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of)
     return Plan(project, window, as_of or today, tuple(feeders["part"].unique().sort()))

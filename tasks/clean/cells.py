@@ -21,8 +21,14 @@ FORMULA_START = r"[=+\-@]"
 def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
     """`parse` of every cell, computed on the distinct ones."""
     distinct = cells.unique()
+    if len(distinct) == 1:
+        return pl.DataFrame([column.new_from_index(0, len(cells)) for column in parse(distinct)])
     parsed = parse(distinct).with_columns(_cell=distinct)
-    return cells.to_frame("_cell").join(parsed, on="_cell", how="left", nulls_equal=True, maintain_order="left").drop("_cell")
+    return (
+        cells.to_frame("_cell")
+        .join(parsed, on="_cell", how="left", nulls_equal=True, maintain_order="left")
+        .drop("_cell")
+    )
 
 
 def tidy(cell: pl.Expr) -> pl.Expr:
@@ -40,7 +46,7 @@ def plain(cell: pl.Expr) -> pl.Expr:
     other_digits = "٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹०१२३४५६७८९০১২৩৪৫৬৭৮৯"
     text = tidy(cell).str.normalize("NFKC").str.to_lowercase()
     text = text.str.replace_many([*other_digits, "−", "٫"], [*("0123456789" * 4), "-", "."])
-    return pl.when(~text.is_in(UNKNOWNS)).then(text)
+    return text.replace(UNKNOWNS, None)
 
 
 def texts(cells: pl.Series, *, is_identifier: bool = False) -> pl.Series:

@@ -37,10 +37,10 @@ def _zone_offsets(timezone: str) -> dict[str, int]:
     return own | {"z": 0, "utc": 0, "gmt": 0}
 
 
-def _clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
+def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
     """`micros` into the day and `offset` in seconds; `is_bad` where there is text but no time."""
-    text = plain(pl.first())
-    parts = distinct.to_frame().select(text.alias("text"), text.str.extract_groups(CLOCK).struct.unnest())
+    parts = distinct.to_frame().select(text=plain(pl.first()))
+    parts = parts.with_columns(groups=c("text").str.extract_groups(CLOCK)).unnest("groups")
     hour, minute = (pl.coalesce(n, f"{n}4", f"{n}6").cast(pl.Int64) for n in "hm")
     second = pl.coalesce("s", "s6").str.replace(",", ".").cast(pl.Float64).fill_null(0)
     is_noon = c("half").is_in(["noon", "midday", "midi", "meio-dia"])
@@ -73,13 +73,31 @@ def _clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
     )
 
 
+def _clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
+    """Most clocks are plain HH:MM:SS, of which there are too many to put through the general pattern."""
+    text = pl.first()
+    hour, minute, second = (text.str.slice(at, 2).cast(pl.Int64, strict=False) for at in (0, 3, 6))
+    is_plain = text.str.contains(r"^([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]$")
+    micros = (
+        distinct.to_frame()
+        .select(pl.when(is_plain).then((hour * 3600 + minute * 60 + second) * SECOND))
+        .to_series()
+    )
+    others = per_distinct(distinct.set(micros.is_not_null(), None), lambda rest: _any_clock(rest, timezone))
+    return others.with_columns(c("micros").fill_null(micros))
+
+
 def date_parts(cells: pl.Series) -> pl.DataFrame:
     """Cuts each cell before the hour of its first colon. Both halves repeat far more than the whole does."""
-    cell = pl.first()
-    halves = cell.str.splitn(":", 2)
-    before = halves.struct[0].str.strip_chars_end("0123456789")
-    is_cut = halves.struct[1].is_not_null() & ((before.str.len_bytes() > 0) | (cell.str.len_bytes() < 15))
-    front = cells.to_frame("cell").with_columns(front=pl.when(is_cut).then(before).otherwise(cell))
+    halved = cells.str.splitn(":", 2).struct.unnest()
+    halved = halved.select(
+        cell=cells,
+        before=c("field_0").str.strip_chars_end("0123456789"),
+        has_colon=c("field_1").is_not_null(),
+    )
+    # A long cell that starts with its time has its date at the back.
+    is_cut = c("has_colon") & ((c("before") != "") | (c("cell").str.len_bytes() < 15))
+    front = halved.with_columns(front=pl.when(is_cut).then("before").otherwise("cell"))
     return front.select("front", back=c("cell").str.strip_prefix(c("front")))
 
 

@@ -56,7 +56,8 @@ def _pieces(distinct: pl.Series) -> pl.DataFrame:
     return (
         distinct.to_frame("cell")
         .select(text=plain(c("cell")), is_typed=c("cell").str.starts_with(TYPED))
-        .with_columns(parts.struct.unnest())
+        .with_columns(parts=parts)
+        .unnest("parts")
         .with_columns(c("digits").str.replace_all(r"[' ’](\d{3})", "$1"))
         .with_columns(
             is_ambiguous=c("digits").str.contains(AMBIGUOUS) & ~c("is_typed"),
@@ -117,9 +118,11 @@ def read_numbers(cells: pl.Series, mark: str | None, unit: str) -> pl.DataFrame:
                 .str.extract_groups(SPANS)
             )
             scales = {"days": 1440, "h": 60, "h2": 60, "m": 1, "m2": 1, "s": 1 / 60, "s2": 1 / 60}
-            parts = [span.struct[name].cast(pl.Float64) * scale for name, scale in scales.items()]
+            parts = [c("span").struct[name].cast(pl.Float64) * scale for name, scale in scales.items()]
             minutes = pl.when(pl.coalesce(parts).is_not_null()).then(pl.sum_horizontal(parts))
-            numbers = numbers.with_columns(c("converted").fill_null(minutes * UNITS[unit]["min"]))
+            numbers = numbers.with_columns(span=span).with_columns(
+                c("converted").fill_null(minutes * UNITS[unit]["min"])
+            )
         return numbers.select(
             "bare", "converted", c("is_ambiguous").fill_null(False), is_given=c("text").is_not_null()
         )

@@ -21,7 +21,9 @@ def make_project(root, settings="", timezone="UTC", **files):
     """`files` maps a kind to the text or frame of one CSV file. Sources do not wait for files to settle."""
     root.mkdir(exist_ok=True, parents=True)
     unset = [kind for kind in INPUTS if f'kind = "{kind}"' not in settings]
-    sources = "".join(f'[[sources]]\nname = "{kind}"\nkind = "{kind}"\nsettle_seconds = 0\n' for kind in unset)
+    sources = "".join(
+        f'[[sources]]\nname = "{kind}"\nkind = "{kind}"\nsettle_seconds = 0\n' for kind in unset
+    )
     (root / "feederlife.toml").write_text(f'timezone = "{timezone}"\n{settings}\n{sources}', "utf-8")
     for kind, content in files.items():
         drop(root, f"{kind}.csv", content, kind)
