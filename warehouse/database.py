@@ -82,6 +82,8 @@ def working_database(project: Project) -> Iterator[Connection]:
         connect(fresh, settings.timezone).close()
         fresh.replace(path)
     limits = {
+        # Trying these two costs a fifth of the time to write, and saves little space on this data.
+        "disabled_compression_methods": "fsst,alprd",
         "memory_limit": f"{settings.compute.database_memory_gib}GiB",
         "temp_directory": str(project.scratch / "spill"),
     }

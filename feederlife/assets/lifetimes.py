@@ -161,6 +161,7 @@ class AgedUnits:
     def failure_probability(self, years: float) -> FloatArray:
         return -np.expm1(self._hazard_by(self.age) - self._hazard_by(self.age + years))
 
+    @quiet
     def mean_remaining_life(self) -> FloatArray:
         hazard, power = self._hazard_by(self.age), 1 / self.shape
         exact = special.gamma(power) * special.gammaincc(power, hazard) * np.exp(hazard)

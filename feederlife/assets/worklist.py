@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from feederlife.assets import DAYS_PER_YEAR
 from feederlife.assets.calibration import PLACEHOLDER
 
 c = pl.col
@@ -19,7 +20,11 @@ class WorklistRule:
 
 
 def _percent(probability: pl.Expr) -> pl.Expr:
-    return pl.format("{}%", (probability * 100).round(1))
+    return (
+        pl.when(probability < 0.001)
+        .then(pl.lit("under 0.1%"))
+        .otherwise(pl.format("{}%", (probability * 100).round(1)))
+    )
 
 
 def _first_that_applies(*rules: tuple[pl.Expr, str, pl.Expr]) -> dict[str, pl.Expr]:
@@ -39,7 +44,7 @@ def _transformer_lines(rows: pl.DataFrame, rule: WorklistRule) -> pl.DataFrame:
         is_placeholder=~by_age & (c("rate_source") == PLACEHOLDER),
     )
     chance = pl.when(~c("is_placeholder")).then("failure_probability_1y")
-    is_seen, years_unseen = c("inspected_on").is_not_null(), c("days") / 365.25
+    is_seen, years_unseen = c("inspected_on").is_not_null(), c("days") / DAYS_PER_YEAR
     evidence = pl.format(
         "{} on {} gave state {}",
         c("state_source").replace_strict({"oil_test": "Oil test"}, default="Inspection"),
@@ -78,27 +83,30 @@ def _transformer_lines(rows: pl.DataFrame, rule: WorklistRule) -> pl.DataFrame:
 
 
 def _breaker_lines(rows: pl.DataFrame, rule: WorklistRule) -> pl.DataFrame:
-    chance = c("failure_probability_1y")
+    """A breaker is due when its contacts wear out or it passes its trip limit, whichever comes first."""
+    chance, by_trips = c("failure_probability_1y"), c("trip_limit_probability_1y")
+    either = pl.coalesce(chance + (1 - chance) * by_trips, chance, by_trips)
     reading = pl.format("Contact drop {} mV on {}", c("voltage_drop_mv").round(1), "inspected_on")
     against = pl.format("its {} mV limit", "voltage_drop_limit_mv")
-    trips = pl.format(
-        "{} trips against a limit of {} ({} to pass it within a year)",
-        "trips",
-        "trip_limit",
-        _percent(c("trip_limit_probability_1y")),
-    )
+    trips = pl.format("{} short-circuit trips against a limit of {}", "trips", "trip_limit")
     age = pl.format("Age {}", c("age_years").floor().cast(pl.Int64))
     state = pl.coalesce(pl.format("{}; {} is within {}", age, reading.str.replace("C", "c"), against), age)
     is_far_over = c("voltage_drop_mv") > 1.25 * c("voltage_drop_limit_mv")
     return rows.with_columns(
         is_placeholder=False,
+        failure_probability_1y=either,
+        basis=pl.when(by_trips > chance.fill_null(0)).then(pl.lit("trips")).otherwise("basis"),
         **_first_that_applies(
             (is_far_over, "replace", pl.format("{} is more than 25% over {}", reading, against)),
             (c("is_over_limit"), "overhaul", pl.format("{} is over {}", reading, against)),
             ((chance >= rule.replace_probability) & (c("basis") == "failure"), "replace", state),
-            (c("trip_limit_probability_1y") >= rule.trip_limit_probability, "overhaul", trips),
+            (by_trips >= rule.trip_limit_probability, "overhaul", trips),
             (chance >= rule.replace_probability, "overhaul", state),
-            (chance >= rule.inspect_probability, "inspect", state),
+            (
+                either >= rule.inspect_probability,
+                "inspect",
+                pl.when(by_trips > chance.fill_null(0)).then(trips).otherwise(state),
+            ),
             (chance.is_not_null(), "nothing", state),
             (pl.lit(True), "inspect", pl.format("No life estimate: {}", "reason")),
         ),

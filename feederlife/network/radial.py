@@ -53,11 +53,17 @@ def transfer_hours(tree: Topology, zones: Zones, ties: list[tuple[float, int, in
     hours: dict[int, float] = {}
     settled: set[int] = set()
     reached: dict[tuple[int, int], int] = {}
+    top_zone: dict[int, int] = {}
+    for zone, above in zones.upper_zone.items():
+        top_zone[zone] = top_zone.get(above, above)
     ties = sorted(ties)
     for number, (closing, *ends) in enumerate(ties):
         for near, far in (ends, ends[::-1]):
             zone, walked = zones.zone_of_place[near], []
-            while zone in zones.upper_zone and zone not in settled:
+            # A tie within one feeder is walked in full, to find the zone where its two sides meet.
+            top = top_zone.get(zone, zone)
+            is_internal = top <= far < tree.stop[top]
+            while zone in zones.upper_zone and (is_internal or zone not in settled):
                 above = zones.upper_zone[zone]
                 if above <= far < tree.stop[above]:
                     reached[number, near] = zone

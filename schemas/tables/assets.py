@@ -167,9 +167,14 @@ TABLES = (
         ASSET_ID,
         ASSET_TYPE,
         FEEDER,
-        ONE_YEAR,
+        fraction(
+            "failure_probability_1y",
+            "Chance of failing within a year; for a breaker, or of passing its trip limit",
+        ),
         LIFE,
-        text("basis", "The model behind those two figures", "markov weibull voltage_drop failure"),
+        text(
+            "basis", "The model that gives most of that chance", "markov weibull voltage_drop failure trips"
+        ),
         flag("is_placeholder", "Whether they rest on placeholder rates, and so are not findings"),
         amount("consequence", "What its failure would cost, in consequence_unit"),
         text("consequence_unit", "Cost if any asset has a replacement_cost", "customers cost"),

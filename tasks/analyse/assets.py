@@ -58,6 +58,9 @@ def analyse_assets(plan: Plan) -> None:
     units = transformers_in_service(assets, results.read("logged_transformers"))
     oil_rule = OilRule(**settings.transformers.oil.model_dump())
     transformers = transformer_remaining_life(units, inspections, fits, model, rate_source, oil_rule, as_of)
+    if "maintenance_rate" not in rates:
+        caveat = f"the maintenance rate is a placeholder ({model.maintenance_rate} a year): set transformers.maintenance_rate"
+        transformers = transformers.with_columns(pl.col("reason").fill_null(caveat))
     breakers = breaker_remaining_life(fleet_fits.in_service(assets, "breaker"), inspections, fits, as_of)
     tables = {
         "lifetimes": lives,

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -149,7 +150,7 @@ class FileReading:
             for sheet, layout in self.layouts:
                 for heading in layout.absent:
                     self.reader.note(f'no record has the mapped field "{heading}"')
-                for batch in self._data(sheet, layout):
+                for batch in _read_ahead(self._data(sheet, layout)):
                     self._read_batch(batch, sheet, layout, sink)
         if 2 * self.counts["rejected"] > self.counts["read"]:
             raise RefusedFile(
@@ -193,3 +194,12 @@ class FileReading:
 
 def _place(sheet: Sheet) -> str:
     return f'in "{sheet.name}", ' if sheet.name else ""
+
+
+def _read_ahead(batches: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """Splits the next batch on another core while this one is parsed."""
+    with ThreadPoolExecutor(1) as pool:
+        upcoming = pool.submit(next, batches, None)
+        while (batch := upcoming.result()) is not None:
+            upcoming = pool.submit(next, batches, None)
+            yield batch

@@ -70,7 +70,7 @@ def raw_json(parser: BatchParser, where: pl.Series) -> pl.Series:
         is_named = int(name) < len(parser.layout.names) and parser.layout.names[int(name)]
         if is_named or cells[name].count():
             names[name] = f"{heading} (column {int(name) + 1})" if heading in names.values() else heading
+    if not names:
+        return cells["flaw"].clear(cells.height)
     record = pl.struct(pl.col(name).str.strip_prefix(TYPED).alias(heading) for name, heading in names.items())
-    return (
-        cells.select(record.struct.json_encode()).to_series() if names else cells["flaw"].clear(cells.height)
-    )
+    return cells.select(record.struct.json_encode()).to_series()

@@ -100,7 +100,7 @@ def _breakers(random: np.random.Generator, feeders: pl.DataFrame) -> Iterator[tu
             "line_type": feeder["line_type"],
             "replacement_cost": int(random.integers(6, 14)) * 1000,
             "voltage_drop_limit_mv": DROP_LIMIT_MV,
-            "trip_limit": 25,
+            "trip_limit": 30,
         }
         wear = [(day - installed).days / 365.25 / life for day in visits]
         yield (

@@ -4,9 +4,11 @@ from datetime import UTC, datetime
 
 import duckdb
 import polars as pl
+from polars.testing import assert_frame_equal
 
 from schemas.inputs import INPUTS
 from schemas.project import Project
+from schemas.tables import TABLES
 from tasks import ingest, publication
 from tasks.analyse import assets, feeders, fleet, network
 from tasks.analyse.plan import plan_analysis
@@ -15,6 +17,8 @@ from tasks.run_record import recorded_run
 from warehouse import inputs
 from warehouse.database import working_database
 from warehouse.publish import publish
+
+RESULTS = [name for name in TABLES if name not in ("pipeline_runs", "quality_checks")]
 
 
 def make_project(root, settings="", timezone="UTC", **files):
@@ -100,3 +104,11 @@ def query(root, sql):
         path = str(root / "published" / "reliability.duckdb").replace("'", "''")
         connection.execute(f"attach '{path}' as p (read_only); use p; set TimeZone = 'UTC'")
         return pl.DataFrame(connection.sql(sql).to_arrow_table())
+
+
+def assert_same_tables(left, right, names=RESULTS, **tolerance):
+    for name in names:
+        assert_frame_equal(
+            *(query(root, f"from {name} order by all") for root in (left, right)),
+            **tolerance or {"check_exact": True},
+        )

@@ -1,0 +1,28 @@
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+import flows  # noqa: F401  (switches usage reports off before any library is imported)
+from tasks.demo import write_demo
+from tests.support.pipeline import run
+
+pytest_plugins = ["tests.support.servers"]
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    phases=[Phase.generate],
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo project, published once. Tests must not change it."""
+    root = tmp_path_factory.mktemp("demo")
+    write_demo(root)
+    run(root)
+    return root

@@ -1,0 +1,244 @@
+"""From asset records in the inbox to remaining life and the worklist."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from scipy import linalg, stats
+
+from feederlife import TransformerModel
+from tests.support.pipeline import analyse, make_project
+from tests.support.shared import one
+
+AS_OF = date(2024, 12, 31)
+LOG = "feeder,start,cause,asset_id\nA,2020-01-01 10:00,E/F,\nA,2024-12-31 10:00,Transformer fault,LOGGED\n"
+RATES = "[transformers]\nfailure_rate = 0.1\nmaintenance_rate = 0.9\nmaintenance_completion_rate = 36\nrepair_rate = 5.1\n"
+TRANSFORMERS = """asset_id,asset_type,installed_on,failed_on,retired_on,voltage_kv,customers_served
+given,transformer,2000-01-01,,,11,100
+earlier,transformer,2000-01-01,,,11,100
+later,transformer,2000-01-01,,,11,100
+sound,transformer,2000-01-01,,,11,100
+high voltage,transformer,2000-01-01,,,132,100
+two kinds,transformer,2000-01-01,,,11,900
+no gap,transformer,2014-12-31,,,11,100
+undated,transformer,,,,11,
+failed,transformer,2000-01-01,2020-06-01,,11,100
+retired,transformer,2000-01-01,,2021-06-01,11,100
+"""
+INSPECTIONS = """asset_id,inspected_on,condition,dielectric_kv,gap_mm,dissipation_25c_pct,dissipation_100c_pct,interfacial_tension_mn_m
+given,2024-12-31,2,10,1,9,,5
+earlier,2019-12-31,2,,,,,
+later,2024-12-31,1,,,,,
+later,2025-02-01,3,,,,,
+sound,2024-12-31,,23,1,0.5,5,25
+high voltage,2024-12-31,,45,2,,,
+two kinds,2024-12-31,,,,0.6,6,
+two kinds,2024-12-31,,,,,,24
+no gap,2024-12-31,,30,,,,
+"""
+
+
+def project(root, settings=RATES, **files):
+    return make_project(
+        root, settings, **{"outages": LOG, "assets": TRANSFORMERS, "inspections": INSPECTIONS} | files
+    )
+
+
+def test_states_lives_and_actions(tmp_path):
+    results = analyse(project(tmp_path))
+    lives, worklist = results["transformer_remaining_life"], results["maintenance_worklist"]
+    found = lives.join(worklist, on="asset_id").select(
+        "asset_id", "condition_state", "state_source", "action"
+    )
+    assert {name: tuple(rest) for name, *rest in found.rows()} == {
+        "given": (2, "condition", "filter oil"),
+        "earlier": (2, "condition", "filter oil"),
+        "later": (3, "condition", "replace oil"),
+        "sound": (1, "oil_test", "nothing"),
+        "high voltage": (2, "oil_test", "filter oil"),
+        "two kinds": (3, "oil_test", "replace oil"),
+        "no gap": (2, "age", "inspect"),
+        "undated": (2, "fleet_average", "inspect"),
+        "LOGGED": (1, "last_failure", "inspect"),
+    }
+    figures = (
+        "remaining_life_years",
+        "life_p10_years",
+        "life_p50_years",
+        "life_p90_years",
+        "failure_probability_1y",
+    )
+    assert lives.filter(asset_id="given").select(figures).row(0) == pytest.approx(
+        (16.75, 2.373, 11.838, 37.683, 0.02868), rel=2e-4
+    )
+    survived = linalg.expm(TransformerModel().chain.until("F") * 1827 / 365.25)[1]
+    assert one(lives, asset_id="earlier")["probability_state_3"] == pytest.approx(
+        survived[2] / survived.sum()
+    )
+    assert worklist["asset_id"][0] == "two kinds" and worklist["risk"].is_sorted(descending=True)
+    assert one(worklist, asset_id="undated")["consequence_source"] == "typical"
+    fit = one(results["asset_lifetime_fits"], asset_type="transformer", category="all", method="mle")
+    assert (fit["failures"], fit["suspensions"], fit["status"]) == (1, 8, "too_few")
+
+
+def test_an_as_of_day_hides_later_inspections_and_failures(tmp_path):
+    lives = analyse(project(tmp_path), date(2020, 1, 1))["transformer_remaining_life"]
+    assert one(lives, asset_id="later")["state_source"] == "age" and "failed" in lives["asset_id"]
+
+
+def test_placeholder_rates_are_never_presented_as_findings(tmp_path):
+    results = analyse(project(tmp_path, ""))
+    assert set(results["transformer_remaining_life"].select("rate_source", "status").rows()) == {
+        ("placeholder", "missing_input")
+    }
+    assert results["maintenance_worklist"]["reason"].str.contains("placeholder rates").all()
+    assert not results["maintenance_worklist"]["reason"].str.contains("%").any()
+    assert (
+        results["fleet_failure_forecasts"]["expected_failures"].count() == 0
+        and results["inspection_policies"]["is_illustrative"].all()
+    )
+
+
+def days_ago(years):
+    return [AS_OF - timedelta(days=round(each * 365.25)) if each >= 0 else None for each in years]
+
+
+def test_a_planted_rate_is_recovered_from_the_register(tmp_path):
+    """With no maintenance, life is three exponential stages. Half of the fleet is still in service."""
+    random = np.random.default_rng(1)
+    age, life = random.uniform(0, 45, 3000), random.gamma(3, 1 / (3 * 0.05), 3000)
+    register = pl.DataFrame(
+        {
+            "asset_id": range(3000),
+            "asset_type": "transformer",
+            "installed_on": days_ago(age),
+            "failed_on": days_ago(age - life),
+        }
+    )
+    results = analyse(project(tmp_path, "[transformers]\nmaintenance_rate = 0", assets=register))
+    rate = (
+        results["transformer_sensitivity"].filter("is_current", parameter="failure_rate").row(0, named=True)
+    )
+    assert (rate["value"], rate["rate_source"]) == (pytest.approx(0.05, rel=0.05), "asset_register")
+    assert life[life < age].mean() < 0.85 * 20
+
+    # The outlook against replacing every failed unit, in a simulation of the fitted law.
+    fit = one(results["asset_lifetime_fits"], asset_type="transformer", category="all", method="mle")
+    law, ages = stats.weibull_min(fit["shape"], scale=fit["scale"]), np.tile(age[life >= age], 100)
+    times = (law.isf(random.random(len(ages)) * law.sf(ages)) - ages)[:, None] + np.cumsum(
+        law.rvs((len(ages), 4), random) * [0, 1, 1, 1], axis=1
+    )
+    simulated = np.histogram(times, range(11))[0] / 100
+    assert results["fleet_failure_forecasts"]["expected_failures"].to_list() == pytest.approx(
+        simulated, rel=0.04
+    )
+
+
+@pytest.mark.parametrize("has_register", [True, False])
+def test_a_planted_rate_is_recovered_from_the_log_with_or_without_the_survivors_listed(
+    tmp_path, has_register
+):
+    random = np.random.default_rng(2)
+    failed = np.repeat(range(6000), random.poisson(10 / 20, 6000))
+    log = pl.DataFrame(
+        {
+            "feeder": failed,
+            "asset_id": failed,
+            "start": days_ago(random.uniform(0, 10, len(failed))),
+            "cause": "Transformer fault",
+        }
+    )
+    register = pl.DataFrame(
+        {"asset_id": range(6000 * has_register), "asset_type": ["transformer"] * (6000 * has_register)}
+    )
+    row = one(
+        analyse(project(tmp_path, "", outages=log, assets=register))["transformer_sensitivity"],
+        is_current=True,
+        parameter="failure_rate",
+        condition_state=1,
+    )
+    assert (row["remaining_life_years"], row["rate_source"]) == (pytest.approx(20, rel=0.1), "outage_log")
+
+
+def test_breakers(tmp_path):
+    ages = {
+        "worn": 30,
+        "far gone": 35,
+        "overhauled": 28,
+        "w1": 25,
+        "w2": 33,
+        "w3": 38,
+        "sound": 20,
+        "tripper": 7,
+        "cable": 15,
+    }
+    register = pl.DataFrame({"asset_id": list(ages), "installed_on": days_ago(ages.values())}).with_columns(
+        asset_type=pl.lit("breaker"),
+        voltage_drop_limit_mv=40,
+        trip_limit=2,
+        line_type=pl.when(asset_id="cable").then(pl.lit("underground")).otherwise(pl.lit("overhead")),
+        replacement_cost=pl.when(asset_id="worn").then(9000),
+        customers_served=pl.when(asset_id="sound").then(200).otherwise(100),
+    )
+    drops = {
+        "worn": [30, 41],
+        "far gone": [45, 51],
+        "overhauled": [45, 20],
+        "w1": [9, 42],
+        "w2": [9, 42],
+        "w3": [9, 42],
+        "sound": [9, 40],
+        "cable": [9, 9],
+    }
+    visits = [
+        {"asset_id": name, "inspected_on": day, "voltage_drop_mv": mv}
+        for name, mvs in drops.items()
+        for day, mv in zip(days_ago([2, 0]), mvs)
+    ]
+    visits += [
+        {"asset_id": "tripper", "inspected_on": day, "trips": n}
+        for day, n in zip(days_ago(range(6, -1, -1)), [0, 0, 0, 0, 0, 1, 1])
+    ]
+    results = analyse(project(tmp_path, assets=register, inspections=pl.DataFrame(visits)))
+    fits, breakers, worklist = (
+        results["asset_lifetime_fits"].filter(method="mle"),
+        results["breaker_remaining_life"],
+        results["maintenance_worklist"],
+    )
+
+    fleet = one(fits, criterion="voltage_drop", category="all")
+    shape, _, scale = stats.weibull_min.fit(
+        stats.CensoredData([30, 33, 26, 25, 33, 38], right=[20, 15]), floc=0
+    )
+    assert (fleet["shape"], fleet["scale"]) == pytest.approx((shape, scale), rel=1e-3)
+    assert one(fits, criterion="voltage_drop_plus_25", category="all")["failures"] == 1
+    small = one(fits, criterion="voltage_drop", category="underground")
+    assert (small["is_borrowed"], small["shape"], small["failures"]) == (True, fleet["shape"], 0)
+
+    law = stats.weibull_min(shape, scale=scale)
+    assert one(breakers, asset_id="cable")["failure_probability_1y"] == pytest.approx(
+        1 - law.sf(16) / law.sf(15), rel=0.01
+    )
+    assert (
+        one(breakers, asset_id="worn")["remaining_life_years"],
+        one(breakers, asset_id="overhauled")["age_years"],
+    ) == (0, 0)
+    tripper = one(breakers, asset_id="tripper")
+    assert (
+        tripper["trips_per_year"],
+        tripper["poisson_chi_square"],
+        tripper["poisson_p_value"],
+    ) == pytest.approx((0.2857, 0.414, 1), abs=1e-3)
+    assert tripper["trip_limit_probability_1y"] == pytest.approx(stats.poisson.sf(0, 2 / 7), rel=1e-3)
+    actions = dict(worklist.select("asset_id", "action").rows())
+    assert [actions[name] for name in ("worn", "far gone", "overhauled", "tripper")] == [
+        "overhaul",
+        "replace",
+        "nothing",
+        "inspect",
+    ]
+    assert (one(worklist, asset_id="sound")["consequence"], set(worklist["consequence_unit"])) == (
+        18_000,
+        {"cost"},
+    )

@@ -1,0 +1,120 @@
+"""Every check passes on sound data, and has a case that makes it fire."""
+
+import shutil
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+
+from schemas.audit import GATES, warnings
+from schemas.errors import FeederlifeError
+from schemas.settings import Quality
+from tasks.audit.validate import validate
+from tests.support.pipeline import drop, make_project, outage_source, query, run
+from warehouse.staging import staged_database
+
+DAMAGE = {
+    "keys_are_unique": "insert into staged.daily_saidi from staged.daily_saidi limit 1",
+    "keys_are_present": "update staged.exponential_tests set feeder = null where feeder = 'Teak 1'",
+    "values_are_in_range": "update staged.trend_tests set p_value = 1.5, statistic = 'nan' where subject = 'Teak 1'",
+    "labels_are_known": "update staged.growth_models set status = 'fine'",
+    "rows_add_up": "update staged.source_files set rows_read = rows_read + 1",
+    "rows_are_published": "delete from staged.outages where position = 7",
+    "failures_add_up": "delete from staged.failures where feeder = 'Teak 1'",
+    "caidi_is_saidi_over_saifi": "update staged.reliability_indices set caidi_minutes = caidi_minutes * 1.000001",
+    "asai_matches_saidi": "update staged.reliability_indices set asai = asai - 0.000001",
+    "availability_adds_up": "update staged.feeder_reliability set forced_outage_rate = 0",
+    "one_fit_is_best": "update staged.distribution_fits set is_best = true",
+    "risk_is_probability_times_consequence": "update staged.maintenance_worklist set risk = risk + 1",
+}
+
+
+def test_every_check_passes_on_the_demo(demo):
+    checks = query(demo, "from quality_checks")
+    assert checks["passed"].all() and set(checks["check_name"]) == {
+        check.name for check in (*GATES, *warnings(Quality()))
+    }
+    assert len(list((demo / "published" / "data_docs").glob("validations/**/*.html"))) == 2
+
+
+def test_every_gate_fires_and_the_last_publication_stays(demo, tmp_path):
+    root = shutil.copytree(demo, tmp_path / "project")
+
+    def damage(project, folder):
+        with staged_database(project, folder) as connection:
+            connection.execute("; ".join(DAMAGE.values()))
+
+    with pytest.raises(FeederlifeError, match="audit failed") as failure:
+        run(root, before_audit=damage)
+    assert set(DAMAGE) == {gate.name for gate in GATES}
+    assert [name for name in DAMAGE if f"{name}:" not in str(failure.value)] == []
+    assert (
+        "trend_tests.statistic; trend_tests.p_value" in str(failure.value)
+        and (root / "state" / "failed_audit" / "index.html").exists()
+    )
+    assert query(root, "from pipeline_runs").height == 1
+    run(root)
+    assert query(root, "from pipeline_runs")["status"].to_list() == ["published", "failed", "published"]
+    assert query(root, "from quality_checks where not passed").height == len(GATES)
+
+
+def daily(first, days, each_day, cause):
+    return "".join(
+        f"Ikorodu,{first + timedelta(day)} {hour:02}:00,,,{cause}\n"
+        for day in range(days)
+        for hour in range(each_day)
+    )
+
+
+def test_every_warning_fires_and_none_stops_publication(tmp_path):
+    head, gone = (
+        "feeder,start,end,duration_minutes,cause\n",
+        '[[sources]]\nname = "gone"\nurl = "no/such/folder"\n',
+    )
+    steady = daily(date(2024, 1, 1), 100, 1, "E/F") + daily(date(2024, 5, 1), 100, 1, "E/F")
+    run(
+        make_project(
+            tmp_path,
+            gone + outage_source(),
+            outages=head + steady,
+            feeders="feeder,customers_served\nIkorodu,10\nClosed,5\n",
+        )
+    )
+    odd = (
+        "Ikorudu,2024-08-20 10:00,2024-08-20 11:00,5,\nIkorodu,2024-08-21 23:00,,many,\nIkorodu,2099-01-01,,,\n"
+        + "Ikorodu,never,,,\n" * 40
+    )
+    drop(tmp_path, "next.csv", head + daily(date(2024, 8, 9), 30, 6, "Gremlins") + odd)
+    drop(tmp_path, "junk.csv", "not a log")
+    drop(tmp_path, "feeders.csv", "feeder,customers_served\nIkorodu,10\n", "feeders")
+    drop(tmp_path, "nodes.csv", "node,is_source,customers\nS,yes,\nA,no,1\nIsland,no,1\n", "nodes")
+    drop(tmp_path, "sections.csv", "section,from,to,failures_per_year,repair_hours\n1,S,A,1,1\n", "sections")
+    failed = dict(run(tmp_path).filter(passed=False).select("check_name", "details").rows())
+    evidence = {
+        "source_is_fresh": "outages (nothing since 2024-09-07)",
+        "sources_are_reachable": 'source "gone"',
+        "files_are_used": "junk.csv",
+        "log_has_no_silent_stretch": "21 days after 2024-04-09",
+        "volume_is_steady": "182 rows in 30 days",
+        "rejections_are_steady": "next.csv (40 of 223 rows)",
+        "causes_are_classified": "100% of recent rows",
+        "feeders_are_registered": "Ikorudu",
+        "feeder_names_are_distinct": "Ikorudu (like Ikorodu)",
+        "registers_have_no_leftovers": "feeders.csv",
+        "values_are_readable": "next.csv (1)",
+        "durations_agree": "next.csv (1)",
+        "no_fault_is_in_the_future": "next.csv row 184",
+        "network_is_complete": "Island has no path",
+    }
+    assert set(failed) == set(evidence) == {check.name for check in warnings(Quality())}
+    assert {name: failed[name] for name, words in evidence.items() if words not in failed[name]} == {}
+    assert query(tmp_path, "from pipeline_runs").height == 2
+
+
+def test_a_check_that_crashes_has_not_passed(tmp_path, monkeypatch):
+    checks = [GATES[0], warnings(Quality())[0]]
+    measurements = {check.name: pl.DataFrame({"subject": ["x"], "value": [0]}) for check in checks}
+    monkeypatch.setattr(
+        "tasks.audit.validate._one_frame", lambda *_: pl.DataFrame({"subject": ["x"], "other": [0]})
+    )
+    assert validate(checks, measurements, tmp_path, "run")["passed"].to_list() == [False, False]

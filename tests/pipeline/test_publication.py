@@ -1,0 +1,142 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from schemas.errors import FeederlifeError
+from schemas.project import Project
+from schemas.tables import TABLES
+from tests.support.pipeline import drop, load, make_project, query, run
+from tests.support.servers import background, environment, need
+from tests.support.shared import ROOT
+from warehouse import database, publish
+
+LOG = "id,feeder,start,duration_minutes\n1,A,2024-03-25 10:00,60\n2,A,2024-03-26 10:00,60\n"
+
+
+def test_every_table_and_column_has_a_comment(demo):
+    tables = query(demo, "select table_name, comment from duckdb_tables() where database_name = 'p'")
+    columns = query(
+        demo, "select table_name, column_name, comment from duckdb_columns() where database_name = 'p'"
+    )
+    assert dict(tables.rows()) == {name: table.description for name, table in TABLES.items()}
+    assert (
+        columns.height == sum(len(table.columns) for table in TABLES.values())
+        and (columns["comment"].str.len_chars() > 5).all()
+    )
+
+
+def test_the_parquet_copies_equal_the_tables(demo):
+    for name in TABLES:
+        assert_frame_equal(
+            pl.read_parquet(demo / "published" / "parquet" / f"{name}.parquet"), query(demo, f"from {name}")
+        )
+
+
+def test_the_file_opens_in_duckdb_1_1(demo):
+    old = ROOT / ".venv" / "old-duckdb"
+    need(old.exists(), "DuckDB 1.1")
+    script = """
+import duckdb, sys
+connection = duckdb.connect(sys.argv[1], read_only=True)
+names = connection.sql("select table_name from duckdb_tables() where comment is not null").fetchall()
+print(duckdb.__version__, len(names), sum(connection.sql(f"select count(t::varchar) from {n} t").fetchone()[0] for n, in names))
+"""
+    seen = subprocess.check_output(
+        [sys.executable, "-c", script, demo / "published" / "reliability.duckdb"],
+        env=environment(PYTHONPATH=str(old)),
+        text=True,
+    )
+    assert seen.split() == [
+        "1.1.3",
+        str(len(TABLES)),
+        str(sum(query(demo, f"from {name}").height for name in TABLES)),
+    ]
+
+
+def test_a_reader_blocks_no_run_and_corrections_reach_the_outages_table(tmp_path):
+    root = make_project(tmp_path / "it's [2024] ünï", outages=LOG)
+    run(root)
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input(); print(c.sql('select sum(duration_minutes) from outages').fetchone()[0])"
+    with background(
+        sys.executable,
+        "-c",
+        script,
+        root / "published" / "reliability.duckdb",
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as reader:
+        reader.stdout.readline()
+        drop(root, "z.csv", "id,feeder,start,duration_minutes\n2,A,2024-03-26 10:00,7\n")
+        drop(root, "feeders.csv", "feeder\na\n", "feeders")
+        run(root)
+        assert reader.communicate("\n")[0].strip() == "120.0"
+    assert sorted(query(root, "select feeder, duration_minutes from outages").rows()) == [("a", 7), ("a", 60)]
+    make_project(root, "[outages]\nmomentary_minutes = 10")
+    run(root)
+    assert query(root, "select count(*) from outages where is_momentary").item() == 1
+
+
+def staged(project, text):
+    project.scratch.mkdir(parents=True, exist_ok=True)
+    folder = publish.staging_folder(project)
+    (folder / "parquet").mkdir()
+    for name in ("reliability.duckdb", "parquet/a.parquet", f"parquet/{text}.parquet"):
+        (folder / name).write_text(text)
+    return folder
+
+
+def contents(project):
+    return {path.name: path.read_text() for path in project.published.rglob("*.*")}
+
+
+@pytest.mark.parametrize("can_swap_folders", [True, False])
+def test_publishing_replaces_every_file(tmp_path, monkeypatch, can_swap_folders):
+    project = Project.open(make_project(tmp_path))
+    if not can_swap_folders:
+        monkeypatch.setattr(publish, "_exchange", lambda *_: False)
+    for text in ("old", "new"):
+        publish.publish(project, staged(project, text))
+    assert contents(project) == dict.fromkeys(("reliability.duckdb", "a.parquet", "new.parquet"), "new")
+
+
+def test_a_file_held_open_as_on_windows_is_named_and_nothing_changes(tmp_path, monkeypatch):
+    project, tries = Project.open(make_project(tmp_path)), []
+    publish.publish(project, staged(project, "old"))
+
+    def held(self, target):
+        tries.append(target)
+        raise PermissionError
+
+    monkeypatch.setattr(Path, "replace", held)
+    monkeypatch.setattr(publish, "RENAME_PAUSE_SECONDS", 0)
+    with pytest.raises(FeederlifeError, match=r"reliability\.duckdb is held open"):
+        publish.publish(project, staged(project, "new"))
+    assert len(tries) > 1 and set(contents(project).values()) == {"old"}
+
+
+def test_a_working_database_from_a_newer_version_is_refused_untouched(tmp_path):
+    load(make_project(tmp_path, outages=LOG))
+    path = Project.open(tmp_path).working_database
+    with duckdb.connect(path) as connection:
+        connection.execute("insert into format_version values (99)")
+    before = path.read_bytes()
+    with pytest.raises(FeederlifeError, match="format 99, from a newer Feederlife"):
+        run(tmp_path)
+    assert path.read_bytes() == before
+
+
+def test_a_migration_applies_once_and_whole_or_not_at_all(tmp_path, monkeypatch):
+    load(make_project(tmp_path, outages=LOG))
+    migration = tmp_path / "next.sql"
+    monkeypatch.setattr(database, "MIGRATIONS", [*database.MIGRATIONS, migration])
+    migration.write_text("delete from outages_rows; select error('broken');")
+    with pytest.raises(duckdb.Error, match="broken"):
+        load(tmp_path)
+    migration.write_text("alter table runs add column note varchar;")
+    assert [load(tmp_path)[1]("outages").height for _ in range(2)] == [2, 2]

@@ -1,0 +1,56 @@
+import pytest
+
+from schemas.errors import UsageError
+from schemas.project import parse_settings
+
+ZONE = 'timezone = "UTC"\n'
+SOURCE = ZONE + '[[sources]]\nname = "log"\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "timezone: is required"),
+        ('timezone = "Africa/Lagoss"', 'Did you mean "Africa/Lagos"'),
+        (ZONE + "[observaton]", 'unknown key "observaton". Did you mean "observation"'),
+        (SOURCE + 'dateorder = "dmy"', 'sources[1]: unknown key "dateorder". Did you mean "date_order"'),
+        (SOURCE + 'date_order = "dd/mm"', "sources[1].date_order: Input should be 'dmy', 'mdy' or 'ymd'"),
+        (SOURCE + 'columns = {start = "Out"}', 'Did you mean "started_at"'),
+        (SOURCE + 'classes = {shedding = ["L/S"]}', 'Did you mean "load_shedding"'),
+        (SOURCE + 'encoding = "ansi-ish"', "unknown encoding"),
+        (SOURCE + '[[sources]]\nname = "log"', 'two sources are named "log"'),
+        (ZONE + "[transformers]\nfailure_rate = -1", "transformers.failure_rate: Input should be greater"),
+        (ZONE + "[transformers.inspection]\nfilter_outcomes = [[1, 1, 1]]", "summing to 1"),
+        (ZONE + '[aliases]\na = "b"\nb = "A"', "circle"),
+        ("timezone = UTC", "not valid TOML"),
+    ],
+)
+def test_a_mistake_is_named_with_its_remedy(text, words):
+    with pytest.raises(UsageError) as error:
+        parse_settings(text)
+    assert words in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SOURCE + 'url = "sftp://me:hunter2@host/a"',
+        SOURCE + 'options = {password = "hunter2"}',
+        ZONE + '[publish]\npostgres_url_env = "postgresql://me:hunter2@host"',
+    ],
+)
+def test_a_secret_in_the_file_is_refused_without_being_repeated(text):
+    with pytest.raises(UsageError, match="environment variable") as error:
+        parse_settings(text)
+    assert "hunter2" not in str(error.value)
+
+
+def test_a_source_replaces_only_the_inbox_of_its_kind():
+    assert [source.name for source in parse_settings(SOURCE).all_sources] == [
+        "log",
+        "feeders",
+        "assets",
+        "inspections",
+        "sections",
+        "nodes",
+    ]

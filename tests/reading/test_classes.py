@@ -1,0 +1,100 @@
+import polars as pl
+import pytest
+
+from schemas.settings import Classes
+from tasks.clean.classify import classify, components
+from tasks.clean.misspellings import similar_feeders
+
+CAUSES = {
+    "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load|Délestage|Alívio de carga|Deslastre de carga",
+    "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault|Manutenção preventiva|Mantenimiento programado|Travaux programmés",
+    "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont",
+    "forced": "E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper maintenance|cattle shed fire|Unplanned|not scheduled|un-planned"
+    "|Não Programada|No programada|Non programmé|Falta de manutenção|Défaut d'entretien|Emergency maintenance|fault during maintenance"
+    "|490 Maintenance, other|O/L S/S|not load shedding|Unpermitted digging|Tree shedding branches",
+}
+
+
+def classed(outage_type, cause, **own):
+    return classify(
+        pl.Series([outage_type], dtype=pl.String), pl.Series([cause], dtype=pl.String), Classes(**own)
+    ).row(0)
+
+
+@pytest.mark.parametrize("expected", CAUSES)
+def test_built_in_words(expected):
+    causes = pl.Series(CAUSES[expected].split("|"))
+    labels = classify(causes.clear(len(causes)), causes, Classes()).with_columns(causes.alias("cause"))
+    assert labels.filter(pl.col("outage_class") != expected).rows() == []
+
+
+@pytest.mark.parametrize(
+    ("outage_type", "cause", "expected"),
+    [
+        ("Planned", "L/S", ("load_shedding", "cause: l/s")),
+        ("Planned", "Lightning", ("planned", "outage_type: planned")),
+        ("Unplanned", "Maintenance", ("forced", "outage_type: unplanned")),
+        ("Unplanned", "Loss of supply", ("upstream", "cause: loss of supply")),
+        ("Sustained", "Maintenance", ("planned", "cause: maintenance")),
+        (None, "Gremlins", ("forced", "default")),
+        (None, None, ("forced", "default")),
+    ],
+)
+def test_which_column_decides(outage_type, cause, expected):
+    assert classed(outage_type, cause) == expected
+
+
+def test_the_users_words_come_first_and_are_only_text():
+    own = {
+        "upstream": ["Foreign Trouble", "a+(b"],
+        "forced": ["L/S relay"],
+        "planned": ["=work", "检修"],
+        "load_shedding": ["L/S"],
+    }
+    causes = [
+        "FOREIGN  trouble",
+        "a+(b",
+        "L/S relay fault",
+        "Work",
+        "poor work",
+        "线路检修中",
+        "no foreign trouble",
+        "aab",
+    ]
+    assert [classed(None, cause, **own)[0] for cause in causes] == [
+        "upstream",
+        "upstream",
+        "forced",
+        "planned",
+        "forced",
+        "planned",
+        "forced",
+        "forced",
+    ]
+
+
+def test_components_are_read_from_the_cause():
+    causes = pl.Series(
+        ["Tree on line", "XFMR fuse blown", "Cabo rompido", "Disjoncteur", "Lightning", "Online", None]
+    )
+    assert components(causes).to_list() == ["line", "transformer", "cable", "breaker", None, None, None]
+
+
+def test_misspellings_are_told_from_sister_feeders():
+    rows = {
+        "Ikorodu 1": 50,
+        "Ikorudu 1": 1,
+        "Ikorodu 2": 1,
+        "Ikorodu II": 1,
+        "Ikorodu A": 9,
+        "Ikorodu B": 1,
+        "007": 5,
+        "7": 4,
+        "Marina": 9,
+        "Marine": 8,
+    }
+    feeders = pl.DataFrame({"feeder": list(rows), "log_rows": list(rows.values()), "is_registered": False})
+    assert feeders.select("feeder", similar_feeders(feeders)).drop_nulls().rows() == [
+        ("Ikorudu 1", "Ikorodu 1"),
+        ("7", "007"),
+    ]

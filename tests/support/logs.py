@@ -1,0 +1,49 @@
+"""Outage logs built directly, for tests of the mathematics."""
+
+from datetime import date, timedelta
+
+import polars as pl
+
+from feederlife.indices.register import FIGURES, Register
+from feederlife.outage_log import Fleet, OutageLog
+from feederlife.window import Window
+from warehouse.results import conformed
+
+YEAR_2023 = Window(date(2023, 1, 1), date(2023, 12, 31), "UTC")
+
+
+def fleet_of(names, window=YEAR_2023, **columns):
+    defaults = {
+        "substation": pl.String,
+        "in_service_from": pl.Date,
+        "length_km": pl.Float64,
+        "line_type": pl.String,
+    }
+    blank = {name: pl.lit(None, dtype) for name, dtype in defaults.items() if name not in columns}
+    return Fleet(window, pl.DataFrame({"feeder": names, **columns}).with_columns(**blank))
+
+
+def outage(feeder, hour, hours=1.0, outage_class="forced", window=YEAR_2023, **more):
+    start = window.start + timedelta(hours=float(hour))
+    end = None if hours is None else start + timedelta(hours=float(hours))
+    is_momentary = hours is not None and hours <= 5 / 60
+    return {
+        "feeder": feeder,
+        "started_at": start,
+        "restored_at": end,
+        "outage_class": outage_class,
+        "is_momentary": is_momentary,
+        **more,
+    }
+
+
+def log_of(fleet, outages, has_customer_column=True):
+    rows = conformed("outages", pl.DataFrame(outages, infer_schema_length=None))
+    return OutageLog.build(
+        fleet, rows.with_row_index("ordinal").with_columns(has_customer_column=has_customer_column)
+    )
+
+
+def register_of(fleet, rows):
+    schema = {"feeder": pl.String, "valid_from": pl.Date, **dict.fromkeys(FIGURES, pl.Float64)}
+    return Register.build(fleet, pl.DataFrame(rows, schema=schema))

@@ -1,0 +1,162 @@
+"""Real servers and a real browser, all on loopback and all started here."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import contextmanager
+from http.server import ThreadingHTTPServer
+from pathlib import Path
+
+import httpx
+import pytest
+
+BIN = Path(sys.executable).parent
+
+
+def need(found, what):
+    """A developer's machine may lack a server; CI installs them all, so there a skip would hide a gap."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+    return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.2)
+    return result
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def environment(**more):
+    """No Prefect setting of the developer's may point a test at a server of theirs."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_API")} | more
+
+
+def feederlife(*arguments, env=None, cwd=None):
+    command = [BIN / "feederlife", *map(str, arguments)]
+    return subprocess.run(
+        command, capture_output=True, text=True, env=env or environment(), cwd=cwd, timeout=400
+    )
+
+
+@contextmanager
+def background(*command, **options):
+    process = subprocess.Popen(list(map(str, command)), **{"env": environment()} | options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.communicate(timeout=40)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+@contextmanager
+def web_server(handler):
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+class Prefect:
+    def __init__(self, port, home):
+        self.ui = f"http://127.0.0.1:{port}"
+        self.env = environment(PREFECT_API_URL=f"{self.ui}/api", PREFECT_HOME=str(home))
+
+    def post(self, path, **body):
+        return httpx.post(f"{self.ui}/api/{path}", json=body, timeout=60).raise_for_status().json()
+
+    def flow_runs(self, project):
+        runs = self.post(
+            "flow_runs/filter", sort="START_TIME_ASC", flow_runs={"start_time": {"is_null_": False}}
+        )
+        return [run for run in runs if run["parameters"].get("project") == str(project)]
+
+
+@pytest.fixture(scope="session")
+def prefect(tmp_path_factory):
+    port, home = free_port(), tmp_path_factory.mktemp("prefect")
+    command = (sys.executable, "-m", "flows.server_process", "127.0.0.1", port, "lasting")
+    with background(
+        *command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=environment(PREFECT_HOME=str(home)),
+    ):
+        eventually(lambda: is_listening(port))
+        yield Prefect(port, home)
+
+
+class Postgres:
+    """A private cluster. PostgreSQL will not run as root, so root runs it as `postgres`."""
+
+    def __init__(self, binaries, folder):
+        self.binaries, self.folder, self.port = binaries, folder, free_port()
+        self.url = f"postgresql://admin@127.0.0.1:{self.port}/postgres"
+        self.user = "postgres" if os.geteuid() == 0 else None
+        if self.user:
+            shutil.chown(folder, self.user)
+        self._call("initdb", "-U", "admin", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+
+    def _call(self, program, *arguments):
+        command = [self.binaries / program, "-D", self.folder / "data", *arguments]
+        subprocess.run(
+            command, user=self.user, cwd=self.folder, check=True, stdout=subprocess.DEVNULL, timeout=120
+        )
+
+    def start(self):
+        self._call("pg_ctl", "start", "-l", "log", "-o", f"-h 127.0.0.1 -p {self.port} -k {self.folder}")
+
+    def crash(self):
+        self._call("pg_ctl", "stop", "-m", "immediate")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    initdb = need(
+        shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None),
+        "PostgreSQL",
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        server = Postgres(Path(initdb).resolve().parent, Path(folder))
+        server.start()
+        yield server
+        server.crash()
+
+
+@pytest.fixture
+def page():
+    """A Chromium page that records script errors, and blocks and records requests that would leave this machine."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page.errors, page.outside = [], []
+        page.on("pageerror", lambda error: page.errors.append(str(error)))
+        page.route(
+            lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1"),
+            lambda route: (page.outside.append(route.request.url), route.abort()),
+        )
+        yield page
+        browser.close()
