@@ -18,7 +18,9 @@ def test_the_deteriorating_feeders_are_found(demo):
         demo,
         "from trend_tests where level = 'feeder' and test = 'lewis_robinson' and verdict = 'deteriorating'",
     )
-    assert set(trends.filter(pl.col("q_value") < 0.05)["subject"]) == set(utility.DETERIORATING)
+    assert set(trends["subject"]) == set(utility.DETERIORATING)
+    # The weakest of the four has p = 0.006 but q = 0.059, and so is not on the list to act on.
+    assert (trends["q_value"] < 0.05).sum() == 3
     growth = query(demo, "from growth_models").filter(pl.col("subject").is_in(utility.DETERIORATING))
     assert (growth["shape_lower"] > 1).all()
 

@@ -61,7 +61,7 @@ print(duckdb.__version__, len(names), sum(connection.sql(f"select count(t::varch
 def test_a_reader_blocks_no_run_and_corrections_reach_the_outages_table(tmp_path):
     root = make_project(tmp_path / "it's [2024] ünï", outages=LOG)
     run(root)
-    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input(); print(c.sql('select sum(duration_minutes) from outages').fetchone()[0])"
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input(); print(c.sql('select sum(duration_minutes) from outages').fetchall()[0][0])"
     with background(
         sys.executable,
         "-c",

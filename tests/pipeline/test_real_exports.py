@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from tasks.new_project import create_project
-from tests.support.pipeline import drop, make_project, outage_source, query, run
+from tests.support.pipeline import analyse, drop, make_project, outage_source, query, run
 from tests.support.shared import ROOT, one, shared
 
 AUSGRID, ANEEL, BPA = "ausgrid_2020_2021.csv", "aneel_2025_sample.jsonl", "bpa_1999_customer_service.csv"
@@ -35,7 +35,11 @@ def test_bpa_with_the_documented_settings(tmp_path):
         outages.filter(outage_class="forced")["is_momentary"].sum(),
     ) == (14, 825)
     laplace = one(query(tmp_path, "from trend_tests"), level="system", test="laplace")
-    assert (laplace["n"], round(laplace["statistic"], 2)) == (344, -1.90)
+    assert (laplace["n"], laplace["statistic"]) == (344, pytest.approx(-1.90634, abs=1e-5))
+    # Counted on the wall clock, which ignores the hour that summer time shifts, it is -1.90.
+    settings = tmp_path / "feederlife.toml"
+    settings.write_text(settings.read_text().replace("America/Los_Angeles", "UTC"))
+    assert round(one(analyse(tmp_path)["trend_tests"], level="system", test="laplace")["statistic"], 2) == -1.90
     assert set(query(tmp_path, "select status, saifi from reliability_indices").rows()) == {
         ("missing_input", None)
     }
@@ -70,7 +74,7 @@ def test_aneel(tmp_path):
 def test_doe(tmp_path):
     file, outages = published(tmp_path, DOE, "America/New_York", 'columns = {feeder = "Respondent"}')
     rejected = query(tmp_path, "from rejected_rows")
-    assert file["rows_read"] == 1652 and file["rows_rejected"] < 60
+    assert (file["rows_read"], file["rows_rejected"]) == (1652, 29)
     assert (
         rejected["reason"]
         .str.contains("ends before it starts|started_at cannot be read|feeder is missing")

@@ -1,0 +1,136 @@
+"""Whatever goes wrong, nothing is lost, readers see a whole publication, and the next run needs no help."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import polars as pl
+import pytest
+
+from schemas.errors import FeederlifeError
+from schemas.project import Project
+from schemas.tables import TABLES
+from tasks.project_lock import exclusive
+from tests.support.pipeline import RESULTS, assert_same_tables, drop, make_project, query, run
+from tests.support.servers import background, environment, eventually, feederlife, is_listening
+
+# Runs the real command, and kills it outright, or pauses it, once the named function has returned.
+KILLER = """
+import importlib, os, signal, sys
+import flows
+module, name = importlib.import_module(sys.argv[1]), sys.argv[2]
+original = getattr(module, name)
+
+def fatal(*args, **kwargs):
+    original(*args, **kwargs)
+    print(os.environ["PREFECT_API_URL"], flush=True)
+    input() if sys.argv[4:] == ["pause"] else os.kill(os.getpid(), signal.SIGKILL)
+
+setattr(module, name, fatal)
+from flows.cli import main
+sys.exit(main(["run", "--project", sys.argv[3]]))
+"""
+STAGES = [
+    "tasks.extract.pull _copy",
+    "warehouse.results write_parquet",
+    "warehouse.files replace_rows",
+    "tasks.analyse.feeders _statistics",
+    "warehouse.staging _fill",
+    "warehouse.runs record_checks",
+    "warehouse.staging export_parquet",
+    "warehouse.publish replace_file",
+]
+
+
+def night(day):
+    return f"feeder,start,duration_minutes\nA,2024-03-{day:02} 10:00,60\n"
+
+
+def published_rows(root):
+    """How many outages the database and the Parquet folder hold, each checked to be whole."""
+    parquet = {name: pl.read_parquet(root / "published" / "parquet" / f"{name}.parquet") for name in TABLES}
+    assert parquet["outages"].height == parquet["failures"].height == parquet["source_files"].height
+    counts = set(query(root, "select (select count(*) from outages), (select count(*) from failures), count(*) from source_files").row(0))
+    assert len(counts) == 1 and (root / "published" / "report" / "index.html").read_text().endswith("</html>")
+    return counts.pop(), parquet["outages"].height
+
+
+def killed_at(stage, root, env):
+    result = subprocess.run([sys.executable, "-c", KILLER, *stage.split(), root], env=env, capture_output=True, text=True, timeout=300)
+    assert result.returncode == -signal.SIGKILL, (stage, result.stderr)
+    return result.stdout.strip()
+
+
+@pytest.mark.parametrize("stages", [STAGES[:4], STAGES[4:]], ids=["ingest and analysis", "audit and publication"])
+def test_kill_9_at_each_stage(tmp_path, prefect, stages):
+    root = make_project(tmp_path / "killed", outages=night(1))
+    run(root)
+    for day, stage in enumerate(stages, 2):
+        drop(root, f"z{day}.csv", night(day))
+        killed_at(stage, root, prefect.env)
+        # The last stage dies between two renames: each of the two forms is whole, and one is a night behind.
+        assert published_rows(root) == (5 if stage == STAGES[-1] else 1, 1), stage
+    undisturbed = shutil.copytree(root, tmp_path / "undisturbed", ignore=shutil.ignore_patterns("state", "published"))
+    for each in (root, undisturbed):
+        run(each)
+    assert published_rows(root) == (5, 5)
+    assert_same_tables(root, undisturbed, [name for name in RESULTS if name != "result_history"])
+    assert query(root, "from pipeline_runs")["status"].to_list() == ["published", *["interrupted"] * 4, "published"]
+
+
+def test_a_killed_runs_temporary_server_goes_with_it(tmp_path):
+    (temporary := tmp_path / "tmp").mkdir()
+    url = killed_at(STAGES[0], make_project(tmp_path, outages=night(1)), environment(TMPDIR=str(temporary)))
+    eventually(lambda: not is_listening(int(url.removesuffix("/api").rpartition(":")[2])) and not list(temporary.iterdir()), 30)
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=80m", "tmpfs", tmp_path], capture_output=True).returncode:
+        pytest.skip("mounting a small file system needs root")
+    yield tmp_path
+    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+def test_a_full_disk(small_disk):
+    root, filler = make_project(small_disk / "project", outages=night(1)), small_disk / "filler"
+    run(root)
+    drop(root, "z.csv", night(2))
+    for free_megabytes in (0, 0.5, 2, 6, 12):
+        filler.write_bytes(b"")
+        with filler.open("wb") as stream:
+            os.posix_fallocate(stream.fileno(), 0, shutil.disk_usage(small_disk).free - int(free_megabytes * 2**20))
+        with pytest.raises(FeederlifeError, match="is full"):
+            run(root)
+        assert published_rows(root) == (1, 1)
+    filler.unlink()
+    run(root)
+    assert published_rows(root) == (2, 2)
+
+
+def test_published_may_be_on_another_volume(small_disk, tmp_path_factory):
+    root = make_project(tmp_path_factory.mktemp("project"), outages=night(1))
+    (root / "published").symlink_to(small_disk)
+    run(root)
+    assert published_rows(root) == (1, 1) and not (small_disk / ".staging").exists()
+
+
+def test_a_second_run_at_the_same_time_steps_aside(tmp_path, prefect):
+    root = make_project(tmp_path, outages=night(1))
+    with background(sys.executable, "-c", KILLER, "warehouse.staging", "stage_tables", root, "pause", env=prefect.env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as first:
+        first.stdout.readline()
+        second = feederlife("run", "--project", root, env=prefect.env)
+        first.communicate("\n", timeout=120)
+    assert (first.returncode, second.returncode, "another run" in second.stderr) == (0, 1, True)
+    assert published_rows(root) == (1, 1)
+
+
+def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_path):
+    root = make_project(tmp_path / "old", outages=night(1))
+    run(root)
+    with exclusive(Project.open(root)):
+        restored = shutil.copytree(root, tmp_path / "new", ignore=shutil.ignore_patterns("inbox", "published", "outages_cache.duckdb"))
+    run(restored)
+    assert_same_tables(root, restored)

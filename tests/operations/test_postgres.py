@@ -1,0 +1,84 @@
+import re
+import shutil
+
+import psycopg
+import pytest
+
+from schemas.project import Project
+from schemas.tables import TABLES
+from tasks.publication import copy_to_postgres
+from tests.support.pipeline import drop, make_project, query, run
+from tests.support.servers import feederlife
+from tests.support.shared import ROOT
+from warehouse import postgres as publishing
+
+NASTY = "x'); drop table outages; -- \"<b>\\. ../=1"
+LOG = 'feeder,start,duration_minutes\n"' + NASTY.replace('"', '""') + '",2024-03-25 10:00,60\n'
+
+
+def settings(schema):
+    return f"[publish]\npostgres_url_env = 'WAREHOUSE_URL'\npostgres_schema = '{schema}'\n"
+
+
+@pytest.fixture
+def ask(postgres, monkeypatch):
+    monkeypatch.setenv("WAREHOUSE_URL", postgres.url)
+
+    def ask(statement):
+        with psycopg.connect(postgres.url) as connection:
+            cursor = connection.execute(statement)
+            return cursor.fetchall() if cursor.description else None
+
+    return ask
+
+
+def copy(root):
+    return copy_to_postgres(Project.open(root), list(TABLES))
+
+
+def test_every_table_arrives_and_the_documented_queries_answer(demo, tmp_path, ask):
+    root = make_project(shutil.copytree(demo, tmp_path / "demo"), settings("public"))
+    assert copy(root) == []
+    for name in TABLES:
+        assert ask(f"select count(*), obj_description('{name}'::regclass) from {name}") == [(query(root, f"from {name}").height, TABLES[name].description)]
+    for name in ("failure_rate_models", "failures"):
+        assert sorted(ask(f"select * from {name}"), key=lambda row: row[:3]) == query(root, f"from {name} order by 1, 2, 3").rows()
+    assert all(ask(each) for each in re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "bi.md").read_text(), re.DOTALL))
+
+
+def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, ask, postgres, monkeypatch):
+    run(make_project(tmp_path, settings('My "BI"'), outages=LOG))
+    assert copy(tmp_path) == []
+    outages = '"My ""BI""".outages'
+    ask(f"create role analyst; grant select on {outages} to analyst; create view mine as select feeder from {outages}")
+    ask(f"alter table {outages} drop column load_point")
+    assert copy(tmp_path) == []
+    drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
+    run(tmp_path)
+
+    refill, seen = publishing._refill, []
+    monkeypatch.setattr(publishing, "_refill", lambda *arguments: (refill(*arguments), seen.append(len(ask("select * from mine")))))
+    with psycopg.connect(postgres.url) as reader:
+        reader.execute("select * from mine")
+        assert copy(tmp_path) == []
+    assert set(seen) == {1} and ask("select * from mine") == [(NASTY,)] * 2
+    assert ask(f"select has_table_privilege('analyst', '{outages}', 'select')") == [(True,)]
+
+
+def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(tmp_path, ask, postgres, prefect, monkeypatch):
+    run(make_project(tmp_path, settings("dying"), outages=LOG))
+    copy(tmp_path)
+    drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
+    run(tmp_path)
+    refill = publishing._refill
+    with monkeypatch.context() as patch:
+        patch.setattr(publishing, "_refill", lambda *arguments: (refill(*arguments), postgres.crash()))
+        assert "keeps its last publication" in copy(tmp_path)[0]
+    try:
+        drop(tmp_path, "zz.csv", LOG.replace("03-25", "03-27"))
+        result = feederlife("run", "--project", tmp_path, env=prefect.env | {"WAREHOUSE_URL": postgres.url.replace("admin", "admin:hunter2")})
+    finally:
+        postgres.start()
+    assert (result.returncode, "keeps its last publication" in result.stderr, "hunter2" in result.stderr) == (3, True, False)
+    assert (query(tmp_path, "from outages").height, ask("select count(*) from dying.outages")) == (3, [(1,)])
+    assert (copy(tmp_path), ask("select count(*) from dying.outages")) == ([], [(3,)])
