@@ -120,7 +120,7 @@ def feeder_reliability(fleet: Fleet, failures: pl.DataFrame, history: StateHisto
 
     def total(weights: pl.Series) -> FloatArray:
         sums = np.bincount(cell, weights.cast(pl.Float64).to_numpy(), len(fleet) * len(years))
-        return with_total(sums.reshape(len(fleet), len(years)))
+        return with_total(sums.reshape(len(fleet), len(years)).astype(float))
 
     repair = failures["repair_hours"]
     known, unknown = total(repair.is_not_null()), total(repair.is_null())

@@ -109,7 +109,7 @@ def fit_samples(keys: pl.DataFrame, sample: Groups, *, least_squares: bool) -> p
         jobs += [(each, "least_squares") for each in DISTRIBUTIONS if each.least_squares]
     # NumPy releases the interpreter lock. The slow gamma fit is listed last, so start from the end.
     with ThreadPoolExecutor(2) as pool:
-        fits = list(pool.map(lambda job: _fit_rows(*job, sample), jobs[::-1]))[::-1]
+        fits = list(pool.map(lambda job: _fit_rows(job[0], job[1], sample), jobs[::-1]))[::-1]
     is_best = np.zeros((len(fits), len(sample)), dtype=bool)
     is_best[: len(DISTRIBUTIONS)] = _choose(fits[: len(DISTRIBUTIONS)])
     is_tied = (np.diff(sample.values, prepend=np.nan) == 0) & (sample.ranks > 1)

@@ -1,5 +1,7 @@
 """A polynomial through the feeders' failure rates in rising order: a summary of their spread."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 from numpy.polynomial import Legendre, Polynomial, legendre
@@ -7,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from feederlife.results import DEGENERATE, OK, TOO_FEW
 
-SCHEMA = {
+SCHEMA: dict[str, Any] = {
     "degree": pl.Int64,
     "n": pl.Int64,
     "coefficients": pl.List(pl.Float64),

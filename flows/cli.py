@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from schemas.errors import FeederlifeError
 
@@ -35,17 +36,17 @@ def _between(low: int, high: int) -> Callable[[str], int]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    style = {"epilog": EXIT_STATUSES, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    style: dict[str, Any] = {"epilog": EXIT_STATUSES, "formatter_class": argparse.RawDescriptionHelpFormatter}
     parser = argparse.ArgumentParser(
         "feederlife", description="Turns a utility's outage logs into a reliability warehouse.", **style
-    )  # type: ignore[arg-type]
+    )
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
 
     def command(name: str, meaning: str, *, uses_project: bool = True) -> argparse.ArgumentParser:
         each = commands.add_parser(
             name, help=meaning, description=f"{meaning[0].upper()}{meaning[1:]}.", **style
-        )  # type: ignore[arg-type]
+        )
         if uses_project:
             each.add_argument(
                 "--project", type=Path, metavar="DIR", help="the project folder (default: the current one)"

@@ -32,6 +32,7 @@ def task_runner(compute: Compute) -> tuple[TaskRunner[Any], int]:
             threads = sum(client.nthreads().values())
     except (OSError, ValueError, RuntimeError):
         raise FeederlifeError(
-            f"no Dask scheduler with a worker answers at {compute.dask_address}. Start them, or remove compute.dask_address."
+            f"no Dask scheduler with a worker answers at {compute.dask_address}. "
+            "Start them, or remove compute.dask_address."
         ) from None
     return DaskTaskRunner(address=compute.dask_address), threads

@@ -61,7 +61,8 @@ def _wait_for(server: subprocess.Popen[bytes], address: tuple[str, int], output:
             time.sleep(0.1)
     last_words = output.read_text(errors="replace").strip().rpartition("\n")[2][:300]
     raise FeederlifeError(
-        f"the Prefect server did not start ({last_words or 'timed out'}). Check free memory, and space in {output.parent}."
+        f"the Prefect server did not start ({last_words or 'timed out'}). "
+        f"Check free memory, and space in {output.parent}."
     )
 
 

@@ -6,6 +6,7 @@ import shutil
 import sys
 import threading
 from pathlib import Path
+from typing import Any
 
 
 def main(host: str, port: int, is_temporary: bool) -> None:
@@ -14,7 +15,7 @@ def main(host: str, port: int, is_temporary: bool) -> None:
     os.environ.setdefault("PREFECT_SERVER_UI_STATIC_DIRECTORY", str(home / "ui"))
     if is_temporary:
         os.environ.update(PREFECT_SERVER_UI_ENABLED="false", PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false")
-    servers = []
+    servers: list[Any] = []
 
     def watch_parent() -> None:
         # Not sys.stdin, whose lock would still be held when the interpreter shuts down.

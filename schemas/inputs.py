@@ -91,14 +91,17 @@ OUTAGES = Input(
         SUBSTATION,
         Field(
             text("outage_type", "The log's own word for planned or unplanned"),
-            "type of outage, interruption type, type of interruption, nature of outage, outage category, incident type, "
+            "type of outage, interruption type, type of interruption, "
+            "nature of outage, outage category, incident type, "
             "event type, planned/unplanned, tipo interrupcao, tipo de interrupcao, tipo de interrupcion, "
             "type de coupure, type, tipo, nature, category",
         ),
         Field(
             text("cause", "The cause, as logged"),
-            "outage cause, cause of outage, cause description, dispatcher cause, field cause, reason, reason for outage, "
-            "outage reason, nature of fault, cause of fault, fault, fault type, relay indication, causa, motivo, motif, "
+            "outage cause, cause of outage, cause description, "
+            "dispatcher cause, field cause, reason, reason for outage, "
+            "outage reason, nature of fault, cause of fault, fault, "
+            "fault type, relay indication, causa, motivo, motif, "
             "event description, description, descricao, descripcion, remarks, remark, comments",
         ),
         COMPONENT,

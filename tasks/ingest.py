@@ -192,7 +192,7 @@ def store_files(project: Project, intake: Intake, outcomes: dict[int, Outcome]) 
 
 
 def _obstacle(project: Project, accounts: pl.DataFrame, intake: Intake) -> str | None:
-    """Why there is nothing to publish. A mistake in the settings can refuse all history, and must not empty the dashboards."""
+    """Why there is nothing to publish. Wrong settings can refuse all history, and must not empty the dashboards."""
     outages = accounts.filter(kind="outages")
     if outages["rows_accepted"].sum():
         return None

@@ -80,7 +80,8 @@ def _infer(sample: Path, timezone: str) -> tuple[Preview, dict[str, Undecided], 
             )
         elif result.outcome.reason and not result.reading.layouts:
             raise RefusedFile(
-                f"{sample}: {result.outcome.reason}\nNo project was made. Run init without --from, and map the columns by hand."
+                f"{sample}: {result.outcome.reason}\nNo project was made. "
+                "Run init without --from, and map the columns by hand."
             )
         else:
             return result, questions, to_do + [result.outcome.reason] * bool(result.outcome.reason)  # type: ignore[list-item]

@@ -102,10 +102,10 @@ def _outage_lines(result: Preview) -> list[str]:
     classes = ", ".join(
         f"{name} {count:,}" for name, count in sorted(rows["outage_class"].value_counts().rows())
     )
-    first, last = rows["started_at"].min(), rows["started_at"].max()
+    first, last = rows["started_at"].sort().gather([0, -1]).dt.strftime("%F %R")
     lines = [
         "",
-        f"{plural(feeders.height, 'feeder')}, from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} ({result.reading.settings.timezone}); "  # type: ignore[str-bytes-safe]
+        f"{plural(feeders.height, 'feeder')}, from {first} to {last} ({result.reading.settings.timezone}); "
         f"{rows['restored_at'].null_count():,} with no end.",
         f"Classes: {classes}.",
         "",

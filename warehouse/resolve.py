@@ -1,7 +1,5 @@
 """Decides which stored rows are current, and gives each name one spelling. Rebuilt on every run."""
 
-from collections.abc import Mapping
-
 import polars as pl
 
 from schemas.inputs import INPUTS, OUTAGE_LABELS
@@ -14,7 +12,7 @@ from warehouse.files import FILE_ID
 SPELLING_ORDER = ("feeders", "assets", "nodes", "sections", "outages", "inspections")
 
 
-def _spellings(connection: Connection, aliases: Mapping[str, str]) -> pl.DataFrame:
+def _spellings(connection: Connection, aliases: dict[str, str]) -> pl.DataFrame:
     """Each spelling that is not its name's first, with that first one."""
     first = {("feeder", name_key(name)): name for name in reversed(aliases.values())}
     others = {}
@@ -36,7 +34,8 @@ def _named_view(kind: str, families: set[str]) -> str:
         for f in INPUTS[kind].fields
     ]
     joins = [
-        f"left join derived.spellings as {f.name}_as on {f.name}_as.family = '{f.family}' and {f.name}_as.spelling = stored.{f.name}"
+        f"left join derived.spellings as {f.name}_as on {f.name}_as.family "
+        f"= '{f.family}' and {f.name}_as.spelling = stored.{f.name}"
         for f in renamed
     ]
     labels = OUTAGE_LABELS if kind == "outages" else ()

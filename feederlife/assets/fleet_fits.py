@@ -67,7 +67,7 @@ def lifetime_fits(lives: pl.DataFrame, min_category_failures: int) -> pl.DataFra
     """A category with too few failures, or no fit of its own, shows its fleet's."""
     grouped = pl.concat(
         lives.with_columns(category=category).drop_nulls("category")
-        for category in (pl.lit("all"), *CATEGORIES)
+        for category in [pl.lit("all"), *map(pl.col, CATEGORIES)]
     )
     fits = fit_lifetimes(grouped, age="age", failed="failed", entry="entry", by=[*FLEET, "category"])
     is_small = (pl.col("failures") < min_category_failures) | (pl.col("status") != OK)

@@ -53,6 +53,8 @@ class InspectionModel:
     filter_cost: float = 400.0
     replace_cost: float = 1500.0
     failure_cost: float = 40000.0
+    # The inspections per year that `policies` tries in each stage.
+    inspection_rates: Sequence[float] = (0, 0.25, 0.5, 1, 2, 4)
 
     def _actions(self) -> FloatArray:
         return np.array(self.oil_probabilities) @ np.array(self.action_probabilities)
@@ -76,7 +78,7 @@ class InspectionModel:
                 rates[str(state), str(stages.index(after))] += moves[stage, after]
         names = [str(state) for state in range(len(stages) + 1)]
         transient = MarkovChain.from_rates(rates, names).until(names[-1])
-        return np.bincount(stages, np.linalg.inv(-transient)[0])
+        return np.bincount(stages, np.linalg.inv(-transient)[0]).astype(float)
 
     def mean_life(self, inspection_rates: Sequence[float]) -> float:
         """Mean years to first failure, given the inspections per year in stages 1, 2 and 3."""
@@ -107,9 +109,9 @@ class InspectionModel:
             "cost_per_year": sum(costs.values()),
         }
 
-    def policies(self, inspection_rates: Sequence[float] = (0, 0.25, 0.5, 1, 2, 4)) -> pl.DataFrame:
-        """Life and yearly cost for every choice of these rates in the three stages, with the cheapest marked."""
+    def policies(self) -> pl.DataFrame:
+        """Life and yearly cost for every choice of `inspection_rates` in the three stages, with the cheapest marked."""
         rows = pl.DataFrame(
-            [self._policy(rates) for rates in product(sorted(set(inspection_rates)), repeat=3)]
+            [self._policy(rates) for rates in product(sorted(set(self.inspection_rates)), repeat=3)]
         )
         return rows.with_columns(is_optimal=pl.col("cost_per_year").rank("ordinal") == 1)

@@ -50,7 +50,7 @@ def _by_state(units: pl.DataFrame, model: TransformerModel) -> list[Monthly]:
 def _fleet_rows(
     asset_type: str, size: int, estimated: int, curves: list[Monthly], overdue: int = 0
 ) -> pl.DataFrame:
-    first, renewed = np.sum([np.zeros((2, len(TIMES))), *curves], axis=0).reshape(2, YEARS, -1).sum(axis=2)
+    first, renewed = np.reshape(curves, (-1, 2, YEARS, STEPS_PER_YEAR)).sum(axis=(0, 3))
     first[0] += overdue
     facts = {
         "asset_type": asset_type,

@@ -47,10 +47,10 @@ def anderson_darling_p_value(
     else:
         assert shape is not None
         row, across = _between(np.log(tables["gamma_shapes"]), np.log(np.nan_to_num(shape, nan=1.0)))
-        points = sum(
-            weight * (table[index, left] * (1 - share) + table[index, left + 1] * share)
-            for index, weight in ((row, 1 - across), (row + 1, across))
+        smaller, larger = (
+            table[at, left] * (1 - share) + table[at, left + 1] * share for at in (row, row + 1)
         )
+        points = smaller * (1 - across) + larger * across
     # The log-odds are nearly straight in A², so the last interval extends into the far tail.
     odds = special.logit(tables["upper_tails"])
     column = np.clip((points < statistic[:, None]).sum(axis=1) - 1, 0, len(odds) - 2)

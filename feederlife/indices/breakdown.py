@@ -69,7 +69,11 @@ def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> 
     )
     feeders = _totals(each, ("code", *GRAIN))
     names = fleet.feeders[feeders["code"]]
-    subjects = {"feeder": names["feeder"], "substation": names["substation"], "system": pl.lit(SYSTEM)}
+    subjects: dict[str, pl.Series | pl.Expr] = {
+        "feeder": names["feeder"],
+        "substation": names["substation"],
+        "system": pl.lit(SYSTEM),
+    }
     levels = []
     for level, subject in subjects.items():
         named = feeders.with_columns(level=pl.lit(level), subject=subject).drop_nulls("subject")

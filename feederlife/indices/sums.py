@@ -159,7 +159,7 @@ def index_sums(
     window, day = register.fleet.window, rows["day"].to_numpy()
     rows = rows.with_columns(is_major=is_major_day[day])
     cell = np.minimum(rows["tier"].to_numpy(), len(SCOPES) - 1) * len(MAJOR_EVENTS) + is_major_day[day]
-    measures, pieces = _measures(rows), []
+    measures, pieces = _measures(rows), list[pl.DataFrame]()
     for periods in (window.years, window.last_12_months, window.months):
         slot = periods.of_day(day) * CELLS + cell
         summer = _Summer(

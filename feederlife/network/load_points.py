@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from feederlife.groups import HOURS_PER_YEAR, FloatArray, IntArray
+from feederlife.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from feederlife.network import radial
 from feederlife.network.cut_sets import Cuts, minimal_cuts, overlap
 from feederlife.network.model import Network
@@ -80,7 +80,7 @@ def _load_points(network: Network, pieces: _Pieces, cuts: list[Cuts]) -> pl.Data
     def total(amount: FloatArray) -> FloatArray:
         return spread_over(size, pieces.first, pieces.stop, amount)[place]
 
-    def reaches(which: pl.Series) -> FloatArray:
+    def reaches(which: pl.Series) -> BoolArray:
         return total(which.fill_null(False).to_numpy()[pieces.section].astype(float)) > 0.5
 
     flawed = np.full(size, sections.height)
@@ -104,7 +104,7 @@ def _load_points(network: Network, pieces: _Pieces, cuts: list[Cuts]) -> pl.Data
         outage_hours=downtime / frequency,
         unavailability_hours_per_year=downtime,
         ens_kwh=pl.col("average_load_kw") * downtime,
-        cut_sets=pl.Series(counts).cast(pl.Int64),
+        cut_sets=np.asarray(counts, dtype=np.int64),
         uses_observed_figures=reaches(
             (sections["rate_source"] == "observed") | (sections["repair_source"] == "observed")
         ),
@@ -156,9 +156,11 @@ def _contributions(network: Network, pieces: _Pieces, is_complete: bool) -> pl.D
         points["place"].to_numpy(), points["customers"].fill_null(0).to_numpy(), len(network.tree)
     )
     before = np.concatenate([[0], np.cumsum(customers)])
-    share = (before[pieces.stop] - before[pieces.first]) / (before[-1] if is_complete else np.nan)
+    # Without every load point's figures, or with no customers, no share of the whole can be given.
+    per_customer = 1 / before[-1] if is_complete and before[-1] else np.nan
+    reached = before[pieces.stop] - before[pieces.first]
     saifi, saidi = (
-        np.maximum(np.bincount(pieces.section, amount * share, network.sections.height), 0) + 0 * share.sum()
+        np.maximum(np.bincount(pieces.section, amount * reached, network.sections.height), 0) * per_customer
         for amount in (pieces.frequency, pieces.downtime * 60)
     )
     rows = finite(network.sections.with_columns(saifi=saifi, saidi_minutes=saidi, share=saidi / saidi.sum()))

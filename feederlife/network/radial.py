@@ -118,7 +118,7 @@ def radial_effects(
     isolation = np.fmin(switching[zones.sections], repair)
     branches = np.array(sorted(transfers, key=zones.upper_zone.__getitem__), dtype=np.int64)
     uppers = np.array([zones.upper_zone[branch] for branch in branches.tolist()], dtype=np.int64)
-    left, right = (np.searchsorted(uppers, zones.zone, side=side) for side in ("left", "right"))  # type: ignore[call-overload]
+    left, right = (np.searchsorted(uppers, zones.zone, side=side) for side in ("left", "right"))
     failed = np.repeat(np.arange(len(repair)), right - left)
     which = np.arange(len(failed)) - np.repeat(np.cumsum(right - left) - right, right - left)
     closing = np.array([transfers[branch] for branch in branches.tolist()])[which]

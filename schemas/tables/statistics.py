@@ -182,7 +182,8 @@ TABLES = (
     ),
     table(
         "failure_rate_models",
-        "Polynomials through the feeders' failures per year in rising order: a summary of their spread, not a predictor",
+        "Polynomials through the feeders' failures per year in "
+        "rising order: a summary of their spread, not a predictor",
         "polynomial model",
         "degree",
         count("degree", "The polynomial's degree"),

@@ -35,9 +35,8 @@ def _records(plan: Plan) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 def _inspection_policies(settings: Inspection) -> pl.DataFrame:
     given = settings.model_dump(exclude_none=True)
-    rates = [given.pop("inspection_rates")] if "inspection_rates" in given else []
     unset = set(Inspection.model_fields) - {*given, "inspection_rates", "split_first_stage"}
-    return InspectionModel(**given).policies(*rates).with_columns(is_illustrative=bool(unset))
+    return InspectionModel(**given).policies().with_columns(is_illustrative=bool(unset))
 
 
 def analyse_assets(plan: Plan) -> None:
@@ -59,7 +58,10 @@ def analyse_assets(plan: Plan) -> None:
     oil_rule = OilRule(**settings.transformers.oil.model_dump())
     transformers = transformer_remaining_life(units, inspections, fits, model, rate_source, oil_rule, as_of)
     if "maintenance_rate" not in rates:
-        caveat = f"the maintenance rate is a placeholder ({model.maintenance_rate} a year): set transformers.maintenance_rate"
+        caveat = (
+            f"the maintenance rate is a placeholder ({model.maintenance_rate} "
+            "a year): set transformers.maintenance_rate"
+        )
         transformers = transformers.with_columns(pl.col("reason").fill_null(caveat))
     breakers = breaker_remaining_life(fleet_fits.in_service(assets, "breaker"), inspections, fits, as_of)
     tables = {

@@ -70,7 +70,8 @@ def _window(
     first_failure, first_outage, last_outage = inputs.summary(connection, "window", settings, now=now).row(0)
     if as_of and as_of > today:
         raise UsageError(
-            f"--as-of {as_of} is in the future, and days not yet lived would count as trouble-free. Give an earlier day."
+            f"--as-of {as_of} is in the future, and days not yet "
+            "lived would count as trouble-free. Give an earlier day."
         )
     if not (as_of or last_outage):
         inspected = inputs.current_rows(connection, "inspections")["inspected_on"]
@@ -82,7 +83,8 @@ def _window(
     if first > last or (first_outage and first_outage > last):
         start = max(first, first_outage or first)
         raise UsageError(
-            f"the window is empty: it starts on {start}, after the as-of day {last}. Check observation.start and --as-of."
+            f"the window is empty: it starts on {start}, after the "
+            f"as-of day {last}. Check observation.start and --as-of."
         )
     return Window(first, last, settings.timezone)
 

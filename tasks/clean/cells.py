@@ -7,7 +7,9 @@ import polars as pl
 from tasks.extract.sheets import TYPED
 
 # Ways of saying that there is no value. They are not counted as unreadable.
-BLANKS = ["", "-", "--", "---", "–", "—", "?", "n/a", "n.a.", "#n/a", "null", "nan", "nat", "\\n"]
+NULLS = ["", "n/a", "n.a.", "#n/a", "null", "nan", "nat", "\\n"]
+BLANKS = [*NULLS, "-", "--", "---", "–", "—", "?"]
+NO_IDENTIFIER = [*BLANKS, "unknown", "none", "nil"]
 UNKNOWNS = [
     *BLANKS,
     *("na", "none", "nil", "unknown", "unk", "undetermined", "tbd", "tbc", "not known", "not available"),
@@ -49,14 +51,13 @@ def plain(cell: pl.Expr) -> pl.Expr:
     return text.replace(UNKNOWNS, None)
 
 
-def texts(cells: pl.Series, *, is_identifier: bool = False) -> pl.Series:
+def texts(cells: pl.Series, *, is_identifier: bool = False, absent: list[str] = BLANKS) -> pl.Series:
     """An identifier keeps its leading zeros, and loses the ".0" that a numeric export adds."""
 
     def parse(distinct: pl.Series) -> pl.DataFrame:
         text = tidy(pl.first()).str.replace(rf"^'({FORMULA_START})", "$1")
         if is_identifier:
             text = text.str.replace(r"^(\d+)\.0$", "$1")
-        absent = [*BLANKS, "unknown", "none", "nil"] if is_identifier else BLANKS
         return distinct.to_frame().select(pl.when(~text.str.to_lowercase().is_in(absent)).then(text))
 
     # Ids are nearly all distinct and nearly always clean already.

@@ -8,7 +8,7 @@ from schemas.inputs import INPUTS, Field
 from schemas.names import name_key
 from schemas.validation import DTYPES
 from tasks.clean import classify
-from tasks.clean.cells import per_distinct, texts
+from tasks.clean.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
 from tasks.clean.conventions import Conventions, column_cells
 from tasks.clean.headings import unit_in
 from tasks.clean.layout import Layout
@@ -55,7 +55,11 @@ class BatchParser:
 
     def _text(self, field: Field) -> pl.Series:
         is_identifier = bool(field.family) or field.name == "outage_id"
-        parts = [texts(cells, is_identifier=is_identifier) for cells in self.cells(field.name)]
+        absent = NO_IDENTIFIER if is_identifier else BLANKS
+        if self.reading.kind == "outages" and field.is_required:
+            # An outage on feeder "-" or "Unknown" still happened, and belongs in the system's figures.
+            absent = NULLS
+        parts = [texts(cells, is_identifier=is_identifier, absent=absent) for cells in self.cells(field.name)]
         # Half of a key would silently name something else.
         joined = pl.concat_str(map(pl.lit, parts), separator=KEY_SEPARATOR, ignore_nulls=not is_identifier)
         text = parts[0] if len(parts) == 1 else pl.select(joined).to_series().replace("", None)

@@ -154,7 +154,8 @@ class FileReading:
                     self._read_batch(batch, sheet, layout, sink)
         if 2 * self.counts["rejected"] > self.counts["read"]:
             raise RefusedFile(
-                f"{self.counts['rejected']:,} of its {self.counts['read']:,} rows fail, the first being {self.reasons[0]}. "
+                f"{self.counts['rejected']:,} of its {self.counts['read']:,} "
+                f"rows fail, the first being {self.reasons[0]}. "
                 f"Correct the file, or the columns and date_order {self.where_settings_go}."
             )
 

@@ -64,7 +64,7 @@ def validate(rows: pl.DataFrame, parser: BatchParser) -> tuple[pl.DataFrame, pl.
 
 def raw_json(parser: BatchParser, where: pl.Series) -> pl.Series:
     """The chosen rows as they stood in the file, by heading."""
-    cells, names = parser.batch.filter(where), {}
+    cells, names = parser.batch.filter(where), dict[str, str]()
     for name in cell_columns(cells):
         heading = parser.layout.heading(int(name))
         is_named = int(name) < len(parser.layout.names) and parser.layout.names[int(name)]

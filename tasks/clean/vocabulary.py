@@ -8,7 +8,8 @@ def _phrases(text: str) -> list[str]:
 
 LOAD_SHEDDING = _phrases(
     """load shedding, loadshedding, load shed, loadshed, load sheding, load shading, shed load, shedding load,
-    shed firm load, shed interruptible load, shedding of load, shedding of interruptible, shedding of firm, load management,
+    shed firm load, shed interruptible load, shedding of load,
+    shedding of interruptible, shedding of firm, load management,
     load curtailment, load rotation, load rationing, power rationing, rolling blackout, rolling blackouts,
     rotational outage, rotating outage, under frequency, underfrequency, ufls, frequency control, l/s, t/ls, ls,
     l/shedding, =shed, =shedding, =l s, =rationing, alivio de carga, corte de carga, cortes de carga, racionamento,
@@ -36,7 +37,8 @@ FAULTS = _phrases(
     """fault, faults, faulty, failure, failed, trip, tripped, tripping, error, damage, damaged, broken, burnt, blown,
     snapped, fire, flashover, short circuit, overcurrent, over current, overload, lightning, storm, wind, weather,
     vandalism, accident, bird, animal, tree contact, maintenance other, e/f, o/c, b/f, ef, oc, falha, defeito, erro,
-    sobrecarga, descarga atmosferica, vento, falla, fallo, averia, rayo, tormenta, panne, defaut, avarie, foudre, orage"""
+    sobrecarga, descarga atmosferica, vento, falla, fallo, averia,
+    rayo, tormenta, panne, defaut, avarie, foudre, orage"""
 )
 WORK = _phrases(
     """maintenance, mtnc, mtce, mtc, permit, ptw, station guarantee, tree trimming, line clearing, manutencao,
@@ -44,8 +46,10 @@ WORK = _phrases(
 )
 # Before a phrase, these deny it: "not scheduled", "lack of maintenance".
 NEGATIONS = _phrases(
-    """not, non, no, un, never, without, lack of, lacking, poor, bad, inadequate, insufficient, improper, deferred, overdue,
-    missed, nao, sem, falta de, ma, sin, mal, sans, pas, pas de, manque de, manque d, defaut d, defaut de, absence de, absence d"""
+    """not, non, no, un, never, without, lack of,
+    lacking, poor, bad, inadequate, insufficient, improper, deferred, overdue,
+    missed, nao, sem, falta de, ma, sin, mal, sans,
+    pas, pas de, manque de, manque d, defaut d, defaut de, absence de, absence d"""
 )
 QUALIFIERS = _phrases("a, the, due to, proper, regular, routine, preventive, adequate, previously, pre")
 
@@ -54,7 +58,8 @@ COMPONENTS = {
         "transformer, transformers, xfmr, trafo, tx, txf, transformador, transformateur, transfo"
     ),
     "line": _phrases(
-        "line, lines, overhead line, ohl, conductor, conductors, wire, jumper, linha, condutor, linea, ligne, conducteur"
+        "line, lines, overhead line, ohl, conductor, conductors, "
+        "wire, jumper, linha, condutor, linea, ligne, conducteur"
     ),
     "cable": _phrases("cable, cables, underground cable, u/g cable, cable joint, cabo"),
     "breaker": _phrases(

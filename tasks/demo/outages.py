@@ -72,7 +72,7 @@ def _faults(random: np.random.Generator, feeder: dict[str, Any], storms: np.ndar
                 list(LOAD_POINTS),
             )
         for start in DAYS * random.random(random.poisson(expected / 2)):
-            yield start, random.integers(1, 4), "Forced", "Inst. E/F", list(LOAD_POINTS)
+            yield start, int(random.integers(1, 4)), "Forced", "Inst. E/F", list(LOAD_POINTS)
 
 
 def _routine(random: np.random.Generator) -> Iterator[Event]:

@@ -100,8 +100,13 @@ def _list(filesystem: fsspec.AbstractFileSystem, pattern: str, source: Source, r
         found = {
             path: info for path, info in lister(pattern, detail=True).items() if info["type"] != "directory"
         }
-    fixed = len(os.path.commonprefix([pattern, *found]).rpartition("/")[0])
-    return {path: info for path, info in sorted(found.items()) if not is_ignored(path[fixed:])}
+    # The folders that the source itself names may be hidden ones.
+    named = pattern.split("/")
+    return {
+        path: info
+        for path, info in sorted(found.items())
+        if not is_ignored("/".join(part for part in path.split("/") if part not in named))
+    }
 
 
 def _details(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) -> dict[str, Any]:

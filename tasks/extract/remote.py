@@ -41,7 +41,8 @@ def _options(source: Source) -> dict[str, Any]:
                 f"the environment variable {variable} is not set. Set it where the run starts."
             )
         secrets[option] = os.environ[variable]
-    options, seconds = source.options | secrets, source.timeout_seconds
+    options: dict[str, Any] = source.options | secrets
+    seconds = source.timeout_seconds
     match EXTRAS.get(protocol_of(source)):
         case "http":
             import aiohttp

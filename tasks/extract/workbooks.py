@@ -81,7 +81,8 @@ def _check_extent(archive: zipfile.ZipFile, reader: Reader) -> None:
             )
             if extent and columns * int(extent[2]) > MAX_CELLS:
                 raise RefusedFile(
-                    f"a sheet extends to cell {(extent[1] + extent[2]).decode()}, over the limit of {MAX_CELLS:,} cells. "
+                    f"a sheet extends to cell {(extent[1] + extent[2]).decode()}, "
+                    f"over the limit of {MAX_CELLS:,} cells. "
                     "Delete its unused rows and columns."
                 )
 

@@ -156,8 +156,8 @@ def fleet_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure]:
         ages, ranks = johnson_ranks(lives["age"].to_numpy(), lives["failed"].to_numpy())
         names = {"mle": "likelihood", "rank_regression_x": "rank regression"}
         lines = [
-            (names[method], *rest)
-            for method, *rest in fits.select("method", "shape", "scale").rows()
+            (names[method], shape, scale)
+            for method, shape, scale in fits.select("method", "shape", "scale").rows()
             if method in names
         ]
         chart = weibull_plot(
@@ -167,7 +167,10 @@ def fleet_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure]:
             median_ranks(ranks, lives.height),
             lines,
         )
-        late_entry = "Records began late for some units. Only the likelihood line allows for that, so it may lie off the points."
+        late_entry = (
+            "Records began late for some units. Only the likelihood "
+            "line allows for that, so it may lie off the points."
+        )
         charts.append(chart | ({"note": late_entry} if lives["entry"].sum() else {}))
     outlook = findings("fleet_forecasts")
     if outlook.height:
@@ -199,7 +202,10 @@ def fleet_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure]:
             if (each := rows.filter(condition_state=state)).height
         ]
         name, source = parameter.replace("_", " "), rows["rate_source"][0].replace("_", " ")
-        note = f"In use: {rows.filter('is_current')['value'][0]:.3g} per year. The failure rate comes from the {source}."
+        note = (
+            f"In use: {rows.filter('is_current')['value'][0]:.3g} "
+            f"per year. The failure rate comes from the {source}."
+        )
         if source == "placeholder":
             note = "These rates are placeholders from the literature, not findings about this fleet."
         charts.append(

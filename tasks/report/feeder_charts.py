@@ -37,7 +37,8 @@ def _fit_charts(failures: pl.DataFrame, fits: pl.DataFrame, curve: pl.DataFrame)
     positions, keep = median_ranks(np.arange(1.0, len(gaps) + 1), len(gaps)), thinned(len(gaps))
     best, mean = fits.filter("is_best").row(0, named=True), float(gaps.mean())
     weibull = [
-        ("Weibull", *row) for row in fits.filter(distribution="weibull").select("shape", "scale").rows()
+        ("Weibull", shape, scale)
+        for shape, scale in fits.filter(distribution="weibull").select("shape", "scale").rows()
     ]
     exponential = [
         trace("observed", rounded(gaps[keep]), -np.log1p(-positions[keep]), BLUE, "markers"),

@@ -130,14 +130,14 @@ def test_the_three_inspection_findings():
 
 
 def test_policy_costs():
-    rows = InspectionModel().policies([0, 1])
+    rows = InspectionModel(inspection_rates=[0, 1]).policies()
     never, yearly = rows.row(0, named=True), rows.row(-1, named=True)
     assert (never["mean_time_to_first_failure_years"], never["cost_per_year"]) == pytest.approx(
         (20, 40_000 / 20)
     )
     assert yearly["inspection_cost_per_year"] == pytest.approx(100)
     assert rows.filter("is_optimal")["cost_per_year"].item() == rows["cost_per_year"].min()
-    assert InspectionModel(failure_cost=1).policies([0, 1])["is_optimal"][0]
+    assert InspectionModel(failure_cost=1).policies()["is_optimal"][0]
 
 
 @pytest.mark.parametrize(

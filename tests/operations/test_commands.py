@@ -13,12 +13,22 @@ from tests.support.pipeline import drop, make_project, query
 from tests.support.servers import BIN, environment, feederlife, free_port
 from tests.support.shared import ROOT
 
-LOG = "Feeder,Date Out,Time Out,Duration (min),Reason\nOjo,25/03/2024,10:00,60,E/F\n=cmd(),26/03/2024,11:00,90,L/S\nOjo,never,,,\n"
+LOG = (
+    "Feeder,Date Out,Time Out,Duration (min),Reason\n"
+    "Ojo,25/03/2024,10:00,60,E/F\n=cmd(),26/03/2024,11:00,90,L/S\nOjo,never,,,\n"
+)
 
 
 def imported_by(*arguments):
-    script = "import sys\nfrom flows.cli import main\ntry: main(sys.argv[1:])\nfinally: print(*sys.modules, file=sys.stderr)"
-    return set(subprocess.run([sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True).stderr.split())
+    script = (
+        "import sys\nfrom flows.cli import main\ntry: "
+        "main(sys.argv[1:])\nfinally: print(*sys.modules, file=sys.stderr)"
+    )
+    return set(
+        subprocess.run(
+            [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True
+        ).stderr.split()
+    )
 
 
 def test_help_and_check_load_only_what_they_need(tmp_path):
@@ -31,13 +41,28 @@ def test_help_and_check_load_only_what_they_need(tmp_path):
 def test_check_explains_a_file_and_writes_nothing(tmp_path):
     (tmp_path / "log.csv").write_text(LOG)
     shown, as_csv = (feederlife("check", "log.csv", *flags, cwd=tmp_path) for flags in ([], ["--csv"]))
-    assert shown.returncode == as_csv.returncode == 0 and [path.name for path in tmp_path.iterdir()] == ["log.csv"]
-    assert all(words in shown.stdout for words in ('"Date Out" + "Time Out"', "3 read, 2 accepted", "cause: l/s", 'cannot be read from "never"'))
+    assert shown.returncode == as_csv.returncode == 0 and [path.name for path in tmp_path.iterdir()] == [
+        "log.csv"
+    ]
+    assert all(
+        words in shown.stdout
+        for words in (
+            '"Date Out" + "Time Out"',
+            "3 read, 2 accepted",
+            "cause: l/s",
+            'cannot be read from "never"',
+        )
+    )
     rows = pl.read_csv(as_csv.stdout.encode())
     assert rows.columns == [*INPUTS["outages"].names, "outage_class"]
-    assert rows.select("feeder", "restored_at").rows() == [("Ojo", "2024-03-25T11:00:00+00:00"), ("'=cmd()", "2024-03-26T12:30:00+00:00")]
+    assert rows.select("feeder", "restored_at").rows() == [
+        ("Ojo", "2024-03-25T11:00:00+00:00"),
+        ("'=cmd()", "2024-03-26T12:30:00+00:00"),
+    ]
     (tmp_path / "again.csv").write_text(as_csv.stdout)
-    assert feederlife("check", "again.csv", "--csv", "--raw", cwd=tmp_path).stdout == as_csv.stdout.replace("'=", "=")
+    assert feederlife("check", "again.csv", "--csv", "--raw", cwd=tmp_path).stdout == as_csv.stdout.replace(
+        "'=", "="
+    )
 
 
 @pytest.mark.parametrize(
@@ -59,11 +84,20 @@ def test_errors_have_their_status_a_remedy_and_no_traceback(tmp_path, arguments,
     make_project(tmp_path / "p")
     (tmp_path / "unclear.csv").write_text("feeder,start\nA,03/04/2024\n")
     result = feederlife(*arguments, cwd=tmp_path)
-    assert (result.returncode, words in result.stderr, "Traceback" in result.stderr) == (status, True, False), result.stderr
+    assert (result.returncode, words in result.stderr, "Traceback" in result.stderr) == (
+        status,
+        True,
+        False,
+    ), result.stderr
 
 
 def test_a_prefect_server_that_is_down_is_named(tmp_path):
-    result = feederlife("run", "--project", make_project(tmp_path), env=environment(PREFECT_API_URL=f"http://127.0.0.1:{free_port()}/api"))
+    result = feederlife(
+        "run",
+        "--project",
+        make_project(tmp_path),
+        env=environment(PREFECT_API_URL=f"http://127.0.0.1:{free_port()}/api"),
+    )
     assert result.returncode == 1 and "unset PREFECT_API_URL" in result.stderr
 
 
@@ -71,7 +105,10 @@ def test_sql_reads_and_cannot_write(demo, tmp_path):
     def ask(text, *flags):
         return feederlife("sql", text, "--project", demo, *flags, cwd=tmp_path)
 
-    assert ask("select count(*) as n, '@x' as t, -1 as t, [1] as l from feeders", "--csv").stdout == "n,t,t_3,l\n40,'@x,-1,[1]\n"
+    assert (
+        ask("select count(*) as n, '@x' as t, -1 as t, [1] as l from feeders", "--csv").stdout
+        == "n,t,t_3,l\n40,'@x,-1,[1]\n"
+    )
     assert "of 2,192 rows" in ask("from daily_saidi").stdout
     for statement in ("delete from outages", "copy feeders to 'out.csv'", "selec 1"):
         assert ask(statement).returncode == 2
@@ -80,9 +117,15 @@ def test_sql_reads_and_cannot_write(demo, tmp_path):
 
 def test_from_a_sample_to_findings_on_a_temporary_server(tmp_path):
     (tmp_path / "sample.csv").write_text(LOG)
-    assert feederlife("init", "p", "--from", "sample.csv", "--timezone", "Africa/Lagos", cwd=tmp_path).returncode == 0
+    assert (
+        feederlife("init", "p", "--from", "sample.csv", "--timezone", "Africa/Lagos", cwd=tmp_path).returncode
+        == 0
+    )
     settings = (tmp_path / "p" / "feederlife.toml").read_text()
-    assert all(line in settings for line in ('date_order = "dmy"', 'started_at = ["Date Out", "Time Out"]', 'load_shedding = ["L/S"]'))
+    assert all(
+        line in settings
+        for line in ('date_order = "dmy"', 'started_at = ["Date Out", "Time Out"]', 'load_shedding = ["L/S"]')
+    )
     (temporary := tmp_path / "tmp").mkdir()
     result = feederlife("run", cwd=tmp_path / "p", env=environment(TMPDIR=str(temporary)))
     assert result.returncode == 0 and "2 outage rows on 2 feeders; 1 failure" in result.stdout
@@ -98,7 +141,18 @@ def test_init_leaves_open_what_the_sample_cannot_tell(tmp_path):
 
 
 def test_the_wheel_ships_every_file_of_the_five_packages(tmp_path):
-    subprocess.run([BIN / "hatchling", "build", "--target", "wheel", "--directory", tmp_path], cwd=ROOT, check=True, capture_output=True)
-    shipped = {name for name in zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist() if ".dist-info" not in name}
-    sources = [path for package in ("feederlife", "flows", "schemas", "tasks", "warehouse") for path in (ROOT / package).rglob("*.*")]
+    subprocess.run(
+        [BIN / "hatchling", "build", "--target", "wheel", "--directory", tmp_path],
+        cwd=ROOT,
+        check=True,
+        capture_output=True,
+    )
+    shipped = {
+        name for name in zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist() if ".dist-info" not in name
+    }
+    sources = [
+        path
+        for package in ("feederlife", "flows", "schemas", "tasks", "warehouse")
+        for path in (ROOT / package).rglob("*.*")
+    ]
     assert shipped == {path.relative_to(ROOT).as_posix() for path in sources if path.suffix != ".pyc"}

@@ -10,7 +10,7 @@ from flows import compute
 from schemas.errors import FeederlifeError
 from schemas.settings import Compute
 from tasks.demo import write_demo
-from tests.support.pipeline import assert_same_tables, make_project
+from tests.support.pipeline import assert_same_tables
 from tests.support.servers import BIN, background, eventually, feederlife, free_port, is_listening
 
 # Loaded into each worker. The first one to be part-way through a partition is killed outright.
@@ -19,9 +19,9 @@ import os, pathlib, signal
 import flows
 from tasks.analyse import feeders
 
-original, folder = feeders._indices, pathlib.Path.cwd()
+folder = pathlib.Path.cwd()
 
-def indices(*arguments):
+def indices(*arguments, original=feeders._indices):
     try:
         (folder / "killed").touch(exist_ok=False)
     except FileExistsError:
@@ -29,12 +29,16 @@ def indices(*arguments):
         return original(*arguments)
     os.kill(os.getpid(), signal.SIGKILL)
 
-feeders._indices = indices
+feeders._indices = indices if feeders._indices.__name__ == "_indices" else feeders._indices
 """
 
 
 def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(demo, tmp_path, prefect):
-    port, root, quiet = free_port(), tmp_path / "demo", {"stderr": subprocess.DEVNULL, "cwd": tmp_path, "env": prefect.env}
+    port, root, quiet = (
+        free_port(),
+        tmp_path / "demo",
+        {"stderr": subprocess.DEVNULL, "cwd": tmp_path, "env": prefect.env},
+    )
     address = f"tcp://127.0.0.1:{port}"
     write_demo(root)
     with (root / "feederlife.toml").open("a") as settings:
@@ -44,7 +48,17 @@ def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(d
         local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
         stack.enter_context(background(BIN / "dask", "scheduler", "--port", port, *local, **quiet))
         eventually(lambda: is_listening(port))
-        command = (BIN / "dask", "worker", address, "--no-nanny", "--nthreads", 1, "--preload", saboteur, *local)
+        command = (
+            BIN / "dask",
+            "worker",
+            address,
+            "--no-nanny",
+            "--nthreads",
+            1,
+            "--preload",
+            saboteur,
+            *local,
+        )
         workers = [stack.enter_context(background(*command, **quiet)) for _ in range(2)]
         with Client(address) as client:
             client.wait_for_workers(2, timeout=120)

@@ -52,18 +52,31 @@ def published_rows(root):
     """How many outages the database and the Parquet folder hold, each checked to be whole."""
     parquet = {name: pl.read_parquet(root / "published" / "parquet" / f"{name}.parquet") for name in TABLES}
     assert parquet["outages"].height == parquet["failures"].height == parquet["source_files"].height
-    counts = set(query(root, "select (select count(*) from outages), (select count(*) from failures), count(*) from source_files").row(0))
+    counts = set(
+        query(
+            root,
+            "select (select count(*) from outages), (select count(*) from failures), count(*) from source_files",
+        ).row(0)
+    )
     assert len(counts) == 1 and (root / "published" / "report" / "index.html").read_text().endswith("</html>")
     return counts.pop(), parquet["outages"].height
 
 
 def killed_at(stage, root, env):
-    result = subprocess.run([sys.executable, "-c", KILLER, *stage.split(), root], env=env, capture_output=True, text=True, timeout=300)
+    result = subprocess.run(
+        [sys.executable, "-c", KILLER, *stage.split(), root],
+        env=env,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
     assert result.returncode == -signal.SIGKILL, (stage, result.stderr)
     return result.stdout.strip()
 
 
-@pytest.mark.parametrize("stages", [STAGES[:4], STAGES[4:]], ids=["ingest and analysis", "audit and publication"])
+@pytest.mark.parametrize(
+    "stages", [STAGES[:4], STAGES[4:]], ids=["ingest and analysis", "audit and publication"]
+)
 def test_kill_9_at_each_stage(tmp_path, prefect, stages):
     root = make_project(tmp_path / "killed", outages=night(1))
     run(root)
@@ -72,23 +85,37 @@ def test_kill_9_at_each_stage(tmp_path, prefect, stages):
         killed_at(stage, root, prefect.env)
         # The last stage dies between two renames: each of the two forms is whole, and one is a night behind.
         assert published_rows(root) == (5 if stage == STAGES[-1] else 1, 1), stage
-    undisturbed = shutil.copytree(root, tmp_path / "undisturbed", ignore=shutil.ignore_patterns("state", "published"))
+    undisturbed = shutil.copytree(
+        root, tmp_path / "undisturbed", ignore=shutil.ignore_patterns("state", "published")
+    )
     for each in (root, undisturbed):
         run(each)
     assert published_rows(root) == (5, 5)
     assert_same_tables(root, undisturbed, [name for name in RESULTS if name != "result_history"])
-    assert query(root, "from pipeline_runs")["status"].to_list() == ["published", *["interrupted"] * 4, "published"]
+    assert query(root, "from pipeline_runs")["status"].to_list() == [
+        "published",
+        *["interrupted"] * 4,
+        "published",
+    ]
 
 
 def test_a_killed_runs_temporary_server_goes_with_it(tmp_path):
     (temporary := tmp_path / "tmp").mkdir()
     url = killed_at(STAGES[0], make_project(tmp_path, outages=night(1)), environment(TMPDIR=str(temporary)))
-    eventually(lambda: not is_listening(int(url.removesuffix("/api").rpartition(":")[2])) and not list(temporary.iterdir()), 30)
+    eventually(
+        lambda: (
+            not is_listening(int(url.removesuffix("/api").rpartition(":")[2]))
+            and not list(temporary.iterdir())
+        ),
+        30,
+    )
 
 
 @pytest.fixture
 def small_disk(tmp_path):
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=80m", "tmpfs", tmp_path], capture_output=True).returncode:
+    if subprocess.run(
+        ["mount", "-t", "tmpfs", "-o", "size=80m", "tmpfs", tmp_path], capture_output=True
+    ).returncode:
         pytest.skip("mounting a small file system needs root")
     yield tmp_path
     subprocess.run(["umount", "--lazy", tmp_path], check=True)
@@ -101,7 +128,9 @@ def test_a_full_disk(small_disk):
     for free_megabytes in (0, 0.5, 2, 6, 12):
         filler.write_bytes(b"")
         with filler.open("wb") as stream:
-            os.posix_fallocate(stream.fileno(), 0, shutil.disk_usage(small_disk).free - int(free_megabytes * 2**20))
+            os.posix_fallocate(
+                stream.fileno(), 0, shutil.disk_usage(small_disk).free - int(free_megabytes * 2**20)
+            )
         with pytest.raises(FeederlifeError, match="is full"):
             run(root)
         assert published_rows(root) == (1, 1)
@@ -119,7 +148,19 @@ def test_published_may_be_on_another_volume(small_disk, tmp_path_factory):
 
 def test_a_second_run_at_the_same_time_steps_aside(tmp_path, prefect):
     root = make_project(tmp_path, outages=night(1))
-    with background(sys.executable, "-c", KILLER, "warehouse.staging", "stage_tables", root, "pause", env=prefect.env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as first:
+    with background(
+        sys.executable,
+        "-c",
+        KILLER,
+        "warehouse.staging",
+        "stage_tables",
+        root,
+        "pause",
+        env=prefect.env,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as first:
         first.stdout.readline()
         second = feederlife("run", "--project", root, env=prefect.env)
         first.communicate("\n", timeout=120)
@@ -131,6 +172,10 @@ def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_pa
     root = make_project(tmp_path / "old", outages=night(1))
     run(root)
     with exclusive(Project.open(root)):
-        restored = shutil.copytree(root, tmp_path / "new", ignore=shutil.ignore_patterns("inbox", "published", "outages_cache.duckdb"))
+        restored = shutil.copytree(
+            root,
+            tmp_path / "new",
+            ignore=shutil.ignore_patterns("inbox", "published", "outages_cache.duckdb"),
+        )
     run(restored)
     assert_same_tables(root, restored)

@@ -12,11 +12,25 @@ import pytest
 
 from flows.cli import _parser
 from tests.support.pipeline import RESULTS, drop, make_project, query, run
-from tests.support.servers import BIN, Prefect, background, environment, eventually, feederlife, free_port, is_listening, web_server
+from tests.support.servers import (
+    BIN,
+    Prefect,
+    background,
+    environment,
+    eventually,
+    feederlife,
+    free_port,
+    is_listening,
+    web_server,
+)
 from tests.support.shared import ROOT
 
 MARKUP = "<img src=x onerror=alert(1)> [link](x) | *bold*"
-LOG = "feeder,start,duration_minutes\n" + "".join(f"A,2024-03-{day:02} 10:00,60\n" for day in range(10, 29)) + f"A,{MARKUP},\n"
+LOG = (
+    "feeder,start,duration_minutes\n"
+    + "".join(f"A,2024-03-{day:02} 10:00,60\n" for day in range(10, 29))
+    + f"A,{MARKUP},\n"
+)
 
 
 @pytest.fixture
@@ -35,24 +49,41 @@ def webhook():
 
 def test_what_an_operator_sees_and_hears(tmp_path, prefect, webhook, page):
     url, calls = webhook
-    root, env = make_project(tmp_path / "alerts", '[notify]\nwebhook_url_env = "HOOK"', outages=LOG), prefect.env | {"HOOK": url}
+    root, env = (
+        make_project(tmp_path / "alerts", '[notify]\nwebhook_url_env = "HOOK"', outages=LOG),
+        prefect.env | {"HOOK": url},
+    )
     drop(root, 'say "no".csv', "not a log")
     assert [feederlife("notify", "--project", root, env=env).returncode for _ in range(2)] == [0, 0]
     partial = feederlife("run", "--project", root, env=env)
-    assert partial.returncode == 3 and query(root, "select status from pipeline_runs").item() == "partial", partial.stderr
+    assert partial.returncode == 3 and query(root, "select status from pipeline_runs").item() == "partial", (
+        partial.stderr
+    )
     failed = feederlife("run", "--project", root, "--as-of", "2001-01-01", env=env)
     assert failed.returncode == 2 and "Traceback" not in failed.stderr
 
-    expected = {"feederlife.file.refused": 'say "no".csv', "feederlife.source.stale": "2024-03-28", "feederlife.run.failed": "window is empty"}
+    expected = {
+        "feederlife.file.refused": 'say "no".csv',
+        "feederlife.source.stale": "2024-03-28",
+        "feederlife.run.failed": "window is empty",
+    }
     eventually(lambda: {call["event"] for call in calls} >= set(expected))
     assert all(expected[call["event"]] in call["text"] for call in calls)
 
     good, bad = prefect.flow_runs(root)
     assert (good["state_type"], bad["state_type"]) == ("COMPLETED", "FAILED")
     of_run = {"flow_runs": {"id": {"any_": [good["id"]]}}}
-    eventually(lambda: {"Audit", "Publish"} <= {task["name"] for task in prefect.post("task_runs/filter", **of_run)})
+    eventually(
+        lambda: {"Audit", "Publish"} <= {task["name"] for task in prefect.post("task_runs/filter", **of_run)}
+    )
     artifacts = {each["key"]: each for each in prefect.post("artifacts/filter", **of_run)}
-    assert set(artifacts) == {"files-loaded", "rejected-rows", "quality-checks", "newly-deteriorating-feeders", "top-of-the-worklist"}
+    assert set(artifacts) == {
+        "files-loaded",
+        "rejected-rows",
+        "quality-checks",
+        "newly-deteriorating-feeders",
+        "top-of-the-worklist",
+    }
 
     page.goto(f"{prefect.ui}/runs/flow-run/{good['id']}")
     page.get_by_text("Writing and auditing the tables").wait_for()
@@ -70,31 +101,67 @@ def test_a_crashed_run_calls_the_webhook(tmp_path, prefect, webhook):
     flow = prefect.post("flows/", name="feederlife-nightly")
     flow_run = prefect.post("flow_runs/", flow_id=flow["id"], name="doomed")
     prefect.post(f"flow_runs/{flow_run['id']}/set_state", state={"type": "CRASHED"}, force=True)
-    assert eventually(lambda: calls)[0] == {"event": "prefect.flow-run.Crashed", "text": "Feederlife: run doomed crashed."}
+    assert eventually(lambda: calls)[0] == {
+        "event": "prefect.flow-run.Crashed",
+        "text": "Feederlife: run doomed crashed.",
+    }
 
 
 def test_backfill_adds_history_and_leaves_the_publication(tmp_path, prefect):
     run(make_project(tmp_path, outages=LOG))
     before = {name: query(tmp_path, f"from {name}") for name in RESULTS if name != "result_history"}
-    assert feederlife("backfill", "2024-03-15", "2024-03-21", "--every", 5, "--project", tmp_path, env=prefect.env).returncode == 0
-    history = query(tmp_path, "select day(as_of), value from result_history where measure = 'failures' order by all")
+    assert (
+        feederlife(
+            "backfill", "2024-03-15", "2024-03-21", "--every", 5, "--project", tmp_path, env=prefect.env
+        ).returncode
+        == 0
+    )
+    history = query(
+        tmp_path, "select day(as_of), value from result_history where measure = 'failures' order by all"
+    )
     assert history.rows() == [(15, 6), (20, 11), (28, 19)]
     assert all(query(tmp_path, f"from {name}").equals(rows) for name, rows in before.items())
 
 
 def test_serve_schedules_runs_asks_for_its_password_and_stops_cleanly(tmp_path):
-    root, port = make_project(tmp_path / "Ikeja DisCo", '[schedule]\ncron = "30 3 * * *"', "Africa/Lagos", outages=LOG), free_port()
+    root, port = (
+        make_project(
+            tmp_path / "Ikeja DisCo", '[schedule]\ncron = "30 3 * * *"', "Africa/Lagos", outages=LOG
+        ),
+        free_port(),
+    )
     env = environment(PREFECT_SERVER_API_AUTH_STRING="night:shift")
-    with background(BIN / "feederlife", "serve", "--project", root, "--port", port, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+    with background(
+        BIN / "feederlife",
+        "serve",
+        "--project",
+        root,
+        "--port",
+        port,
+        env=env,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    ) as process:
         eventually(lambda: is_listening(port))
         server = Prefect(port, tmp_path)
-        assert httpx.post(f"{server.ui}/api/deployments/filter").status_code == 401 and "<html" in httpx.get(server.ui, follow_redirects=True).text
+        assert (
+            httpx.post(f"{server.ui}/api/deployments/filter").status_code == 401
+            and "<html" in httpx.get(server.ui, follow_redirects=True).text
+        )
         server.ui = server.ui.replace("//", "//night:shift@")
         (deployment,) = eventually(lambda: server.post("deployments/filter"))
         schedule = deployment["schedules"][0]["schedule"]
-        assert (deployment["name"], schedule["cron"], schedule["timezone"]) == ("ikeja-disco", "30 3 * * *", "Africa/Lagos")
+        assert (deployment["name"], schedule["cron"], schedule["timezone"]) == (
+            "ikeja-disco",
+            "30 3 * * *",
+            "Africa/Lagos",
+        )
         server.post(f"deployments/{deployment['id']}/create_flow_run", state={"type": "SCHEDULED"})
-        assert eventually(lambda: [each for each in server.flow_runs(root) if each["end_time"]])[0]["state_type"] == "COMPLETED"
+        assert (
+            eventually(lambda: [each for each in server.flow_runs(root) if each["end_time"]])[0]["state_type"]
+            == "COMPLETED"
+        )
         process.send_signal(signal.SIGTERM)
         output = process.communicate(timeout=60)[0]
     assert (process.returncode, is_listening(port), "Traceback" in output) == (0, False, False), output
@@ -103,7 +170,15 @@ def test_serve_schedules_runs_asks_for_its_password_and_stops_cleanly(tmp_path):
 
 def test_serve_uses_an_existing_server(tmp_path, prefect):
     port = free_port()
-    with background(BIN / "feederlife", "serve", "--project", make_project(tmp_path / "guest"), "--port", port, env=prefect.env):
+    with background(
+        BIN / "feederlife",
+        "serve",
+        "--project",
+        make_project(tmp_path / "guest"),
+        "--port",
+        port,
+        env=prefect.env,
+    ):
         eventually(lambda: prefect.post("deployments/filter", deployments={"name": {"any_": ["guest"]}}))
         assert not is_listening(port)
     assert prefect.post("deployments/filter")
@@ -114,7 +189,14 @@ def test_the_work_pool_deployment_runs_on_a_process_worker(tmp_path, prefect):
     env = prefect.env | {"FEEDERLIFE_PROJECT": str(root), "FEEDERLIFE_TIMEZONE": "Africa/Lagos"}
 
     def call(*arguments):
-        result = subprocess.run([BIN / "prefect", "--no-prompt", *arguments], env=env, cwd=root, capture_output=True, text=True, timeout=200)
+        result = subprocess.run(
+            [BIN / "prefect", "--no-prompt", *arguments],
+            env=env,
+            cwd=root,
+            capture_output=True,
+            text=True,
+            timeout=200,
+        )
         assert result.returncode == 0, result.stdout + result.stderr
 
     call("work-pool", "create", "feederlife", "--type", "process")

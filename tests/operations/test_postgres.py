@@ -40,24 +40,38 @@ def test_every_table_arrives_and_the_documented_queries_answer(demo, tmp_path, a
     root = make_project(shutil.copytree(demo, tmp_path / "demo"), settings("public"))
     assert copy(root) == []
     for name in TABLES:
-        assert ask(f"select count(*), obj_description('{name}'::regclass) from {name}") == [(query(root, f"from {name}").height, TABLES[name].description)]
+        assert ask(f"select count(*), obj_description('{name}'::regclass) from {name}") == [
+            (query(root, f"from {name}").height, TABLES[name].description)
+        ]
     for name in ("failure_rate_models", "failures"):
-        assert sorted(ask(f"select * from {name}"), key=lambda row: row[:3]) == query(root, f"from {name} order by 1, 2, 3").rows()
-    assert all(ask(each) for each in re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "bi.md").read_text(), re.DOTALL))
+        assert (
+            sorted(ask(f"select * from {name}"), key=lambda row: row[:3])
+            == query(root, f"from {name} order by 1, 2, 3").rows()
+        )
+    assert all(
+        ask(each)
+        for each in re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "bi.md").read_text(), re.DOTALL)
+    )
 
 
 def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, ask, postgres, monkeypatch):
     run(make_project(tmp_path, settings('My "BI"'), outages=LOG))
     assert copy(tmp_path) == []
     outages = '"My ""BI""".outages'
-    ask(f"create role analyst; grant select on {outages} to analyst; create view mine as select feeder from {outages}")
+    ask(
+        f"create role analyst; grant select on {outages} to analyst; create view mine as select feeder from {outages}"
+    )
     ask(f"alter table {outages} drop column load_point")
     assert copy(tmp_path) == []
     drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
     run(tmp_path)
 
     refill, seen = publishing._refill, []
-    monkeypatch.setattr(publishing, "_refill", lambda *arguments: (refill(*arguments), seen.append(len(ask("select * from mine")))))
+    monkeypatch.setattr(
+        publishing,
+        "_refill",
+        lambda *arguments: (refill(*arguments), seen.append(len(ask("select * from mine")))),
+    )
     with psycopg.connect(postgres.url) as reader:
         reader.execute("select * from mine")
         assert copy(tmp_path) == []
@@ -65,7 +79,9 @@ def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, a
     assert ask(f"select has_table_privilege('analyst', '{outages}', 'select')") == [(True,)]
 
 
-def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(tmp_path, ask, postgres, prefect, monkeypatch):
+def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(
+    tmp_path, ask, postgres, prefect, monkeypatch
+):
     run(make_project(tmp_path, settings("dying"), outages=LOG))
     copy(tmp_path)
     drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
@@ -76,9 +92,18 @@ def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(tmp_path, 
         assert "keeps its last publication" in copy(tmp_path)[0]
     try:
         drop(tmp_path, "zz.csv", LOG.replace("03-25", "03-27"))
-        result = feederlife("run", "--project", tmp_path, env=prefect.env | {"WAREHOUSE_URL": postgres.url.replace("admin", "admin:hunter2")})
+        result = feederlife(
+            "run",
+            "--project",
+            tmp_path,
+            env=prefect.env | {"WAREHOUSE_URL": postgres.url.replace("admin", "admin:hunter2")},
+        )
     finally:
         postgres.start()
-    assert (result.returncode, "keeps its last publication" in result.stderr, "hunter2" in result.stderr) == (3, True, False)
+    assert (result.returncode, "keeps its last publication" in result.stderr, "hunter2" in result.stderr) == (
+        3,
+        True,
+        False,
+    )
     assert (query(tmp_path, "from outages").height, ask("select count(*) from dying.outages")) == (3, [(1,)])
     assert (copy(tmp_path), ask("select count(*) from dying.outages")) == ([], [(3,)])

@@ -19,14 +19,25 @@ def plotted(page, container):
 def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo, page):
     visit(page, demo)
     assert page.locator("h2").all_inner_texts()[:2] == ["What changed", "What to do"]
-    assert "Ebony 4" in page.inner_text("#changes") and query(demo, "from maintenance_worklist where rank = 1")["asset_id"].item() in page.inner_text("#to-do")
-    assert [len(plotted(page, f"#{name}")) for name in ("indices", "lost-time", "feeder-charts", "fleets")] == [2, 2, 4, 6]
-    saidi = query(demo, "select sum(saidi_minutes) from reliability_indices where level = 'system' and period_kind = 'year' and scope = 'unplanned' and major_events = 'included'").item()
+    assert "Ebony 4" in page.inner_text("#changes") and query(
+        demo, "from maintenance_worklist where rank = 1"
+    )["asset_id"].item() in page.inner_text("#to-do")
+    assert [
+        len(plotted(page, f"#{name}")) for name in ("indices", "lost-time", "feeder-charts", "fleets")
+    ] == [2, 2, 4, 6]
+    saidi = query(
+        demo,
+        "select sum(saidi_minutes) from reliability_indices where level = 'system' "
+        "and period_kind = 'year' and scope = 'unplanned' and major_events = 'included'",
+    ).item()
     assert abs(sum(plotted(page, "#indices")[0][0]["y"]) / saidi - 1) < 1e-4
 
     name = page.locator("#worst a").nth(3).inner_text()
     page.locator("#worst a").nth(3).click()
-    assert plotted(page, "#feeder-charts")[0][0]["y"][-1] == query(demo, "from failures").filter(feeder=name).height
+    assert (
+        plotted(page, "#feeder-charts")[0][0]["y"][-1]
+        == query(demo, "from failures").filter(feeder=name).height
+    )
     page.set_viewport_size({"width": 400, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 400")
 
@@ -37,14 +48,35 @@ def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo
 
 
 def test_users_text_stays_text(tmp_path, page):
-    names = ["</script><script>document.title='taken'</script>", "<img src=x onerror=\"document.title='taken'\">", "../../up", "=1+1", "O'Neil {{7*7}}"]
+    names = [
+        "</script><script>document.title='taken'</script>",
+        "<img src=x onerror=\"document.title='taken'\">",
+        "../../up",
+        "=1+1",
+        "O'Neil {{7*7}}",
+    ]
     days = [date(2024, 1, 1) + timedelta(int(300 * share**0.2)) for share in np.linspace(0.001, 1, 30)]
-    rows = pl.DataFrame({"feeder": names}).join(pl.DataFrame({"start": days}), how="cross").with_columns(cause="<a href='x'>" + pl.col("feeder"), duration_minutes=60)
-    run(make_project(tmp_path, "[report]\ntitle = '<i>Ours</i>'\n[observation]\nstart = 2024-01-01", outages=rows))
-    assert set(query(tmp_path, "from feeders")["feeder"]) == set(names) and not (tmp_path.parent / "up").exists()
+    rows = (
+        pl.DataFrame({"feeder": names})
+        .join(pl.DataFrame({"start": days}), how="cross")
+        .with_columns(cause="<a href='x'>" + pl.col("feeder"), duration_minutes=60)
+    )
+    run(
+        make_project(
+            tmp_path, "[report]\ntitle = '<i>Ours</i>'\n[observation]\nstart = 2024-01-01", outages=rows
+        )
+    )
+    assert (
+        set(query(tmp_path, "from feeders")["feeder"]) == set(names) and not (tmp_path.parent / "up").exists()
+    )
     visit(page, tmp_path)
-    assert page.title().startswith("<i>Ours</i>") and set(page.locator("#feeder-choice option").all_inner_texts()) == set(names)
-    assert page.locator("img, i, svg a").count() == 0 and "<a href='x'>=1+1" in page.locator("#lost-time").text_content()
+    assert page.title().startswith("<i>Ours</i>") and set(
+        page.locator("#feeder-choice option").all_inner_texts()
+    ) == set(names)
+    assert (
+        page.locator("img, i, svg a").count() == 0
+        and "<a href='x'>=1+1" in page.locator("#lost-time").text_content()
+    )
     assert page.errors == []
 
 
@@ -53,10 +85,14 @@ def test_the_next_report_says_what_is_new_and_charts_only_the_most_urgent(tmp_pa
         return "".join(f"{feeder},{date(2024, 1, 1) + timedelta(int(day))} 10:00,60\n" for day in days)
 
     head, steady = "feeder,start,duration_minutes\n", np.random.default_rng(1).uniform(0, 200, (40, 12))
-    history = "".join(failures(f"F{n}", days) for n, days in enumerate(steady)) + failures("Sudden", [*range(5, 150, 20), *range(150, 200)])
+    history = "".join(failures(f"F{n}", days) for n, days in enumerate(steady)) + failures(
+        "Sudden", [*range(5, 150, 20), *range(150, 200)]
+    )
     run(make_project(tmp_path, "[report]\nfeeders = 4", outages=head + history))
     drop(tmp_path, "zz.csv", head + failures("Later", [*range(5, 150, 20), *range(150, 202)]))
     run(tmp_path)
     visit(page, tmp_path)
-    assert "Newly deteriorating: Later." in page.inner_text("#changes") and "Sudden" in page.inner_text("#to-do")
+    assert "Newly deteriorating: Later." in page.inner_text("#changes") and "Sudden" in page.inner_text(
+        "#to-do"
+    )
     assert page.locator("#feeder-choice option").count() == 4

@@ -13,7 +13,10 @@ from tests.support.shared import one
 
 AS_OF = date(2024, 12, 31)
 LOG = "feeder,start,cause,asset_id\nA,2020-01-01 10:00,E/F,\nA,2024-12-31 10:00,Transformer fault,LOGGED\n"
-RATES = "[transformers]\nfailure_rate = 0.1\nmaintenance_rate = 0.9\nmaintenance_completion_rate = 36\nrepair_rate = 5.1\n"
+RATES = (
+    "[transformers]\nfailure_rate = 0.1\nmaintenance_rate = "
+    "0.9\nmaintenance_completion_rate = 36\nrepair_rate = 5.1\n"
+)
 TRANSFORMERS = """asset_id,asset_type,installed_on,failed_on,retired_on,voltage_kv,customers_served
 given,transformer,2000-01-01,,,11,100
 earlier,transformer,2000-01-01,,,11,100
@@ -26,7 +29,7 @@ undated,transformer,,,,11,
 failed,transformer,2000-01-01,2020-06-01,,11,100
 retired,transformer,2000-01-01,,2021-06-01,11,100
 """
-INSPECTIONS = """asset_id,inspected_on,condition,dielectric_kv,gap_mm,dissipation_25c_pct,dissipation_100c_pct,interfacial_tension_mn_m
+INSPECTIONS = """Asset,Date,Condition,BDV (kV),Gap (mm),Dissipation 25C (%),Dissipation 100C (%),IFT (mN/m)
 given,2024-12-31,2,10,1,9,,5
 earlier,2019-12-31,2,,,,,
 later,2024-12-31,1,,,,,

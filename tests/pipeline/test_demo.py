@@ -69,7 +69,8 @@ def test_the_planted_lifetimes_are_recovered(demo):
 def test_forecasts_beat_both_baselines_and_cover_the_feeder_that_never_failed(demo):
     scores = query(
         demo,
-        "select model, avg(mean_squared_error) as error, avg(coverage_90) as coverage from forecast_backtests group by all order by error",
+        "select model, avg(mean_squared_error) as error, avg(coverage_90) "
+        "as coverage from forecast_backtests group by all order by error",
     )
     assert scores["model"][0] == "pooled" and scores["coverage"][0] >= 0.88
     assert (
@@ -88,7 +89,8 @@ def test_the_analyses_fill_every_column_that_the_registry_declares(demo):
         if not column.count()
     }
     # These are empty because the demo has no such input, and nothing to complain of.
-    expected = r".*\.(reason|notes|details|message|source_sheet|in_service_from|similar_feeder)|outages\.(substation|customer_minutes)"
+    expected = r".*\.(reason|notes|details|message|source_sheet|in_service_from|similar_feeder)"
+    expected += r"|outages\.(substation|customer_minutes)"
     assert {name for name in empty if not re.fullmatch(expected, name)} == set()
 
 

@@ -44,7 +44,8 @@ def test_the_file_opens_in_duckdb_1_1(demo):
 import duckdb, sys
 connection = duckdb.connect(sys.argv[1], read_only=True)
 names = connection.sql("select table_name from duckdb_tables() where comment is not null").fetchall()
-print(duckdb.__version__, len(names), sum(connection.sql(f"select count(t::varchar) from {n} t").fetchone()[0] for n, in names))
+rows = sum(connection.sql(f"select count(t::varchar) from {n} t").fetchone()[0] for n, in names)
+print(duckdb.__version__, len(names), rows)
 """
     seen = subprocess.check_output(
         [sys.executable, "-c", script, demo / "published" / "reliability.duckdb"],
@@ -61,7 +62,10 @@ print(duckdb.__version__, len(names), sum(connection.sql(f"select count(t::varch
 def test_a_reader_blocks_no_run_and_corrections_reach_the_outages_table(tmp_path):
     root = make_project(tmp_path / "it's [2024] ünï", outages=LOG)
     run(root)
-    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input(); print(c.sql('select sum(duration_minutes) from outages').fetchall()[0][0])"
+    script = (
+        "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); "
+        "input(); print(c.sql('select sum(duration_minutes) from outages').fetchall()[0][0])"
+    )
     with background(
         sys.executable,
         "-c",

@@ -39,13 +39,16 @@ def test_bpa_with_the_documented_settings(tmp_path):
     # Counted on the wall clock, which ignores the hour that summer time shifts, it is -1.90.
     settings = tmp_path / "feederlife.toml"
     settings.write_text(settings.read_text().replace("America/Los_Angeles", "UTC"))
-    assert round(one(analyse(tmp_path)["trend_tests"], level="system", test="laplace")["statistic"], 2) == -1.90
+    assert (
+        round(one(analyse(tmp_path)["trend_tests"], level="system", test="laplace")["statistic"], 2) == -1.90
+    )
     assert set(query(tmp_path, "select status, saifi from reliability_indices").rows()) == {
         ("missing_input", None)
     }
     scores = query(
         tmp_path,
-        "select model, avg(mean_squared_error) as error, avg(coverage_90) as coverage from forecast_backtests group by all order by error",
+        "select model, avg(mean_squared_error) as error, avg(coverage_90) "
+        "as coverage from forecast_backtests group by all order by error",
     )
     assert scores["model"][0] == "pooled" and scores["coverage"][0] >= 0.88
 

@@ -187,7 +187,11 @@ def test_a_hand_made_schedule_with_merged_cells(tmp_path, content):
 
 
 def test_aneels_raw_layout(tmp_path):
-    content = 'DscAlimentadorSubestacao;DscTipoInterrupcao;DatInicioInterrupcao;DatFimInterrupcao;DscFatoGeradorInterrupcao\n"01C2";"Não Programada";"2025-01-05 10:00:00";"2025-01-05 11:00:00";"Interna;Não Programada;Meio Ambiente"\n'
+    content = (
+        "DscAlimentadorSubestacao;DscTipoInterrupcao;DatInicioInterrupcao;DatFimInterrupcao;DscFatoGeradorInterrupcao\n"
+        '"01C2";"Não Programada";"2025-01-05 '
+        '10:00:00";"2025-01-05 11:00:00";"Interna;Não Programada;Meio Ambiente"\n'
+    )
     mapping = {
         "feeder": "DscAlimentadorSubestacao",
         "outage_type": "DscTipoInterrupcao",

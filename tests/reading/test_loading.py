@@ -43,7 +43,8 @@ def test_overlaps_corrections_and_outages_closed_later(tmp_path):
         tmp_path,
         "2.csv",
         HEAD
-        + "a,f,2024-03-01 10:00,10,\nb,F,2024-03-02 10:00,20,\nc,F,2024-03-03 11:00,35,\n,G,2024-03-03 10:00,45,\nc,G,2024-03-09,50,\n",
+        + "a,f,2024-03-01 10:00,10,\nb,F,2024-03-02 10:00,20,\nc,F,2024-03-03 11:00,35,\n"
+        + ",G,2024-03-03 10:00,45,\nc,G,2024-03-09,50,\n",
     )
     assert durations(tmp_path) == [10, 20, 35, 45, 50]
     assert counts(tmp_path) == [(4, 1, 3, 0, 0), (5, 4, 0, 1, 0)]
@@ -57,7 +58,8 @@ def test_restoration_stages_with_offsets_and_a_reference_reused_next_year(tmp_pa
         tmp_path,
         "2023.csv",
         head
-        + "R1,1,F,2023-06-01T10:00:00+01:00,2023-06-01T10:30:00+01:00\nR1,2,F,2023-06-01T10:00:00+01:00,2023-06-01T10:30:00Z\n",
+        + "R1,1,F,2023-06-01T10:00:00+01:00,2023-06-01T10:30:00+01:00\n"
+        + "R1,2,F,2023-06-01T10:00:00+01:00,2023-06-01T10:30:00Z\n",
     )
     drop(tmp_path, "2024.csv", head + "R1,1,F,2024-01-05T10:00:00+00:00,2024-01-05T13:20:00+00:00\n")
     assert durations(tmp_path) == expected
@@ -130,7 +132,7 @@ def test_a_missing_raw_copy_stops_the_run_and_drops_nothing(tmp_path):
     load(make_project(tmp_path, outages=HEAD + "a,F,2024-03-01,10,\n"))
     for folder in ("inbox", "state/raw"):
         shutil.rmtree(tmp_path / folder)
-    with pytest.raises(FeederlifeError, match="raw copy of inbox/outages/outages.csv"):
+    with pytest.raises(FeederlifeError, match=r"raw copy of inbox/outages/outages\.csv"):
         load(make_project(tmp_path, timezone="Africa/Lagos"))
     assert durations(make_project(tmp_path)) == [10]
 

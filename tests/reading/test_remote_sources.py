@@ -107,7 +107,10 @@ def test_s3(tmp_path, exports):
         )
         s3.create_bucket(Bucket="exports")
         s3.put_object(Bucket="exports", Key="logs/march.csv", Body=LOG)
-        more = f'options = {{endpoint_url = "{endpoint}", key = "a", client_kwargs = {{region_name = "us-east-1"}}}}\ncredentials = {{secret = "EXPORT_SECRET"}}'
+        more = (
+            f'options = {{endpoint_url = "{endpoint}", key = "a", client_kwargs = {{region_name = "us-east-1"}}}}\n'
+            f'credentials = {{secret = "EXPORT_SECRET"}}'
+        )
         for url in ("s3://exports/logs/*.csv", "s3://exports/logs"):
             assert pull(tmp_path, url, more) == ([], ["s3://exports/logs/march.csv"])
         assert "unreachable" in pull(tmp_path, "s3://absent/logs/*.csv", more)[0][0]

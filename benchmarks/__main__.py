@@ -1,0 +1,18 @@
+"""`make bench`, or `make bench ONLY="fits scaling"`. Prints the table in docs/performance.md."""
+
+import os
+import sys
+
+from benchmarks import mathematics, pipeline
+
+BENCHMARKS = {
+    each.__name__: each
+    for each in (mathematics.fits, mathematics.scaling, pipeline.national, pipeline.messy, pipeline.demo)
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    raise SystemExit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+os.environ.pop("PREFECT_API_URL", None)
+print("| Work | Result | Target | Measured |\n| --- | --- | --- | --- |")
+for name in sys.argv[1:] or BENCHMARKS:
+    BENCHMARKS[name]()

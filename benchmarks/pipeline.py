@@ -1,0 +1,129 @@
+"""Whole runs of the installed command."""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import duckdb
+import openpyxl
+import polars as pl
+
+from benchmarks import national_log
+from benchmarks.measure import command, report, seconds
+from flows.local_server import prefect_server
+from schemas.settings import Settings, Source
+from tasks.clean.read_file import FileReading
+from tasks.demo import write_demo
+
+LARGE, SMALL = 10_000_000, 1_000_000
+EMPTY_FLOW = "import flows; from prefect import flow; flow(lambda: None, name='empty')()"
+
+
+def _run(project: Path) -> tuple[float, float]:
+    # A file younger than settle_seconds would be waited for.
+    time.sleep(2)
+    return command([sys.executable, "-m", "flows", "run", "--project", project])
+
+
+def _duckdb_load(log: Path, database: Path) -> None:
+    database.unlink(missing_ok=True)
+    with duckdb.connect(database) as connection:
+        connection.execute("set enable_progress_bar = false")
+        connection.execute("create table outages as from read_csv(?)", [str(log)])
+
+
+def national() -> None:
+    """Each run starts its own temporary Prefect server, whose time and memory are included."""
+    with tempfile.TemporaryDirectory() as name:
+        large, small = Path(name) / "large", Path(name) / "small"
+        log = national_log.write_project(large, LARGE)
+        national_log.write_project(small, SMALL)
+        os.sync()
+        load = seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))
+        first, memory = _run(large)
+        report(
+            "First run on 10 million rows, against DuckDB loading them",
+            first / load,
+            "x",
+            f"{first:.0f} and {load:.1f} s",
+            at_most=15,
+        )
+        report("Peak memory of that run", memory, " GiB", "with its Prefect server", at_most=6)
+        national_log.write_next_day(large, LARGE)
+        following, _ = _run(large)
+        report(
+            "The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6
+        )
+        lesser, lesser_memory = _run(small)
+        report("Time, 10 million rows against 1 million", first / lesser, "x", f"{lesser:.0f} s", at_most=11)
+        report(
+            "Memory, 10 million rows against 1 million",
+            memory / lesser_memory,
+            "x",
+            f"{lesser_memory:.2f} GiB",
+            at_most=11,
+        )
+        size = (large / "published" / "report" / "index.html").stat().st_size
+        report("The report page at 20,000 feeders", size / 1e6, " MB", "beside 4.8 MB of plotly.js")
+
+
+def _reading_seconds(path: Path, rows: int) -> float:
+    def read() -> None:
+        outcome = FileReading(Source(name="log"), Settings(timezone="Africa/Lagos"), "").read(
+            path, lambda *_: None
+        )
+        if (outcome.reason, outcome.rows_read, outcome.values_unreadable) != (None, rows, 0):
+            raise SystemExit(f"{path.name} was misread: {outcome}")
+
+    return seconds(read, 2)
+
+
+def messy() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder, rows = Path(name), national_log.outages(SMALL, 2000, 0, national_log.DAYS)
+        rows.write_csv(folder / "clean.csv", datetime_format="%F %T")
+        split = rows.with_columns(
+            pl.col(column).dt.strftime(style).alias(f"{piece} {side}")
+            for column, side in (("started_at", "Out"), ("restored_at", "In"))
+            for piece, style in (("Date", "%d/%m/%Y"), ("Time", "%H:%M"))
+        ).drop("started_at", "restored_at")
+        (folder / "messy.csv").write_bytes(
+            split.write_csv(separator=";", decimal_comma=True, line_terminator="\r\n").encode("cp1252")
+        )
+        clean, legacy = (_reading_seconds(folder / file, SMALL) for file in ("clean.csv", "messy.csv"))
+        report(
+            "Reading 1 million day-first, semicolon, cp1252 rows, against clean ones",
+            legacy / clean,
+            "x",
+            f"{legacy:.1f} and {clean:.1f} s",
+        )
+
+        rows, book = rows.head(200_000), openpyxl.Workbook(write_only=True)
+        sheet = book.create_sheet()
+        for row in (rows.columns, *rows.rows()):
+            sheet.append(row)
+        book.save(folder / "log.xlsx")
+        rows.write_csv(folder / "clean.csv", datetime_format="%F %T")
+        clean, workbook = (_reading_seconds(folder / file, rows.height) for file in ("clean.csv", "log.xlsx"))
+        report(
+            "Reading a 200,000-row workbook, against the same as CSV",
+            workbook / clean,
+            "x",
+            f"{workbook:.1f} and {clean:.1f} s",
+        )
+
+
+def demo() -> None:
+    with tempfile.TemporaryDirectory() as name, prefect_server() as wait_until_ready:
+        write_demo(Path(name))
+        wait_until_ready()
+        empty = min(command([sys.executable, "-c", EMPTY_FLOW])[0] for _ in range(2))
+        whole = _run(Path(name))[0]
+        report(
+            "The demo's run against an empty flow, on a running server",
+            whole / empty,
+            "x",
+            f"{whole:.1f} and {empty:.1f} s",
+        )
