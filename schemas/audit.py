@@ -133,6 +133,21 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "no_fault_is_in_the_future", "No fault is dated in the future", "Correct the date, or date_order"
         ),
         warning(
+            "durations_are_plausible",
+            "No fault or shedding lasts for months",
+            "One mistyped end can dominate SAIDI: check the dates",
+        ),
+        warning(
+            "customers_fit_the_register",
+            "No outage cuts off far more customers than its feeder has",
+            "Correct the log or the register",
+        ),
+        warning(
+            "feeders_have_one_substation",
+            "No feeder is logged under several substations",
+            "If they are different feeders, join the substation into feeder under [sources.columns]",
+        ),
+        warning(
             "network_is_complete",
             "Every load point is supplied and every section has its figures",
             "Figures that depend on it are NULL",

@@ -106,7 +106,9 @@ class Source(Reading):
 
 
 class Observation(Section):
-    start: date | None = setting(None, "First day of the window; else the day of the first failure")
+    start: date | None = setting(
+        None, "First day of the window; else the day of the first failure", ge=date(1900, 1, 1)
+    )
 
 
 class Outages(Section):
@@ -201,6 +203,9 @@ class Quality(Section):
         7.0, "Warn when an outage source's newest outage is older than this", gt=0
     )
     silent_days: int = setting(7, "Shortest stretch without outages that can raise a warning", ge=1)
+    longest_outage_days: float = setting(
+        30.0, "Warn of any outage but planned work that is longer than this", gt=0
+    )
     volume_jump_factor: float = setting(
         3.0, "Warn when the last 30 days differ this much from the usual", gt=1
     )

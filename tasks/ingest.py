@@ -184,6 +184,10 @@ def store_files(project: Project, intake: Intake, outcomes: dict[int, Outcome]) 
         .select("file_id", pl.format("{}: {}", "source_file", "reason"))
         .rows()
     )
+    for name, notes in (
+        tonight.filter(status="loaded").select("source_file", "notes").drop_nulls().head(10).rows()
+    ):
+        log.info("%s: %s", name, notes)
     for refusal in intake.refused.values():
         log.warning("Refused %s", refusal)
     log.info("Read %s from %s", plural(int(tonight["rows_read"].sum()), "row"), plural(len(loaded), "file"))

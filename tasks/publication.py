@@ -45,6 +45,7 @@ def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, ob
         "as_of": plan.window.as_of,
         "watched_sources": list(limits),
         "stale_after_days": list(limits.values()),
+        "longest_outage_days": settings.quality.longest_outage_days,
         "silent_days": settings.quality.silent_days,
         "refused_files": list(intake.refused),
         "source_problems": intake.problems,

@@ -68,7 +68,7 @@ TABLES = (
     ),
     table(
         "feeder_states",
-        "Each feeder's five-state Markov model",
+        "The five-state Markov model of each feeder whose downtime is known",
         "feeder and state",
         "feeder state",
         FEEDER,

@@ -15,7 +15,8 @@ from feederlife.indices.ratios import reliability_indices
 from feederlife.indices.sums import index_sums
 from feederlife.outage_log import OutageLog
 from feederlife.results import stacked
-from tasks.analyse.plan import Plan
+from tasks import progress
+from tasks.analyse.plan import MIN_PARTITIONS, Plan
 
 IS_SYSTEM = pl.col("level") == "system"
 Tables = dict[str, pl.DataFrame]
@@ -89,3 +90,7 @@ def analyse_partition(plan: Plan, partition: int) -> None:
         {"failures": failures} | _statistics(plan, log, failures) | _indices(plan, log, failures)
     ).items():
         plan.results.write(name, frame, f"{partition:06}")
+    if len(plan.partitions) > MIN_PARTITIONS:
+        progress.log.info(
+            "Analysed part %d of %d", plan.partitions.index(partition) + 1, len(plan.partitions)
+        )

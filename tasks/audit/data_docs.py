@@ -10,7 +10,9 @@ STYLE = """<style>
 body { font: 15px/1.5 system-ui, sans-serif; margin: 1.5rem auto; max-width: 60rem; position: static; }
 table { border-collapse: collapse; width: 100%; }
 td, th { border-bottom: 1px solid #ddd; padding: .3rem; text-align: left; }
-nav, footer, button, .modal, .navbar, .d-none, .ge-navigation-sidebar-container, .col-lg-2 { display: none !important; }
+nav, footer, button, .modal, .navbar, .d-none, .collapse, [data-toggle=collapse],
+.ge-navigation-sidebar-container, .col-lg-2 { display: none !important; }
+h5, h6 { font-size: 1.05rem; margin: 1.4rem 0 .3rem; }
 .fa-check-circle::before { content: "passed"; color: #176b3a; font-style: normal; }
 .fa-times::before, .fa-exclamation-triangle::before { content: "FAILED"; color: #b3261e; font: bold 1em system-ui; }
 </style></head>"""

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from feederlife.assets.calibration import PLACEHOLDER
 from feederlife.assets.lifetimes import johnson_ranks
 from feederlife.distributions.base import median_ranks
 from feederlife.groups import FloatArray, IntArray
+from schemas.settings import Transformers
 from warehouse.query import Findings
 
 Figure = dict[str, Any]
@@ -53,7 +55,7 @@ def figure(title: str, traces: list[Figure], x: str | Figure, y: str | Figure, *
 
 
 def log_axis(title: str) -> Figure:
-    return {"title": {"text": title}, "type": "log"}
+    return {"title": {"text": title}, "type": "log", "minorloglabels": "complete"}
 
 
 def weibull_plot(
@@ -82,28 +84,24 @@ def weibull_plot(
 
 
 def index_charts(findings: Findings) -> list[Figure]:
-    months = findings("monthly_indices")
-    return [
-        figure(
-            f"{title} by month, unplanned",
-            [
-                trace(name, rows["period"].to_list(), rows[column], colour, "bars")
-                for name, events, colour in (
-                    ("on major event days", "included", ORANGE),
-                    ("on other days", "excluded", BLUE),
-                )
-                if (rows := months.filter(major_events=events)).height
-            ],
-            {"type": "date"},
-            unit,
-            barmode="overlay",
-        )
-        for title, column, unit in (
-            ("SAIDI", "saidi_minutes", "minutes per customer"),
-            ("SAIFI", "saifi", "interruptions per customer"),
-        )
-        if months[column].count()
-    ]
+    months, charts = findings("monthly_indices"), []
+    whole, ordinary = (months.filter(major_events=events) for events in ("included", "excluded"))
+    for title, column, unit in (("SAIDI", "saidi_minutes", "minutes"), ("SAIFI", "saifi", "interruptions")):
+        if whole[column].count():
+            periods, major = whole["period"].to_list(), whole[column] - ordinary[column].fill_null(0)
+            bars = [
+                trace("ordinary days", periods, ordinary[column], BLUE, "bars"),
+                trace("major event days", periods, major, ORANGE, "bars"),
+            ]
+            chart = figure(
+                f"{title} by month, unplanned",
+                bars,
+                {"type": "date"},
+                f"{unit} per customer",
+                barmode="stack",
+            )
+            charts.append(chart | {"note": "The first year has no threshold, and so no major event days."})
+    return charts
 
 
 def lost_time_charts(findings: Findings) -> list[Figure]:
@@ -147,7 +145,7 @@ def lost_time_charts(findings: Findings) -> list[Figure]:
     return charts
 
 
-def fleet_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure]:
+def _lifetime_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure]:
     charts = []
     for (asset_type, criterion), fits in findings("lifetime_fits").group_by(
         "asset_type", "criterion", maintain_order=True
@@ -172,44 +170,68 @@ def fleet_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure]:
             "line allows for that, so it may lie off the points."
         )
         charts.append(chart | ({"note": late_entry} if lives["entry"].sum() else {}))
-    outlook = findings("fleet_forecasts")
-    if outlook.height:
-        bars = [
-            trace(
-                f"{rows['asset_type'][0]}s",
-                rows["years_ahead"].to_list(),
-                rows["expected_failures"],
-                colour,
-                "bars",
-            )
-            for rows, colour in zip(outlook.partition_by("asset_type"), (BLUE, ORANGE))
-        ]
-        charts.append(
+    return charts
+
+
+def _outlook_charts(outlook: pl.DataFrame) -> list[Figure]:
+    bars = [
+        trace(
+            f"{rows['asset_type'][0]}s",
+            rows["years_ahead"].to_list(),
+            rows["expected_failures"],
+            colour,
+            "bars",
+            showlegend=True,
+        )
+        for rows, colour in zip(outlook.partition_by("asset_type"), (BLUE, ORANGE))
+    ]
+    note = "Each failed unit is replaced by a new one. Year 1 includes breakers that are over their limit already."
+    return (
+        [
             figure("Expected failures", bars, {"title": {"text": "years ahead"}, "dtick": 1}, "failures")
-        )
-    sensitivity = findings("sensitivity")
-    for parameter in ("failure_rate", "maintenance_rate") if sensitivity.height else ():
-        rows = sensitivity.filter(parameter=parameter)
-        curves = [
-            trace(
-                f"from state {state}",
-                rounded(each["value"]),
-                each["remaining_life_years"],
-                colour,
-                "lines+markers",
-            )
-            for state, colour in enumerate((GREEN, ORANGE, RED), 1)
-            if (each := rows.filter(condition_state=state)).height
-        ]
-        name, source = parameter.replace("_", " "), rows["rate_source"][0].replace("_", " ")
-        note = (
-            f"In use: {rows.filter('is_current')['value'][0]:.3g} "
-            f"per year. The failure rate comes from the {source}."
-        )
-        if source == "placeholder":
-            note = "These rates are placeholders from the literature, not findings about this fleet."
-        charts.append(
-            figure(f"Transformer life against {name}", curves, f"{name} per year", "mean years left")
             | {"note": note}
+        ]
+        if bars
+        else []
+    )
+
+
+def _sensitivity_chart(rows: pl.DataFrame, source: str) -> Figure:
+    curves = [
+        trace(
+            f"from state {state}",
+            rounded(each["value"]),
+            each["remaining_life_years"],
+            colour,
+            "lines+markers",
         )
+        for state, (each, colour) in enumerate(
+            zip(rows.partition_by("condition_state"), (GREEN, ORANGE, RED)), 1
+        )
+    ]
+    name = rows["parameter"][0].replace("_", " ")
+    origin = (
+        "a placeholder from the literature, not a finding"
+        if source == PLACEHOLDER
+        else f"from the {source.replace('_', ' ')}"
+    )
+    note = f"In use: {rows.filter('is_current')['value'][0]:.3g} per year, {origin}."
+    return figure(f"Transformer life against {name}", curves, f"{name} per year", "mean years left") | {
+        "note": note
+    }
+
+
+def fleet_charts(findings: Findings, lifetimes: pl.DataFrame, settings: Transformers) -> list[Figure]:
+    charts, sensitivity = (
+        _lifetime_charts(findings, lifetimes) + _outlook_charts(findings("fleet_forecasts")),
+        findings("sensitivity"),
+    )
+    if sensitivity.height:
+        sources = {
+            "failure_rate": sensitivity["rate_source"][0],
+            "maintenance_rate": PLACEHOLDER if settings.maintenance_rate is None else "settings",
+        }
+        charts += [
+            _sensitivity_chart(sensitivity.filter(parameter=name), source) for name, source in sources.items()
+        ]
     return charts

@@ -48,7 +48,9 @@ def write_report(findings: Findings, plan: Plan, folder: Path) -> None:
         charts={
             "indices": charts.index_charts(findings),
             "lost-time": charts.lost_time_charts(findings),
-            "fleets": charts.fleet_charts(findings, plan.results.read("lifetimes")),
+            "fleets": charts.fleet_charts(
+                findings, plan.results.read("lifetimes"), plan.project.settings.transformers
+            ),
         },
         feeders=feeder_charts(findings, charted, plan.window.end),
     )

@@ -85,11 +85,11 @@ def test_what_an_operator_sees_and_hears(tmp_path, prefect, webhook, page):
         "top-of-the-worklist",
     }
 
-    page.goto(f"{prefect.ui}/runs/flow-run/{good['id']}")
+    page.goto(f"{prefect.ui}/v2/runs/flow-run/{good['id']}")
     page.get_by_text("Writing and auditing the tables").wait_for()
-    page.goto(f"{prefect.ui}/runs/flow-run/{bad['id']}")
+    page.goto(f"{prefect.ui}/v2/runs/flow-run/{bad['id']}")
     page.get_by_text("Failed", exact=True).first.wait_for()
-    page.goto(f"{prefect.ui}/artifacts/artifact/{artifacts['rejected-rows']['id']}")
+    page.goto(f"{prefect.ui}/v2/artifacts/artifact/{artifacts['rejected-rows']['id']}")
     page.get_by_text("<img src=x onerror=alert(1)> [link](x)").first.wait_for()
     assert page.locator("img[src=x], a[href$='/x'], a[href=x]").count() == 0
 

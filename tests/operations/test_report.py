@@ -30,7 +30,7 @@ def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo
         "select sum(saidi_minutes) from reliability_indices where level = 'system' "
         "and period_kind = 'year' and scope = 'unplanned' and major_events = 'included'",
     ).item()
-    assert abs(sum(plotted(page, "#indices")[0][0]["y"]) / saidi - 1) < 1e-4
+    assert abs(sum(sum(bars["y"]) for bars in plotted(page, "#indices")[0]) / saidi - 1) < 1e-4
 
     name = page.locator("#worst a").nth(3).inner_text()
     page.locator("#worst a").nth(3).click()

@@ -85,6 +85,12 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         + "Ikorodu,never,,,\n" * 40
     )
     drop(tmp_path, "next.csv", head + daily(date(2024, 8, 9), 30, 6, "Gremlins") + odd)
+    drop(
+        tmp_path,
+        "typos.csv",
+        "feeder,start,end,substation,customers\nIkorodu,2024-02-01 "
+        "12:00,2042-02-01,East,21\nIkorodu,2024-02-02 12:00,,West,\n",
+    )
     drop(tmp_path, "junk.csv", "not a log")
     drop(tmp_path, "feeders.csv", "feeder,customers_served\nIkorodu,10\n", "feeders")
     drop(tmp_path, "nodes.csv", "node,is_source,customers\nS,yes,\nA,no,1\nIsland,no,1\n", "nodes")
@@ -104,6 +110,9 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "values_are_readable": "next.csv (1)",
         "durations_agree": "next.csv (1)",
         "no_fault_is_in_the_future": "next.csv row 184",
+        "durations_are_plausible": "typos.csv row 2",
+        "customers_fit_the_register": "Ikorodu (21 of 10)",
+        "feeders_have_one_substation": "Ikorodu (East, West)",
         "network_is_complete": "Island has no path",
     }
     assert set(failed) == set(evidence) == {check.name for check in warnings(Quality())}

@@ -6,12 +6,15 @@ from tasks.clean.classify import classify, components
 from tasks.clean.misspellings import similar_feeders
 
 CAUSES = {
-    "load_shedding": ("L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|" "Shed Firm Load|Délestage|Alívio de carga|Deslastre de carga"),
-    "planned": ("MTNC|MTCE|Permit|Maintenance|Planned work to repair fault|" "Manutenção preventiva|Mantenimiento programado|Travaux programmés"),
+    "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"
+    "|Délestage|Alívio de carga|Deslastre de carga",
+    "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault"
+    "|Manutenção preventiva|Mantenimiento programado|Travaux programmés",
     "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont",
-    "forced": ("E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper " "maintenance|cattle shed fire|Unplanned|not scheduled|un-planned")
-    "|Não Programada|No programada|Non programmé|Falta de manutenção|" "Défaut d'entretien|Emergency maintenance|fault during maintenance"
-    "|490 Maintenance, other|O/L S/S|not load shedding|Unpermitted digging|Tree shedding branches",
+    "forced": "E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper maintenance|cattle shed fire"
+    "|Unplanned|not scheduled|un-planned|Não Programada|No programada|Non programmé|Falta de manutenção"
+    "|Défaut d'entretien|Emergency maintenance|fault during maintenance|490 Maintenance, other|O/L S/S"
+    "|not load shedding|Unpermitted digging|Tree shedding branches",
 }
 
 

@@ -67,8 +67,8 @@ order by day;
 select rank, asset_id, asset_type, feeder, action, reason, is_placeholder, if(is_placeholder, null, risk) as risk
 from maintenance_worklist
 where action <> 'nothing'
-order by rank
-limit 25;
+qualify row_number() over (partition by asset_type order by rank) <= 10
+order by rank;
 
 -- name: actions
 select action, count(*) as assets from maintenance_worklist where action <> 'nothing' group by all order by assets, action;

@@ -1,0 +1,7 @@
+-- Feeder codes such as "1" often repeat from one substation to the next.
+select feeder || ' (' || min(substation) || ', ' || max(substation) || ')' as subject, 1 as value
+from staged.outages
+where substation is not null
+group by feeder
+having min(substation) <> max(substation)
+order by subject
