@@ -29,7 +29,7 @@ def command(arguments: list[object], env: Mapping[str, str] | None = None) -> tu
             peak = max(
                 peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
             )
-        time.sleep(0.1)
+        time.sleep(0.2)
     if process.returncode:
         raise SystemExit(f"{arguments} failed:\n{process.stderr.read()}")
     return time.perf_counter() - start, peak / 2**30
@@ -42,4 +42,8 @@ def report(
     verdict = (
         f"{target}: {'met' if at_least <= figure <= (at_most or figure) else 'MISSED'}" if target else ""
     )
-    print(f"| {work} | {figure:.3g}{unit} | {verdict} | {detail} |", flush=True)
+    decimals = 0 if figure >= 100 else 1 if figure >= 10 else 2
+    print(
+        f"| {work} | {figure:,.{decimals}f}{unit} | {verdict} | {detail} |",
+        flush=True,
+    )

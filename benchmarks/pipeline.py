@@ -1,6 +1,7 @@
 """Whole runs of the installed command."""
 
 import os
+import shutil
 import sys
 import tempfile
 import time
@@ -40,9 +41,14 @@ def national() -> None:
         large, small = Path(name) / "large", Path(name) / "small"
         log = national_log.write_project(large, LARGE)
         national_log.write_project(small, SMALL)
+        # Only a machine's very first run builds the temporary server's empty database.
+        _run(Path(shutil.copytree(small, Path(name) / "warm-up")))
+        lesser, lesser_memory = _run(small)
         os.sync()
         load = seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))
         first, memory = _run(large)
+        # The machine's speed drifts, so the baseline is taken on both sides of the run.
+        load = (load + seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))) / 2
         report(
             "First run on 10 million rows, against DuckDB loading them",
             first / load,
@@ -56,7 +62,6 @@ def national() -> None:
         report(
             "The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6
         )
-        lesser, lesser_memory = _run(small)
         report("Time, 10 million rows against 1 million", first / lesser, "x", f"{lesser:.0f} s", at_most=11)
         report(
             "Memory, 10 million rows against 1 million",

@@ -1,7 +1,6 @@
 """The `feederlife` command. Only argument parsing is imported here, so that --help answers at once."""
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -139,10 +138,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not arguments.command:
         parser.print_help(sys.stderr)
         return 2
-    # Importing the libraries makes millions of lasting objects, and collecting among them only wastes time.
-    gc.set_threshold(100_000)
-    from flows import commands, console
+    from flows import commands, console, tuning
 
+    tuning.collect_rarely()
+    tuning.reuse_freed_memory()
     try:
         with console.quiet_libraries():
             return getattr(commands, arguments.command)(arguments)

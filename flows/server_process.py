@@ -1,20 +1,47 @@
 """A Prefect server that stops when its standard input closes, so that it never outlives its parent."""
 
-import gc
 import os
 import shutil
+import sqlite3
 import sys
 import threading
+from contextlib import closing, suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+
+from flows.tuning import collect_rarely
+
+TEMPORARY_SETTINGS = {
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
+
+
+def _empty_database() -> Path:
+    """Building Prefect's tables takes most of a start, so an empty copy is kept in the user's cache."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    return cache / "feederlife" / f"prefect-{version('prefect')}.db"
+
+
+def _copy_database(source: Path, target: Path) -> bool:
+    """The cache is only a shortcut: a missing, damaged or unwritable one is passed over."""
+    partial = target.with_suffix(f".{os.getpid()}")
+    with suppress(OSError, sqlite3.Error):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(f"{source.absolute().as_uri()}?mode=ro", uri=True)) as original:
+            original.execute("select 1 from flow_run limit 0").execute("vacuum into ?", [str(partial)])
+        partial.replace(target)
+        return True
+    return False
 
 
 def main(host: str, port: int, is_temporary: bool) -> None:
     home = Path(os.environ["PREFECT_HOME"])
     os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
     os.environ.setdefault("PREFECT_SERVER_UI_STATIC_DIRECTORY", str(home / "ui"))
-    if is_temporary:
-        os.environ.update(PREFECT_SERVER_UI_ENABLED="false", PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false")
+    os.environ.update(TEMPORARY_SETTINGS if is_temporary else {})
     servers: list[Any] = []
 
     def watch_parent() -> None:
@@ -26,16 +53,21 @@ def main(host: str, port: int, is_temporary: bool) -> None:
             os._exit(0)
         servers[0].should_exit = True
 
+    should_cache = is_temporary and not _copy_database(_empty_database(), home / "prefect.db")
     threading.Thread(target=watch_parent, daemon=True).start()
-    # Starting up makes millions of lasting objects, and collecting among them only wastes time.
-    gc.set_threshold(100_000)
+    collect_rarely()
     import uvicorn
     from prefect.server.api.server import create_app
 
-    config = uvicorn.Config(
-        create_app(ephemeral=is_temporary), host, port, log_level="warning", timeout_graceful_shutdown=3
-    )
-    servers.append(uvicorn.Server(config))
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: Any = None) -> None:
+            await super().startup(sockets)
+            # No request is served until this returns, so the copy is still empty.
+            if should_cache and self.started:
+                _copy_database(home / "prefect.db", _empty_database())
+
+    app = create_app(ephemeral=is_temporary)
+    servers.append(Server(uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=3)))
     servers[0].run()
 
 

@@ -1,5 +1,6 @@
 """Dates and times of day from one or several columns, and their place on the world's clock."""
 
+import re
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -7,7 +8,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from tasks.clean.cells import per_distinct, plain
-from tasks.clean.dates import Dated, find_date
+from tasks.clean.dates import YEARS, Dated, find_date
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
@@ -160,7 +161,27 @@ def _fronts(distinct: pl.Series, choose: ChooseDay, is_time_column: bool) -> pl.
     )
 
 
+def _iso_column(cells: pl.Series) -> pl.DataFrame | None:
+    """What databases export, and so what the largest files hold, is read ten times faster directly."""
+    first = re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", str(cells.first(ignore_nulls=True)))
+    if not first:
+        return None
+    style = f"%Y-%m-%d{first[1]}%H:%M{':%S' if first[2] else ''}"
+    moments = cells.str.to_datetime(style, time_unit="us", strict=False, cache=False)
+    extremes = moments.min(), moments.max()
+    if moments.null_count() > cells.null_count() or any(
+        getattr(each, "year", 0) not in YEARS for each in extremes
+    ):
+        return None
+    wall = moments.dt.epoch("us")
+    return pl.DataFrame({"micros": wall % DAY, "day": wall // DAY}).with_columns(
+        offset=pl.lit(None, pl.Int64), is_bad=False
+    )
+
+
 def _read_column(cells: pl.Series, choose: ChooseDay, timezone: str, is_time_column: bool) -> pl.DataFrame:
+    if (plain_iso := _iso_column(cells)) is not None:
+        return plain_iso
     parts = date_parts(cells)
     fronts = per_distinct(parts["front"], lambda distinct: _fronts(distinct, choose, is_time_column))
     clocks = per_distinct(fronts["rest"] + parts["back"], lambda distinct: _clock(distinct, timezone))

@@ -111,6 +111,12 @@ def read_numbers(cells: pl.Series, mark: str | None, unit: str) -> pl.DataFrame:
     With no decimal `mark`, an ambiguous number is taken to have a thousands mark.
     """
 
+    if cells.str.contains(r"^[0-9]{1,15}(\.[0-9]+)?$" if mark == "." else r"^[0-9]{1,15}$").all():
+        plain_numbers = cells.cast(pl.Float64).to_frame("bare")
+        return plain_numbers.with_columns(
+            converted=pl.lit(None, pl.Float64), is_ambiguous=False, is_given=c("bare").is_not_null()
+        )
+
     def parse(distinct: pl.Series) -> pl.DataFrame:
         numbers = _numbers(distinct, mark, UNITS.get(unit, UNITS[""]))
         if unit in ("minutes", "hours"):

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 import polars as pl
 from python_calamine import CalamineError
@@ -38,6 +39,7 @@ DAMAGE = (
     RecursionError,
 )
 
+Batch = TypeVar("Batch")
 # Receives each batch's accepted rows and rejected rows.
 Sink = Callable[[pl.DataFrame, pl.DataFrame], None]
 
@@ -102,13 +104,18 @@ class FileReading:
                     break
         self.conventions.decide()
 
-    def _read_batch(self, batch: pl.DataFrame, sheet: Sheet, layout: Layout, sink: Sink) -> None:
-        batch = batch.with_columns(flaw=furniture.overflows(batch, layout, sheet.separator is not None))
+    def _parsed(self, sheet: Sheet, layout: Layout) -> Iterator[tuple[BatchParser, pl.DataFrame]]:
         timezone = self.source.timezone or self.settings.timezone
-        parser = BatchParser(
-            batch, layout, self.conventions, timezone, self.settings.aliases, sheet.separator
-        )
-        rows, reason = validate(parser.parse(), parser)
+        for cells in _read_ahead(self._data(sheet, layout)):
+            batch = cells.with_columns(flaw=furniture.overflows(cells, layout, sheet.separator is not None))
+            parser = BatchParser(
+                batch, layout, self.conventions, timezone, self.settings.aliases, sheet.separator
+            )
+            yield parser, parser.parse()
+
+    def _sort_out(self, parser: BatchParser, parsed: pl.DataFrame, sheet: Sheet, sink: Sink) -> None:
+        batch, layout = parser.batch, parser.layout
+        rows, reason = validate(parsed, parser)
         is_good = reason.is_null()
         is_skipped = is_good & False
         if not is_good.all() and sheet.headings is None:
@@ -150,8 +157,8 @@ class FileReading:
             for sheet, layout in self.layouts:
                 for heading in layout.absent:
                     self.reader.note(f'no record has the mapped field "{heading}"')
-                for batch in _read_ahead(self._data(sheet, layout)):
-                    self._read_batch(batch, sheet, layout, sink)
+                for parser, parsed in _read_ahead(self._parsed(sheet, layout)):
+                    self._sort_out(parser, parsed, sheet, sink)
         if 2 * self.counts["rejected"] > self.counts["read"]:
             raise RefusedFile(
                 f"{self.counts['rejected']:,} of its {self.counts['read']:,} "
@@ -197,8 +204,8 @@ def _place(sheet: Sheet) -> str:
     return f'in "{sheet.name}", ' if sheet.name else ""
 
 
-def _read_ahead(batches: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-    """Splits the next batch on another core while this one is parsed."""
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Prepares the next batch on another core while this one is used."""
     with ThreadPoolExecutor(1) as pool:
         upcoming = pool.submit(next, batches, None)
         while (batch := upcoming.result()) is not None:
