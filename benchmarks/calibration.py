@@ -11,7 +11,7 @@ from tasks.report.text import as_markdown
 
 SAMPLES = 20_000
 SIZES = (8, 15, 30, 80, 200, 1000)
-# Distribution, its true parameters, and how to draw from it. No size or shape but 8 and 30 is on the tables' grid.
+# Distribution, its true parameters, and how to draw from it.
 MODELS = {
     "exponential": ("exponential", {"scale": 50}, lambda random, size: random.exponential(50, size)),
     "weibull": (

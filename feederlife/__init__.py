@@ -6,6 +6,7 @@ from feederlife.assets.transformer_model import TransformerModel, thesis_formula
 from feederlife.bartlett import exponential_tests
 from feederlife.curves import reliability_curves
 from feederlife.fitting import fit_distributions
+from feederlife.from_log import failure_forecasts, feeder_reliability, forecast_backtests
 from feederlife.growth import growth_models
 from feederlife.indices.major_events import major_event_days
 from feederlife.markov import MarkovChain, discrete_remaining_life
@@ -19,9 +20,12 @@ __all__ = [
     "TransformerModel",
     "discrete_remaining_life",
     "exponential_tests",
+    "failure_forecasts",
     "failure_rate_model",
+    "feeder_reliability",
     "fit_distributions",
     "fit_lifetimes",
+    "forecast_backtests",
     "growth_models",
     "maintained_life",
     "major_event_days",

@@ -1,6 +1,7 @@
 """The outages of a set of feeders, arranged once for all the analyses that follow."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +26,11 @@ def instant(column: str, window: Window) -> pl.Expr:
 
 def day_number(column: str, window: Window) -> pl.Expr:
     return (pl.col(column) - pl.lit(window.first_day)).dt.total_days()
+
+
+def in_service_by(first_outage_day: str) -> pl.Expr:
+    """A feeder that had an outage was in service, whatever the register says."""
+    return pl.col("in_service_from").clip(upper_bound=pl.col(first_outage_day).fill_null(date.max))
 
 
 def added_time(*within: str) -> pl.Expr:

@@ -61,3 +61,9 @@ def beside(*frames: pl.DataFrame) -> pl.DataFrame:
 
 def stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat(frames, how="diagonal_relaxed")
+
+
+def completed(frame: pl.DataFrame, columns: Mapping[str, Any]) -> pl.DataFrame:
+    """Just these columns with these types. One that the frame lacks is NULL."""
+    absent = [pl.lit(None).alias(name) for name in columns if name not in frame.columns]
+    return frame.with_columns(absent).select(list(columns)).cast(pl.Schema(columns)).head(frame.height)

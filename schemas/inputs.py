@@ -81,7 +81,8 @@ OUTAGES = Input(
         Field(
             amount("duration_minutes", "restored_at minus started_at", "minutes"),
             "duration, outage duration, duration of outage, interruption duration, total duration, ave dur, avg dur, "
-            "average duration, dur, downtime, down time, minutes out, hours out, duracao, duracion, duree",
+            "average duration, dur, downtime, down time, minutes out, hours out, outage minutes, outage hours, "
+            "duracao, duracion, duree",
         ),
         Field(
             text("outage_id", "The utility's own reference"),
@@ -124,8 +125,8 @@ OUTAGES = Input(
         ),
         Field(
             amount("load_kw", "Load lost", "kW"),
-            "load lost, load loss, lost load, load interrupted, demand loss, intrpt, interrupted, lost, last load, "
-            "load, carga, charge, kw, mw",
+            "load lost, load loss, lost load, load interrupted, demand loss, last load, "
+            "mw interrupted, kw interrupted, mw intrpt, mw lost, kw lost, load, carga, charge, kw, mw",
         ),
     ),
 )

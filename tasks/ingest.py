@@ -12,7 +12,8 @@ from schemas.errors import FeederlifeError
 from schemas.project import SETTINGS_FILE, Project
 from schemas.settings import Reading, Settings, Source
 from tasks.clean.read_file import READER_VERSION, FileReading
-from tasks.extract.pull import claims, pull_source
+from tasks.extract.listing import claims
+from tasks.extract.pull import Pull
 from tasks.progress import log, plural
 from warehouse import files, inputs
 from warehouse.database import Connection, transaction, working_database
@@ -84,9 +85,10 @@ def pull_sources(project: Project, now: datetime) -> Intake:
                 for name, seen in known.items()
                 if seen.sha256 and (project.raw_copies / seen.sha256).exists()
             }
-            pull = pull_source(project, source, has_copy)
+            pull = Pull(project, source, has_copy)
+            pull.run()
             intake.problems += pull.problems
-            intake.waiting += pull.waiting
+            intake.waiting += sorted(pull.waiting)
             with transaction(connection):
                 files.record_sightings(connection, source, pull.sightings, now)
             present = {seen.sha256 or name for name, seen in pull.sightings.items()}
@@ -140,10 +142,8 @@ def _read(project: Project, job: FileJob) -> Outcome:
                 _parsed(project).write(
                     f"{job.file_key}-{name}", rows.with_columns(file_key=job.file_key), part
                 )
-        if accepted.height > 100_000 and int(part) % 5 == 0:
-            log.info("%s: at row %s", job.source_file, f"{accepted['source_row'][-1]:,}")
 
-    return FileReading(job.source, project.settings, where_settings_go(job.source)).read(
+    return FileReading(job.source, project.settings, where_settings_go(job.source), job.source_file).read(
         path, keep, project.scratch
     )
 

@@ -13,7 +13,7 @@ from schemas.setting_checks import unknown
 from schemas.settings import Settings, Source
 from tasks.clean.misspellings import similar_feeders
 from tasks.clean.read_file import FileReading
-from tasks.extract.pull import claims, file_name
+from tasks.extract.listing import claims, file_name
 from tasks.ingest import where_settings_go
 from tasks.progress import plural
 from tasks.report.text import as_table
@@ -74,7 +74,7 @@ def preview(path: Path, source: Source, settings: Settings, *, has_project: bool
         if has_project
         else f"in a project's {SETTINGS_FILE} (start one with `feederlife init DIR --from FILE`)"
     )
-    reading = FileReading(source, settings, where)
+    reading = FileReading(source, settings, where, path.name)
     with memory_database(settings.timezone) as connection:
         files.record_sightings(
             connection, source, {path.name: files.Sighting(None, "", 0)}, datetime.now(UTC)

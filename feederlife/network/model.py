@@ -8,6 +8,7 @@ import polars as pl
 from feederlife.groups import FloatArray, IntArray
 from feederlife.network.topology import Topology
 from feederlife.outage_log import codes_of
+from feederlife.results import completed
 
 SECTION_COLUMNS = {
     **dict.fromkeys(("section", "from_node", "to_node", "device", "feeder", "component"), pl.String),
@@ -24,11 +25,6 @@ NODE_COLUMNS = {
 }
 
 
-def _completed(frame: pl.DataFrame, columns: dict) -> pl.DataFrame:
-    each = (pl.col(name) if name in frame.columns else pl.lit(None).alias(name) for name in columns)
-    return frame.select(each).cast(pl.Schema(columns))
-
-
 @dataclass(frozen=True, eq=False)
 class Network:
     """`sections` and `nodes` each have a `problem` column; `nodes` also has `place` and `is_load_point`."""
@@ -42,8 +38,8 @@ class Network:
     def build(cls, sections: pl.DataFrame, nodes: pl.DataFrame) -> "Network":
         """A junction need not be listed among the nodes, but a dead end must: else it is a misspelling."""
         sections, listed = (
-            _completed(sections, SECTION_COLUMNS).sort("section"),
-            _completed(nodes, NODE_COLUMNS),
+            completed(sections, SECTION_COLUMNS).sort("section"),
+            completed(nodes, NODE_COLUMNS),
         )
         mentions = pl.concat([sections["from_node"], sections["to_node"]]).alias("node").value_counts()
         unlisted = mentions.join(listed, on="node", how="anti")

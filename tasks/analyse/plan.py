@@ -10,7 +10,7 @@ import polars as pl
 
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.register import Register
-from feederlife.outage_log import Fleet, OutageLog, codes_of
+from feederlife.outage_log import Fleet, OutageLog, codes_of, in_service_by
 from feederlife.window import Window
 from schemas.errors import UsageError
 from schemas.inputs import FEEDERS
@@ -109,10 +109,7 @@ def _feeders(register: pl.DataFrame, logged: pl.DataFrame, as_of: date) -> pl.Da
             pl.col("is_registered").fill_null(False),
             pl.col("log_rows").fill_null(0),
             substation=pl.coalesce("substation", "logged_substation"),
-            # A feeder that had an outage was in service, whatever the register says.
-            in_service_from=pl.col("in_service_from").clip(
-                upper_bound=pl.col("first_logged_on").fill_null(date.max)
-            ),
+            in_service_from=in_service_by("first_logged_on"),
         )
         .sort("feeder")
     )

@@ -88,7 +88,7 @@ def moment_role(heading: str) -> tuple[str, str] | None:
     """Which end of an outage the heading names ("" if it does not say), and which piece of it."""
     bare = BRACKETED.sub(" ", heading)
     parts = _parts(squashed(bare)[:80])
-    if not parts or words(bare) in (("outage",), ("interrupted",), ("closed",), ("open",)):
+    if not parts or words(bare) in (("closed",), ("open",)):
         return None
     is_end = "end" in parts or ("weak_end" in parts and "start" not in parts)
     side = "end" if is_end else "start" if "start" in parts else ""

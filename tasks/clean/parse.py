@@ -150,9 +150,12 @@ class BatchParser:
 
     def _times(self, rows: pl.DataFrame) -> pl.DataFrame:
         starts, ends = (self.layout.columns.get(name, []) for name in ("started_at", "restored_at"))
-        walls = wall_clocks(
-            self._moments("started_at"), self._moments("restored_at"), bool(ends) and ends[:1] == starts[:1]
-        )
+        start = self._moments("started_at")
+        if start["day"].count() and not start["micros"].count():
+            self.conventions.reader.note(
+                "starts have no time of day, so midnight is taken; map the time column if there is one"
+            )
+        walls = wall_clocks(start, self._moments("restored_at"), bool(ends) and ends[:1] == starts[:1])
         self.unreadable["restored_at"] = walls["end_is_bad"]
         duration = self.kind["duration_minutes"]
         numbers, scale = self._numbers(duration), self._stated_scale(duration)

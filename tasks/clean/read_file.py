@@ -24,11 +24,13 @@ from tasks.clean.parse import BatchParser
 from tasks.clean.validate import raw_json, validate
 from tasks.extract.formats import open_sheets
 from tasks.extract.sheets import Reader, Sheet
+from tasks.progress import log
 from warehouse.files import Outcome
 
 # Raise this when a change to reading should apply to files that are already loaded.
 READER_VERSION = 1
 SURVEY_ROWS = 50_000
+PROGRESS_ROWS = 2_000_000
 DAMAGE = (
     CalamineError,
     zipfile.BadZipFile,
@@ -51,6 +53,7 @@ class FileReading:
     source: Source
     settings: Settings
     where_settings_go: str
+    name: str = "the file"
     layouts: list[tuple[Sheet, Layout]] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     unreadable: Counter[str] = field(default_factory=Counter)
@@ -129,6 +132,8 @@ class FileReading:
             source_sheet=pl.lit(sheet.name, pl.String),
             source_row="row",
         )
+        if (first + batch.height) // PROGRESS_ROWS > first // PROGRESS_ROWS:
+            log.info("%s: %s rows so far", self.name, f"{first + batch.height:,}")
         is_bad = ~is_good & ~is_skipped
         accepted = rows.hstack(place).with_columns(member=sheet.member).filter(is_good)
         rejected = place.with_columns(reason=reason).filter(is_bad).with_columns(raw=raw_json(parser, is_bad))

@@ -5,7 +5,9 @@ import shutil
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
+import feederlife
 from schemas.errors import UsageError
 from schemas.tables import TABLES
 from tasks.demo import assets, outages, utility, write_demo
@@ -92,6 +94,22 @@ def test_the_analyses_fill_every_column_that_the_registry_declares(demo):
     expected = r".*\.(reason|notes|details|message|source_sheet|in_service_from|similar_feeder)"
     expected += r"|outages\.(substation|customer_minutes)"
     assert {name for name in empty if not re.fullmatch(expected, name)} == set()
+
+
+def test_the_python_api_gives_the_published_tables(demo):
+    log = query(demo, "from outages").with_columns(
+        pl.col("started_at", "restored_at").dt.convert_time_zone("Africa/Lagos")
+    )
+    window = {"start": utility.FIRST_DAY, "as_of": utility.LAST_DAY, "feeders": query(demo, "from feeders")}
+    for name in ("feeder_reliability", "failure_forecasts", "forecast_backtests"):
+        published = query(demo, f"from {name}")
+        assert_frame_equal(
+            getattr(feederlife, name)(log, **window).select(published.columns),
+            published,
+            check_row_order=False,
+        )
+    with pytest.raises(ValueError, match="started_at"):
+        feederlife.feeder_reliability(log.drop("started_at"), **window)
 
 
 def test_the_documented_queries_answer(demo):

@@ -1,5 +1,6 @@
 """What happens to rows across files and nights."""
 
+import os
 import shutil
 import threading
 
@@ -108,6 +109,16 @@ def test_a_file_still_being_written_waits(tmp_path):
     stop.set()
     writer.join()
     assert intake.waiting == ["inbox/outages/growing.csv"] and table("outages").is_empty()
+    assert durations(tmp_path) == [10]
+
+
+def test_files_dated_by_a_wrong_clock_are_watched_and_then_loaded(tmp_path):
+    path = drop(
+        make_project(tmp_path, outage_source().replace("= 0", "= 0.2")),
+        "a.csv",
+        HEAD + "a,F,2024-03-01,10,\n",
+    )
+    os.utime(path, (2**32, 2**32))
     assert durations(tmp_path) == [10]
 
 

@@ -36,6 +36,7 @@ def test_a_start_in_one_column(tmp_path, expected, cell):
         ("Start Date,Start Time", "2024-03-25 00:00:00,2024-03-25 08:30:00", {}),
         ("Date,Time", "2024-03-25,1899-12-30 08:30", {}),
         ("Date,Hour,Minute", "25/03/2024,8,30", {}),
+        ("Restored,Interrupted", "25/03/2024 10:00,25/03/2024 08:30", {}),
         ("Y,M,D,H,N", "2024,3,25,8,30", {"started_at": list("YMDHN")}),
     ],
 )
