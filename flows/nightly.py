@@ -55,7 +55,13 @@ def _run(project: Project, as_of: date | None, now: datetime) -> list[str]:
     with exclusive(project), recorded_run(project, now) as run:
         runner, parallel = task_runner(project.settings.compute)
         intake = ingest.with_options(task_runner=runner)(project, now, parallel)
-        plan = analysis.with_options(task_runner=runner)(project, as_of, now)
+        # The outages table needs no analysis, so it is written on the cores that the analysis leaves idle.
+        outages = steps.prepare_outages.submit(project)
+        try:
+            plan = analysis.with_options(task_runner=runner)(project, as_of, now)
+        finally:
+            outages.wait()
+        outages.result()
 
         log.info("Writing and auditing the tables")
         folder = steps.stage(plan, run.id)

@@ -14,6 +14,7 @@ from tasks import ingest, publication
 from tasks.analyse import assets, feeders, fleet, network, plan
 from tasks.progress import log
 from warehouse import publish as publishing
+from warehouse import staging
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -44,6 +45,7 @@ analyse_fleet = _step("Pool and rank feeders", fleet.analyse_fleet)
 analyse_network = _step("Predict load point reliability", network.analyse_network)
 analyse_assets = _step("Estimate asset life", assets.analyse_assets)
 
+prepare_outages = _step("Write outages aside", staging.prepare_outages)
 stage = _step("Write tables aside", publication.stage)
 audit = _step("Audit", publication.audit)
 complete = _step("Write report and Parquet", publication.complete)

@@ -89,6 +89,10 @@ class Project:
         return self.state / "working.duckdb"
 
     @property
+    def outages_cache(self) -> Path:
+        return self.state / "outages_cache.duckdb"
+
+    @property
     def raw_copies(self) -> Path:
         return self.state / "raw"
 

@@ -83,20 +83,20 @@ def _update_outages(connection: Connection, project: Project) -> None:
         )
 
 
-def _start_from_outages(project: Project, folder: Path) -> None:
+def prepare_outages(project: Project) -> None:
     """The largest table is kept ready in a database of its own, of which each publication starts as a copy."""
-    kept, aside = project.state / "outages_cache.duckdb", project.scratch / "outages_cache.duckdb"
+    aside = project.scratch / project.outages_cache.name
     # Updated under another name, so that a run that dies leaves no cache at all and never a damaged one.
     with suppress(FileNotFoundError):
-        kept.rename(aside)
+        project.outages_cache.rename(aside)
     with working_database(project) as connection, _attached(connection, aside):
         _update_outages(connection, project)
-    shutil.copyfile(aside, folder / project.published_database.name)
-    aside.rename(kept)
+    aside.rename(project.outages_cache)
 
 
 def stage_tables(project: Project, folder: Path, results: Results) -> None:
-    _start_from_outages(project, folder)
+    """Follows `prepare_outages`."""
+    shutil.copyfile(project.outages_cache, folder / project.published_database.name)
     with staged_database(project, folder) as connection, transaction(connection):
         connection.execute("drop table staged.contents")
         for name in [name for name in TABLES if name != "outages"]:

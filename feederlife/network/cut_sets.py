@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
@@ -17,14 +18,14 @@ def _bits(mask: int) -> Iterator[int]:
         mask &= mask - 1
 
 
-def _members(tree: Topology) -> list[list[tuple[int, ...]]]:
+def _members(tree: Topology) -> list[list[Any]]:
     """The cuts of order 1, 2 and 3: the sets of sections whose loop bits cancel, and no smaller set's do."""
     alike = defaultdict(list)
     for section, loops in enumerate(tree.loops):
         if loops or tree.place_below[section] >= 0:
             alike[loops].append(section)
-    singles: list[tuple[int, ...]] = [(section,) for section in alike.pop(0, [])]
-    pairs: list[tuple[int, ...]] = [pair for group in alike.values() for pair in combinations(group, 2)]
+    singles = alike.pop(0, [])
+    pairs = [pair for group in alike.values() for pair in combinations(group, 2)]
     on_loop = defaultdict(list)
     for loops in alike:
         for bit in _bits(loops):

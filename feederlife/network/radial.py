@@ -26,7 +26,7 @@ def find_zones(tree: Topology, devices: list[str | None], from_places: list[int]
     """A section that leaves a source or a mesh is taken to have a breaker there."""
     zone_at, tripped_at = [-1] * len(tree), [-1] * len(tree)
     upper_zone: dict[int, int] = {}
-    found = []
+    found: list[int] = []
     for place in range(1, len(tree)):
         section, above = tree.section_above[place], tree.parent[place]
         if tree.loops[section]:
@@ -40,7 +40,7 @@ def find_zones(tree: Topology, devices: list[str | None], from_places: list[int]
         tripped_at[place] = place if device in PROTECTIVE else tripped
         # A device at the far end guards what follows, but not its own section.
         is_guarded = from_places[section] == above
-        found.append((section, zone_at[place], tripped_at[place]) if is_guarded else (section, zone, tripped))
+        found += (section, zone_at[place], tripped_at[place]) if is_guarded else (section, zone, tripped)
     sections, zones, trips = np.array(found, dtype=np.int64).reshape(-1, 3).T
     return Zones(sections, zones, trips, zone_at, upper_zone)
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import depth_first_order
 
 from feederlife.groups import BoolArray, FloatArray, IntArray
 
@@ -27,41 +29,36 @@ class Topology:
         """`ends` has the two node numbers of each section."""
         root = len(is_source)
         merged = np.where(is_source, root, np.arange(root))
-        pairs = merged[ends].tolist()
-        neighbours: list[list[tuple[int, int]]] = [[] for _ in range(root + 1)]
-        for section in np.flatnonzero(is_closed).tolist():
-            a, b = pairs[section]
-            neighbours[a].append((b, section))
-            neighbours[b].append((a, section))
+        pairs = merged[ends]
+        closed = np.flatnonzero(is_closed)
+        graph = coo_array((np.ones(len(closed)), tuple(pairs[closed].T)), shape=(root + 1, root + 1))
+        order, predecessor = depth_first_order(graph, root, directed=False)
+        place = np.full(root + 1, -1)
+        place[order] = np.arange(len(order))
+        parent = np.concatenate([[-1], place[predecessor[order[1:]]]])
 
-        place, place_below, loops = [-1] * (root + 1), [-1] * len(pairs), [0] * len(pairs)
-        parent: list[int] = []
-        section_above: list[int] = []
-        closing: list[int] = []
-        stack = [(root, -1, -1)]
-        while stack:
-            node, above, section = stack.pop()
-            if place[node] >= 0:
-                closing.append(section)
-                continue
-            place[node] = len(parent)
-            parent.append(above)
-            section_above.append(section)
-            if section >= 0:
-                place_below[section] = place[node]
-            stack.extend((other, place[node], edge) for other, edge in neighbours[node] if place[other] < 0)
+        # Of the sections that join a place to its parent, the first is in the tree. Every other closes a loop.
+        near, far = np.sort(place[pairs], axis=1).T
+        joins_parent = closed[(far[closed] > 0) & (parent[far[closed]] == near[closed])]
+        section_above = np.concatenate(
+            [[-1], joins_parent[np.unique(far[joins_parent], return_index=True)[1]]]
+        )
+        place_below = np.full(len(pairs), -1)
+        place_below[section_above[1:]] = np.arange(1, len(order))
+        closing = np.flatnonzero(is_closed & (place_below < 0) & (near >= 0) & (near != far))
 
-        crossing, stop = [0] * len(parent), list(range(1, len(parent) + 1))
-        for bit, section in enumerate(closing):
+        parents, sections = parent.tolist(), section_above.tolist()
+        loops, crossing, stop = [0] * len(pairs), [0] * len(order), list(range(1, len(order) + 1))
+        for bit, section in enumerate(closing.tolist()):
             loops[section] = 1 << bit
-            for node in pairs[section]:
-                crossing[place[node]] ^= 1 << bit
-        for below in range(len(parent) - 1, 0, -1):
-            above = parent[below]
-            loops[section_above[below]] = crossing[below]
+            for end in (near[section], far[section]):
+                crossing[end] ^= 1 << bit
+        for below in range(len(order) - 1, 0, -1):
+            above = parents[below]
+            loops[sections[below]] = crossing[below]
             crossing[above] ^= crossing[below]
             stop[above] = max(stop[above], stop[below])
-        return cls(np.array(place)[merged], parent, section_above, stop, place_below, loops)
+        return cls(place[merged], parents, sections, stop, place_below.tolist(), loops)
 
     def __len__(self) -> int:
         return len(self.parent)

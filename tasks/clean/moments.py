@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from typing import Literal
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -230,13 +231,19 @@ def read_moments(columns: Sequence[pl.Series], choose: ChooseDay, timezone: str)
     )
 
 
-def instant(wall: pl.Expr, offset: pl.Expr, timezone: str, repeated_hour: str) -> pl.Expr:
-    """Microseconds since 1970 in UTC. A time that the clocks skipped is read as if they had not yet moved."""
+def instants(wall: pl.Series, offset: pl.Series, timezone: str) -> tuple[pl.Series, pl.Series]:
+    """Microseconds since 1970 in UTC, at the first and the second passing of an hour that the clocks repeat.
 
-    def placed(micros: pl.Expr) -> pl.Expr:
+    A time that the clocks skipped is read as if they had not yet moved.
+    """
+
+    def placed(micros: pl.Series, repeated: Literal["null", "earliest", "latest"]) -> pl.Series:
         local = micros.cast(pl.Datetime("us"))
-        return local.dt.replace_time_zone(
-            timezone, ambiguous=pl.lit(repeated_hour), non_existent="null"
-        ).dt.epoch("us")
+        return local.dt.replace_time_zone(timezone, ambiguous=repeated, non_existent="null").dt.epoch("us")
 
-    return pl.coalesce(wall - offset * SECOND, placed(wall), placed(wall - DAY) + DAY)
+    plain_times = (wall - offset * SECOND).fill_null(placed(wall, "null"))
+    if plain_times.null_count() == wall.null_count():
+        return plain_times, plain_times
+    skipped = placed(wall - DAY, "earliest") + DAY
+    first, second = placed(wall, "earliest"), placed(wall, "latest")
+    return plain_times.fill_null(first).fill_null(skipped), plain_times.fill_null(second).fill_null(skipped)

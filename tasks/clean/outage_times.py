@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.errors import Undecided
 from tasks.clean.conventions import Conventions
-from tasks.clean.moments import DAY, SECOND, instant
+from tasks.clean.moments import DAY, SECOND, instants
 
 MINUTE = 60 * SECOND
 DURATION_SCALES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
@@ -73,18 +73,15 @@ def outage_times(
         ((c("stated") - (c("end_wall") - c("wall"))) / DAY).round().cast(pl.Int64).clip(lower_bound=0)
     )
     fits = (c("end_wall") + missed_days * DAY - c("wall") - c("stated")).abs() <= 60 * MINUTE + tolerance
-    times = (
-        walls.with_columns(stated=stated_minutes)
-        .lazy()
-        .with_columns(stated=stated)
-        .with_columns(c("end_wall") + pl.when(c("is_undated") & fits).then(missed_days * DAY).otherwise(0))
-        .with_columns(
-            start=instant(c("wall"), c("offset"), timezone, "earliest"),
-            late_start=instant(c("wall"), c("offset"), timezone, "latest"),
-            end=instant(c("end_wall"), c("end_offset"), timezone, "earliest"),
-            late_end=instant(c("end_wall"), c("end_offset"), timezone, "latest"),
-        )
+    walls = walls.with_columns(stated=stated_minutes).with_columns(stated=stated)
+    end_wall = walls.select(
+        c("end_wall") + pl.when(c("is_undated") & fits).then(missed_days * DAY).otherwise(0)
     )
+    readings = (
+        *instants(walls["wall"], walls["offset"], timezone),
+        *instants(end_wall.to_series(), walls["end_offset"], timezone),
+    )
+    times = walls.select("stated", **dict(zip(("start", "late_start", "end", "late_end"), readings))).lazy()
 
     def agrees(start: str, end: str) -> pl.Expr:
         return ((c(end) - c(start) - c("stated")).abs() <= tolerance).fill_null(False)

@@ -37,7 +37,7 @@ STAGES = [
     "warehouse.results write_parquet",
     "warehouse.files replace_rows",
     "tasks.analyse.feeders _statistics",
-    "warehouse.staging _fill",
+    "warehouse.staging _update_outages",
     "warehouse.runs record_checks",
     "warehouse.staging export_parquet",
     "warehouse.publish replace_file",

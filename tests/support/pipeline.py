@@ -17,6 +17,7 @@ from tasks.run_record import recorded_run
 from warehouse import inputs
 from warehouse.database import working_database
 from warehouse.publish import publish
+from warehouse.staging import prepare_outages
 
 RESULTS = [name for name in TABLES if name not in ("pipeline_runs", "quality_checks")]
 
@@ -90,6 +91,7 @@ def run(root, as_of=None, before_audit=lambda project, folder: None):
         intake = _ingest(project, now)
         intake.require_something_to_publish()
         plan = _analyse(project, as_of, now)
+        prepare_outages(project)
         folder = publication.stage(plan, record.id)
         before_audit(project, folder)
         checks = publication.audit(plan, folder, intake, record.id, now)
