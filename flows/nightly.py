@@ -23,16 +23,13 @@ from tasks.run_record import recorded_run, save_history
 def ingest(project: Project, now: datetime, parallel: int) -> Intake:
     intake = steps.pull_sources(project, now)
     log.info("Reading %s", plural(len(intake.jobs), "file"))
-    read = (
-        steps.read_files.map(unmapped(project), batches(intake.jobs, parallel)).result()
-        if intake.jobs
-        else []
-    )
+    outcomes = {}
+    if intake.jobs:
+        for part in steps.read_files.map(unmapped(project), batches(intake.jobs, parallel)).result():
+            outcomes.update(part)
     for problem in intake.problems:
         alert(project.root, "source.unreachable", problem)
-    intake = steps.store_files(
-        project, intake, {key: outcome for part in read for key, outcome in part.items()}
-    )
+    intake = steps.store_files(project, intake, outcomes)
     for refusal in intake.refused.values():
         alert(project.root, "file.refused", f"refused {refusal}")
     intake.require_something_to_publish()

@@ -84,7 +84,7 @@ def _infer(sample: Path, timezone: str) -> tuple[Preview, dict[str, Undecided], 
                 "Run init without --from, and map the columns by hand."
             )
         else:
-            return result, questions, to_do + [result.outcome.reason] * bool(result.outcome.reason)  # type: ignore[list-item]
+            return result, questions, [*to_do, *filter(None, [result.outcome.reason])]
 
 
 def _headings(layout: Layout, name: str) -> list[str | int]:
@@ -135,7 +135,7 @@ def _classes(result: Preview) -> list[str]:
         *lines,
         "forced = []",
         "",
-        "# How the sample's rows are classed. To change one, add its words to a list above.",
+        "# How the sample's rows are classed. To change one, move or add its words to the right list above.",
         table,
     ]
 

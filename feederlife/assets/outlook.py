@@ -19,7 +19,8 @@ Monthly = tuple[FloatArray, FloatArray]
 
 
 def _with_renewals(failed_by: FloatArray, new_failed_by: FloatArray) -> Monthly:
-    first, new = np.diff(failed_by, prepend=0), np.diff(new_failed_by, prepend=0)
+    # Once nearly all have failed, rounding can make the curve dip.
+    first, new = (np.maximum(np.diff(curve, prepend=0), 0) for curve in (failed_by, new_failed_by))
     renewed = np.zeros(len(TIMES))
     for month in range(1, len(TIMES)):
         renewed[month] = (first + renewed)[:month] @ new[:month][::-1]

@@ -55,7 +55,8 @@ QUALIFIERS = _phrases("a, the, due to, proper, regular, routine, preventive, ade
 
 COMPONENTS = {
     "transformer": _phrases(
-        "transformer, transformers, xfmr, trafo, tx, txf, transformador, transformateur, transfo"
+        "transformer, transformers, distribution transformer, power transformer, dt, xfmr, trafo, tx, txf, "
+        "transformador, transformateur, transfo"
     ),
     "line": _phrases(
         "line, lines, overhead line, ohl, conductor, conductors, "
@@ -74,12 +75,13 @@ COMPONENTS = {
     "arrester": _phrases(
         "arrester, arrestor, surge arrester, lightning arrester, para raios, pararrayos, parafoudre"
     ),
+    "instrument transformer": _phrases("current transformer, voltage transformer, potential transformer"),
     "relay": _phrases("relay, rele, relais"),
 }
 CHOICES = {
     "component": COMPONENTS,
     "asset_type": {
-        "transformer": [*COMPONENTS["transformer"], "distribution transformer", "power transformer", "dt"],
+        "transformer": COMPONENTS["transformer"],
         "breaker": COMPONENTS["breaker"],
     },
     "device": {

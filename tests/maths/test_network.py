@@ -168,7 +168,7 @@ def test_cut_sets_equal_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_radial_feeders_equal_switching_by_hand(seed):
+def test_radial_feeders_equal_a_switch_by_switch_simulation(seed):
     """Fails each section in turn, opens the devices around it, and closes ties, fastest first."""
     random, size = np.random.default_rng(seed), 14
     parent = {node: int(random.integers(max(node - 4, 0), node)) for node in range(1, size)}
