@@ -30,8 +30,10 @@ class Groups:
     @classmethod
     def from_codes(cls, codes: IntArray, values: FloatArray, size: int) -> "Groups":
         """Group `values` by codes in range(size), ascending within each group."""
-        ordered = pl.DataFrame({"code": codes, "value": values}).sort("code", "value")
-        return cls(ordered["value"].to_numpy(), np.bincount(codes, minlength=size))
+        by_value = np.argsort(values)
+        # Narrow codes get a radix sort.
+        by_code = np.argsort(codes.astype(np.min_scalar_type(size))[by_value], kind="stable")
+        return cls(values[by_value[by_code]], np.bincount(codes, minlength=size))
 
     def __len__(self) -> int:
         return len(self.counts)

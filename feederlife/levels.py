@@ -16,7 +16,7 @@ def _subjects(fleet: Fleet, failures: pl.DataFrame, level: str) -> tuple[pl.Data
         position = codes_of(failures["component"], names)
     else:
         names, of_feeder = fleet.subjects(level)
-        position = of_feeder[fleet.codes(failures)]
+        position = np.zeros(failures.height, int) if level == "system" else of_feeder[fleet.codes(failures)]
     keys = names.to_frame().select(pl.lit(level).alias("level"), "subject")
     return keys.head(len(names)), failures.with_columns(subject=position).filter(pl.col("subject") >= 0)
 

@@ -91,16 +91,14 @@ class OutageLog:
     def build(cls, fleet: Fleet, outages: pl.DataFrame) -> "OutageLog":
         """`ordinal` in `outages` orders rows that start together, so that every run sums them alike."""
         window = fleet.window
-        rows = (
-            outages.with_columns(
-                code=fleet.codes(outages),
-                tier=codes_of(outages["outage_class"], pl.Series(CLASSES)),
-                start=instant("started_at", window),
-                end=instant("restored_at", window),
-            )
-            .filter(pl.col("start") < int(window.midnights[-1]))
-            .sort("code", "start", "ordinal")
-        )
+        rows = outages.with_columns(
+            code=fleet.codes(outages),
+            tier=codes_of(outages["outage_class"], pl.Series(CLASSES)),
+            start=instant("started_at", window),
+            end=instant("restored_at", window),
+        ).filter(pl.col("start") < int(window.midnights[-1]))
+        # NumPy's sort gains from a log already in time order and from narrow codes, and Polars's does not.
+        rows = rows.rechunk()[np.lexsort((rows["ordinal"], rows["start"], rows["code"].shrink_dtype()))]
         day = np.searchsorted(window.midnights, rows["start"].to_numpy(), side="right") - 1
         return cls(fleet, rows.with_columns(day=day))
 

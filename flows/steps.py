@@ -13,8 +13,8 @@ from flows import artifacts
 from tasks import ingest, publication
 from tasks.analyse import assets, feeders, fleet, network, plan
 from tasks.progress import log
+from warehouse import outages_cache
 from warehouse import publish as publishing
-from warehouse import staging
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -45,10 +45,10 @@ analyse_fleet = _step("Pool and rank feeders", fleet.analyse_fleet)
 analyse_network = _step("Predict load point reliability", network.analyse_network)
 analyse_assets = _step("Estimate asset life", assets.analyse_assets)
 
-prepare_outages = _step("Write outages aside", staging.prepare_outages)
+prepare_outages = _step("Write outages aside", outages_cache.prepare_outages)
 stage = _step("Write tables aside", publication.stage)
 audit = _step("Audit", publication.audit)
-complete = _step("Write report and Parquet", publication.complete)
+complete = _step("Write the report", publication.complete)
 publish = _step("Publish", publishing.publish)
 copy_to_postgres = _step("Copy to PostgreSQL", publication.copy_to_postgres)
 show_findings = _step("Show findings", artifacts.show_findings)

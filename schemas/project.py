@@ -90,7 +90,7 @@ class Project:
 
     @property
     def outages_cache(self) -> Path:
-        return self.state / "outages_cache.duckdb"
+        return self.state / "outages_cache"
 
     @property
     def raw_copies(self) -> Path:

@@ -9,7 +9,6 @@ import polars as pl
 from schemas.audit import GATES, warnings
 from schemas.errors import FeederlifeError
 from schemas.project import Project
-from schemas.tables import TABLES
 from tasks.analyse.plan import Plan
 from tasks.audit.validate import validate
 from tasks.ingest import Intake
@@ -79,15 +78,15 @@ def enforce_gates(project: Project, folder: Path, checks: pl.DataFrame) -> None:
 
 
 def complete(plan: Plan, folder: Path, run_id: int, problems: list[str]) -> None:
-    """Adds the pipeline's records, the report and the Parquet copies to an audited publication."""
+    """Adds the pipeline's records and the report to an audited publication."""
     save_history(plan)
     with staging.staged_database(plan.project, folder) as connection:
         for name in staging.RECORDS:
-            staging.stage_record(connection, name)
+            staging.stage_record(connection, folder, name)
         runs.end_run(connection, run_id, *run_status(problems), table="staged.pipeline_runs")
+        staging.export_table(connection, folder, "pipeline_runs")
         with staged_findings(connection) as findings:
             write_report(findings, plan, folder / "report")
-        staging.export_parquet(connection, folder, list(TABLES), plan.results)
 
 
 def copy_to_postgres(project: Project, names: list[str]) -> list[str]:
@@ -107,7 +106,6 @@ def republish_history(project: Project) -> list[str]:
     folder = staging_folder(project)
     shutil.copy(project.published_database, folder)
     with staging.staged_database(project, folder) as connection:
-        staging.stage_record(connection, "result_history")
-        staging.export_parquet(connection, folder, ["result_history"])
+        staging.stage_record(connection, folder, "result_history")
     publish(project, folder, is_whole=False)
     return copy_to_postgres(project, ["result_history"])

@@ -15,6 +15,8 @@ Connection = duckdb.DuckDBPyConnection
 
 # Utilities' networks are closed, so DuckDB must never reach for an extension.
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# DuckDB stores rows in groups of this size. Given them in other sizes, it writes them twice.
+ROW_GROUP_ROWS = 122_880
 MIGRATIONS = sorted((resources.files("warehouse") / "migrations").iterdir(), key=lambda path: path.name)
 
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.errors import UsageError
 from schemas.settings import Source
-from warehouse.database import Connection, fetch, store
+from warehouse.database import ROW_GROUP_ROWS, Connection, fetch, store
 
 
 @dataclass(frozen=True)
@@ -118,9 +118,15 @@ def replace_rows(connection: Connection, table: str, file_keys: list[int], parts
     """Drops what these files had in the table, and adds the rows in the Parquet `parts`."""
     connection.execute(f"delete from {table} where file_key in (select unnest(?::integer[]))", [file_keys])
     if paths := [glob_safe(path) for path in parts]:
+        rows = fetch(
+            connection, "select sum(num_rows) from parquet_file_metadata($paths)", paths=paths
+        ).item()
+        # Keeping a large load in order would cut it into odd row groups, and `position` holds the order anyway.
+        connection.execute(f"set preserve_insertion_order = {rows <= ROW_GROUP_ROWS}")
         connection.execute(
             f"insert into {table} by name from read_parquet(?, hive_partitioning = false)", [paths]
         )
+        connection.execute("reset preserve_insertion_order")
 
 
 def add_rows(connection: Connection, table: str, rows: pl.DataFrame) -> None:

@@ -30,7 +30,7 @@ def staging_folder(project: Project) -> Path:
     return inside.rename(outside)
 
 
-def _flush(path: Path) -> None:
+def flush(path: Path) -> None:
     """Without this, a power cut could leave the new name on an empty file."""
     with path.open("r+b") as stream:
         os.fsync(stream.fileno())
@@ -77,7 +77,7 @@ def publish(project: Project, folder: Path, *, is_whole: bool = True) -> None:
     """The database goes first: if a reader blocks it, nothing has changed yet."""
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     for path in files:
-        _flush(path)
+        flush(path)
     database = folder / project.published_database.name
     replace_file(database, project.published_database)
     if is_whole:

@@ -2,15 +2,16 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
+
+import polars as pl
 
 from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
-from warehouse.database import Connection, fetch, literal, sql, transaction, working_database
+from warehouse.database import ROW_GROUP_ROWS, Connection, literal, transaction, working_database
 from warehouse.files import glob_safe
-from warehouse.inputs import current_outages
 from warehouse.results import Results
 
 # BI drivers still bundle DuckDB 1.x, which cannot open newer storage.
@@ -24,7 +25,7 @@ def quoted(names: list[str] | tuple[str, ...]) -> str:
 
 
 @contextmanager
-def _attached(connection: Connection, path: Path) -> Iterator[None]:
+def attached(connection: Connection, path: Path) -> Iterator[None]:
     connection.execute(f"attach {literal(path)} as staged (storage_version '{STORAGE_VERSION}')")
     yield
     # Closing alone would swallow a failure to write, and leave the rows in a log beside the file.
@@ -36,12 +37,12 @@ def staged_database(project: Project, folder: Path) -> Iterator[Connection]:
     """The working database, with the publication in `folder` attached as `staged`."""
     with (
         working_database(project) as connection,
-        _attached(connection, folder / project.published_database.name),
+        attached(connection, folder / project.published_database.name),
     ):
         yield connection
 
 
-def _definition(table: Table) -> str:
+def definition(table: Table) -> str:
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
     return "; ".join(
         [
@@ -55,78 +56,53 @@ def _definition(table: Table) -> str:
     )
 
 
-def _fill(connection: Connection, name: str, query: str, *parameters: object) -> None:
+def fill(connection: Connection, name: str, query: str, *parameters: object) -> None:
     connection.execute(
         f"insert into staged.{name} select {quoted(TABLES[name].names)} from ({query})", parameters
     )
 
 
-def _update_outages(connection: Connection, project: Project) -> None:
-    """Rewrites only the rows of the files whose part in `outages` has changed."""
-    definition, rows = _definition(TABLES["outages"]), current_outages(project.settings)
-    with transaction(connection):
-        connection.execute(sql("file_signatures"), {"recipe": definition + rows})
-        connection.execute("create table if not exists staged.contents (file_id varchar, signature varchar)")
-        connection.execute(
-            "create temporary table unchanged as from staged.contents semi join tonight using (signature, file_id)"
-        )
-        if not fetch(connection, "from unchanged limit 1").height:
-            connection.execute(definition)
-        connection.execute("delete from staged.outages where file_id not in (select file_id from unchanged)")
-        _fill(
-            connection,
-            "outages",
-            f"from ({rows}) where file_key in (select file_key from tonight anti join unchanged using (file_id))",
-        )
-        connection.execute(
-            "create or replace table staged.contents as select file_id, signature from tonight"
-        )
+def parquet_path(folder: Path, name: str) -> Path:
+    return folder / "parquet" / f"{name}.parquet"
 
 
-def prepare_outages(project: Project) -> None:
-    """The largest table is kept ready in a database of its own, of which each publication starts as a copy."""
-    aside = project.scratch / project.outages_cache.name
-    # Updated under another name, so that a run that dies leaves no cache at all and never a damaged one.
-    with suppress(FileNotFoundError):
-        project.outages_cache.rename(aside)
-    with working_database(project) as connection, _attached(connection, aside):
-        _update_outages(connection, project)
-    aside.rename(project.outages_cache)
+def copy_to_parquet(connection: Connection, query: str, path: Path) -> None:
+    path.parent.mkdir(exist_ok=True)
+    connection.execute(f"copy ({query}) to {literal(path)} (format parquet, dictionary_size_limit 2000)")
+
+
+def sink_parquet(rows: pl.LazyFrame, path: Path) -> None:
+    rows.sink_parquet(path, compression="snappy", row_group_size=ROW_GROUP_ROWS)
+
+
+def export_table(connection: Connection, folder: Path, name: str) -> None:
+    copy_to_parquet(connection, f"from staged.{name}", parquet_path(folder, name))
+
+
+def _stage_query(connection: Connection, folder: Path, name: str, query: str) -> None:
+    connection.execute(definition(TABLES[name]))
+    fill(connection, name, query)
+    export_table(connection, folder, name)
+
+
+def _stage_results(connection: Connection, folder: Path, name: str, results: Results) -> None:
+    path = parquet_path(folder, name)
+    sink_parquet(results.scan(name), path)
+    connection.execute(definition(TABLES[name]))
+    fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
 
 
 def stage_tables(project: Project, folder: Path, results: Results) -> None:
-    """Follows `prepare_outages`."""
-    shutil.copyfile(project.outages_cache, folder / project.published_database.name)
+    """Every table in both forms, the records still empty. Follows `prepare_outages`."""
+    shutil.copytree(project.outages_cache, folder, dirs_exist_ok=True)
     with staged_database(project, folder) as connection, transaction(connection):
         connection.execute("drop table staged.contents")
-        for name in [name for name in TABLES if name != "outages"]:
-            connection.execute(_definition(TABLES[name]))
+        for name in TABLES:
             if name in ("rejected_rows", "source_files"):
-                _fill(connection, name, f"from derived.{name}")
-            elif parts := results.parts(name):
-                _fill(
-                    connection,
-                    name,
-                    "from read_parquet(?, hive_partitioning = false)",
-                    list(map(glob_safe, parts)),
-                )
+                _stage_query(connection, folder, name, f"from derived.{name}")
+            elif name != "outages":
+                _stage_results(connection, folder, name, results)
 
 
-def stage_record(connection: Connection, name: str) -> None:
-    connection.execute(_definition(TABLES[name]))
-    _fill(connection, name, f"from {RECORDS[name]} order by {quoted(TABLES[name].key)}")
-
-
-def export_parquet(
-    connection: Connection, folder: Path, names: list[str], results: Results | None = None
-) -> None:
-    (folder / "parquet").mkdir(exist_ok=True)
-    for name in names:
-        path = folder / "parquet" / f"{name}.parquet"
-        if results and results.parts(name):
-            # The parts that filled the table are joined several times faster than it can be written out.
-            results.scan(name).sink_parquet(path, compression="snappy")
-        else:
-            connection.execute(
-                f"copy staged.{name} to {literal(path)} (format parquet, dictionary_size_limit 2000)"
-            )
+def stage_record(connection: Connection, folder: Path, name: str) -> None:
+    _stage_query(connection, folder, name, f"from {RECORDS[name]} order by {quoted(TABLES[name].key)}")

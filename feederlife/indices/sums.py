@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from itertools import product
+from math import prod
 
 import numpy as np
 import polars as pl
+from scipy.sparse import csr_array
 
 from feederlife.groups import BoolArray, FloatArray, IntArray
 from feederlife.indices.distinct_customers import MEASURES, distinct_customers
@@ -89,33 +91,43 @@ def _distinct(rows: pl.DataFrame, periods: Periods, options: IndexOptions) -> pl
 
 @dataclass(frozen=True, eq=False)
 class _Summer:
-    """Sums over one kind of period. A cell is a scope with a treatment of major events."""
+    """Sums over one kind of period. A cell is a scope with a treatment of major events.
+
+    Rows are summed once, into units: sets of feeders that none of the wanted levels divides.
+    """
 
     register: Register
     periods: Periods
-    code: IntArray
-    # Each row's period and narrowest cell, as one number; negative outside the periods.
-    slot: IntArray
-    measures: dict[str, FloatArray]
-    distinct: pl.DataFrame
+    unit_of_feeder: IntArray
 
-    def _by_cell(self, subject: IntArray, subjects: int) -> dict[str, FloatArray]:
-        """Row 0 of each sum gathers what belongs to no subject or no period, and is dropped."""
-        width = len(self.periods) * CELLS
-        size = (subjects + 1) * width
-        place = np.where(self.slot < 0, 0, (subject[self.code] + 1) * width + self.slot)
-        sums = {
-            name: np.bincount(place, values, size).reshape(-1, CELLS) @ NESTING
-            if len(values)
-            else np.zeros(size)
-            for name, values in self.measures.items()
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return int(self.unit_of_feeder.max(initial=-1)) + 1, len(self.periods), CELLS
+
+    def _sums(
+        self, code: IntArray, period: IntArray, cell: IntArray, measures: dict[str, FloatArray]
+    ) -> dict[str, FloatArray]:
+        """Units by periods by cells. Rows outside the periods go to a last place, which is dropped."""
+        size = prod(self.shape)
+        place = (self.unit_of_feeder[code] * len(self.periods) + period) * CELLS + cell
+        place[period < 0] = size
+        return {
+            name: (np.bincount(place, values, size)[:size] if len(values) else np.zeros(size)).reshape(
+                self.shape
+            )
+            for name, values in measures.items()
         }
-        code, period, cell = (self.distinct[name].to_numpy() for name in ("code", "period", "cell"))
-        place = (subject[code] + 1) * width + period * CELLS + cell
-        sums |= {
-            name: np.bincount(place, self.distinct[name].to_numpy(), size).astype(float) for name in MEASURES
-        }
-        return {name: values.ravel()[width:] for name, values in sums.items()}
+
+    def by_unit(
+        self, rows: pl.DataFrame, measures: dict[str, FloatArray], options: IndexOptions
+    ) -> dict[str, FloatArray]:
+        period = self.periods.of_day(rows["day"].to_numpy())
+        narrowest = self._sums(rows["code"].to_numpy(), period, rows["cell"].to_numpy(), measures)
+        distinct = _distinct(rows, self.periods, options)
+        code, period, cell = (distinct[name].to_numpy() for name in ("code", "period", "cell"))
+        return {
+            name: (sums.reshape(-1, CELLS) @ NESTING).reshape(self.shape) for name, sums in narrowest.items()
+        } | self._sums(code, period, cell, {name: distinct[name].to_numpy() for name in MEASURES})
 
     def _by_period(self, subject: IntArray, subjects: int) -> dict[str, FloatArray]:
         hours, customer_hours = (
@@ -133,16 +145,20 @@ class _Summer:
             combine.at(sums[name], subject + 1, values)
         return {name: np.repeat(values[1:], CELLS) for name, values in sums.items()}
 
-    def level(self, level: str) -> pl.DataFrame:
+    def level(self, level: str, by_unit: dict[str, FloatArray]) -> pl.DataFrame:
         names, of_feeder = self.register.fleet.subjects(level)
+        of_unit = of_feeder[np.unique(self.unit_of_feeder, return_index=True)[1]]
+        units = np.flatnonzero(of_unit >= 0)
+        members = csr_array((np.ones(len(units)), (of_unit[units], units)), shape=(len(names), len(of_unit)))
         subject, period, cell = np.indices((len(names), len(self.periods), CELLS)).reshape(3, -1)
+        width = len(self.periods) * CELLS
         columns = {
             "subject": names.gather(subject),
             "period": pl.Series(self.periods.labels).gather(period),
             "scope": pl.Series(list(SCOPES)).gather(cell // 2),
             "major_events": pl.Series(MAJOR_EVENTS).gather(cell % 2),
             "is_partial": np.array(self.periods.is_partial)[period],
-            **self._by_cell(of_feeder, len(names)),
+            **{name: (members @ sums.reshape(-1, width)).ravel() for name, sums in by_unit.items()},
             **self._by_period(of_feeder, len(names)),
         }
         return (
@@ -156,19 +172,16 @@ def index_sums(
     rows: pl.DataFrame, register: Register, is_major_day: BoolArray, options: IndexOptions
 ) -> pl.DataFrame:
     """The sums for every subject, period, scope and treatment of major events, from `interruptions`."""
-    window, day = register.fleet.window, rows["day"].to_numpy()
-    rows = rows.with_columns(is_major=is_major_day[day])
-    cell = np.minimum(rows["tier"].to_numpy(), len(SCOPES) - 1) * len(MAJOR_EVENTS) + is_major_day[day]
+    window, is_major = register.fleet.window, is_major_day[rows["day"].to_numpy()]
+    cell = np.minimum(rows["tier"].to_numpy(), len(SCOPES) - 1) * len(MAJOR_EVENTS) + is_major
+    rows = rows.with_columns(is_major=is_major, cell=cell)
     measures, pieces = _measures(rows), list[pl.DataFrame]()
     for periods in (window.years, window.last_12_months, window.months):
-        slot = periods.of_day(day) * CELLS + cell
-        summer = _Summer(
-            register, periods, rows["code"].to_numpy(), slot, measures, _distinct(rows, periods, options)
-        )
-        pieces += map(
-            summer.level,
-            ("system", "substation") if periods.kind == "month" else ("system", "substation", "feeder"),
-        )
+        levels = ("system", "substation") if periods.kind == "month" else ("system", "substation", "feeder")
+        units = np.unique(register.fleet.subjects(levels[-1])[1], return_inverse=True)[1]
+        summer = _Summer(register, periods, units)
+        by_unit = summer.by_unit(rows, measures, options)
+        pieces += (summer.level(level, by_unit) for level in levels)
     return pl.concat(pieces)
 
 

@@ -37,9 +37,9 @@ STAGES = [
     "warehouse.results write_parquet",
     "warehouse.files replace_rows",
     "tasks.analyse.feeders _statistics",
-    "warehouse.staging _update_outages",
+    "warehouse.outages_cache _update_table",
     "warehouse.runs record_checks",
-    "warehouse.staging export_parquet",
+    "warehouse.staging stage_record",
     "warehouse.publish replace_file",
 ]
 
@@ -175,7 +175,7 @@ def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_pa
         restored = shutil.copytree(
             root,
             tmp_path / "new",
-            ignore=shutil.ignore_patterns("inbox", "published", "outages_cache.duckdb"),
+            ignore=shutil.ignore_patterns("inbox", "published", "outages_cache"),
         )
     run(restored)
     assert_same_tables(root, restored)

@@ -16,8 +16,8 @@ from tasks.project_lock import exclusive
 from tasks.run_record import recorded_run
 from warehouse import inputs
 from warehouse.database import working_database
+from warehouse.outages_cache import prepare_outages
 from warehouse.publish import publish
-from warehouse.staging import prepare_outages
 
 RESULTS = [name for name in TABLES if name not in ("pipeline_runs", "quality_checks")]
 
