@@ -1,7 +1,6 @@
 """Whole runs of the installed command."""
 
 import os
-import shutil
 import sys
 import tempfile
 import time
@@ -19,6 +18,7 @@ from tasks.clean.read_file import FileReading
 from tasks.demo import write_demo
 
 LARGE, SMALL = 10_000_000, 1_000_000
+ROUNDS = 2
 EMPTY_FLOW = "import flows; from prefect import flow; flow(lambda: None, name='empty')()"
 
 
@@ -35,43 +35,45 @@ def _duckdb_load(log: Path, database: Path) -> None:
         connection.execute("create table outages as from read_csv(?)", [str(log)])
 
 
-def national() -> None:
+def _national_round() -> dict[str, float]:
     """Each run starts its own temporary Prefect server, whose time and memory are included."""
     with tempfile.TemporaryDirectory() as name:
         large, small = Path(name) / "large", Path(name) / "small"
         log = national_log.write_project(large, LARGE)
         national_log.write_project(small, SMALL)
-        # Only a machine's very first run builds the temporary server's empty database.
-        _run(Path(shutil.copytree(small, Path(name) / "warm-up")))
-        lesser, lesser_memory = _run(small)
+        found = {}
+        found["lesser"], found["lesser_memory"] = _run(small)
         os.sync()
-        load = seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))
-        first, memory = _run(large)
-        # The machine's speed drifts, so the baseline is taken on both sides of the run.
-        load = (load + seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))) / 2
-        report(
-            "First run on 10 million rows, against DuckDB loading them",
-            first / load,
-            "x",
-            f"{first:.0f} and {load:.1f} s",
-            at_most=15,
-        )
-        report("Peak memory of that run", memory, " GiB", "with its Prefect server", at_most=6)
+        found["load"] = seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))
+        found["first"], found["memory"] = _run(large)
         national_log.write_next_day(large, LARGE)
-        following, _ = _run(large)
-        report(
-            "The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6
-        )
-        report("Time, 10 million rows against 1 million", first / lesser, "x", f"{lesser:.0f} s", at_most=11)
-        report(
-            "Memory, 10 million rows against 1 million",
-            memory / lesser_memory,
-            "x",
-            f"{lesser_memory:.2f} GiB",
-            at_most=11,
-        )
-        size = (large / "published" / "report" / "index.html").stat().st_size
-        report("The report page at 20,000 feeders", size / 1e6, " MB", "beside 4.8 MB of plotly.js")
+        found["following"], _ = _run(large)
+        return found | {"report_bytes": (large / "published" / "report" / "index.html").stat().st_size}
+
+
+def national() -> None:
+    # The machine's speed drifts, so every time, the baseline's too, is the best of the rounds.
+    rounds = pl.DataFrame([_national_round() for _ in range(ROUNDS)])
+    load, first, following, lesser = rounds.select("load", "first", "following", "lesser").min().row(0)
+    memory, lesser_memory, size = rounds.select("memory", "lesser_memory", "report_bytes").max().row(0)
+    report(
+        "First run on 10 million rows, against DuckDB loading them",
+        first / load,
+        "x",
+        f"{first:.0f} and {load:.1f} s",
+        at_most=15,
+    )
+    report("Peak memory of that run", memory, " GiB", "with its Prefect server", at_most=6)
+    report("The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6)
+    report("Time, 10 million rows against 1 million", first / lesser, "x", f"{lesser:.0f} s", at_most=11)
+    report(
+        "Memory, 10 million rows against 1 million",
+        memory / lesser_memory,
+        "x",
+        f"{lesser_memory:.2f} GiB",
+        at_most=11,
+    )
+    report("The report page at 20,000 feeders", size / 1e6, " MB", "beside 4.8 MB of plotly.js")
 
 
 def _reading_seconds(path: Path, rows: int) -> float:

@@ -53,15 +53,15 @@ def _run(project: Project, as_of: date | None, now: datetime) -> list[str]:
         runner, parallel = task_runner(project.settings.compute)
         intake = ingest.with_options(task_runner=runner)(project, now, parallel)
         # The outages table needs no analysis, so it is written on the cores that the analysis leaves idle.
-        outages = steps.prepare_outages.submit(project)
+        outages = steps.stage_outages.submit(project)
         try:
             plan = analysis.with_options(task_runner=runner)(project, as_of, now)
         finally:
             outages.wait()
-        outages.result()
+        folder = outages.result()
 
         log.info("Writing and auditing the tables")
-        folder = steps.stage(plan, run.id)
+        steps.stage(plan, folder, run.id)
         checks = steps.audit(plan, folder, intake, run.id, now)
         show_checks(checks)
         for details in checks.filter(check_name="source_is_fresh", passed=False)["details"]:

@@ -45,7 +45,7 @@ analyse_fleet = _step("Pool and rank feeders", fleet.analyse_fleet)
 analyse_network = _step("Predict load point reliability", network.analyse_network)
 analyse_assets = _step("Estimate asset life", assets.analyse_assets)
 
-prepare_outages = _step("Write outages aside", outages_cache.prepare_outages)
+stage_outages = _step("Write outages aside", outages_cache.stage_outages)
 stage = _step("Write tables aside", publication.stage)
 audit = _step("Audit", publication.audit)
 complete = _step("Write the report", publication.complete)

@@ -22,12 +22,10 @@ from warehouse.publish import publish, staging_folder
 from warehouse.query import staged_findings
 
 
-def stage(plan: Plan, run_id: int) -> Path:
-    folder = staging_folder(plan.project)
+def stage(plan: Plan, folder: Path, run_id: int) -> None:
     with working_database(plan.project) as connection:
         runs.record_window(connection, run_id, plan.window.first_day, plan.window.as_of)
     staging.stage_tables(plan.project, folder, plan.results)
-    return folder
 
 
 def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """The largest table, kept ready in both published forms so that a night rewrites only what changed."""
 
+import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from schemas.project import Project
 from schemas.tables import TABLES
 from warehouse.database import Connection, fetch, sql, transaction, working_database
 from warehouse.inputs import current_outages
-from warehouse.publish import flush
+from warehouse.publish import flush, staging_folder
 from warehouse.staging import attached, copy_to_parquet, definition, fill, parquet_path, sink_parquet
 
 
@@ -51,8 +52,8 @@ def _update_parquet(connection: Connection, path: Path) -> None:
     new.unlink()
 
 
-def prepare_outages(project: Project) -> None:
-    """Brings the cache up to date. Each publication starts as a copy of it."""
+def stage_outages(project: Project) -> Path:
+    """Brings the cache up to date, and starts the next publication as a copy of it."""
     aside = project.scratch / project.outages_cache.name
     # Updated under another name, so that a run that dies leaves no cache at all and never a damaged one.
     with suppress(FileNotFoundError):
@@ -67,3 +68,4 @@ def prepare_outages(project: Project) -> None:
         _update_parquet(connection, parquet)
     flush(parquet)
     aside.rename(project.outages_cache)
+    return shutil.copytree(project.outages_cache, staging_folder(project), dirs_exist_ok=True)

@@ -1,6 +1,5 @@
 """Builds the next publication aside, where the audit can look at it."""
 
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -93,8 +92,7 @@ def _stage_results(connection: Connection, folder: Path, name: str, results: Res
 
 
 def stage_tables(project: Project, folder: Path, results: Results) -> None:
-    """Every table in both forms, the records still empty. Follows `prepare_outages`."""
-    shutil.copytree(project.outages_cache, folder, dirs_exist_ok=True)
+    """Adds every other table to the outages in `folder`, in both forms. The records are still empty."""
     with staged_database(project, folder) as connection, transaction(connection):
         connection.execute("drop table staged.contents")
         for name in TABLES:

@@ -112,9 +112,7 @@ class _Summer:
         place = (self.unit_of_feeder[code] * len(self.periods) + period) * CELLS + cell
         place[period < 0] = size
         return {
-            name: (np.bincount(place, values, size)[:size] if len(values) else np.zeros(size)).reshape(
-                self.shape
-            )
+            name: np.bincount(place, values, size)[:size].astype(float, copy=False).reshape(self.shape)
             for name, values in measures.items()
         }
 

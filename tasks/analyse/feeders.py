@@ -1,5 +1,8 @@
 """The analyses that need only one partition of feeders, and the daily SAIDI that they all wait for."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 import polars as pl
 
@@ -8,6 +11,7 @@ from feederlife.bartlett import run_bartlett
 from feederlife.curves import feeder_curves
 from feederlife.failures import find_failures
 from feederlife.feeder_statistics import level_fits, trends_and_growth, with_renewal
+from feederlife.groups import FloatArray
 from feederlife.indices import major_events
 from feederlife.indices.breakdown import breakdown_sums, outage_breakdown
 from feederlife.indices.interruptions import interruptions
@@ -22,14 +26,16 @@ IS_SYSTEM = pl.col("level") == "system"
 Tables = dict[str, pl.DataFrame]
 
 
+def _daily_sums(plan: Plan, partition: int) -> FloatArray:
+    fleet = plan.fleet(partition)
+    unplanned = plan.log(fleet, partition, pl.col("outage_class").is_in(["forced", "upstream"]))
+    rows = interruptions(unplanned, plan.register(fleet), plan.index_options)
+    return major_events.daily_sums(rows, plan.window.days)
+
+
 def find_major_event_days(plan: Plan) -> None:
-    sums = np.zeros((3, plan.window.days))
-    for partition in plan.partitions:
-        fleet = plan.fleet(partition)
-        unplanned = plan.log(fleet, partition, pl.col("outage_class").is_in(["forced", "upstream"]))
-        sums += major_events.daily_sums(
-            interruptions(unplanned, plan.register(fleet), plan.index_options), plan.window.days
-        )
+    with ThreadPoolExecutor(2) as pool:
+        sums = sum(pool.map(partial(_daily_sums, plan), plan.partitions), np.zeros((3, plan.window.days)))
     customers = plan.register(plan.fleet()).daily_customers()
     plan.results.write(
         "daily_saidi",

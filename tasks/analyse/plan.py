@@ -1,8 +1,11 @@
 """Sets the window, lists the feeders, and divides their outages into partitions."""
 
 import shutil
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import repeat
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -23,6 +26,7 @@ from warehouse.results import Results, conformed
 
 # Even a small log is split, so that a second core or worker has something to do.
 MIN_PARTITIONS = 2
+LABELS = ("feeder", "outage_class", "component")
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class Plan:
     def log(self, fleet: Fleet, partition: int, where: pl.Expr | bool = True) -> OutageLog:
         name = f"log/{partition}"
         outages = self.results.scan(name) if self.results.parts(name) else _no_outages()
-        return OutageLog.build(fleet, outages.filter(where).collect())
+        return OutageLog.build(fleet, outages.filter(where).cast(dict.fromkeys(LABELS, pl.String)).collect())
 
 
 def _folder(project: Project) -> Path:
@@ -136,6 +140,18 @@ def _with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame
     )
 
 
+def _deal_out(batches: Iterator[pl.DataFrame], feeders: pl.DataFrame, results: Results) -> None:
+    """Writes each outage to its feeder's partition."""
+    with ThreadPoolExecutor(2) as pool:
+        for number, batch in enumerate(batches):
+            part = feeders["part"].gather(codes_of(batch["feeder"], feeders["feeder"]))
+            # Labels repeat, and are moved and written faster as codes.
+            coded = batch.with_columns(part, pl.col(LABELS).cast(pl.Categorical))
+            pieces = coded.partition_by("part", as_dict=True, include_key=False)
+            names = (f"log/{partition}" for (partition,) in pieces)
+            list(pool.map(results.write, names, pieces.values(), repeat(f"{number:06}")))
+
+
 def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
     today = now.astimezone(ZoneInfo(project.settings.timezone)).date()
     shutil.rmtree(_folder(project), ignore_errors=True)
@@ -159,11 +175,6 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         )
         for kind in ("assets", "inspections", "sections", "nodes"):
             results.write(kind, inputs.current_rows(connection, kind))
-        for number, batch in enumerate(inputs.analysed_outages(connection, project.settings, window.end)):
-            part = feeders["part"].gather(codes_of(batch["feeder"], feeders["feeder"]))
-            for (partition,), rows in (
-                batch.with_columns(part).partition_by("part", as_dict=True, include_key=False).items()
-            ):
-                results.write(f"log/{partition}", rows, f"{number:06}")
+        _deal_out(inputs.analysed_outages(connection, project.settings, window.end), feeders, results)
     log.info("Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of)
     return Plan(project, window, as_of or today, tuple(feeders["part"].unique().sort()))

@@ -14,6 +14,7 @@ from tests.support.pipeline import drop, load, make_project, query, run
 from tests.support.servers import background, environment, need
 from tests.support.shared import ROOT
 from warehouse import database, publish
+from warehouse.files import set_withdrawn
 
 LOG = "id,feeder,start,duration_minutes\n1,A,2024-03-25 10:00,60\n2,A,2024-03-26 10:00,60\n"
 
@@ -84,6 +85,25 @@ def test_a_reader_blocks_no_run_and_corrections_reach_the_outages_table(tmp_path
     make_project(root, "[outages]\nmomentary_minutes = 10")
     run(root)
     assert query(root, "select count(*) from outages where is_momentary").item() == 1
+
+
+def test_outages_written_over_several_nights_are_the_current_ones_in_both_forms(tmp_path):
+    def minutes_by_id():
+        run(tmp_path)
+        table = query(tmp_path, "from outages")
+        copy = pl.read_parquet(tmp_path / "published" / "parquet" / "outages.parquet")
+        assert_frame_equal(copy, table, check_row_order=False)
+        return sorted(table.select("outage_id", "duration_minutes").rows())
+
+    heading = LOG.splitlines()[0]
+    make_project(tmp_path, outages=LOG)
+    drop(tmp_path, "untouched.csv", f"{heading}\n3,B,2024-03-26 11:00,30\n")
+    assert minutes_by_id() == [("1", 60), ("2", 60), ("3", 30)]
+    drop(tmp_path, "z.csv", f"{heading}\n2,A,2024-03-26 10:00,7\n4,B,2024-03-27 10:00,40\n")
+    assert minutes_by_id() == [("1", 60), ("2", 7), ("3", 30), ("4", 40)]
+    with database.working_database(Project.open(tmp_path)) as connection:
+        set_withdrawn(connection, "z.csv", True)
+    assert minutes_by_id() == [("1", 60), ("2", 60), ("3", 30)]
 
 
 def staged(project, text):

@@ -16,7 +16,7 @@ from tasks.project_lock import exclusive
 from tasks.run_record import recorded_run
 from warehouse import inputs
 from warehouse.database import working_database
-from warehouse.outages_cache import prepare_outages
+from warehouse.outages_cache import stage_outages
 from warehouse.publish import publish
 
 RESULTS = [name for name in TABLES if name not in ("pipeline_runs", "quality_checks")]
@@ -91,8 +91,8 @@ def run(root, as_of=None, before_audit=lambda project, folder: None):
         intake = _ingest(project, now)
         intake.require_something_to_publish()
         plan = _analyse(project, as_of, now)
-        prepare_outages(project)
-        folder = publication.stage(plan, record.id)
+        folder = stage_outages(project)
+        publication.stage(plan, folder, record.id)
         before_audit(project, folder)
         checks = publication.audit(plan, folder, intake, record.id, now)
         publication.enforce_gates(project, folder, checks)

@@ -3,8 +3,7 @@ insert into derived.displaced (file_key, position, fate)
 with shared as (
     select hash({identity}) as identity_hash
     from derived.all_{kind}
-    group by all
-    having count(*) > 1
+    qualify identity_hash = lag(identity_hash) over (order by identity_hash)
 ),
 
 contested as (
