@@ -111,10 +111,16 @@ class _Summer:
         size = prod(self.shape)
         place = (self.unit_of_feeder[code] * len(self.periods) + period) * CELLS + cell
         place[period < 0] = size
-        return {
-            name: np.bincount(place, values, size)[:size].astype(float, copy=False).reshape(self.shape)
-            for name, values in measures.items()
-        }
+
+        def summed(values: FloatArray) -> FloatArray:
+            # A measure that is zero throughout comes with no values.
+            return (
+                np.bincount(place, values, size)[:size].astype(float, copy=False)
+                if len(values)
+                else np.zeros(size)
+            )
+
+        return {name: summed(values).reshape(self.shape) for name, values in measures.items()}
 
     def by_unit(
         self, rows: pl.DataFrame, measures: dict[str, FloatArray], options: IndexOptions
