@@ -250,7 +250,9 @@ class Compute(Section):
     dask_address: str | None = setting(
         None, "A Dask scheduler whose workers see the project folder at the same path"
     )
-    partition_rows: int = setting(500_000, "Outage rows in one unit of work; fewer need less memory", ge=1)
+    partition_rows: int = setting(
+        500_000, "Outage rows in an average unit of work; fewer need less memory", ge=1
+    )
     database_memory_gib: float = setting(1.0, "Memory that DuckDB may use before it spills to disk", ge=0.25)
 
 

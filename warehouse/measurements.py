@@ -7,6 +7,7 @@ import polars as pl
 from schemas.columns import Table
 from schemas.tables import TABLES
 from warehouse.database import Connection, fetch, literal, sql
+from warehouse.shared_hashes import find_shared_hashes
 from warehouse.staging import quoted
 
 Conditions = Iterator[tuple[str, str]]
@@ -54,10 +55,11 @@ def _count_rows(connection: Connection, conditions: Callable[[Table], Conditions
 
 
 def _repeated_keys(connection: Connection) -> pl.DataFrame:
-    queries = (
-        sql("audit/repeated_keys", table=table.name, key=quoted(table.key)) for table in TABLES.values()
-    )
-    return pl.concat(fetch(connection, query) for query in queries)
+    counts = []
+    for table in TABLES.values():
+        find_shared_hashes(connection, f"staged.{table.name}", quoted(table.key))
+        counts.append(fetch(connection, sql("audit/repeated_keys", table=table.name, key=quoted(table.key))))
+    return pl.concat(counts)
 
 
 FROM_REGISTRY: dict[str, Callable[[Connection], pl.DataFrame]] = {

@@ -18,7 +18,9 @@ def _update_table(connection: Connection, project: Project) -> None:
     """Lists the files whose part in `outages` is `unchanged`, and rewrites the rows of the others."""
     create, rows = definition(TABLES["outages"]), current_outages(project.settings)
     with transaction(connection):
-        connection.execute(sql("file_signatures"), {"recipe": create + rows})
+        connection.execute(
+            f"create temporary table tonight as {sql('file_signatures')}", {"recipe": create + rows}
+        )
         connection.execute("create table if not exists staged.contents (file_id varchar, signature varchar)")
         connection.execute(
             "create temporary table unchanged as from staged.contents semi join tonight using (signature, file_id)"

@@ -7,6 +7,7 @@ from schemas.names import name_key
 from schemas.settings import Settings
 from warehouse.database import Connection, fetch, sql, store, transaction
 from warehouse.files import FILE_ID
+from warehouse.shared_hashes import find_shared_hashes
 
 # The register's spelling of a name is preferred to the log's.
 SPELLING_ORDER = ("feeders", "assets", "nodes", "sections", "outages", "inspections")
@@ -42,12 +43,13 @@ def _named_view(kind: str, families: set[str]) -> str:
     return sql("named_rows", kind=kind, columns=", ".join([*columns, *labels]), joins="\n".join(joins))
 
 
-def _displaced(kind: str, id_reuse_days: float) -> str:
+def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
     identity, episode = ", ".join(INPUTS[kind].identity), "0"
     if kind == "outages":
         identity = "source, feeder, outage_id, case when outage_id is null then started_at end"
         episode = f"epoch(started_at) - epoch(lag(started_at) over by_start) > {float(id_reuse_days)} * 86400"
-    return sql(
+    find_shared_hashes(connection, f"derived.all_{kind}", identity)
+    statement = sql(
         "displaced",
         kind=kind,
         identity=identity,
@@ -57,6 +59,7 @@ def _displaced(kind: str, id_reuse_days: float) -> str:
         # A register has no steps: one row describes one thing.
         keeps_last="keeps_last" if kind in ("outages", "inspections") else "true",
     )
+    connection.execute(statement)
 
 
 def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool = True) -> None:
@@ -77,7 +80,7 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
         store(connection, "create table derived.spellings as from incoming", spellings)
         for kind in INPUTS:
             connection.execute(_named_view(kind, set(spellings["family"])))
-            connection.execute(_displaced(kind, settings.outages.id_reuse_days))
+            _displace(connection, kind, settings.outages.id_reuse_days)
         if has_all_inputs:
             connection.execute(sql("contradictions"))
         stored = " union all ".join(f"select file_key from {kind}_rows" for kind in INPUTS)

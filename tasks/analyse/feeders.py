@@ -20,7 +20,8 @@ from feederlife.indices.sums import index_sums
 from feederlife.outage_log import OutageLog
 from feederlife.results import stacked
 from tasks import progress
-from tasks.analyse.plan import MIN_PARTITIONS, Plan
+from tasks.analyse.partitions import MIN_PARTITIONS
+from tasks.analyse.plan import Plan
 
 IS_SYSTEM = pl.col("level") == "system"
 Tables = dict[str, pl.DataFrame]

@@ -1,11 +1,8 @@
-"""Sets the window, lists the feeders, and divides their outages into partitions."""
+"""Sets the window, lists the feeders, and lays out what each analysis step reads."""
 
 import shutil
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import repeat
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -13,20 +10,17 @@ import polars as pl
 
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.register import Register
-from feederlife.outage_log import Fleet, OutageLog, codes_of, in_service_by
+from feederlife.outage_log import Fleet, OutageLog, in_service_by
 from feederlife.window import Window
 from schemas.errors import UsageError
 from schemas.inputs import FEEDERS
 from schemas.project import Project
+from tasks.analyse.partitions import Pieces, deal_out, with_partitions
 from tasks.clean.misspellings import similar_feeders
 from tasks.progress import log, plural
 from warehouse import inputs
 from warehouse.database import Connection, working_database
-from warehouse.results import Results, conformed
-
-# Even a small log is split, so that a second core or worker has something to do.
-MIN_PARTITIONS = 2
-LABELS = ("feeder", "outage_class", "component")
+from warehouse.results import Results
 
 
 @dataclass(frozen=True)
@@ -37,6 +31,7 @@ class Plan:
     window: Window
     known_by: date
     partitions: tuple[int, ...]
+    pieces: Pieces
 
     @property
     def results(self) -> Results:
@@ -54,17 +49,11 @@ class Plan:
         return Register.build(fleet, self.results.read("register"))
 
     def log(self, fleet: Fleet, partition: int, where: pl.Expr | bool = True) -> OutageLog:
-        name = f"log/{partition}"
-        outages = self.results.scan(name) if self.results.parts(name) else _no_outages()
-        return OutageLog.build(fleet, outages.filter(where).cast(dict.fromkeys(LABELS, pl.String)).collect())
+        return OutageLog.build(fleet, self.pieces.read(partition, where))
 
 
 def _folder(project: Project) -> Path:
     return project.scratch / "results"
-
-
-def _no_outages() -> pl.LazyFrame:
-    return conformed("outages", pl.DataFrame()).lazy().with_columns(has_customer_column=True, ordinal=0)
 
 
 def _window(
@@ -120,38 +109,6 @@ def _feeders(register: pl.DataFrame, logged: pl.DataFrame, as_of: date) -> pl.Da
     return feeders.with_columns(similar_feeders(feeders))
 
 
-def _with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
-    """A substation is never split, so its figures are complete within one partition."""
-    # A feeder costs something even with no outages.
-    weight = pl.col("log_rows") + 20
-    wanted = max(MIN_PARTITIONS, -(-int(feeders["log_rows"].sum()) // partition_rows))
-    before = (weight.cum_sum() - weight).cast(pl.Int64)
-    unit_start = (
-        pl.when(pl.col("substation").is_null())
-        .then("before")
-        .otherwise(pl.col("before").min().over("substation"))
-    )
-    return (
-        feeders.sort("substation", "feeder")
-        .with_columns(before=before)
-        .with_columns(part=unit_start * wanted // weight.sum())
-        .drop("before")
-        .sort("feeder")
-    )
-
-
-def _deal_out(batches: Iterator[pl.DataFrame], feeders: pl.DataFrame, results: Results) -> None:
-    """Writes each outage to its feeder's partition."""
-    with ThreadPoolExecutor(2) as pool:
-        for number, batch in enumerate(batches):
-            part = feeders["part"].gather(codes_of(batch["feeder"], feeders["feeder"]))
-            # Labels repeat, and are moved and written faster as codes.
-            coded = batch.with_columns(part, pl.col(LABELS).cast(pl.Categorical))
-            pieces = coded.partition_by("part", as_dict=True, include_key=False)
-            names = (f"log/{partition}" for (partition,) in pieces)
-            list(pool.map(results.write, names, pieces.values(), repeat(f"{number:06}")))
-
-
 def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
     today = now.astimezone(ZoneInfo(project.settings.timezone)).date()
     shutil.rmtree(_folder(project), ignore_errors=True)
@@ -160,7 +117,7 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         window = _window(connection, project, as_of, now, today)
         register = inputs.current_rows(connection, "feeders")
         logged = inputs.summary(connection, "logged_feeders", project.settings, end=window.end)
-        feeders = _with_partitions(
+        feeders = with_partitions(
             _feeders(register, logged, window.as_of), project.settings.compute.partition_rows
         )
         results.write("feeders", feeders)
@@ -175,6 +132,6 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         )
         for kind in ("assets", "inspections", "sections", "nodes"):
             results.write(kind, inputs.current_rows(connection, kind))
-        _deal_out(inputs.analysed_outages(connection, project.settings, window.end), feeders, results)
+        pieces = deal_out(connection, project, feeders, window.end, results)
     log.info("Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of)
-    return Plan(project, window, as_of or today, tuple(feeders["part"].unique().sort()))
+    return Plan(project, window, as_of or today, tuple(feeders["part"].unique().sort()), pieces)

@@ -72,7 +72,7 @@ def _changes(findings: Findings) -> list[str]:
             + (
                 ""
                 if now[f"previous_{name}"] is None
-                else f" ({now[name] - now[f'previous_{name}']:+,.{digits}f} {since})"
+                else f" ({now[name] - now[f'previous_{name}']:+z,.{digits}f} {since})"
             )
             for label, name, digits, unit in (
                 ("SAIFI", "saifi", 2, ""),

@@ -175,7 +175,7 @@ def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_pa
         restored = shutil.copytree(
             root,
             tmp_path / "new",
-            ignore=shutil.ignore_patterns("inbox", "published", "outages_cache"),
+            ignore=shutil.ignore_patterns("inbox", "published", "*_cache"),
         )
     run(restored)
     assert_same_tables(root, restored)

@@ -1,12 +1,6 @@
--- Few rows share an identity. A hash finds the candidates, and the columns themselves decide.
+-- Few rows share an identity. The hashes in `shared` find the candidates, and the columns themselves decide.
 insert into derived.displaced (file_key, position, fate)
-with shared as (
-    select hash({identity}) as identity_hash
-    from derived.all_{kind}
-    qualify identity_hash = lag(identity_hash) over (order by identity_hash)
-),
-
-contested as (
+with contested as (
     select
         file_key, position, load_order, member,
         ({identity}, 0) as identity,
