@@ -16,7 +16,8 @@ CONNECT_SECONDS = 20
 def task_runner(compute: Compute) -> tuple[TaskRunner[Any], int]:
     """The runner, and how many tasks it can work on at once."""
     if not compute.dask_address:
-        threads = min(os.cpu_count() or 1, MAX_THREADS)
+        # One to spare fills the gaps in which the others wait for the interpreter.
+        threads = min((os.cpu_count() or 1) + 1, MAX_THREADS)
         return ThreadPoolTaskRunner(max_workers=threads), threads
     try:
         from distributed import Client

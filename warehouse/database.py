@@ -84,8 +84,6 @@ def working_database(project: Project) -> Iterator[Connection]:
         connect(fresh, settings.timezone).close()
         fresh.replace(path)
     limits = {
-        # Trying these two costs a fifth of the time to write, and saves little space on this data.
-        "disabled_compression_methods": "fsst,alprd",
         "memory_limit": f"{settings.compute.database_memory_gib}GiB",
         "temp_directory": str(project.scratch / "spill"),
     }
@@ -98,6 +96,8 @@ def working_database(project: Project) -> Iterator[Connection]:
             "upgrade; if it is damaged, restore state/ from a backup."
         ) from None
     with connection:
+        # These two would save up to a third of the space, for a fifth more time. As `config` it is ignored.
+        connection.execute("set disabled_compression_methods = 'fsst,alprd'")
         migrate(connection, path)
         yield connection
 

@@ -21,7 +21,7 @@ from warehouse.results import Results, conformed
 MIN_PARTITIONS = 2
 # Rows that are not in the cache are dealt out again every night, so past this share it is rebuilt.
 MOST_UNCACHED = 0.1
-LABELS = ("feeder", "outage_class", "component")
+LABELS = ("feeder", "outage_class", "cause", "component")
 
 
 @dataclass(frozen=True)

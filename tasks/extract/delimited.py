@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
+import numpy as np
 import polars as pl
 
 from tasks.extract.decoding import open_text
@@ -65,7 +66,7 @@ def _blocks(stream: TextIO, reader: Reader) -> Iterator[str]:
         parts = [block, stream.readline(longest_line)]
         if len(parts[1]) >= longest_line:
             raise csv.Error
-        quotes = block.count('"') + parts[1].count('"')
+        quotes = sum(part.count('"') for part in parts if '"' in part)
         while quotes % 2 and len(parts) < MAX_LINES_IN_A_CELL:
             parts.append(stream.readline(longest_line))
             quotes += parts[-1].count('"')
@@ -75,16 +76,18 @@ def _blocks(stream: TextIO, reader: Reader) -> Iterator[str]:
 
 def _regular(block: str, separator: str, width: int) -> pl.DataFrame | None:
     """The block split by Polars, if every line is one well-formed record."""
-    if f'{separator} "' in block or block.startswith("\n"):
+    # Looking for one character is far quicker than counting it or looking for three, and most logs have no quote.
+    if ('"' in block and f'{separator} "' in block) or block.startswith("\n"):
         return None
-    schema = dict.fromkeys(map(str, range(width)), pl.String)
+    schema, content = dict.fromkeys(map(str, range(width)), pl.String), block.encode()
     try:
         cells = pl.read_csv(
-            block.encode(), has_header=False, separator=separator, schema=schema, missing_columns="insert"
+            content, has_header=False, separator=separator, schema=schema, missing_columns="insert"
         )
     except pl.exceptions.PolarsError:
         return None
-    return cells if cells.height == block.count("\n") + (not block.endswith("\n")) else None
+    line_ends = np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+    return cells if cells.height == line_ends + (not block.endswith("\n")) else None
 
 
 def delimited_sheet(path: Path, encoding: tuple[str, str], reader: Reader) -> Sheet:
