@@ -34,10 +34,9 @@ class Pieces:
 
     def read(self, partition: int, where: pl.Expr | bool = True) -> pl.DataFrame:
         name = f"log/{partition}"
-        is_current = ~pl.col("file_key").is_in(self.stale_files) if self.stale_files else pl.lit(True)
         scans = [
-            place.scan(name).filter(wanted & where).drop("file_key")
-            for place, wanted in ((self.cache, is_current), (self.fresh, pl.lit(True)))
+            place.scan(name).filter(~pl.col("file_key").is_in(stale), where).drop("file_key")
+            for place, stale in ((self.cache, self.stale_files), (self.fresh, ()))
             if place.parts(name)
         ]
         if not scans:
@@ -48,7 +47,7 @@ class Pieces:
 def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
     """A substation is never split, so its figures are complete within one partition.
 
-    Substations take turns in the order in which they were first logged, so a growing log moves none of them.
+    Substations take turns in the order in which they were first logged, so a new one moves no other.
     """
     wanted = max(MIN_PARTITIONS, round(int(feeders["log_rows"].sum()) / partition_rows))
     unit = ("substation", "lone_feeder")
@@ -106,19 +105,13 @@ def deal_out(
     files = inputs.analysed_files(connection, settings)
     if cached_end := _cached_end(cache, feeders, end):
         cached = cache.read("files")
-        kept, changed, stale = (
-            left.join(right, on=files.columns, how=how)["file_key"].to_list()  # type: ignore[arg-type]
-            for left, right, how in (
-                (files, cached, "semi"),
-                (files, cached, "anti"),
-                (cached, files, "anti"),
-            )
-        )
-        usable = inputs.count_outages(connection, kept, cached_end)
+        kept = set(files.join(cached, on=files.columns, how="semi")["file_key"])
+        changed, stale = set(files["file_key"]) - kept, set(cached["file_key"]) - kept
+        usable = inputs.count_outages(connection, list(kept), cached_end)
         if usable >= (1 - MOST_UNCACHED) * int(feeders["log_rows"].sum()):
             batches = chain(
-                inputs.analysed_outages(connection, settings, end, files=changed),
-                inputs.analysed_outages(connection, settings, end, files=kept, start=cached_end),
+                inputs.analysed_outages(connection, settings, end, files=list(changed)),
+                inputs.analysed_outages(connection, settings, end, files=list(kept), start=cached_end),
             )
             _write_pieces(batches, feeders, fresh)
             return Pieces(cache, tuple(stale), fresh)

@@ -74,6 +74,16 @@ def killed_at(stage, root, env):
     return result.stdout.strip()
 
 
+def test_kill_9_while_the_partitions_are_rebuilt_leaves_no_half_cache(tmp_path, prefect):
+    run(make_project(tmp_path, outages=night(1)))
+    drop(tmp_path, "z2.csv", night(2))
+    killed_at("tasks.analyse.partitions flush", tmp_path, prefect.env)
+    assert not (tmp_path / "state" / "partitions_cache").exists()
+    assert published_rows(tmp_path) == (1, 1)
+    run(tmp_path)
+    assert published_rows(tmp_path) == (2, 2)
+
+
 @pytest.mark.parametrize(
     "stages", [STAGES[:4], STAGES[4:]], ids=["ingest and analysis", "audit and publication"]
 )
