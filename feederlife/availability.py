@@ -34,7 +34,8 @@ class StateHistory:
 def _points(log: OutageLog) -> IntArray:
     """Every opening, closing and year's edge, packed so that one sort orders them by feeder and time."""
     fleet, window = log.fleet, log.window
-    rows = log.rows.filter(pl.col("end") > 0, (pl.col("outage_class") != "forced") | ~pl.col("is_momentary"))
+    lasts = (pl.col("end") > 0) & ((pl.col("outage_class") != "forced") | ~pl.col("is_momentary"))
+    rows = log.rows.select(pl.col("code", "tier", "start", "end").filter(lasts))
     code, tier = rows["code"].to_numpy(), rows["tier"].to_numpy()
 
     def packed(feeder: IntArray, instants: IntArray, action: IntArray | int) -> IntArray:
@@ -48,7 +49,8 @@ def _points(log: OutageLog) -> IntArray:
         packed(code, rows["start"].to_numpy(), tier),
         packed(code, rows["end"].to_numpy(), CLOSES + tier),
     )
-    return np.sort(np.concatenate([edges, opens, closes]))
+    # Each of the three is nearly in order already, which only the stable sort gains from.
+    return np.sort(np.concatenate([edges, opens, closes]), kind="stable")
 
 
 def state_history(log: OutageLog) -> StateHistory:

@@ -36,10 +36,13 @@ def _failure_numbers(rows: pl.DataFrame, id_reuse_days: float) -> IntArray:
 
 def find_failures(log: OutageLog, id_reuse_days: float) -> pl.DataFrame:
     """The failures in the window, in the log's order. `row` is the position of each one's first log row."""
-    rows = log.rows.with_row_index("row").filter(pl.col("outage_class") == "forced", ~pl.col("is_momentary"))
-    rows = rows.with_columns(number=_failure_numbers(rows, id_reuse_days), log_rows=pl.lit(1, pl.Int64))
     described = ("cause", "component", "asset_id", "outage_id")
     first = ("row", "code", "feeder", "started_at", "start", "day")
+    is_failure = (pl.col("outage_class") == "forced") & ~pl.col("is_momentary")
+    rows = log.rows.with_row_index("row").select(
+        pl.col(*first, *described, "restored_at", "end").filter(is_failure)
+    )
+    rows = rows.with_columns(number=_failure_numbers(rows, id_reuse_days), log_rows=pl.lit(1, pl.Int64))
     has_steps = pl.col("number").is_duplicated()
     is_known = pl.col("end").null_count() == 0
     merged = (

@@ -30,10 +30,9 @@ class Groups:
     @classmethod
     def from_codes(cls, codes: IntArray, values: FloatArray, size: int) -> "Groups":
         """Group `values` by codes in range(size), ascending within each group."""
-        by_value = np.argsort(values)
-        # Narrow codes get a radix sort.
-        by_code = np.argsort(codes.astype(np.min_scalar_type(size))[by_value], kind="stable")
-        return cls(values[by_value[by_code]], np.bincount(codes, minlength=size))
+        lists = pl.DataFrame({"code": codes, "value": values}).group_by("code").agg(pl.col("value").sort())
+        ascending = lists.sort("code")["value"].explode(empty_as_null=False).to_numpy()
+        return cls(ascending, np.bincount(codes, minlength=size))
 
     def __len__(self) -> int:
         return len(self.counts)

@@ -12,11 +12,11 @@ def _subjects(fleet: Fleet, failures: pl.DataFrame, level: str) -> tuple[pl.Data
     """The level's keys, and the failures that belong to one of them, with its position in `subject`."""
     if level == "component":
         failures = failures.filter(pl.col("component").is_not_null())
-        names = failures["component"].unique().sort().alias("subject")
+        names = failures["component"].unique().cast(pl.String).sort().alias("subject")
         position = codes_of(failures["component"], names)
     else:
         names, of_feeder = fleet.subjects(level)
-        position = np.zeros(failures.height, int) if level == "system" else of_feeder[fleet.codes(failures)]
+        position = of_feeder[failures["code"].to_numpy()]
     keys = names.to_frame().select(pl.lit(level).alias("level"), "subject")
     return keys.head(len(names)), failures.with_columns(subject=position).filter(pl.col("subject") >= 0)
 

@@ -17,7 +17,21 @@ SYSTEM = "all"
 
 
 def codes_of(names: pl.Series, known: pl.Series) -> IntArray:
-    return names.cast(pl.Enum(known)).to_physical().cast(pl.Int64).to_numpy()
+    """Each name's position in `known`."""
+    if names.dtype != pl.Categorical or names.is_empty():
+        return names.cast(pl.Enum(known)).to_physical().cast(pl.Int64).to_numpy()
+    distinct = names.unique()
+    ids = distinct.to_physical().to_numpy()
+    positions = np.zeros(ids.max() + 1, dtype=np.int64)
+    positions[ids] = codes_of(distinct.cast(pl.String), known)
+    return positions[names.to_physical().to_numpy()]
+
+
+def reordered(rows: pl.DataFrame, order: IntArray) -> pl.DataFrame:
+    """Most logs leave several columns empty, and those need not be moved."""
+    empty = [column for column in rows if column.null_count() == rows.height]
+    moved = rows.drop(column.name for column in empty).rechunk()[order]
+    return moved.hstack([column.clear(len(order)) for column in empty]).select(rows.columns)
 
 
 def instant(column: str, window: Window) -> pl.Expr:
@@ -81,7 +95,7 @@ class OutageLog:
     """`rows` are the outages that start before the window ends, ordered by feeder and start.
 
     Beside the canonical columns they carry `code` (the feeder's row in the fleet), `tier` (the class's
-    place in CLASSES), `start` and `end` (instants), and `day` (-1 before the window).
+    place in CLASSES), `start` and `end` (instants), and `day` (-1 before the window). Labels may be categorical.
     """
 
     fleet: Fleet
@@ -98,9 +112,9 @@ class OutageLog:
             end=instant("restored_at", window),
         ).filter(pl.col("start") < int(window.midnights[-1]))
         # NumPy's sort gains from a log already in time order and from narrow codes, and Polars's does not.
-        rows = rows.rechunk()[np.lexsort((rows["ordinal"], rows["start"], rows["code"].shrink_dtype()))]
+        order = np.lexsort((rows["ordinal"], rows["start"], rows["code"].shrink_dtype()))
         day = np.searchsorted(window.midnights, rows["start"].to_numpy(), side="right") - 1
-        return cls(fleet, rows.with_columns(day=day))
+        return cls(fleet, reordered(rows.drop("ordinal").with_columns(day=day), order))
 
     @property
     def window(self) -> Window:

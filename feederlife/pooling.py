@@ -41,7 +41,7 @@ class Blocks:
             np.maximum(fleet.window.days - BLOCK_DAYS * np.arange(size, -1, -1), 0)
         ]
         starts = failures.select(instant("started_at", fleet.window)).to_series().to_numpy()
-        cell = fleet.codes(failures) * size + np.searchsorted(edges, starts, side="right") - 1
+        cell = failures["code"].to_numpy() * size + np.searchsorted(edges, starts, side="right") - 1
         counts = np.bincount(cell, minlength=len(fleet) * size).reshape(len(fleet), size).astype(float)
         return cls(counts, np.diff(np.maximum(edges, fleet.entries[:, None]), axis=1) / HOUR / HOURS_PER_YEAR)
 

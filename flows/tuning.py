@@ -1,5 +1,6 @@
 """Process-wide settings that make a run faster, and change no result."""
 
+import atexit
 import ctypes
 import gc
 import sys
@@ -10,6 +11,8 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 def collect_rarely() -> None:
     """Importing the libraries makes millions of lasting objects, and searching them for garbage only wastes time."""
     gc.set_threshold(100_000)
+    # The search at exit alone takes two seconds.
+    atexit.register(gc.freeze)
 
 
 def reuse_freed_memory() -> None:

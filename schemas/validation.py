@@ -1,5 +1,6 @@
 """pandera schemas for parsed input. A check's name is the reason that users see."""
 
+from datetime import UTC, datetime
 from functools import cache
 
 import pandera.polars as pa
@@ -25,7 +26,8 @@ c = pl.col
 ROW_RULES: dict[str, dict[str, pl.Expr]] = {
     "outages": {
         "it ends before it starts": c("restored_at") >= c("started_at"),
-        f"it starts before {FIRST_PLAUSIBLE_YEAR}": c("started_at").dt.year() >= FIRST_PLAUSIBLE_YEAR,
+        f"it starts before {FIRST_PLAUSIBLE_YEAR}": c("started_at")
+        >= datetime(FIRST_PLAUSIBLE_YEAR, 1, 1, tzinfo=UTC),
     },
     "assets": {
         "it failed before it was installed": c("failed_on") >= c("installed_on"),

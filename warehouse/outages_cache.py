@@ -4,14 +4,13 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-import polars as pl
-
 from schemas.project import Project
 from schemas.tables import TABLES
-from warehouse.database import Connection, fetch, sql, transaction, working_database
+from warehouse import growing_parquet
+from warehouse.database import ROW_GROUP_ROWS, Connection, fetch, sql, transaction, working_database
 from warehouse.inputs import current_outages
 from warehouse.publish import flush, staging_folder
-from warehouse.staging import attached, copy_to_parquet, definition, fill, parquet_path, sink_parquet
+from warehouse.staging import attached, definition, fill, parquet_path
 
 
 def _update_table(connection: Connection, project: Project) -> None:
@@ -39,19 +38,15 @@ def _update_table(connection: Connection, project: Project) -> None:
 
 
 def _update_parquet(connection: Connection, path: Path) -> None:
-    unchanged = fetch(connection, "select file_id from unchanged").to_series()
-    if unchanged.is_empty() or not path.exists():
-        copy_to_parquet(connection, "from staged.outages", path)
-        return
-    # Polars copies last night's rows in half the time that DuckDB takes to write them afresh.
-    old, new = path.rename(path.with_stem("old")), path.with_stem("new")
-    copy_to_parquet(
-        connection, "from staged.outages where file_id not in (select file_id from unchanged)", new
-    )
-    kept, added = (pl.scan_parquet(part, glob=False, hive_partitioning=False) for part in (old, new))
-    sink_parquet(pl.concat([kept.filter(pl.col("file_id").is_in(unchanged.implode())), added]), path)
-    old.unlink()
-    new.unlink()
+    """Adds the new rows where no old one has gone, and otherwise writes them all."""
+    is_kept = "file_id in (select file_id from unchanged)"
+    kept = fetch(connection, f"select count(*) from staged.outages where {is_kept}").item()
+    schema = connection.sql("from staged.outages limit 0").to_arrow_table().schema
+    if kept and growing_parquet.can_grow(path, schema, kept):
+        added = connection.sql(f"from staged.outages where not {is_kept}")
+        growing_parquet.grow(added.to_arrow_reader(ROW_GROUP_ROWS), path)
+    else:
+        growing_parquet.write(connection.sql("from staged.outages").to_arrow_reader(ROW_GROUP_ROWS), path)
 
 
 def stage_outages(project: Project) -> Path:

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import polars as pl
-
 from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
@@ -65,17 +63,10 @@ def parquet_path(folder: Path, name: str) -> Path:
     return folder / "parquet" / f"{name}.parquet"
 
 
-def copy_to_parquet(connection: Connection, query: str, path: Path) -> None:
-    path.parent.mkdir(exist_ok=True)
-    connection.execute(f"copy ({query}) to {literal(path)} (format parquet, dictionary_size_limit 2000)")
-
-
-def sink_parquet(rows: pl.LazyFrame, path: Path) -> None:
-    rows.sink_parquet(path, compression="snappy", row_group_size=ROW_GROUP_ROWS)
-
-
 def export_table(connection: Connection, folder: Path, name: str) -> None:
-    copy_to_parquet(connection, f"from staged.{name}", parquet_path(folder, name))
+    path = parquet_path(folder, name)
+    path.parent.mkdir(exist_ok=True)
+    connection.execute(f"copy staged.{name} to {literal(path)} (format parquet)")
 
 
 def _stage_query(connection: Connection, folder: Path, name: str, query: str) -> None:
@@ -86,7 +77,7 @@ def _stage_query(connection: Connection, folder: Path, name: str, query: str) ->
 
 def _stage_results(connection: Connection, folder: Path, name: str, results: Results) -> None:
     path = parquet_path(folder, name)
-    sink_parquet(results.scan(name), path)
+    results.scan(name).sink_parquet(path, compression="snappy", row_group_size=ROW_GROUP_ROWS)
     connection.execute(definition(TABLES[name]))
     fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
 

@@ -67,7 +67,7 @@ def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> 
         hours=added_time("code", "tier") / HOUR,
         customers_interrupted="customers",
     )
-    feeders = _totals(each, ("code", *GRAIN))
+    feeders = _totals(each, ("code", *GRAIN)).cast({pl.Categorical: pl.String})
     names = fleet.feeders[feeders["code"]]
     subjects: dict[str, pl.Series | pl.Expr] = {
         "feeder": names["feeder"],

@@ -56,6 +56,7 @@ def analyse_fleet(plan: Plan) -> None:
         return
     results, fleet = plan.results, plan.fleet()
     failures = results.scan("failures").select("feeder", "started_at", "component", "repair_hours").collect()
+    failures = failures.with_columns(code=fleet.codes(failures))
     with ThreadPoolExecutor(1) as pool:
         statistics = pool.submit(_statistics, results, fleet, failures)
         _forecasts(plan, fleet, failures)

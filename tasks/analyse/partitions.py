@@ -41,7 +41,7 @@ class Pieces:
         ]
         if not scans:
             return conformed("outages", pl.DataFrame()).with_columns(has_customer_column=True, ordinal=0)
-        return pl.concat(scans).cast(dict.fromkeys(LABELS, pl.String)).collect()
+        return pl.concat(scans).collect()
 
 
 def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
@@ -63,10 +63,10 @@ def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
 def _write_pieces(batches: Iterator[pl.DataFrame], feeders: pl.DataFrame, place: Results) -> None:
     with ThreadPoolExecutor(2) as pool:
         for number, batch in enumerate(batches):
-            part = feeders["part"].gather(codes_of(batch["feeder"], feeders["feeder"]))
             # Labels repeat, and are moved and written faster as codes.
-            coded = batch.with_columns(part, pl.col(LABELS).cast(pl.Categorical))
-            pieces = coded.partition_by("part", as_dict=True, include_key=False)
+            coded = batch.cast(dict.fromkeys(LABELS, pl.Categorical))
+            part = feeders["part"].gather(codes_of(coded["feeder"], feeders["feeder"]))
+            pieces = coded.with_columns(part).partition_by("part", as_dict=True, include_key=False)
             names = (f"log/{partition}" for (partition,) in pieces)
             list(pool.map(place.write, names, pieces.values(), repeat(f"{number:06}")))
 

@@ -24,6 +24,8 @@ def _skeleton(name: str) -> tuple[tuple[str, ...], str]:
 
 def similar_feeders(feeders: pl.DataFrame) -> pl.Series:
     """For each row of `feeder`, `log_rows` and `is_registered`, the better-known name that it resembles."""
+    if feeders["is_registered"].all():
+        return pl.Series("similar_feeder", [None] * feeders.height, dtype=pl.String)
     ranked = feeders.sort("is_registered", "log_rows", "feeder", descending=[True, True, False])
     known: dict[tuple[str, ...], dict[str, tuple[str, int, bool]]] = defaultdict(dict)
     similar = {}

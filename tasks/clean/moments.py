@@ -12,7 +12,8 @@ from tasks.clean.cells import per_distinct, plain
 from tasks.clean.dates import YEARS, Dated, find_date
 
 SECOND = 1_000_000
-DAY = 86_400 * SECOND
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
 EXCEL_1970 = 25_569
 CLOCK = (
     r"^(?:(?<h>\d{1,2})(?: ?[:.h;] ?(?:(?<m>\d\d)(?: ?[:.m] ?(?:(?<s>\d\d(?:[.,]\d+)?)s?)?)?)?)?"
@@ -231,19 +232,30 @@ def read_moments(columns: Sequence[pl.Series], choose: ChooseDay, timezone: str)
     )
 
 
+def _placed(wall: pl.Series, timezone: str, repeated: Literal["null", "earliest", "latest"]) -> pl.Series:
+    local = wall.cast(pl.Datetime("us"))
+    return local.dt.replace_time_zone(timezone, ambiguous=repeated, non_existent="null").dt.epoch("us")
+
+
+def _unambiguous(wall: pl.Series, timezone: str) -> pl.Series:
+    """In a busy log it is quicker to check, hour by hour, that the clocks never moved."""
+    first, last = wall.min(), wall.max()
+    if isinstance(first, int) and isinstance(last, int) and (last - first) // HOUR < len(wall) // 2:
+        hours = pl.int_range(first, last + HOUR, HOUR, eager=True)
+        offsets = (hours - _placed(hours, timezone, "null")).unique()
+        if len(offsets) == 1:
+            return wall - offsets
+    return _placed(wall, timezone, "null")
+
+
 def instants(wall: pl.Series, offset: pl.Series, timezone: str) -> tuple[pl.Series, pl.Series]:
     """Microseconds since 1970 in UTC, at the first and the second passing of an hour that the clocks repeat.
 
     A time that the clocks skipped is read as if they had not yet moved.
     """
-
-    def placed(micros: pl.Series, repeated: Literal["null", "earliest", "latest"]) -> pl.Series:
-        local = micros.cast(pl.Datetime("us"))
-        return local.dt.replace_time_zone(timezone, ambiguous=repeated, non_existent="null").dt.epoch("us")
-
-    plain_times = (wall - offset * SECOND).fill_null(placed(wall, "null"))
+    plain_times = (wall - offset * SECOND).fill_null(_unambiguous(wall, timezone))
     if plain_times.null_count() == wall.null_count():
         return plain_times, plain_times
-    skipped = placed(wall - DAY, "earliest") + DAY
-    first, second = placed(wall, "earliest"), placed(wall, "latest")
+    skipped = _placed(wall - DAY, timezone, "earliest") + DAY
+    first, second = _placed(wall, timezone, "earliest"), _placed(wall, timezone, "latest")
     return plain_times.fill_null(first).fill_null(skipped), plain_times.fill_null(second).fill_null(skipped)

@@ -181,8 +181,12 @@ class BatchParser:
         rows = pl.DataFrame(
             {field.name: self._value(field) for field in self.kind.fields if field.name not in timed}
         )
+        return self._times(rows) if self.reading.kind == "outages" else rows
+
+    def classify(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Parsed outages with their class and component. Other kinds need neither."""
         if self.reading.kind != "outages":
             return rows
         labels = classify.classify(rows["outage_type"], rows["cause"], self.reading.classes)
         component = rows["component"].fill_null(classify.components(rows["cause"]))
-        return self._times(rows).hstack(labels).with_columns(component=component)
+        return rows.hstack(labels).with_columns(component=component)

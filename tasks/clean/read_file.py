@@ -162,8 +162,9 @@ class FileReading:
             for sheet, layout in self.layouts:
                 for heading in layout.absent:
                     self.reader.note(f'no record has the mapped field "{heading}"')
-                for parser, parsed in _read_ahead(self._parsed(sheet, layout)):
-                    self._sort_out(parser, parsed, sheet, sink)
+                parsed = _read_ahead(self._parsed(sheet, layout))
+                for parser, rows in _read_ahead((parser, parser.classify(rows)) for parser, rows in parsed):
+                    self._sort_out(parser, rows, sheet, sink)
         if 2 * self.counts["rejected"] > self.counts["read"]:
             raise RefusedFile(
                 f"{self.counts['rejected']:,} of its {self.counts['read']:,} "

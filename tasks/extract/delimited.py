@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 import polars as pl
@@ -16,7 +15,8 @@ from tasks.extract.sheets import Reader, Sheet, batch_of
 SEPARATORS = ",;\t|"
 # The first block is small because it is read several times over, to find the headings.
 FIRST_BLOCK = 2**18
-BLOCK = 2**25
+# Just under the size from which every allocation is mapped afresh.
+BLOCK = 30_000_000
 MAX_LINES_IN_A_CELL = 200
 
 
@@ -59,35 +59,40 @@ def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]
         position += used
 
 
-def _blocks(stream: TextIO, reader: Reader) -> Iterator[str]:
-    longest_line = reader.limits.cell_characters * 20
-    size = FIRST_BLOCK
-    while block := stream.read(size):
-        parts = [block, stream.readline(longest_line)]
-        if len(parts[1]) >= longest_line:
-            raise csv.Error
-        quotes = sum(part.count('"') for part in parts if '"' in part)
-        while quotes % 2 and len(parts) < MAX_LINES_IN_A_CELL:
-            parts.append(stream.readline(longest_line))
-            quotes += parts[-1].count('"')
-        yield "".join(parts)
-        size = BLOCK
+def _blocks(path: Path, encoding: tuple[str, str], reader: Reader, skips_first_line: bool) -> Iterator[bytes]:
+    """Whole lines, in UTF-8."""
+    longest_line = reader.limits.cell_characters * 80
+    # Latin-1 lets the bytes of a UTF-8 file through as they are, which is far quicker than recoding them.
+    is_utf8, size = encoding == ("utf-8", "strict"), FIRST_BLOCK
+    with open_text(path, ("latin-1", "strict") if is_utf8 else encoding) as stream:
+        if skips_first_line:
+            stream.readline()
+        while block := stream.read(size):
+            parts = [block, stream.readline(longest_line)]
+            if len(parts[1]) >= longest_line:
+                raise csv.Error
+            quotes = sum(part.count('"') for part in parts if '"' in part)
+            while quotes % 2 and len(parts) < MAX_LINES_IN_A_CELL:
+                parts.append(stream.readline(longest_line))
+                quotes += parts[-1].count('"')
+            yield "".join(parts).encode("latin-1" if is_utf8 else "utf-8")
+            size = BLOCK
 
 
-def _regular(block: str, separator: str, width: int) -> pl.DataFrame | None:
+def _regular(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
     """The block split by Polars, if every line is one well-formed record."""
     # Looking for one character is far quicker than counting it or looking for three, and most logs have no quote.
-    if ('"' in block and f'{separator} "' in block) or block.startswith("\n"):
+    if (b'"' in block and f'{separator} "'.encode() in block) or block.startswith(b"\n"):
         return None
-    schema, content = dict.fromkeys(map(str, range(width)), pl.String), block.encode()
+    schema = dict.fromkeys(map(str, range(width)), pl.String)
     try:
         cells = pl.read_csv(
-            content, has_header=False, separator=separator, schema=schema, missing_columns="insert"
+            block, has_header=False, separator=separator, schema=schema, missing_columns="insert"
         )
     except pl.exceptions.PolarsError:
         return None
-    line_ends = np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))
-    return cells if cells.height == line_ends + (not block.endswith("\n")) else None
+    line_ends = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+    return cells if cells.height == line_ends + (not block.endswith(b"\n")) else None
 
 
 def delimited_sheet(path: Path, encoding: tuple[str, str], reader: Reader) -> Sheet:
@@ -104,23 +109,17 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], reader: Reader) -> Sh
     reader.check_width(width)
 
     def batches() -> Iterator[pl.DataFrame]:
-        row = 1
-        with open_text(path, encoding) as stream:
-            if declared:
-                stream.readline()
-                row += 1
-            try:
-                for block in _blocks(stream, reader):
-                    batch = _regular(block, separator, max(width, 1))
-                    if batch is None:
-                        records = list(_records(block.removesuffix("\n").split("\n"), separator, usual))
-                        reader.check_width(max(map(len, records)))
-                        batch = batch_of(records, range(len(records)))
-                    yield batch.with_columns(
-                        row=pl.int_range(row, row + batch.height), flaw=pl.lit(None, pl.String)
-                    )
-                    row += batch.height
-            except csv.Error:
-                raise reader.long_cell(row) from None
+        row = 2 if declared else 1
+        try:
+            for block in _blocks(path, encoding, reader, bool(declared)):
+                batch = _regular(block, separator, max(width, 1))
+                if batch is None:
+                    records = list(_records(block.decode().removesuffix("\n").split("\n"), separator, usual))
+                    reader.check_width(max(map(len, records)))
+                    batch = batch_of(records, range(len(records)))
+                yield batch.with_columns(row=pl.int_range(row, row + batch.height), flaw=pl.lit(None, pl.String))
+                row += batch.height
+        except csv.Error:
+            raise reader.long_cell(row) from None
 
     return Sheet(batches, separator=separator)
