@@ -23,6 +23,7 @@ wheel: install
 
 docs: install
 	$(BIN)/python -m scripts.generate_docs
+	$(BIN)/python -m scripts.list_interface
 
 bench: .venv/.dev .venv/.peers
 	$(BIN)/python -m benchmarks $(ONLY)

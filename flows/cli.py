@@ -34,7 +34,7 @@ def _between(low: int, high: int) -> Callable[[str], int]:
     return whole_number
 
 
-def _parser() -> argparse.ArgumentParser:
+def command_line() -> argparse.ArgumentParser:
     style: dict[str, Any] = {"epilog": EXIT_STATUSES, "formatter_class": argparse.RawDescriptionHelpFormatter}
     parser = argparse.ArgumentParser(
         "feederlife", description="Turns a utility's outage logs into a reliability warehouse.", **style
@@ -128,7 +128,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = _parser()
+    parser = command_line()
     arguments = parser.parse_args(argv)
     if arguments.version:
         from importlib.metadata import version

@@ -1,0 +1,44 @@
+"""What a release offered keeps working, and what it stored keeps opening."""
+
+import shutil
+import tarfile
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from scripts.list_interface import RECORD, interface, recorded
+from tests.support.pipeline import RESULTS, assert_same_tables, drop, query, run
+
+
+def test_no_public_name_has_gone_or_changed():
+    assert sorted(recorded() - interface()) == []
+    assert sorted(interface() - recorded()) == [], "run make docs"
+
+
+@pytest.mark.parametrize("archive", sorted(RECORD.parent.glob("*.tar.xz")), ids=lambda path: path.name)
+def test_a_project_stored_by_a_release_carries_on(tmp_path, archive):
+    """Each archive holds two runs on 31 outages, with a rejected row, a correction and a withdrawn file."""
+    root, afresh = tmp_path / "stored", tmp_path / "afresh"
+    with tarfile.open(archive) as members:
+        members.extractall(root, filter="data")
+    shutil.copytree(root, afresh, ignore=shutil.ignore_patterns("state", "mistake.csv"))
+    shutil.rmtree(root / "inbox")
+    for each in (root, afresh):
+        drop(each, "d.csv", "outage_id,feeder,started_at,duration_minutes\n31,B,2024-02-02 10:00,45\n")
+        run(each)
+
+    assert_same_tables(
+        root, afresh, [name for name in RESULTS if name not in ("result_history", "source_files")]
+    )
+    assert query(root, "select count(*), sum(duration_minutes) from outages").row(0) == (32, 30 * 60 + 7 + 45)
+    assert_frame_equal(
+        pl.read_parquet(root / "published/parquet/outages.parquet"), query(root, "from outages")
+    )
+    assert (
+        query(root, "from source_files where status = 'withdrawn'")["source_file"]
+        .item()
+        .endswith("mistake.csv")
+    )
+    assert query(root, "select count(*) from pipeline_runs where status = 'published'").item() == 3
+    assert query(root, "select count(distinct as_of) from result_history").item() == 3
