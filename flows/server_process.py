@@ -12,11 +12,15 @@ from typing import Any
 
 from flows.tuning import collect_rarely
 
-TEMPORARY_SETTINGS = {
-    "PREFECT_SERVER_UI_ENABLED": "false",
-    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
-}
+# Nobody will look at a temporary server's history, and it has no automations.
+OFF_WHEN_TEMPORARY = (
+    "PREFECT_SERVER_UI_ENABLED",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED",
+)
 
 
 def _empty_database() -> Path:
@@ -41,7 +45,7 @@ def main(host: str, port: int, is_temporary: bool) -> None:
     home = Path(os.environ["PREFECT_HOME"])
     os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
     os.environ.setdefault("PREFECT_SERVER_UI_STATIC_DIRECTORY", str(home / "ui"))
-    os.environ.update(TEMPORARY_SETTINGS if is_temporary else {})
+    os.environ.update(dict.fromkeys(OFF_WHEN_TEMPORARY if is_temporary else (), "false"))
     servers: list[Any] = []
 
     def watch_parent() -> None:

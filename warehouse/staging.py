@@ -1,7 +1,9 @@
 """Builds the next publication aside, where the audit can look at it."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from schemas.columns import Table
@@ -13,6 +15,7 @@ from warehouse.results import Results
 
 # BI drivers still bundle DuckDB 1.x, which cannot open newer storage.
 STORAGE_VERSION = "v1.0.0"
+ACCOUNTS = ("rejected_rows", "source_files")
 # These are filled from the working database once the audit has had its say.
 RECORDS = {"pipeline_runs": "runs", "quality_checks": "checks", "result_history": "history"}
 
@@ -75,22 +78,27 @@ def _stage_query(connection: Connection, folder: Path, name: str, query: str) ->
     export_table(connection, folder, name)
 
 
-def _stage_results(connection: Connection, folder: Path, name: str, results: Results) -> None:
+def _join_parts(results: Results, folder: Path, name: str) -> Path:
     path = parquet_path(folder, name)
     results.scan(name).sink_parquet(path, compression="snappy", row_group_size=ROW_GROUP_ROWS)
-    connection.execute(definition(TABLES[name]))
-    fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
+    return path
 
 
 def stage_tables(project: Project, folder: Path, results: Results) -> None:
     """Adds every other table to the outages in `folder`, in both forms. The records are still empty."""
-    with staged_database(project, folder) as connection, transaction(connection):
+    analysed = [name for name in TABLES if name not in ("outages", *ACCOUNTS)]
+    with (
+        staged_database(project, folder) as connection,
+        transaction(connection),
+        ThreadPoolExecutor(1) as pool,
+    ):
+        paths = pool.map(partial(_join_parts, results, folder), analysed)
         connection.execute("drop table staged.contents")
-        for name in TABLES:
-            if name in ("rejected_rows", "source_files"):
-                _stage_query(connection, folder, name, f"from derived.{name}")
-            elif name != "outages":
-                _stage_results(connection, folder, name, results)
+        for name in ACCOUNTS:
+            _stage_query(connection, folder, name, f"from derived.{name}")
+        for name, path in zip(analysed, paths):
+            connection.execute(definition(TABLES[name]))
+            fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
 
 
 def stage_record(connection: Connection, folder: Path, name: str) -> None:

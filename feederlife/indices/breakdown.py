@@ -51,7 +51,7 @@ def _share(name: str, *within: str) -> pl.Expr:
 def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> pl.DataFrame:
     """Sums for each feeder and substation, and these feeders' part of the system's, from `interruptions`."""
     years = fleet.window.years
-    is_failure = pl.col("row").is_in(failures["row"].implode())
+    is_failure = np.isin(rows["row"].to_numpy(), failures["row"].to_numpy(), kind="table")
     each = rows.select(
         "code",
         "outage_class",
@@ -60,7 +60,7 @@ def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> 
         year=pl.lit(pl.Series(years.of_day(rows["day"].to_numpy()) + fleet.window.first_day.year)),
         outages=1,
         momentary_outages="is_momentary",
-        failures=is_failure,
+        failures=pl.lit(pl.Series(is_failure)),
         unknown_ends=pl.col("end").is_null(),
         unknown_customers=pl.col("customers").is_null(),
         assumed_customers="is_assumed",

@@ -23,9 +23,10 @@ NESTING = np.kron(np.triu(np.ones((len(SCOPES), len(SCOPES)))), np.triu(np.ones(
 
 def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
     """Each row's contribution to every sum; an empty array where no row contributes."""
-    events = momentary_events(rows).rename({"customers": "event_customers"})
-    rows = rows.hstack(
-        rows.select("row").join(events, on="row", how="left", maintain_order="left").drop("row")
+    events = momentary_events(rows)
+    nothing = pl.repeat(None, rows.height, dtype=pl.Float64, eager=True)
+    rows = rows.with_columns(
+        event_customers=nothing.scatter(rows["row"].search_sorted(events["row"]), events["customers"])
     )
     sustained, registered = ~pl.col("is_momentary"), pl.col("customers_served").is_not_null()
     counted, momentary = sustained & registered, ~sustained & registered
@@ -107,15 +108,17 @@ class _Summer:
     def _sums(
         self, code: IntArray, period: IntArray, cell: IntArray, measures: dict[str, FloatArray]
     ) -> dict[str, FloatArray]:
-        """Units by periods by cells. Rows outside the periods go to a last place, which is dropped."""
+        """Units by periods by cells, of the rows inside the periods."""
         size = prod(self.shape)
-        place = (self.unit_of_feeder[code] * len(self.periods) + period) * CELLS + cell
-        place[period < 0] = size
+        inside = np.flatnonzero(period >= 0) if period.min(initial=0) < 0 else slice(None)
+        place = (self.unit_of_feeder[code[inside]] * len(self.periods) + period[inside]) * CELLS + cell[
+            inside
+        ]
 
         def summed(values: FloatArray) -> FloatArray:
             # A measure that is zero throughout comes with no values.
             return (
-                np.bincount(place, values, size)[:size].astype(float, copy=False)
+                np.bincount(place, values[inside], size).astype(float, copy=False)
                 if len(values)
                 else np.zeros(size)
             )

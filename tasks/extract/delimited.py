@@ -117,7 +117,9 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], reader: Reader) -> Sh
                     records = list(_records(block.decode().removesuffix("\n").split("\n"), separator, usual))
                     reader.check_width(max(map(len, records)))
                     batch = batch_of(records, range(len(records)))
-                yield batch.with_columns(row=pl.int_range(row, row + batch.height), flaw=pl.lit(None, pl.String))
+                yield batch.with_columns(
+                    row=pl.int_range(row, row + batch.height), flaw=pl.lit(None, pl.String)
+                )
                 row += batch.height
         except csv.Error:
             raise reader.long_cell(row) from None

@@ -1,5 +1,6 @@
 """The four charts of one feeder."""
 
+from collections import defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -67,15 +68,21 @@ def _fit_charts(failures: pl.DataFrame, fits: pl.DataFrame, curve: pl.DataFrame)
     ]
 
 
+def _by_feeder(rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    return defaultdict(
+        rows.clear, {name: own for (name,), own in rows.partition_by("feeder", as_dict=True).items()}
+    )
+
+
 def feeder_charts(findings: Findings, names: list[str], end: datetime) -> list[dict[str, Any]]:
     failures, fits, growth, curves = (
-        findings(f"feeder_{name}", names=names) for name in ("failures", "fits", "growth", "curves")
+        _by_feeder(findings(f"feeder_{name}", names=names))
+        for name in ("failures", "fits", "growth", "curves")
     )
     pages = []
     for name in names:
-        own = failures.filter(feeder=name)
-        charts = [_cumulative(own, growth.filter(feeder=name).row(0, named=True), end)]
-        if (own_fits := fits.filter(feeder=name)).height:
-            charts += _fit_charts(own, own_fits, curves.filter(feeder=name))
+        charts = [_cumulative(failures[name], growth[name].row(0, named=True), end)]
+        if fits[name].height:
+            charts += _fit_charts(failures[name], fits[name], curves[name])
         pages.append({"name": name, "charts": charts})
     return pages

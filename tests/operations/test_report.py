@@ -96,3 +96,13 @@ def test_the_next_report_says_what_is_new_and_charts_only_the_most_urgent(tmp_pa
         "#to-do"
     )
     assert page.locator("#feeder-choice option").count() == 4
+
+
+def test_a_fall_too_small_to_show_has_no_minus_sign(tmp_path, page):
+    head = "feeder,start,duration_minutes,customers\n"
+    log = f"{head}A,2023-01-02 10:00,60,1\nA,2023-12-20 10:00,60,500\n"
+    run(make_project(tmp_path, outages=log, feeders="feeder,customers_served\nA,1000\n"))
+    drop(tmp_path, "z.csv", f"{head}A,2024-01-05 10:00,60,0\n")
+    run(tmp_path)
+    visit(page, tmp_path)
+    assert "SAIFI 0.50 (+0.00 since 2023-12-20)" in page.inner_text("#changes")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import duckdb
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 from polars.testing import assert_frame_equal
 
@@ -91,14 +92,15 @@ def test_outages_written_over_several_nights_are_the_current_ones_in_both_forms(
     def minutes_by_id():
         run(tmp_path)
         table = query(tmp_path, "from outages")
-        copy = pl.read_parquet(tmp_path / "published" / "parquet" / "outages.parquet")
-        assert_frame_equal(copy, table, check_row_order=False)
+        assert_frame_equal(pl.read_parquet(copy), table, check_row_order=False)
         return sorted(table.select("outage_id", "duration_minutes").rows())
 
-    heading = LOG.splitlines()[0]
+    heading, copy = LOG.splitlines()[0], tmp_path / "published" / "parquet" / "outages.parquet"
     make_project(tmp_path, outages=LOG)
+    assert minutes_by_id() == [("1", 60), ("2", 60)]
     drop(tmp_path, "untouched.csv", f"{heading}\n3,B,2024-03-26 11:00,30\n")
     assert minutes_by_id() == [("1", 60), ("2", 60), ("3", 30)]
+    assert pq.read_metadata(copy).num_row_groups == 2, "the new row was added, and the old ones not rewritten"
     drop(tmp_path, "z.csv", f"{heading}\n2,A,2024-03-26 10:00,7\n4,B,2024-03-27 10:00,40\n")
     assert minutes_by_id() == [("1", 60), ("2", 7), ("3", 30), ("4", 40)]
     with database.working_database(Project.open(tmp_path)) as connection:

@@ -1,3 +1,6 @@
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
 import pytest
 
 from tests.support.reading import accepted, read
@@ -166,6 +169,25 @@ def test_daylight_saving(tmp_path, start, end, stated, minutes):
         tmp_path, f"feeder,start,end,duration_minutes\nA,{start},{end},{stated}\n", zone="America/New_York"
     )
     assert (result.accepted["duration_minutes"].item(), result.outcome.durations_disagreeing) == (minutes, 0)
+
+
+@pytest.mark.parametrize(
+    ("zone", "first"),
+    [
+        ("America/New_York", "2024-07-01 00:00"),
+        ("America/New_York", "2024-03-09 12:00"),
+        ("America/New_York", "2024-03-09 02:40"),
+        ("America/New_York", "2024-11-02 12:00"),
+        ("America/New_York", "2024-11-03 01:10"),
+        ("Australia/Lord_Howe", "2024-04-06 12:15"),
+        ("Australia/Lord_Howe", "2024-10-05 12:45"),
+    ],
+)
+def test_a_busy_day_is_placed_as_zoneinfo_places_it(tmp_path, zone, first):
+    walls = [datetime.fromisoformat(first) + timedelta(minutes=5 * step) for step in range(288)]
+    log = "feeder,start\n" + "".join(f"F{n},{wall}\n" for n, wall in enumerate(walls))
+    found = read(tmp_path, log, zone=zone).accepted["started_at"].dt.convert_time_zone("UTC")
+    assert found.to_list() == [wall.replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for wall in walls]
 
 
 @pytest.mark.parametrize(
