@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler
 import httpx
 import pytest
 
-from flows.cli import _parser
+from flows.cli import command_line
 from tests.support.pipeline import RESULTS, drop, make_project, query, run
 from tests.support.servers import (
     BIN,
@@ -211,5 +211,5 @@ def test_the_work_pool_deployment_runs_on_a_process_worker(tmp_path, prefect):
 def test_the_service_unit_starts_a_real_command_in_a_folder_it_may_write():
     unit = configparser.ConfigParser()
     unit.read(ROOT / "deployments" / "feederlife.service")
-    arguments = _parser().parse_args(shlex.split(unit["Service"]["ExecStart"])[1:])
+    arguments = command_line().parse_args(shlex.split(unit["Service"]["ExecStart"])[1:])
     assert (arguments.command, str(arguments.project)) == ("serve", unit["Service"]["ReadWritePaths"])
