@@ -1,11 +1,15 @@
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-import flows  # noqa: F401  (switches usage reports off before any library is imported)
+from flows import tuning  # Also switches usage reports off, before any library is imported.
 from tasks.demo import write_demo
 from tests.support.pipeline import run
 
 pytest_plugins = ["tests.support.servers"]
+
+# As the command does.
+tuning.collect_rarely()
+tuning.reuse_freed_memory()
 
 settings.register_profile(
     "seeded",
