@@ -19,8 +19,7 @@ from tests.support.servers import background, environment, eventually, feederlif
 # Runs the real command, and kills it outright, or pauses it, once the named function has returned.
 KILLER = """
 import importlib, os, signal, sys
-from flows import tuning
-tuning.collect_rarely()
+import flows
 module, name = importlib.import_module(sys.argv[1]), sys.argv[2]
 original = getattr(module, name)
 
