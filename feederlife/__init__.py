@@ -3,16 +3,16 @@
 from feederlife.assets.inspection import InspectionModel, maintained_life
 from feederlife.assets.lifetimes import fit_lifetimes
 from feederlife.assets.transformer_model import TransformerModel, thesis_formula_life
-from feederlife.bartlett import exponential_tests
-from feederlife.curves import reliability_curves
-from feederlife.fitting import fit_distributions
-from feederlife.from_log import failure_forecasts, feeder_reliability, forecast_backtests
-from feederlife.growth import growth_models
+from feederlife.core.markov import MarkovChain, discrete_remaining_life
+from feederlife.distributions.fitting import fit_distributions
 from feederlife.indices.major_events import major_event_days
-from feederlife.markov import MarkovChain, discrete_remaining_life
 from feederlife.network.load_points import network_reliability
-from feederlife.polynomial import failure_rate_model
-from feederlife.trends import trend_tests
+from feederlife.outage_frames import failure_forecasts, feeder_reliability, forecast_backtests
+from feederlife.statistics.bartlett import exponential_tests
+from feederlife.statistics.curves import reliability_curves
+from feederlife.statistics.growth import growth_models
+from feederlife.statistics.polynomial import failure_rate_model
+from feederlife.statistics.trends import trend_tests
 
 __all__ = [
     "InspectionModel",

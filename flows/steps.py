@@ -1,23 +1,22 @@
-"""The pipeline's steps as Prefect tasks, under the names that the UI shows."""
+"""Runs the pipeline's steps as Prefect tasks, and its stages as subflows."""
 
 import logging
-from collections.abc import Callable
-from contextlib import suppress
-from typing import ParamSpec, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import Any
 
-from prefect import Task, get_run_logger
+import polars as pl
+from prefect import Flow, Task, get_run_logger, unmapped
 from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import MissingContextError
+from prefect.task_runners import TaskRunner
 
-from flows import artifacts
-from tasks import ingest, publication
-from tasks.analyse import assets, feeders, fleet, network, plan
+from flows import alerts, artifacts
+from flows.compute import task_runner
+from schemas.project import Project
+from tasks.pipeline import Orchestrator, Result
 from tasks.progress import log
-from warehouse import outages_cache
-from warehouse import publish as publishing
-
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
 
 
 class _ToPrefect(logging.Handler):
@@ -30,25 +29,56 @@ log.addHandler(_ToPrefect())
 log.propagate = False
 
 
-def _step(name: str, function: Callable[Arguments, Result]) -> Task[Arguments, Result]:
-    return Task(function, name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
+def _task(title: str, function: Callable[..., Result]) -> Task[..., Result]:
+    return Task(function, name=title, task_run_name=title, cache_policy=NO_CACHE, persist_result=False)
 
 
-pull_sources = _step("Pull sources", ingest.pull_sources)
-read_files = _step("Read, validate and classify", ingest.read_files)
-store_files = _step("Store rows", ingest.store_files)
+class PrefectOrchestrator(Orchestrator):
+    def __init__(self, project: Project) -> None:
+        self.project = project
 
-plan_analysis = _step("Set the window", plan.plan_analysis)
-find_major_event_days = _step("Find major event days", feeders.find_major_event_days)
-analyse_partition = _step("Analyse feeders", feeders.analyse_partition)
-analyse_fleet = _step("Pool and rank feeders", fleet.analyse_fleet)
-analyse_network = _step("Predict load point reliability", network.analyse_network)
-analyse_assets = _step("Estimate asset life", assets.analyse_assets)
+    @cached_property
+    def _compute(self) -> tuple[TaskRunner[Any], int]:
+        return task_runner(self.project.settings.compute)
 
-stage_outages = _step("Write outages aside", outages_cache.stage_outages)
-stage = _step("Write tables aside", publication.stage)
-audit = _step("Audit", publication.audit)
-complete = _step("Write the report", publication.complete)
-publish = _step("Publish", publishing.publish)
-copy_to_postgres = _step("Copy to PostgreSQL", publication.copy_to_postgres)
-show_findings = _step("Show findings", artifacts.show_findings)
+    @property
+    def parallel(self) -> int:
+        return self._compute[1]
+
+    def step(self, title: str, function: Callable[..., Result], *arguments: Any) -> Result:
+        return _task(title, function)(*arguments)
+
+    def map(
+        self, title: str, function: Callable[..., Result], shared: Sequence[Any], items: Sequence[Any]
+    ) -> list[Result]:
+        return _task(title, function).map(*map(unmapped, shared), items).result() if items else []
+
+    def stage(self, title: str, function: Callable[[], Result]) -> Result:
+        """A subflow, because the task runner depends on settings that are read only once the flow has begun."""
+
+        def steps() -> Result:
+            return function()
+
+        name = f"feederlife-{title.lower()}"
+        return Flow(
+            steps, name=name, flow_run_name=title, task_runner=self._compute[0], persist_result=False
+        )()
+
+    @contextmanager
+    def alongside(
+        self, title: str, function: Callable[..., Result], *arguments: Any
+    ) -> Iterator[Callable[[], Result]]:
+        future = _task(title, function).submit(*arguments)
+        try:
+            yield future.result
+        finally:
+            future.wait()
+
+    def alert(self, name: str, message: str) -> None:
+        alerts.alert(self.project.root, name, message)
+
+    def show_checks(self, checks: pl.DataFrame) -> None:
+        artifacts.show_checks(checks)
+
+    def show_findings(self, file_ids: list[str]) -> None:
+        self.step("Show findings", artifacts.show_findings, self.project, file_ids)

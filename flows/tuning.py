@@ -11,7 +11,7 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 def collect_rarely() -> None:
     """Importing the libraries makes millions of lasting objects, and searching them for garbage only wastes time."""
     gc.set_threshold(100_000)
-    # The search at exit alone takes two seconds.
+    # Freezing skips the garbage collection at exit, which takes two seconds.
     atexit.register(gc.freeze)
 
 

@@ -1,6 +1,6 @@
 """The Great Expectations suites: gates that stop a publication, and warnings that travel with it.
 
-Each check judges one measurement, made by warehouse/measurements.py, with a row for each subject.
+Each check judges one measurement, made by warehouse/publication/measurements.py, with a row for each subject.
 """
 
 from dataclasses import dataclass
@@ -59,6 +59,24 @@ GATES = (
         is_equality=True,
     ),
     Check("failures_add_up", "error", "Every table counts the same failures", is_equality=True),
+    Check(
+        "failures_match_the_log",
+        "error",
+        "Each feeder has the failures that SQL counts in the stored rows",
+        is_equality=True,
+    ),
+    Check(
+        "customer_minutes_match_the_log",
+        "error",
+        "The breakdown and the indices have the customer-minutes that SQL sums from the stored rows",
+        high=ROUNDING,
+    ),
+    Check(
+        "every_feeder_has_its_row",
+        "error",
+        "Tables by feeder have one row for each feeder in the stored rows",
+    ),
+    Check("every_asset_has_its_row", "error", "Tables by asset have one row for each asset in service"),
     Check("caidi_is_saidi_over_saifi", "error", "CAIDI = SAIDI / SAIFI", high=ROUNDING),
     Check("asai_matches_saidi", "error", "ASAI = 1 - SAIDI / the period's length", high=ROUNDING),
     Check("availability_adds_up", "error", "The shares of time in a feeder's states sum to 1", high=ROUNDING),

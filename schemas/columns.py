@@ -1,6 +1,7 @@
 """How a column and a table are declared."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -21,12 +22,22 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Coverage:
+    """A table's promise of exactly one row for each feeder, or asset in service, among the rows that match `where`."""
+
+    population: Literal["feeders", "assets", "transformers", "breakers"]
+    column: str
+    where: str = "true"
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     meaning: str
     grain: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
+    covers: Coverage | None = None
 
     @property
     def names(self) -> list[str]:
@@ -37,8 +48,10 @@ class Table:
         return f"{self.meaning}. One row per {self.grain}."
 
 
-def table(name: str, meaning: str, grain: str, key: str, *columns: Column) -> Table:
-    return Table(name, meaning, grain, tuple(key.split()), columns)
+def table(
+    name: str, meaning: str, grain: str, key: str, *columns: Column, covers: Coverage | None = None
+) -> Table:
+    return Table(name, meaning, grain, tuple(key.split()), columns, covers)
 
 
 def text(name: str, meaning: str, values: str = "") -> Column:

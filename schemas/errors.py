@@ -7,6 +7,10 @@ class FeederlifeError(Exception):
     exit_status = 1
 
 
+class Defect(RuntimeError):
+    """One part of the program broke its own declaration. Users are asked to report it."""
+
+
 class UsageError(FeederlifeError):
     """The call or the settings are wrong."""
 

@@ -1,11 +1,15 @@
-"""The six kinds of input: their canonical columns, and the headings that each is known by."""
+"""The kinds of input: their canonical columns, their rules, and the headings that each column is known by.
 
+The settings, the command line, the inbox folders, the stored tables and the docs all follow `INPUTS`.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from datetime import UTC, datetime
+from operator import ge, le, ne
+from typing import Any
 
 from schemas.columns import ASSET_ID, ASSET_TYPE, FEEDER, Column, amount, count, day, flag, moment, text
-
-Kind = Literal["outages", "feeders", "assets", "inspections", "sections", "nodes"]
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,27 @@ class Field:
 
 
 @dataclass(frozen=True)
+class Rule:
+    """A comparison of two columns. A row that breaks it contradicts itself, and is rejected for `reason`."""
+
+    reason: str
+    left: str
+    holds: Callable[[Any, Any], Any]
+    right: str | datetime
+
+
+@dataclass(frozen=True)
 class Input:
     # Rows that agree on these columns describe the same thing.
     identity: tuple[str, ...]
     fields: tuple[Field, ...]
+    rules: tuple[Rule, ...] = ()
+    # A register has one row for each thing. A log may have several, such as the steps of a restoration.
+    is_register: bool = True
+    # Where inputs spell a name differently, the spelling of the lowest rank is shown.
+    spelling_rank: int = 9
+    # What reading adds to each row, beside the canonical columns.
+    labels: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -129,6 +150,13 @@ OUTAGES = Input(
             "mw interrupted, kw interrupted, mw intrpt, mw lost, kw lost, load, carga, charge, kw, mw",
         ),
     ),
+    rules=(
+        Rule("it ends before it starts", "restored_at", ge, "started_at"),
+        Rule("it starts before 1950", "started_at", ge, datetime(1950, 1, 1, tzinfo=UTC)),
+    ),
+    is_register=False,
+    spelling_rank=5,
+    labels=("outage_class", "class_rule"),
 )
 FEEDERS = Input(
     ("feeder", "valid_from"),
@@ -153,6 +181,7 @@ FEEDERS = Input(
             "effective from, effective date, as of",
         ),
     ),
+    spelling_rank=1,
 )
 ASSETS = Input(
     ("asset_id",),
@@ -179,6 +208,13 @@ ASSETS = Input(
         ),
         Field(count("trip_limit", "Short-circuit trips allowed in total"), "max trips"),
     ),
+    rules=(
+        Rule("it failed before it was installed", "failed_on", ge, "installed_on"),
+        Rule("it was retired before it was installed", "retired_on", ge, "installed_on"),
+        Rule("it failed after it was retired", "failed_on", le, "retired_on"),
+        Rule("it failed before observed_from, when records began", "failed_on", ge, "observed_from"),
+    ),
+    spelling_rank=2,
 )
 INSPECTIONS = Input(
     ("asset_id", "inspected_on"),
@@ -217,6 +253,7 @@ INSPECTIONS = Input(
             count("trips", "Short-circuit trips since the last inspection"), "trip count, short circuit trips"
         ),
     ),
+    is_register=False,
 )
 SECTIONS = Input(
     ("section",),
@@ -261,6 +298,8 @@ SECTIONS = Input(
         COMPONENT,
         LENGTH,
     ),
+    rules=(Rule("both of its ends are the same node", "from_node", ne, "to_node"),),
+    spelling_rank=4,
 )
 NODES = Input(
     ("node",),
@@ -276,6 +315,7 @@ NODES = Input(
         AVERAGE_LOAD,
         OPTIONAL_FEEDER,
     ),
+    spelling_rank=3,
 )
 
 INPUTS: dict[str, Input] = {
@@ -286,5 +326,3 @@ INPUTS: dict[str, Input] = {
     "sections": SECTIONS,
     "nodes": NODES,
 }
-# What reading adds to each outage row, beside the canonical columns.
-OUTAGE_LABELS = ("outage_class", "class_rule")

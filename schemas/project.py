@@ -89,14 +89,6 @@ class Project:
         return self.state / "working.duckdb"
 
     @property
-    def outages_cache(self) -> Path:
-        return self.state / "outages_cache"
-
-    @property
-    def partitions_cache(self) -> Path:
-        return self.state / "partitions_cache"
-
-    @property
     def raw_copies(self) -> Path:
         return self.state / "raw"
 

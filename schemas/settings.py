@@ -1,13 +1,17 @@
 """Every setting of feederlife.toml, with its default and its meaning."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from schemas import setting_checks as checks
-from schemas.inputs import INPUTS, Kind
+from schemas.inputs import INPUTS
 
+if TYPE_CHECKING:
+    Kind = str
+else:
+    Kind = Literal[tuple(INPUTS)]
 TimeZone = Annotated[str, AfterValidator(checks.time_zone)]
 VariableName = Annotated[str, AfterValidator(checks.variable_name)]
 Heading = str | Annotated[int, Field(ge=1, strict=True)]
@@ -30,7 +34,7 @@ class Classes(Section):
     forced: list[str] = setting([], "Words or phrases that mean a fault of your own")
 
 
-class Reading(Section):
+class ReadOptions(Section):
     """The settings of a source that decide what its files say. Changing one rereads its history."""
 
     kind: Kind = setting("outages", "What the files hold")
@@ -70,7 +74,7 @@ class Reading(Section):
         return self
 
 
-class Source(Reading):
+class Source(ReadOptions):
     name: str = setting(..., "A name of your choice; part of each outage's identity", min_length=1)
     url: Annotated[str, AfterValidator(checks.url)] | None = setting(
         None, "A path, glob or fsspec URL; else inbox/<kind>"
@@ -252,6 +256,11 @@ class Compute(Section):
     )
     partition_rows: int = setting(
         500_000, "Outage rows in an average unit of work; fewer need less memory", ge=1
+    )
+    audit_cells: int = setting(
+        1_000_000,
+        "Largest table that Great Expectations tests in memory; SQL applies its rules to larger ones",
+        ge=0,
     )
     database_memory_gib: float = setting(1.0, "Memory that DuckDB may use before it spills to disk", ge=0.25)
 

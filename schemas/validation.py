@@ -1,6 +1,5 @@
 """pandera schemas for parsed input. A check's name is the reason that users see."""
 
-from datetime import UTC, datetime
 from functools import cache
 
 import pandera.polars as pa
@@ -19,24 +18,8 @@ DTYPES: dict[str, pl.DataType] = {
 }
 # No count or measurement comes near this, and products of such numbers still fit a double.
 LARGEST = 1e15
-FIRST_PLAUSIBLE_YEAR = 1950
 
 c = pl.col
-# A row that breaks one of these contradicts itself, so no part of it can be trusted.
-ROW_RULES: dict[str, dict[str, pl.Expr]] = {
-    "outages": {
-        "it ends before it starts": c("restored_at") >= c("started_at"),
-        f"it starts before {FIRST_PLAUSIBLE_YEAR}": c("started_at")
-        >= datetime(FIRST_PLAUSIBLE_YEAR, 1, 1, tzinfo=UTC),
-    },
-    "assets": {
-        "it failed before it was installed": c("failed_on") >= c("installed_on"),
-        "it was retired before it was installed": c("retired_on") >= c("installed_on"),
-        "it failed after it was retired": c("failed_on") <= c("retired_on"),
-        "it failed before observed_from, when records began": c("failed_on") >= c("observed_from"),
-    },
-    "sections": {"both of its ends are the same node": c("from_node") != c("to_node")},
-}
 
 
 def _rule(reason: str, holds: pl.Expr) -> pa.Check:
@@ -51,7 +34,11 @@ def _range_checks(column: Column) -> list[pa.Check]:
 def input_schema(kind: str) -> pa.DataFrameSchema:
     """A failed column check on an optional value blanks that value. Any other failure rejects the row."""
     fields = INPUTS[kind].fields
-    rules = ROW_RULES.get(kind, {}) | {
+    rules = {
+        rule.reason: rule.holds(c(rule.left), c(rule.right) if isinstance(rule.right, str) else rule.right)
+        for rule in INPUTS[kind].rules
+    }
+    rules |= {
         f"{field.name} is not one of {', '.join(field.column.values)}": c(field.name).is_in(
             field.column.values
         )

@@ -13,7 +13,8 @@ from schemas.audit import GATES, warnings
 from schemas.inputs import INPUTS
 from schemas.project import section_of
 from schemas.settings import Inspection, Quality, Settings
-from schemas.tables import THEMES
+from schemas.tables import TABLES, THEMES
+from tasks.analyse import ANALYSES
 
 DOCS = Path(__file__).parents[1] / "docs"
 NOTICE = "<!-- Written by `make docs`. Edit the code in schemas/ instead. -->"
@@ -39,6 +40,11 @@ def data_dictionary() -> Iterator[str]:
             yield from ("", f"### {table.name}", "", f"{table.description} Key: `{'`, `'.join(table.key)}`.")
             yield from _table("Column", "Type", "Meaning")
             yield from (_row(f"`{column.name}`", column.type, column.description) for column in table.columns)
+    yield from ("", "## The analyses", *_table("Step", "Returns"))
+    for analysis in ANALYSES:
+        yield _row(
+            analysis.title, ", ".join(f"[{name}](#{name})" for name in analysis.returns if name in TABLES)
+        )
     yield from ("", "## The checks in quality_checks", *_table("Check", "Severity", "Passes when"))
     yield from (
         _row(f"`{check.name}`", check.severity, check.meaning) for check in (*GATES, *warnings(Quality()))

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from feederlife.bounds import TAIL
+from feederlife.core.bounds import TAIL
+from feederlife.core.groups import FloatArray, Groups
 from feederlife.distributions import DISTRIBUTIONS
 from feederlife.distributions.base import Estimates
-from feederlife.fitting import anderson_darling
-from feederlife.groups import FloatArray, Groups
+from feederlife.distributions.fitting import anderson_darling
 
 SEED = 1366
 SIZES = [5, 6, 7, 8, 10, 13, 18, 30, 60, 150, 600]

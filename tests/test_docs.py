@@ -1,6 +1,9 @@
 import doctest
+import inspect
 import re
+from datetime import date, datetime
 
+import polars as pl
 import pytest
 
 import feederlife
@@ -8,7 +11,7 @@ from schemas.project import parse_settings
 from scripts.generate_docs import pages
 from tests.support.shared import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_generated_pages_are_current():
@@ -35,4 +38,14 @@ def test_the_api_page_covers_every_public_name_and_its_examples_run():
     page = ROOT / "docs" / "python-api.md"
     assert [name for name in feederlife.__all__ if f"`{name}(" not in page.read_text("utf-8")] == []
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("name", feederlife.__all__)
+def test_each_public_function_explains_its_parameters_and_has_an_example_that_runs(name):
+    public = getattr(feederlife, name)
+    assert [each for each in inspect.signature(public).parameters if f" {each}: " not in public.__doc__] == []
+    names = {"feederlife": feederlife, "pl": pl, "date": date, "datetime": datetime, **vars(feederlife)}
+    example = doctest.DocTestParser().get_doctest(public.__doc__, names, name, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted and not failed

@@ -8,7 +8,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from scripts.list_interface import RECORD, interface, recorded
-from tests.support.pipeline import RESULTS, assert_same_tables, drop, query, run
+from tests.support.pipeline import RESULTS, assert_same_tables, audit_in_sql, drop, query, run
 
 
 def test_no_public_name_has_gone_or_changed():
@@ -24,10 +24,12 @@ def test_a_project_stored_by_a_release_carries_on(tmp_path, archive):
         members.extractall(root, filter="data")
     shutil.copytree(root, afresh, ignore=shutil.ignore_patterns("state", "mistake.csv"))
     shutil.rmtree(root / "inbox")
+    (root / "state" / "partitions_cache").mkdir(exist_ok=True)
     for each in (root, afresh):
         drop(each, "d.csv", "outage_id,feeder,started_at,duration_minutes\n31,B,2024-02-02 10:00,45\n")
-        run(each)
+        run(audit_in_sql(each))
 
+    assert not list(root.glob("state/*_cache"))
     assert_same_tables(
         root, afresh, [name for name in RESULTS if name not in ("result_history", "source_files")]
     )

@@ -1,6 +1,7 @@
 """Connections, SQL files, and the working database's format version."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
@@ -9,6 +10,7 @@ import duckdb
 import polars as pl
 
 from schemas.errors import FeederlifeError
+from schemas.inputs import INPUTS
 from schemas.project import Project
 
 Connection = duckdb.DuckDBPyConnection
@@ -17,7 +19,10 @@ Connection = duckdb.DuckDBPyConnection
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # DuckDB stores rows in groups of this size. Given them in other sizes, it writes them twice.
 ROW_GROUP_ROWS = 122_880
-MIGRATIONS = sorted((resources.files("warehouse") / "migrations").iterdir(), key=lambda path: path.name)
+ROW_ORIGIN = {"position": "bigint", "member": "integer", "source_sheet": "varchar", "source_row": "bigint"}
+MIGRATIONS = sorted(
+    (resources.files("warehouse.working") / "migrations").iterdir(), key=lambda path: path.name
+)
 
 
 def sql(name: str, **parts: object) -> str:
@@ -36,10 +41,14 @@ def connect(path: Path | str, timezone: str, *, read_only: bool = False, **confi
     return connection
 
 
+def named_in(query: str, parameters: Mapping[str, object]) -> dict[str, object]:
+    """DuckDB refuses a parameter that the query does not name."""
+    return {name: value for name, value in parameters.items() if re.search(rf"\${name}\b", query)}
+
+
 def fetch(connection: Connection, query: str, **parameters: object) -> pl.DataFrame:
     """Parameters that the query does not name are ignored."""
-    used = {name: value for name, value in parameters.items() if f"${name}" in query}
-    frame = pl.DataFrame(connection.sql(query, params=used or None).to_arrow_table())
+    frame = pl.DataFrame(connection.sql(query, params=named_in(query, parameters) or None).to_arrow_table())
     # DuckDB sums integers into 128 bits, which arrive as decimals.
     return frame.with_columns(pl.selectors.decimal().cast(pl.Int64))
 
@@ -59,6 +68,18 @@ def transaction(connection: Connection) -> Iterator[None]:
     connection.commit()
 
 
+def _add_declared_columns(connection: Connection) -> None:
+    """A new kind of input, or a new column of one, gets its place here and needs no migration."""
+    stored = set(connection.execute("select table_name, column_name from duckdb_columns()").fetchall())
+    for kind, declared in INPUTS.items():
+        table = f"{kind}_rows"
+        columns = ROW_ORIGIN | {field.name: field.column.type for field in declared.fields}
+        for name, sql_type in (columns | dict.fromkeys(declared.labels, "varchar")).items():
+            if (table, name) not in stored:
+                connection.execute(f"create table if not exists {table} (file_key integer)")
+                connection.execute(f'alter table {table} add column if not exists "{name}" {sql_type}')
+
+
 def migrate(connection: Connection, place: object) -> None:
     has_format = fetch(connection, "select 1 from duckdb_tables() where table_name = 'format_version'").height
     current = fetch(connection, "select max(version) from format_version").item() if has_format else 0
@@ -72,6 +93,7 @@ def migrate(connection: Connection, place: object) -> None:
             connection.execute("create table if not exists format_version (version integer not null)")
             connection.execute(migration.read_text("utf-8"))
             connection.execute("insert into format_version values (?)", [version])
+    _add_declared_columns(connection)
 
 
 @contextmanager
@@ -96,7 +118,8 @@ def working_database(project: Project) -> Iterator[Connection]:
             "upgrade; if it is damaged, restore state/ from a backup."
         ) from None
     with connection:
-        # These two would save up to a third of the space, for a fifth more time. As `config` it is ignored.
+        # These two methods save up to a third of the space, but take a fifth more time.
+        # DuckDB ignores this setting when it is passed on connecting.
         connection.execute("set disabled_compression_methods = 'fsst,alprd'")
         migrate(connection, path)
         yield connection

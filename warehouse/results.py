@@ -1,56 +1,76 @@
-"""Analysis results on their way to publication: Parquet parts in the shape that the registry declares."""
+"""Tables on their way between steps, as Parquet files in the run's scratch folder."""
 
 import io
 import os
 import uuid
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
+from schemas.errors import Defect
 from schemas.tables import TABLES
 from schemas.validation import DTYPES
 
 
-def write_parquet(frame: pl.DataFrame, path: Path) -> None:
-    """Whole or not at all, so that a task that was killed can simply be run again."""
+def write_parquet(frame: pl.DataFrame, path: Path) -> Path:
+    """Writes the file whole or not at all, so that a task that was killed can simply be run again."""
     buffer = io.BytesIO()
     frame.write_parquet(buffer, compression="lz4", statistics=False)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{os.getpid()}-{uuid.uuid4().hex}.partial")
     partial.write_bytes(buffer.getbuffer())
-    partial.replace(path)
+    return partial.replace(path)
+
+
+def empty_table(name: str) -> pl.DataFrame:
+    dtypes = DTYPES | {"DOUBLE[]": pl.List(pl.Float64)}
+    return pl.DataFrame(schema={column.name: dtypes[column.type] for column in TABLES[name].columns})
 
 
 def conformed(name: str, frame: pl.DataFrame) -> pl.DataFrame:
-    """The table's columns, in order and type. One that the frame lacks is NULL."""
-    dtypes = DTYPES | {"DOUBLE[]": pl.List(pl.Float64)}
-    schema = pl.Schema({column.name: dtypes[column.type] for column in TABLES[name].columns})
-    absent = [pl.lit(None).alias(column) for column in schema if column not in frame.columns]
-    return frame.with_columns(absent).select(schema.names()).cast(schema).head(frame.height)
+    """The frame in the order and types that the registry declares. Its columns must be exactly the table's."""
+    schema = empty_table(name).schema
+    missing, undeclared = set(schema) - set(frame.columns), set(frame.columns) - set(schema)
+    if missing or undeclared:
+        raise Defect(
+            f"{name} lacks the columns {sorted(missing)} and has the undeclared {sorted(undeclared)}"
+        )
+    return frame.select(schema.names()).cast(schema)
 
 
 @dataclass(frozen=True)
 class Results:
-    """A name that is not in the registry holds intermediate figures, which are never published."""
+    """The files that hold each table. A step returns one of these, and the next step is given it."""
 
-    folder: Path
+    parts: Mapping[str, tuple[Path, ...]] = field(default_factory=dict)
 
-    def write(self, name: str, frame: pl.DataFrame, part: object = "all") -> None:
-        write_parquet(
-            conformed(name, frame) if name in TABLES else frame, self.folder / name / f"{part}.parquet"
-        )
+    @classmethod
+    def write(cls, folder: Path, tables: Mapping[str, pl.DataFrame]) -> "Results":
+        """A name that is not in the registry holds intermediate figures, which are never published."""
+        paths = {}
+        for name, frame in tables.items():
+            rows = conformed(name, frame) if name in TABLES else frame
+            paths[name] = (write_parquet(rows, folder / f"{name}.parquet"),)
+        return cls(paths)
 
-    def parts(self, name: str) -> list[Path]:
-        return sorted((self.folder / name).glob("*.parquet"))
+    def __add__(self, other: "Results") -> "Results":
+        """Where both have a table, its rows are those of both."""
+        names = {**self.parts, **other.parts}
+        return Results({name: self.parts.get(name, ()) + other.parts.get(name, ()) for name in names})
+
+    def only(self, names: Iterable[str]) -> "Results":
+        return Results({name: self._files(name) for name in names})
+
+    def _files(self, name: str) -> tuple[Path, ...]:
+        if name not in self.parts:
+            raise Defect(f'"{name}" was asked for, but the step has only {sorted(self.parts)}')
+        return self.parts[name]
 
     def scan(self, name: str) -> pl.LazyFrame:
-        parts = self.parts(name)
-        return (
-            pl.scan_parquet(parts, glob=False, hive_partitioning=False)
-            if parts
-            else conformed(name, pl.DataFrame()).lazy()
-        )
+        """A file that has gone is an error, and never an empty table."""
+        return pl.scan_parquet(list(self._files(name)), glob=False, hive_partitioning=False)
 
     def read(self, name: str) -> pl.DataFrame:
         return self.scan(name).collect()

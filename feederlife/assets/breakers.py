@@ -7,7 +7,7 @@ import polars as pl
 
 from feederlife.assets.fleet_fits import VOLTAGE_DROP_CRITERIA, aged, usable_fits, with_fit, years_between
 from feederlife.assets.trips import trip_figures
-from feederlife.results import MISSING_INPUT, OK, TOO_FEW, finite, quiet
+from feederlife.core.results import MISSING_INPUT, OK, TOO_FEW, finite, quiet
 
 
 def _life_under(

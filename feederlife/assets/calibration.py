@@ -9,7 +9,7 @@ from scipy import optimize
 from feederlife.assets import DAYS_PER_YEAR
 from feederlife.assets.fleet_fits import MIN_FAILURES_TO_USE, usable_fits
 from feederlife.assets.transformer_model import TransformerModel
-from feederlife.window import Window
+from feederlife.core.window import Window
 
 PLACEHOLDER = "placeholder"
 # A fitted mean beyond this is an artefact of extrapolating from very few failures.

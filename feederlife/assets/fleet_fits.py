@@ -6,7 +6,7 @@ import polars as pl
 
 from feederlife.assets import DAYS_PER_YEAR
 from feederlife.assets.lifetimes import AgedUnits, fit_lifetimes
-from feederlife.results import MISSING_INPUT, OK
+from feederlife.core.results import MISSING_INPUT, OK
 
 FLEET = ("asset_type", "criterion")
 # The contact voltage drop that counts as a breaker's failure, as a multiple of its limit.

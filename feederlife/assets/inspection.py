@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from feederlife.groups import FloatArray
-from feederlife.markov import MarkovChain
+from feederlife.core.groups import FloatArray
+from feederlife.core.markov import MarkovChain
 
 Rows = Sequence[Sequence[float]]
 
@@ -21,10 +21,20 @@ def maintained_life(
     repair_31: float = 0,
     damage_13: float = 0,
 ) -> float:
-    """Mean years to first failure through three stages, with repairs that move a unit back at these rates.
+    """Mean years to first failure through three stages, with repairs that move a unit back.
 
-    Perfect maintenance has only the first two. Imperfect maintenance adds a repair from stage 3 to 1,
-    and inspections that damage a new unit into stage 3.
+    Perfect maintenance has only the first two rates. All rates are per year.
+
+    Args:
+        stage_years: The mean time in each stage without maintenance.
+        repair_21: From stage 2 to stage 1.
+        repair_32: From stage 3 to stage 2.
+        repair_31: From stage 3 to stage 1.
+        damage_13: Inspections that damage a unit in stage 1 into stage 3.
+
+    Example:
+        >>> round(maintained_life([10, 7, 3], repair_21=0.5, repair_32=1), 1)
+        181.0
     """
     rates = dict(zip([("1", "2"), ("2", "3"), ("3", "F")], (1 / years for years in stage_years), strict=True))
     rates |= {("2", "1"): repair_21, ("3", "2"): repair_32, ("3", "1"): repair_31, ("1", "3"): damage_13}
@@ -35,25 +45,36 @@ def maintained_life(
 class InspectionModel:
     """Stage -> inspection -> oil condition -> nothing, filter or replace the oil -> new stage.
 
-    The default probabilities and costs are illustrative. Inspection and maintenance take days against
-    stages that last years, so they are treated as instant.
+    Inspection and maintenance take days against stages that last years, so they are treated as instant.
+
+    Args:
+        stage_years: Mean years in stages 1, 2 and 3.
+        split_first_stage: Whether stage 1 has three steps, so that it wears out and does not end at random.
+        oil_probabilities: For each stage, the chances of oil that is satisfactory, fit to recondition, or poor.
+        action_probabilities: For each oil condition, the chances of doing nothing, filtering, or replacing the oil.
+        filter_outcomes: For each stage, the chances of each stage after filtering.
+        replace_outcomes: The same after an oil change.
+        inspection_cost: The cost of one inspection. All default probabilities and costs are illustrative.
+        filter_cost: The cost of filtering the oil.
+        replace_cost: The cost of replacing the oil.
+        failure_cost: The cost of one failure.
+        inspection_rates: The inspections per year that `policies` tries in each stage.
+
+    Example:
+        >>> round(InspectionModel(stage_years=(10, 7, 3)).mean_life([0, 0, 0]), 6)
+        20.0
     """
 
     stage_years: Sequence[float] = (10.0, 7.0, 3.0)
-    # In three parts, the first stage wears out rather than ending at random.
     split_first_stage: bool = True
-    # By stage: oil that is satisfactory, fit to recondition, or poor.
     oil_probabilities: Rows = ((0.9, 0.08, 0.02), (0.2, 0.6, 0.2), (0.05, 0.25, 0.7))
-    # By oil condition: do nothing, filter, or replace the oil.
     action_probabilities: Rows = ((1.0, 0.0, 0.0), (0.0, 0.8, 0.2), (0.0, 0.2, 0.8))
-    # By stage before the work: the stage after it.
     filter_outcomes: Rows = ((0.94, 0.04, 0.02), (0.08, 0.87, 0.05), (0.0, 0.08, 0.92))
     replace_outcomes: Rows = ((0.95, 0.03, 0.02), (0.25, 0.7, 0.05), (0.02, 0.18, 0.8))
     inspection_cost: float = 100.0
     filter_cost: float = 400.0
     replace_cost: float = 1500.0
     failure_cost: float = 40000.0
-    # The inspections per year that `policies` tries in each stage.
     inspection_rates: Sequence[float] = (0, 0.25, 0.5, 1, 2, 4)
 
     def _actions(self) -> FloatArray:

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from scipy import optimize, special
 
-from feederlife.bounds import Z
+from feederlife.core.bounds import Z
+from feederlife.core.groups import BoolArray, FloatArray, label_columns, require_numeric
+from feederlife.core.results import DEGENERATE, OK, TOO_FEW, finite, quiet
 from feederlife.distributions.base import median_ranks
 from feederlife.distributions.weibull import weibull_mean
-from feederlife.groups import BoolArray, FloatArray, label_columns, require_numeric
-from feederlife.results import DEGENERATE, OK, TOO_FEW, finite, quiet
 
 MIN_FAILURES = 2
 SHAPE_RANGE = (0.01, 1000.0)
@@ -115,8 +115,17 @@ def fit_lifetimes(
 ) -> pl.DataFrame:
     """Weibull fits by maximum likelihood and by rank regression on X and on Y: three rows for each group.
 
-    `age` is the age at failure, or at last sight where `failed` is false. `entry` is the age at which
-    records began: units that failed before then are unknown, and the likelihood allows for that.
+    Args:
+        frame: One row for each unit.
+        age: The column of ages: at failure, or when last seen working.
+        failed: The column that says which of the two it is.
+        entry: The column of ages at which records began. The likelihood allows for failures before then being unknown.
+        by: The column, or columns, that name each group.
+
+    Example:
+        >>> units = pl.DataFrame({"years": [21, 28, 33, 36, 40, 40], "failed": [True] * 4 + [False] * 2})
+        >>> round(fit_lifetimes(units, age="years", failed="failed").filter(method="mle")["scale"].item())
+        38
     """
     labels = label_columns(by)
     require_numeric(frame, [age, failed, *([entry] if entry else [])], labels)

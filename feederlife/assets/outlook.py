@@ -7,8 +7,8 @@ from feederlife.assets.calibration import PLACEHOLDER
 from feederlife.assets.fleet_fits import aged
 from feederlife.assets.transformer_model import TransformerModel
 from feederlife.assets.transformers import STATE_COLUMNS
-from feederlife.groups import FloatArray
-from feederlife.results import MISSING_INPUT, Obstacle, judged, quiet, stacked
+from feederlife.core.groups import FloatArray
+from feederlife.core.results import MISSING_INPUT, Obstacle, judged, quiet, stacked
 
 YEARS = 10
 STEPS_PER_YEAR = 12

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from feederlife.assets import DAYS_PER_YEAR
-from feederlife.groups import FloatArray, IntArray
+from feederlife.core.groups import FloatArray, IntArray
 
 # Quantiles are found to 2 ** -10 days, about a minute and a half.
 FINEST_POWER = -10

@@ -8,19 +8,26 @@ import polars as pl
 from scipy import optimize
 
 from feederlife.assets.phase_type import PhaseType
-from feederlife.groups import FloatArray
-from feederlife.markov import MarkovChain
+from feederlife.core.groups import FloatArray
+from feederlife.core.markov import MarkovChain
 
 SENSITIVITY_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0)
 
 
 @dataclass(frozen=True)
 class TransformerModel:
-    """Rates are per year, and default to the example values in Adoghe's thesis.
+    """The deterioration chain of Adoghe's thesis. Rates are per year, and default to its example.
 
-    Each of the `stages` is left at stages * failure_rate, so life without maintenance averages
-    1 / failure_rate. The last stage enters maintenance (M) at `maintenance_rate`, which ends at
-    `maintenance_completion_rate` one stage better. A failed unit (F) is as new after `repair_rate`.
+    Args:
+        failure_rate: Each stage is left at `stages` times this, so life without maintenance averages its inverse.
+        maintenance_rate: From the last stage into maintenance (M).
+        maintenance_completion_rate: From maintenance to one stage better.
+        repair_rate: From failed (F) to as new.
+        stages: The number of deterioration stages.
+
+    Example:
+        >>> round(TransformerModel(failure_rate=0.1, maintenance_rate=0.9).mean_life(state=2), 2)
+        16.75
     """
 
     failure_rate: float = 0.1
@@ -101,8 +108,18 @@ class TransformerModel:
 
 
 def thesis_formula_life(model: TransformerModel, steady_state: dict[str, float] | None = None) -> float:
-    """Equation 3.34 of Adoghe's thesis for the life from D2. For comparison only: it is not the
-    first-passage time of the chain, and overstates it. Pass `steady_state` to use rounded probabilities."""
+    """Equation 3.34 of Adoghe's thesis for the life from D2, in years.
+
+    It is for comparison only: it is not the first-passage time of the chain, and overstates it.
+
+    Args:
+        model: A model of three stages.
+        steady_state: Probabilities to use in place of the exact ones, such as the thesis's rounded values.
+
+    Example:
+        >>> round(thesis_formula_life(TransformerModel()), 2)
+        26.05
+    """
     if model.stages != 3:
         raise ValueError("The thesis's formula is for three stages.")
     share, stage_rate = steady_state or model.steady_state(), 3 * model.failure_rate

@@ -9,8 +9,8 @@ from feederlife.assets.calibration import PLACEHOLDER
 from feederlife.assets.fleet_fits import aged, in_service, usable_fits, with_fit, years_between
 from feederlife.assets.oil import OilRule, oil_state
 from feederlife.assets.transformer_model import TransformerModel
-from feederlife.groups import FloatArray
-from feederlife.results import MISSING_INPUT, OK, finite, quiet
+from feederlife.core.groups import FloatArray
+from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
 
 STATE_COLUMNS = (
     "probability_state_1",
@@ -93,7 +93,7 @@ def transformer_remaining_life(
         days=(today - known_on).dt.total_days().clip(lower_bound=0).fill_null(0),
     )
 
-    # Units seen in the same state on the same day are one problem.
+    # Units seen in the same state on the same day have the same figures, so each such case is solved once.
     cases = units.select("start", "days").unique().sort("start", "days")
     working = np.array(list(model.steady_state().values())[:-1])
     starts = np.vstack([working / working.sum(), np.eye(len(working))])[cases["start"].to_numpy()]

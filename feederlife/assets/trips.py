@@ -11,7 +11,7 @@ import polars as pl
 from scipy import special
 
 from feederlife.assets.fleet_fits import years_between
-from feederlife.groups import FloatArray, Groups
+from feederlife.core.groups import FloatArray, Groups
 
 CLASSES = 11
 MIN_INTERVALS = 3

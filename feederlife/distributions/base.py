@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from feederlife.groups import FloatArray, Groups
+from feederlife.core.groups import FloatArray, Groups
 
 # Columns of distribution_fits by name. A fit that failed its check has a NaN log_likelihood.
 Estimates = dict[str, FloatArray]

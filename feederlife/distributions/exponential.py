@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from feederlife.bounds import chi_square_bounds
+from feederlife.core.bounds import chi_square_bounds
+from feederlife.core.groups import FloatArray, Groups
 from feederlife.distributions.base import Distribution, Estimates, median_ranks
-from feederlife.groups import FloatArray, Groups
 
 
 class Exponential(Distribution):

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from feederlife.bounds import chi_square_bounds
+from feederlife.core.bounds import chi_square_bounds
+from feederlife.core.groups import FloatArray, Groups
 from feederlife.distributions.base import Distribution, Estimates
-from feederlife.groups import FloatArray, Groups
 
 NEWTON_STEPS = 5
 SCORE_TOLERANCE = 1e-9

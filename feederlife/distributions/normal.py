@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from feederlife.bounds import TAIL, chi_square_bounds
+from feederlife.core.bounds import TAIL, chi_square_bounds
+from feederlife.core.groups import FloatArray, Groups
 from feederlife.distributions.base import Distribution, Estimates
-from feederlife.groups import FloatArray, Groups
 
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 

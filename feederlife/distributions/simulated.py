@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 from scipy import special
 
-from feederlife.groups import FloatArray, IntArray
+from feederlife.core.groups import FloatArray, IntArray
 
 
 @cache

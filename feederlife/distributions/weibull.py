@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
+from feederlife.core.groups import FloatArray, Groups
 from feederlife.distributions import simulated
 from feederlife.distributions.base import Distribution, Estimates, median_ranks
-from feederlife.groups import FloatArray, Groups
 
 MAX_STEPS = 100
 SCORE_TOLERANCE = 1e-10

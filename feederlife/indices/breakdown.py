@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from feederlife.outage_log import SYSTEM, UNSPECIFIED, Fleet, added_time
-from feederlife.window import HOUR
+from feederlife.core.window import HOUR
+from feederlife.log.outage_log import SYSTEM, UNSPECIFIED, Fleet, added_time
 
 GRAIN = ("year", "outage_class", "cause", "component")
 COUNTS = (

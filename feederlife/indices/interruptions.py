@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from feederlife.core.window import MINUTE
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.register import Register
-from feederlife.outage_log import OutageLog
-from feederlife.window import MINUTE
+from feederlife.log.outage_log import OutageLog
 
 EVENT_SPAN = 5 * MINUTE
 

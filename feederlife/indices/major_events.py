@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from feederlife.groups import FloatArray
+from feederlife.core.groups import FloatArray
+from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
+from feederlife.core.window import Window
 from feederlife.indices.options import SCOPES
-from feederlife.results import MISSING_INPUT, OK, finite, quiet
-from feederlife.window import Window
 
 HISTORY_YEARS = 5
 
@@ -23,10 +23,20 @@ def daily_sums(rows: pl.DataFrame, days: int) -> FloatArray:
 
 
 def major_event_days(daily: pl.DataFrame, *, beta_multiple: float = 2.5) -> pl.DataFrame:
-    """Adds `threshold_minutes` and `is_major_event_day` to a frame of `day` and `saidi_minutes`.
+    """Adds `threshold_minutes` and `is_major_event_day`, by the 2.5 beta method of IEEE 1366.
 
-    A year's threshold is exp(alpha + 2.5 beta), the mean and sample deviation of the logs of the
-    non-zero days in up to five previous calendar years.
+    A year's threshold is exp(alpha + 2.5 beta), where alpha and beta are the mean and sample deviation of the logs
+    of the non-zero days in up to five previous calendar years.
+
+    Args:
+        daily: One row for each day, with `day` and `saidi_minutes`.
+        beta_multiple: The 2.5 of the formula.
+
+    Example:
+        >>> days = pl.date_range(date(2023, 1, 1), date(2024, 1, 1), eager=True)
+        >>> daily = pl.DataFrame({"day": days, "saidi_minutes": [1, 2, 3, 4, 5] * 73 + [60]})
+        >>> major_event_days(daily).filter("is_major_event_day")["day"].item()
+        datetime.date(2024, 1, 1)
     """
     year = pl.col("day").dt.year()
     thresholds = []

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from feederlife.core.results import MISSING_INPUT, OK, finite
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.sums import KEY
-from feederlife.results import MISSING_INPUT, OK, finite
 
 COUNTS = (
     "interruptions",

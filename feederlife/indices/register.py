@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from feederlife.groups import FloatArray, IntArray
-from feederlife.outage_log import Fleet, day_number
-from feederlife.window import HOUR, Periods
+from feederlife.core.groups import FloatArray, IntArray
+from feederlife.core.window import HOUR, Periods
+from feederlife.log.outage_log import Fleet, day_number
 
 FIGURES = ("customers_served", "connected_kva", "average_load_kw")
 

@@ -8,16 +8,16 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from feederlife.groups import BoolArray, FloatArray, IntArray
+from feederlife.core.groups import BoolArray, FloatArray, IntArray
+from feederlife.core.window import Periods
 from feederlife.indices.distinct_customers import MEASURES, distinct_customers
 from feederlife.indices.interruptions import momentary_events
 from feederlife.indices.options import MAJOR_EVENTS, SCOPES, IndexOptions
 from feederlife.indices.register import Register
-from feederlife.window import Periods
 
 KEY = ("level", "subject", "period", "scope", "major_events")
 CELLS = len(SCOPES) * len(MAJOR_EVENTS)
-# A cell takes in the narrower scopes, and "included" takes in "excluded".
+# Each scope's sums include those of the narrower scopes, and "included" includes "excluded".
 NESTING = np.kron(np.triu(np.ones((len(SCOPES), len(SCOPES)))), np.triu(np.ones((2, 2))))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from feederlife.groups import HOURS_PER_YEAR, FloatArray, IntArray
+from feederlife.core.groups import HOURS_PER_YEAR, FloatArray, IntArray
 from feederlife.network.topology import Topology
 
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from feederlife.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
+from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
+from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
+from feederlife.log.outage_log import SYSTEM
 from feederlife.network import radial
 from feederlife.network.cut_sets import Cuts, minimal_cuts, overlap
 from feederlife.network.model import Network
 from feederlife.network.topology import spread_over
-from feederlife.outage_log import SYSTEM
-from feederlife.results import MISSING_INPUT, OK, finite, quiet
 
 MAX_CUT_SET_ROWS = 2_000_000
 
@@ -204,9 +204,20 @@ def _cut_set_rows(network: Network, cuts: list[Cuts], limit: int) -> pl.DataFram
 def network_reliability(
     sections: pl.DataFrame, nodes: pl.DataFrame, *, max_cut_set_rows: int = MAX_CUT_SET_ROWS
 ) -> NetworkReliability:
-    """Predicts load point and system indices from frames with the columns of the sections and nodes inputs.
+    """Predicts load point and system indices from a network's layout.
 
-    A mistake in the network is named in `problems`, and the figures it would falsify are NULL.
+    A mistake in the network is named in `problems`, and the figures that it would falsify are NULL.
+
+    Args:
+        sections: The columns of the sections input: its lines, with their devices and failure rates.
+        nodes: The columns of the nodes input: its sources and load points.
+        max_cut_set_rows: Past this, the cut sets with the least downtime are not listed.
+
+    Example:
+        >>> line = {"section": "1", "from_node": "S", "to_node": "A", "failures_per_year": 0.5, "repair_hours": 4}
+        >>> nodes = pl.DataFrame({"node": ["S", "A"], "is_source": [True, False], "customers": [None, 100]})
+        >>> network_reliability(pl.DataFrame(line), nodes).network_indices["saidi_minutes"][0]
+        120.0
     """
     network = Network.build(sections, nodes)
     cuts = minimal_cuts(network.tree)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from feederlife.groups import FloatArray, IntArray
+from feederlife.core.groups import FloatArray, IntArray
+from feederlife.core.results import only_columns
+from feederlife.log.outage_log import codes_of
 from feederlife.network.topology import Topology
-from feederlife.outage_log import codes_of
-from feederlife.results import completed
 
 SECTION_COLUMNS = {
     **dict.fromkeys(("section", "from_node", "to_node", "device", "feeder", "component"), pl.String),
@@ -38,8 +38,8 @@ class Network:
     def build(cls, sections: pl.DataFrame, nodes: pl.DataFrame) -> "Network":
         """A junction need not be listed among the nodes, but a dead end must: else it is a misspelling."""
         sections, listed = (
-            completed(sections, SECTION_COLUMNS).sort("section"),
-            completed(nodes, NODE_COLUMNS),
+            only_columns(sections, SECTION_COLUMNS).sort("section"),
+            only_columns(nodes, NODE_COLUMNS),
         )
         mentions = pl.concat([sections["from_node"], sections["to_node"]]).alias("node").value_counts()
         unlisted = mentions.join(listed, on="node", how="anti")

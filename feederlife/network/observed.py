@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from feederlife.groups import HOURS_PER_YEAR
-from feederlife.outage_log import Fleet
-from feederlife.window import HOUR
+from feederlife.core.groups import HOURS_PER_YEAR
+from feederlife.core.window import HOUR
+from feederlife.log.outage_log import Fleet
 
 CONDUCTORS = {"overhead": "line", "underground": "cable"}
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from feederlife.groups import BoolArray, FloatArray, IntArray
+from feederlife.core.groups import BoolArray, FloatArray, IntArray
 from feederlife.network.topology import Topology
 
 PROTECTIVE = ("breaker", "fuse")

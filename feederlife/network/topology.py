@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import depth_first_order
 
-from feederlife.groups import BoolArray, FloatArray, IntArray
+from feederlife.core.groups import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)

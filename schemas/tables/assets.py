@@ -6,6 +6,7 @@ from schemas.columns import (
     FEEDER,
     STATUS,
     Column,
+    Coverage,
     amount,
     bounded,
     count,
@@ -84,6 +85,7 @@ TABLES = (
         fraction("age_based_failure_probability_1y", "Chance of failing within a year from the Weibull fit"),
         text("basis", "Which of the two drives the worklist", "markov weibull"),
         *STATUS,
+        covers=Coverage("transformers", "asset_id"),
     ),
     table(
         "transformer_sensitivity",
@@ -157,6 +159,7 @@ TABLES = (
         fraction("poisson_p_value", "Test of a steady Poisson rate, conditional on the total"),
         fraction("trip_limit_probability_1y", "Chance that total trips pass trip_limit within a year"),
         *STATUS,
+        covers=Coverage("breakers", "asset_id"),
     ),
     table(
         "maintenance_worklist",
@@ -186,6 +189,7 @@ TABLES = (
         amount("risk", "failure_probability_1y multiplied by consequence"),
         text("action", "What to do", "nothing inspect filter+oil replace+oil overhaul replace"),
         text("reason", "Why, in one line"),
+        covers=Coverage("assets", "asset_id"),
     ),
     table(
         "fleet_failure_forecasts",

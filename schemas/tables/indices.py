@@ -6,6 +6,7 @@ from schemas.columns import (
     STATUS,
     SUBJECT,
     Column,
+    Coverage,
     amount,
     count,
     day,
@@ -146,5 +147,6 @@ TABLES = (
         flag(
             "is_on_critical_path", "The worst substation, its worst feeder, and that feeder's worst component"
         ),
+        covers=Coverage("feeders", "subject", "level = 'feeder'"),
     ),
 )

@@ -5,6 +5,7 @@ from schemas.columns import (
     LEVEL,
     OUTAGE_CLASS,
     SUBJECT,
+    Coverage,
     count,
     day,
     flag,
@@ -52,6 +53,7 @@ TABLES = (
         flag("is_registered", "Whether the feeder register lists it"),
         count("log_rows", "Its rows in outages"),
         text("similar_feeder", "A better-known feeder of which this name may be a misspelling"),
+        covers=Coverage("feeders", "feeder"),
     ),
     table(
         "rejected_rows",

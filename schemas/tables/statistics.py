@@ -6,6 +6,7 @@ from schemas.columns import (
     STATUS,
     SUBJECT,
     Column,
+    Coverage,
     amount,
     bounded,
     count,
@@ -65,6 +66,7 @@ TABLES = (
         fraction("forced_outage_rate", "Share of the time failed"),
         fraction("supply_availability", "Share of the time with no outage of any class"),
         *STATUS,
+        covers=Coverage("feeders", "feeder", "period = 'all'"),
     ),
     table(
         "feeder_states",
@@ -106,6 +108,7 @@ TABLES = (
             "verdict", "The conclusion at p < 0.05", "deteriorating improving no_trend correlated independent"
         ),
         *STATUS,
+        covers=Coverage("feeders", "subject", "level = 'feeder' and test = 'laplace'"),
     ),
     table(
         "growth_models",
@@ -122,6 +125,7 @@ TABLES = (
             amount("current_mtbf_hours", "Mean time between failures at the end of the window", "hours")
         ),
         *STATUS,
+        covers=Coverage("feeders", "subject", "level = 'feeder'"),
     ),
     table(
         "distribution_fits",
@@ -164,6 +168,7 @@ TABLES = (
         fraction("p_value", "Two-sided p-value"),
         flag("is_exponential", "Whether the test accepts the exponential"),
         *STATUS,
+        covers=Coverage("feeders", "feeder"),
     ),
     table(
         "reliability_curves",
@@ -208,6 +213,7 @@ TABLES = (
         amount("dispersion", "Variance over mean of 30-day counts; above 1 when failures cluster"),
         text("trend_source", "Whose trend is carried forward", "none fleet feeder"),
         *STATUS,
+        covers=Coverage("feeders", "feeder", "horizon_days = 90"),
     ),
     table(
         "forecast_backtests",

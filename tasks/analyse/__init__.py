@@ -1,1 +1,15 @@
-"""Loads inputs, calls the mathematics, and stores the results."""
+"""The analyses, in the order in which they run. This list drives the flow, the tests and the docs."""
+
+from tasks.analyse import assets, feeders, forecasts, indices, network, trends
+from tasks.analyse.analysis import check_declarations
+
+ANALYSES = (
+    indices.MAJOR_EVENT_DAYS,
+    feeders.FEEDER_ANALYSIS,
+    trends.FLEET_TRENDS,
+    forecasts.FORECASTS,
+    indices.SYSTEM_INDICES,
+    network.LOAD_POINTS,
+    assets.ASSET_LIFE,
+)
+check_declarations(ANALYSES, read_afterwards=[assets.LIFETIMES])

@@ -11,17 +11,22 @@ from feederlife.assets.outlook import fleet_failure_forecasts
 from feederlife.assets.transformers import transformer_remaining_life, transformers_in_service
 from feederlife.assets.worklist import WorklistRule, maintenance_worklist
 from schemas.settings import Inspection
-from tasks.analyse.plan import Plan
+from schemas.tables import TABLES
+from tasks.analyse.analysis import Analysis, Given, Tables
+from tasks.analyse.plan import LOGGED_TRANSFORMERS
+
+# Each asset's age and fate, for the report's probability plots.
+LIFETIMES = "lifetimes"
 
 
-def _records(plan: Plan) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _records(given: Given) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The assets and inspections as they were known on `known_by`."""
-    known_by, ends = plan.known_by, pl.col("failed_on", "retired_on")
-    feeders = plan.results.read("feeders").select("feeder", feeder_customers="customers_served")
+    known_by, ends = given.plan.known_by, pl.col("failed_on", "retired_on")
+    feeders = given.tables.read("feeders").select("feeder", feeder_customers="customers_served")
     # A breaker's failure reaches its whole feeder; a transformer's does not.
     whole_feeder = pl.when(pl.col("asset_type") == "breaker").then("feeder_customers")
     assets = (
-        plan.results.read("assets")
+        given.inputs.read("assets")
         .filter((pl.col("installed_on") <= known_by).fill_null(True))
         .join(feeders, on="feeder", how="left")
         .with_columns(
@@ -30,7 +35,7 @@ def _records(plan: Plan) -> tuple[pl.DataFrame, pl.DataFrame]:
         .drop("feeder_customers")
         .sort("asset_id")
     )
-    return assets, plan.results.read("inspections").filter(pl.col("inspected_on") <= known_by)
+    return assets, given.inputs.read("inspections").filter(pl.col("inspected_on") <= known_by)
 
 
 def _inspection_policies(settings: Inspection) -> pl.DataFrame:
@@ -39,9 +44,9 @@ def _inspection_policies(settings: Inspection) -> pl.DataFrame:
     return InspectionModel(**given).policies().with_columns(is_illustrative=bool(unset))
 
 
-def analyse_assets(plan: Plan) -> None:
-    settings, results, as_of = plan.project.settings, plan.results, plan.window.as_of
-    assets, inspections = _records(plan)
+def estimate_asset_life(given: Given) -> Tables:
+    settings, as_of = given.settings, given.window.as_of
+    assets, inspections = _records(given)
     # Failures since the last outage count, so the survivors must be aged to the same day.
     last_event = assets.select(
         pl.max_horizontal(pl.lit(as_of), pl.col("failed_on").max(), pl.col("retired_on").max())
@@ -50,11 +55,11 @@ def analyse_assets(plan: Plan) -> None:
     fits = fleet_fits.lifetime_fits(lives, settings.assets.min_category_failures)
 
     rates = settings.transformers.model_dump(exclude={"oil", "inspection"}, exclude_none=True)
-    failures = results.scan("failures").filter(component="transformer").select("asset_id").collect()
+    failures = given.tables.scan("failures").filter(component="transformer").select("asset_id").collect()
     model, rate_source = choose_model(
-        rates, fits, failures, assets.filter(asset_type="transformer"), plan.window
+        rates, fits, failures, assets.filter(asset_type="transformer"), given.window
     )
-    units = transformers_in_service(assets, results.read("logged_transformers"))
+    units = transformers_in_service(assets, given.tables.read(LOGGED_TRANSFORMERS))
     oil_rule = OilRule(**settings.transformers.oil.model_dump())
     transformers = transformer_remaining_life(units, inspections, fits, model, rate_source, oil_rule, as_of)
     if "maintenance_rate" not in rates:
@@ -64,17 +69,34 @@ def analyse_assets(plan: Plan) -> None:
         )
         transformers = transformers.with_columns(pl.col("reason").fill_null(caveat))
     breakers = breaker_remaining_life(fleet_fits.in_service(assets, "breaker"), inspections, fits, as_of)
-    tables = {
-        "lifetimes": lives,
+    worklist = maintenance_worklist(transformers, breakers, WorklistRule(**settings.worklist.model_dump()))
+    return {
+        LIFETIMES: lives,
         "asset_lifetime_fits": fits,
-        "transformer_remaining_life": transformers,
+        # These two also carry the register's columns, for the worklist and the forecast.
+        "transformer_remaining_life": transformers.select(TABLES["transformer_remaining_life"].names),
+        "breaker_remaining_life": breakers.select(TABLES["breaker_remaining_life"].names),
         "transformer_sensitivity": model.sensitivity().with_columns(rate_source=pl.lit(rate_source)),
         "inspection_policies": _inspection_policies(settings.transformers.inspection),
-        "breaker_remaining_life": breakers,
-        "maintenance_worklist": maintenance_worklist(
-            transformers, breakers, WorklistRule(**settings.worklist.model_dump())
-        ),
+        "maintenance_worklist": worklist.drop("customers_served", "replacement_cost"),
         "fleet_failure_forecasts": fleet_failure_forecasts(transformers, breakers, model),
     }
-    for name, table in tables.items():
-        results.write(name, table)
+
+
+ASSET_LIFE = Analysis(
+    "Estimate asset life",
+    estimate_asset_life,
+    returns=(
+        "asset_lifetime_fits",
+        "transformer_remaining_life",
+        "breaker_remaining_life",
+        "transformer_sensitivity",
+        "inspection_policies",
+        "maintenance_worklist",
+        "fleet_failure_forecasts",
+        LIFETIMES,
+    ),
+    reads=("feeders", "failures", LOGGED_TRANSFORMERS),
+    inputs=("assets", "inspections"),
+    needs_feeders=False,
+)

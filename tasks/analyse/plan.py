@@ -1,6 +1,7 @@
 """Sets the window, lists the feeders, and lays out what each analysis step reads."""
 
 import shutil
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -8,48 +9,39 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from feederlife.indices.options import IndexOptions
-from feederlife.indices.register import Register
-from feederlife.outage_log import Fleet, OutageLog, in_service_by
-from feederlife.window import Window
+from feederlife.core.window import Window
+from feederlife.log.outage_log import in_service_by
 from schemas.errors import UsageError
-from schemas.inputs import FEEDERS
+from schemas.inputs import FEEDERS, INPUTS
 from schemas.project import Project
-from tasks.analyse.partitions import Pieces, deal_out, with_partitions
-from tasks.clean.misspellings import similar_feeders
+from tasks.analyse.partitions import with_partitions, write_partitions
 from tasks.progress import log, plural
-from warehouse import inputs
+from tasks.read.misspellings import similar_feeders
 from warehouse.database import Connection, working_database
-from warehouse.results import Results
+from warehouse.results import Results, write_parquet
+from warehouse.working import current_rows
+
+# Intermediate tables that the plan gives to the analyses, beside the published `feeders`.
+FLEET, LOGGED_TRANSFORMERS = "fleet", "logged_transformers"
+PLANNED_TABLES = ("feeders", FLEET, LOGGED_TRANSFORMERS)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """All that an analysis step needs to find its inputs. `known_by` is the last day of asset records to use."""
+    """Where the analyses start from."""
 
     project: Project
     window: Window
+    # The last day of asset records to use.
     known_by: date
-    partitions: tuple[int, ...]
-    pieces: Pieces
+    # The current rows of each kind of input but the outages, which are in `partitions`.
+    inputs: Results
+    partitions: Mapping[int, Results]
+    tables: Results
 
     @property
-    def results(self) -> Results:
-        return Results(_folder(self.project))
-
-    @property
-    def index_options(self) -> IndexOptions:
-        return IndexOptions(**self.project.settings.indices.model_dump())
-
-    def fleet(self, partition: int | None = None) -> Fleet:
-        feeders = self.results.read("fleet")
-        return Fleet(self.window, feeders if partition is None else feeders.filter(part=partition))
-
-    def register(self, fleet: Fleet) -> Register:
-        return Register.build(fleet, self.results.read("register"))
-
-    def log(self, fleet: Fleet, partition: int, where: pl.Expr | bool = True) -> OutageLog:
-        return OutageLog.build(fleet, self.pieces.read(partition, where))
+    def folder(self) -> Path:
+        return _folder(self.project)
 
 
 def _folder(project: Project) -> Path:
@@ -60,14 +52,16 @@ def _window(
     connection: Connection, project: Project, as_of: date | None, now: datetime, today: date
 ) -> Window:
     settings = project.settings
-    first_failure, first_outage, last_outage = inputs.summary(connection, "window", settings, now=now).row(0)
+    first_failure, first_outage, last_outage = current_rows.summary(
+        connection, "window", settings, now=now
+    ).row(0)
     if as_of and as_of > today:
         raise UsageError(
             f"--as-of {as_of} is in the future, and days not yet "
             "lived would count as trouble-free. Give an earlier day."
         )
     if not (as_of or last_outage):
-        inspected = inputs.current_rows(connection, "inspections")["inspected_on"]
+        inspected = current_rows.rows_of(connection, "inspections")["inspected_on"]
         last_outage = inspected.filter(inspected <= today).max() or today
     last = as_of or last_outage
     first = settings.observation.start or next(
@@ -111,27 +105,30 @@ def _feeders(register: pl.DataFrame, logged: pl.DataFrame, as_of: date) -> pl.Da
 
 def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
     today = now.astimezone(ZoneInfo(project.settings.timezone)).date()
-    shutil.rmtree(_folder(project), ignore_errors=True)
-    results = Results(_folder(project))
+    folder, settings = _folder(project), project.settings
+    shutil.rmtree(folder, ignore_errors=True)
     with working_database(project) as connection:
         window = _window(connection, project, as_of, now, today)
-        register = inputs.current_rows(connection, "feeders")
-        logged = inputs.summary(connection, "logged_feeders", project.settings, end=window.end)
+        inputs = {kind: current_rows.rows_of(connection, kind) for kind in INPUTS if kind != "outages"}
+        logged = current_rows.summary(connection, "logged_feeders", settings, end=window.end)
         feeders = with_partitions(
-            _feeders(register, logged, window.as_of), project.settings.compute.partition_rows
+            _feeders(inputs["feeders"], logged, window.as_of), settings.compute.partition_rows
         )
-        results.write("feeders", feeders)
-        results.write(
-            "fleet",
-            feeders.select("feeder", "substation", "in_service_from", "length_km", "line_type", "part"),
-        )
-        results.write("register", register)
-        results.write(
-            "logged_transformers",
-            inputs.summary(connection, "logged_transformers", project.settings, end=window.end),
-        )
-        for kind in ("assets", "inspections", "sections", "nodes"):
-            results.write(kind, inputs.current_rows(connection, kind))
-        pieces = deal_out(connection, project, feeders, window.end, results)
+        tables = {
+            "feeders": feeders.drop("logged_substation", "first_logged_on", "part"),
+            FLEET: feeders.select(
+                "feeder", "substation", "in_service_from", "length_km", "line_type", "part"
+            ),
+            LOGGED_TRANSFORMERS: current_rows.summary(
+                connection, "logged_transformers", settings, end=window.end
+            ),
+        }
+        outages = current_rows.analysed_outages(connection, settings, window.end)
+        partitions = write_partitions(outages, feeders, folder / "partitions")
     log.info("Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of)
-    return Plan(project, window, as_of or today, tuple(feeders["part"].unique().sort()), pieces)
+    paths = {
+        kind: (write_parquet(rows, folder / "inputs" / f"{kind}.parquet"),) for kind, rows in inputs.items()
+    }
+    return Plan(
+        project, window, as_of or today, Results(paths), partitions, Results.write(folder / "plan", tables)
+    )

@@ -2,10 +2,13 @@
 
 import re
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 REMOTE_TAGS = re.compile(r"<script\b.*?</script>|<(?:link|img)\b[^>]*>", re.DOTALL | re.IGNORECASE)
 REMOTE_STYLES = re.compile(r"@import[^;]*;|@font-face\s*\{[^}]*\}|url\([^)]*\)")
+# The index lists failed suites, then these, then the tables.
+FIRST = ("gates", "warnings")
 STYLE = """<style>
 body { font: 15px/1.5 system-ui, sans-serif; margin: 1.5rem auto; max-width: 60rem; position: static; }
 table { border-collapse: collapse; width: 100%; }
@@ -18,15 +21,22 @@ h5, h6 { font-size: 1.05rem; margin: 1.4rem 0 .3rem; }
 </style></head>"""
 
 
-def make_self_contained(folder: Path) -> None:
+def make_self_contained(folder: Path, passed: Mapping[str, bool]) -> None:
+    """`passed` gives the result of each suite, for the index."""
     shutil.rmtree(folder / "static", ignore_errors=True)
     for page in folder.rglob("*.html"):
         html = REMOTE_STYLES.sub("", REMOTE_TAGS.sub("", page.read_text("utf-8")))
         page.write_text(html.replace("</head>", STYLE), "utf-8")
     # The stock index lists its pages by script.
+    pages = {
+        page.relative_to(folder).parts[1]: page.relative_to(folder).as_posix()
+        for page in folder.glob("validations/**/*.html")
+    }
     links = [
-        f'<li><a href="{page.relative_to(folder).as_posix()}">{page.relative_to(folder).parts[1].title()}</a></li>'
-        for page in sorted(folder.glob("validations/**/*.html"))
+        f'<li><a href="{pages[name]}">{name}</a>{"" if has_passed else ": <strong>FAILED</strong>"}</li>'
+        for name, has_passed in sorted(
+            passed.items(), key=lambda suite: (suite[1], suite[0] not in FIRST, suite[0])
+        )
     ]
     head = f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>Data Docs</title>{STYLE}'
     (folder / "index.html").write_text(

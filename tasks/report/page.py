@@ -6,53 +6,25 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tasks.analyse.plan import Plan
-from tasks.report import charts
-from tasks.report.feeder_charts import feeder_charts
-from tasks.report.summary import summarise
-from warehouse.query import Findings
+from tasks.report.section import TABLE_ROWS, ReportData
+from tasks.report.sections import SECTIONS
 
-TABLE_ROWS = 15
+MACROS = '{% from "macros.html" import charts, rest %}'
 
 
-def write_report(findings: Findings, plan: Plan, folder: Path) -> None:
-    settings = plan.project.settings.report
-    deteriorating, worst = (
-        findings("deteriorating"),
-        findings("worst_feeders", feeders=max(settings.feeders, TABLE_ROWS)),
-    )
-    # Each list keeps some places, however long the other is.
-    urgent = [
-        *deteriorating["feeder"].head(settings.feeders // 2),
-        *worst["feeder"],
-        *deteriorating["feeder"],
-    ]
-    charted = list(dict.fromkeys(urgent))[: settings.feeders]
+def write_report(data: ReportData, folder: Path) -> None:
     environment = Environment(
         loader=PackageLoader("tasks.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["figure"] = lambda value, style=",": "–" if value is None else format(value, style)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals |= {"run": data.findings.run, "summary": data.summary, "table_rows": TABLE_ROWS}
+    sections = [
+        (section, environment.from_string(MACROS + section.template).render(section.values(data)))
+        for section in SECTIONS
+    ]
     page = environment.get_template("report.html").render(
-        title=settings.title,
-        run=findings.run,
-        summary=summarise(findings),
-        headline=next(iter(findings("headline").to_dicts()), None),
-        deteriorating=deteriorating,
-        worst=worst,
-        worklist=findings("worklist"),
-        checks=findings("checks"),
-        files=findings("files"),
-        table_rows=TABLE_ROWS,
-        charted=charted,
-        charts={
-            "indices": charts.index_charts(findings),
-            "lost-time": charts.lost_time_charts(findings),
-            "fleets": charts.fleet_charts(
-                findings, plan.results.read("lifetimes"), plan.project.settings.transformers
-            ),
-        },
-        feeders=feeder_charts(findings, charted, plan.window.end),
+        title=data.plan.project.settings.report.title, sections=sections
     )
     folder.mkdir()
     (folder / "index.html").write_text(page, "utf-8")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from tasks.progress import plural
-from warehouse.query import Findings
+from warehouse.publication.query import Findings
 
 NAMED_AT_MOST = 8
 

@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from tasks.clean.cells import FORMULA_START
 from tasks.progress import printable
+from tasks.read.values.cells import FORMULA_START
 
 
 def as_csv(frame: pl.DataFrame, *, header: bool = True, raw: bool = False) -> str:

@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from feederlife import MarkovChain, availability
-from feederlife.failures import find_failures
-from feederlife.feeder_statistics import level_fits, trends_and_growth, with_renewal
-from feederlife.outage_log import CLASSES
-from feederlife.window import Window
+from feederlife import MarkovChain
+from feederlife.core.window import Window
+from feederlife.log.failures import find_failures
+from feederlife.log.outage_log import CLASSES
+from feederlife.statistics import availability
+from feederlife.statistics.by_subject import level_fits, trends_and_growth, with_renewal
 from tests.support.logs import fleet_of, log_of, outage
 from tests.support.shared import one
 
@@ -123,7 +124,7 @@ def test_a_growing_network_is_not_a_deteriorating_one():
     naive = (np.concatenate(list(starts.values())).mean() / 8760 - 0.5) * np.sqrt(12 * 600)
     assert naive > 5
     for level in ("system", "substation", "component"):
-        assert one(trends_and_growth(fleet, failures, level)[0], test="laplace")["verdict"] == "no_trend"
+        assert one(trends_and_growth(fleet, failures, [level])[0], test="laplace")["verdict"] == "no_trend"
 
 
 def test_a_trend_marks_the_gap_fits_as_misleading():
@@ -135,6 +136,6 @@ def test_a_trend_marks_the_gap_fits_as_misleading():
     ]
     failures = find_failures(log_of(fleet, rows), 21)
     fits = with_renewal(
-        level_fits(fleet, failures, "feeder", "gap_hours"), trends_and_growth(fleet, failures, "feeder")[0]
+        level_fits(fleet, failures, "feeder", "gap_hours"), trends_and_growth(fleet, failures, ["feeder"])[0]
     )
     assert set(fits.select("subject", "is_renewal").rows()) == {("rising", False), ("steady", True)}

@@ -7,11 +7,12 @@ from scipy import optimize, stats
 
 from benchmarks.calibration import MODELS, fit_calibration
 from feederlife import exponential_tests, failure_rate_model, fit_distributions, reliability_curves
-from feederlife.bartlett import bartlett_statistic
 from feederlife.distributions import weibull
 from feederlife.distributions.simulated import anderson_darling_p_value
-from feederlife.trends import chi_square_p_value
-from tests.support.shared import one, reference
+from feederlife.statistics.bartlett import bartlett_statistic
+from feederlife.statistics.trends import chi_square_p_value
+from tests.support.shared import one
+from tests.support.textbook import reference
 
 # SciPy's distribution, and our parameters from its fitted ones.
 PEERS = {

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-from feederlife.forecasts import failure_forecasts, forecast_backtests
-from feederlife.pooling import BLOCK_YEARS, Blocks
-from feederlife.window import Window
+from feederlife.core.window import Window
+from feederlife.forecasting.forecasts import failure_forecasts, forecast_backtests
+from feederlife.forecasting.pooling import BLOCK_YEARS, Blocks
 from tests.support.logs import fleet_of
 from tests.support.shared import one
 

@@ -7,16 +7,17 @@ import polars as pl
 import pytest
 
 from feederlife import major_event_days
-from feederlife.failures import find_failures
+from feederlife.core.window import Window
 from feederlife.indices import breakdown
 from feederlife.indices.interruptions import interruptions
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.ratios import reliability_indices
 from feederlife.indices.sums import index_sums
-from feederlife.outage_log import CLASSES
-from feederlife.window import Window
+from feederlife.log.failures import find_failures
+from feederlife.log.outage_log import CLASSES
 from tests.support.logs import fleet_of, log_of, outage, register_of
-from tests.support.shared import one, reference
+from tests.support.shared import one
+from tests.support.textbook import reference
 
 OPTIONS = IndexOptions(cemi_interruptions=3, celid_single_hours=6, celid_total_hours=15)
 SCOPES = {"forced": CLASSES[:1], "unplanned": CLASSES[:2], "all": CLASSES}

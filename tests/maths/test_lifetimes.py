@@ -6,8 +6,9 @@ from scipy import integrate, stats
 from feederlife import fit_lifetimes
 from feederlife.assets.lifetimes import AgedUnits, johnson_ranks
 from feederlife.assets.trips import poisson_chi_square, poisson_p_value
-from feederlife.groups import Groups
-from tests.support.shared import one, reference, shared
+from feederlife.core.groups import Groups
+from tests.support.shared import one, shared
+from tests.support.textbook import reference
 
 
 def units(name):

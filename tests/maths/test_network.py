@@ -5,10 +5,11 @@ import polars as pl
 import pytest
 
 from feederlife import MarkovChain, network_reliability
-from feederlife.failures import find_failures
+from feederlife.log.failures import find_failures
 from feederlife.network.observed import with_observed_figures
 from tests.support.logs import fleet_of, log_of, outage
-from tests.support.shared import one, reference
+from tests.support.shared import one
+from tests.support.textbook import reference
 
 
 def section(name, a, b, rate=0.1, repair=4.0, device=None, switching=None, **more):

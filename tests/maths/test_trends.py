@@ -5,7 +5,8 @@ from scipy import stats
 
 from benchmarks.calibration import false_alarms, growth_coverage
 from feederlife import growth_models, trend_tests
-from tests.support.shared import one, reference, shared
+from tests.support.shared import one, shared
+from tests.support.textbook import reference
 
 
 def events(name):

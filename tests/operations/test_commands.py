@@ -7,7 +7,6 @@ import zipfile
 import polars as pl
 import pytest
 
-from flows.cli import KINDS
 from schemas.inputs import INPUTS
 from tests.support.pipeline import drop, make_project, query
 from tests.support.servers import BIN, environment, feederlife, free_port
@@ -35,7 +34,6 @@ def test_help_and_check_load_only_what_they_need(tmp_path):
     assert not imported_by("--help") & {"polars", "numpy", "pydantic", "duckdb"}
     loaded = imported_by("check", drop(tmp_path, "log.csv", LOG))
     assert "pandera" in loaded and not loaded & {"prefect", "great_expectations", "scipy"}
-    assert tuple(INPUTS) == KINDS
 
 
 def test_check_explains_a_file_and_writes_nothing(tmp_path):

@@ -9,9 +9,9 @@ from distributed import Client
 from flows import compute
 from schemas.errors import FeederlifeError
 from schemas.settings import Compute
-from tasks.demo import write_demo
+from tasks.project.demo import write_demo
 from tests.support.pipeline import assert_same_tables
-from tests.support.servers import BIN, background, eventually, feederlife, free_port, is_listening
+from tests.support.servers import BIN, background, eventually, free_port, is_listening
 
 # Loaded into each worker. The first one to be part-way through a partition is killed outright.
 SABOTEUR = """
@@ -21,7 +21,7 @@ from tasks.analyse import feeders
 
 folder = pathlib.Path.cwd()
 
-def indices(*arguments, original=feeders._indices):
+def indices(*arguments, original=feeders.partition_indices):
     try:
         (folder / "killed").touch(exist_ok=False)
     except FileExistsError:
@@ -29,11 +29,14 @@ def indices(*arguments, original=feeders._indices):
         return original(*arguments)
     os.kill(os.getpid(), signal.SIGKILL)
 
-feeders._indices = indices if feeders._indices.__name__ == "_indices" else feeders._indices
+if feeders.partition_indices.__name__ != "indices":
+    feeders.partition_indices = indices
 """
 
 
-def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(demo, tmp_path, prefect):
+def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(
+    demo, tmp_path, prefect, command
+):
     port, root, quiet = (
         free_port(),
         tmp_path / "demo",
@@ -42,13 +45,13 @@ def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(d
     address = f"tcp://127.0.0.1:{port}"
     write_demo(root)
     with (root / "feederlife.toml").open("a") as settings:
-        settings.write(f'[compute]\ndask_address = "{address}"\n')
+        settings.write(f'[compute]\naudit_cells = 0\ndask_address = "{address}"\n')
     (saboteur := tmp_path / "saboteur.py").write_text(SABOTEUR)
     with ExitStack() as stack:
         local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
         stack.enter_context(background(BIN / "dask", "scheduler", "--port", port, *local, **quiet))
         eventually(lambda: is_listening(port))
-        command = (
+        worker = (
             BIN / "dask",
             "worker",
             address,
@@ -59,12 +62,12 @@ def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(d
             saboteur,
             *local,
         )
-        workers = [stack.enter_context(background(*command, **quiet)) for _ in range(2)]
+        workers = [stack.enter_context(background(*worker, **quiet)) for _ in range(2)]
         with Client(address) as client:
             client.wait_for_workers(2, timeout=120)
-        result = feederlife("run", "--project", root, env=prefect.env)
+        result = command("run", "--project", root)
         assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
-        (survivor,) = [worker for worker in workers if worker.poll() is None]
+        (survivor,) = [each for each in workers if each.poll() is None]
         assert [path.name for path in tmp_path.glob("worked-*")] == [f"worked-{survivor.pid}"]
     assert_same_tables(demo, root)
 

@@ -3,18 +3,21 @@
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import polars as pl
 import pytest
 
+from flows.server.process import _copy_database
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from schemas.tables import TABLES
-from tasks.project_lock import exclusive
-from tests.support.pipeline import RESULTS, assert_same_tables, drop, make_project, query, run
-from tests.support.servers import background, environment, eventually, feederlife, is_listening
+from tasks.project.lock import exclusive
+from tests.support.pipeline import RESULTS, assert_same_tables, drop, make_project, publish, query, run
+from tests.support.servers import background, environment, eventually, is_listening
 
 # Runs the real command, and kills it outright, or pauses it, once the named function has returned.
 KILLER = """
@@ -33,14 +36,14 @@ from flows.cli import main
 sys.exit(main(["run", "--project", sys.argv[3]]))
 """
 STAGES = [
-    "tasks.extract.pull _copy",
-    "warehouse.results write_parquet",
-    "warehouse.files replace_rows",
+    "tasks.fetch.pull _copy",
+    "tasks.load write_parquet",
+    "warehouse.working.ledger replace_rows",
     "tasks.analyse.feeders _statistics",
-    "warehouse.outages_cache _update_table",
-    "warehouse.runs record_checks",
-    "warehouse.staging stage_record",
-    "warehouse.publish replace_file",
+    "warehouse.publication.staging export_table",
+    "warehouse.working.runs record_checks",
+    "warehouse.publication.staging stage_record",
+    "warehouse.publication.swap replace_file",
 ]
 
 
@@ -74,25 +77,25 @@ def killed_at(stage, root, env):
     return result.stdout.strip()
 
 
-def test_kill_9_while_the_partitions_are_rebuilt_leaves_no_half_cache(tmp_path, prefect):
-    run(make_project(tmp_path, outages=night(1)))
+def test_kill_9_while_the_partitions_are_written_loses_nothing(tmp_path, command):
+    publish(make_project(tmp_path, outages=night(1)))
     drop(tmp_path, "z2.csv", night(2))
-    killed_at("tasks.analyse.partitions flush", tmp_path, prefect.env)
-    assert not (tmp_path / "state" / "partitions_cache").exists()
+    killed = command("run", "--project", tmp_path, killed_after="tasks.analyse.partitions write_parquet")
+    assert killed.returncode == -signal.SIGKILL
     assert published_rows(tmp_path) == (1, 1)
-    run(tmp_path)
+    publish(tmp_path)
     assert published_rows(tmp_path) == (2, 2)
 
 
 @pytest.mark.parametrize(
     "stages", [STAGES[:4], STAGES[4:]], ids=["ingest and analysis", "audit and publication"]
 )
-def test_kill_9_at_each_stage(tmp_path, prefect, stages):
+def test_kill_9_at_each_stage(tmp_path, command, stages):
     root = make_project(tmp_path / "killed", outages=night(1))
-    run(root)
+    publish(root)
     for day, stage in enumerate(stages, 2):
         drop(root, f"z{day}.csv", night(day))
-        killed_at(stage, root, prefect.env)
+        assert command("run", "--project", root, killed_after=stage).returncode == -signal.SIGKILL, stage
         # The last stage dies between two renames: each of the two forms is whole, and one is a night behind.
         assert published_rows(root) == (5 if stage == STAGES[-1] else 1, 1), stage
     undisturbed = shutil.copytree(
@@ -133,7 +136,7 @@ def small_disk(tmp_path):
 
 def test_a_full_disk(small_disk):
     root, filler = make_project(small_disk / "project", outages=night(1)), small_disk / "filler"
-    run(root)
+    publish(root)
     drop(root, "z.csv", night(2))
     for free_megabytes in (0, 0.5, 2, 6, 12):
         filler.write_bytes(b"")
@@ -145,24 +148,24 @@ def test_a_full_disk(small_disk):
             run(root)
         assert published_rows(root) == (1, 1)
     filler.unlink()
-    run(root)
+    publish(root)
     assert published_rows(root) == (2, 2)
 
 
 def test_published_may_be_on_another_volume(small_disk, tmp_path_factory):
     root = make_project(tmp_path_factory.mktemp("project"), outages=night(1))
     (root / "published").symlink_to(small_disk)
-    run(root)
+    publish(root)
     assert published_rows(root) == (1, 1) and not (small_disk / ".staging").exists()
 
 
-def test_a_second_run_at_the_same_time_steps_aside(tmp_path, prefect):
+def test_a_second_run_at_the_same_time_steps_aside(tmp_path, prefect, command):
     root = make_project(tmp_path, outages=night(1))
     with background(
         sys.executable,
         "-c",
         KILLER,
-        "warehouse.staging",
+        "warehouse.publication.staging",
         "stage_tables",
         root,
         "pause",
@@ -172,7 +175,7 @@ def test_a_second_run_at_the_same_time_steps_aside(tmp_path, prefect):
         text=True,
     ) as first:
         first.stdout.readline()
-        second = feederlife("run", "--project", root, env=prefect.env)
+        second = command("run", "--project", root)
         first.communicate("\n", timeout=120)
     assert (first.returncode, second.returncode, "another run" in second.stderr) == (0, 1, True)
     assert published_rows(root) == (1, 1)
@@ -180,12 +183,20 @@ def test_a_second_run_at_the_same_time_steps_aside(tmp_path, prefect):
 
 def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_path):
     root = make_project(tmp_path / "old", outages=night(1))
-    run(root)
+    publish(root)
     with exclusive(Project.open(root)):
         restored = shutil.copytree(
             root,
             tmp_path / "new",
-            ignore=shutil.ignore_patterns("inbox", "published", "*_cache"),
+            ignore=shutil.ignore_patterns("inbox", "published"),
         )
-    run(restored)
+    publish(restored)
     assert_same_tables(root, restored)
+
+
+def test_a_damaged_copy_of_prefects_empty_database_is_passed_over(tmp_path):
+    with closing(sqlite3.connect(whole := tmp_path / "whole.db")) as database:
+        database.execute("create table flow_run (id)").execute("create table other (id)")
+    (cut := tmp_path / "cut.db").write_bytes(whole.read_bytes()[:5000])
+    copied = [_copy_database(source, tmp_path / "copy.db") for source in (cut, tmp_path / "absent.db", whole)]
+    assert copied == [False, False, True]

@@ -11,14 +11,13 @@ import httpx
 import pytest
 
 from flows.cli import command_line
-from tests.support.pipeline import RESULTS, drop, make_project, query, run
+from tests.support.pipeline import RESULTS, drop, make_project, publish, query
 from tests.support.servers import (
     BIN,
     Prefect,
     background,
     environment,
     eventually,
-    feederlife,
     free_port,
     is_listening,
     web_server,
@@ -47,19 +46,16 @@ def webhook():
         yield url, calls
 
 
-def test_what_an_operator_sees_and_hears(tmp_path, prefect, webhook, page):
+def test_what_an_operator_sees_and_hears(tmp_path, prefect, command, webhook, page):
     url, calls = webhook
-    root, env = (
-        make_project(tmp_path / "alerts", '[notify]\nwebhook_url_env = "HOOK"', outages=LOG),
-        prefect.env | {"HOOK": url},
-    )
+    root = make_project(tmp_path / "alerts", '[notify]\nwebhook_url_env = "HOOK"', outages=LOG)
     drop(root, 'say "no".csv', "not a log")
-    assert [feederlife("notify", "--project", root, env=env).returncode for _ in range(2)] == [0, 0]
-    partial = feederlife("run", "--project", root, env=env)
+    assert [command("notify", "--project", root, HOOK=url).returncode for _ in range(2)] == [0, 0]
+    partial = command("run", "--project", root, HOOK=url)
     assert partial.returncode == 3 and query(root, "select status from pipeline_runs").item() == "partial", (
         partial.stderr
     )
-    failed = feederlife("run", "--project", root, "--as-of", "2001-01-01", env=env)
+    failed = command("run", "--project", root, "--as-of", "2001-01-01", HOOK=url)
     assert failed.returncode == 2 and "Traceback" not in failed.stderr
 
     expected = {
@@ -94,10 +90,10 @@ def test_what_an_operator_sees_and_hears(tmp_path, prefect, webhook, page):
     assert page.locator("img[src=x], a[href$='/x'], a[href=x]").count() == 0
 
 
-def test_a_crashed_run_calls_the_webhook(tmp_path, prefect, webhook):
+def test_a_crashed_run_calls_the_webhook(tmp_path, prefect, command, webhook):
     url, calls = webhook
     root = make_project(tmp_path / "crash", '[notify]\nwebhook_url_env = "HOOK"')
-    feederlife("notify", "--project", root, env=prefect.env | {"HOOK": url})
+    command("notify", "--project", root, HOOK=url)
     flow = prefect.post("flows/", name="feederlife-nightly")
     flow_run = prefect.post("flow_runs/", flow_id=flow["id"], name="doomed")
     prefect.post(f"flow_runs/{flow_run['id']}/set_state", state={"type": "CRASHED"}, force=True)
@@ -107,14 +103,11 @@ def test_a_crashed_run_calls_the_webhook(tmp_path, prefect, webhook):
     }
 
 
-def test_backfill_adds_history_and_leaves_the_publication(tmp_path, prefect):
-    run(make_project(tmp_path, outages=LOG))
+def test_backfill_adds_history_and_leaves_the_publication(tmp_path, command):
+    publish(make_project(tmp_path, outages=LOG))
     before = {name: query(tmp_path, f"from {name}") for name in RESULTS if name != "result_history"}
     assert (
-        feederlife(
-            "backfill", "2024-03-15", "2024-03-21", "--every", 5, "--project", tmp_path, env=prefect.env
-        ).returncode
-        == 0
+        command("backfill", "2024-03-15", "2024-03-21", "--every", 5, "--project", tmp_path).returncode == 0
     )
     history = query(
         tmp_path, "select day(as_of), value from result_history where measure = 'failures' order by all"

@@ -6,11 +6,10 @@ import pytest
 
 from schemas.project import Project
 from schemas.tables import TABLES
-from tasks.publication import copy_to_postgres
-from tests.support.pipeline import drop, make_project, query, run
-from tests.support.servers import feederlife
+from tasks.publish.steps import copy_to_postgres
+from tests.support.pipeline import drop, make_project, publish, query
 from tests.support.shared import ROOT
-from warehouse import postgres as publishing
+from warehouse.publication import postgres as publishing
 
 NASTY = "x'); drop table outages; -- \"<b>\\. ../=1"
 LOG = 'feeder,start,duration_minutes\n"' + NASTY.replace('"', '""') + '",2024-03-25 10:00,60\n'
@@ -55,7 +54,7 @@ def test_every_table_arrives_and_the_documented_queries_answer(demo, tmp_path, a
 
 
 def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, ask, postgres, monkeypatch):
-    run(make_project(tmp_path, settings('My "BI"'), outages=LOG))
+    publish(make_project(tmp_path, settings('My "BI"'), outages=LOG))
     assert copy(tmp_path) == []
     outages = '"My ""BI""".outages'
     ask(
@@ -64,7 +63,7 @@ def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, a
     ask(f"alter table {outages} drop column load_point")
     assert copy(tmp_path) == []
     drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
-    run(tmp_path)
+    publish(tmp_path)
 
     refill, seen = publishing._refill, []
     monkeypatch.setattr(
@@ -80,23 +79,20 @@ def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, a
 
 
 def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(
-    tmp_path, ask, postgres, prefect, monkeypatch
+    tmp_path, ask, postgres, command, monkeypatch
 ):
-    run(make_project(tmp_path, settings("dying"), outages=LOG))
+    publish(make_project(tmp_path, settings("dying"), outages=LOG))
     copy(tmp_path)
     drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
-    run(tmp_path)
+    publish(tmp_path)
     refill = publishing._refill
     with monkeypatch.context() as patch:
         patch.setattr(publishing, "_refill", lambda *arguments: (refill(*arguments), postgres.crash()))
         assert "keeps its last publication" in copy(tmp_path)[0]
     try:
         drop(tmp_path, "zz.csv", LOG.replace("03-25", "03-27"))
-        result = feederlife(
-            "run",
-            "--project",
-            tmp_path,
-            env=prefect.env | {"WAREHOUSE_URL": postgres.url.replace("admin", "admin:hunter2")},
+        result = command(
+            "run", "--project", tmp_path, WAREHOUSE_URL=postgres.url.replace("admin", "admin:hunter2")
         )
     finally:
         postgres.start()

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from tests.support.pipeline import drop, make_project, query, run
+from tests.support.pipeline import drop, make_project, publish, query
 
 
 def visit(page, root, name="report/index.html"):
@@ -42,7 +42,7 @@ def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo
     page.wait_for_function("document.documentElement.scrollWidth <= 400")
 
     page.get_by_role("link", name="Data Docs").click()
-    page.get_by_role("link", name="Gates").click()
+    page.get_by_role("link", name="gates").click()
     assert "CAIDI = SAIDI / SAIFI" in page.inner_text("body")
     assert (page.errors, page.outside) == ([], [])
 
@@ -61,7 +61,7 @@ def test_users_text_stays_text(tmp_path, page):
         .join(pl.DataFrame({"start": days}), how="cross")
         .with_columns(cause="<a href='x'>" + pl.col("feeder"), duration_minutes=60)
     )
-    run(
+    publish(
         make_project(
             tmp_path, "[report]\ntitle = '<i>Ours</i>'\n[observation]\nstart = 2024-01-01", outages=rows
         )
@@ -88,9 +88,9 @@ def test_the_next_report_says_what_is_new_and_charts_only_the_most_urgent(tmp_pa
     history = "".join(failures(f"F{n}", days) for n, days in enumerate(steady)) + failures(
         "Sudden", [*range(5, 150, 20), *range(150, 200)]
     )
-    run(make_project(tmp_path, "[report]\nfeeders = 4", outages=head + history))
+    publish(make_project(tmp_path, "[report]\nfeeders = 4", outages=head + history))
     drop(tmp_path, "zz.csv", head + failures("Later", [*range(5, 150, 20), *range(150, 202)]))
-    run(tmp_path)
+    publish(tmp_path)
     visit(page, tmp_path)
     assert "Newly deteriorating: Later." in page.inner_text("#changes") and "Sudden" in page.inner_text(
         "#to-do"
@@ -101,8 +101,8 @@ def test_the_next_report_says_what_is_new_and_charts_only_the_most_urgent(tmp_pa
 def test_a_fall_too_small_to_show_has_no_minus_sign(tmp_path, page):
     head = "feeder,start,duration_minutes,customers\n"
     log = f"{head}A,2023-01-02 10:00,60,1\nA,2023-12-20 10:00,60,500\n"
-    run(make_project(tmp_path, outages=log, feeders="feeder,customers_served\nA,1000\n"))
+    publish(make_project(tmp_path, outages=log, feeders="feeder,customers_served\nA,1000\n"))
     drop(tmp_path, "z.csv", f"{head}A,2024-01-05 10:00,60,0\n")
-    run(tmp_path)
+    publish(tmp_path)
     visit(page, tmp_path)
     assert "SAIFI 0.50 (+0.00 since 2023-12-20)" in page.inner_text("#changes")

@@ -9,9 +9,11 @@ import pytest
 from schemas.audit import GATES, warnings
 from schemas.errors import FeederlifeError
 from schemas.settings import Quality
-from tasks.audit.validate import validate
-from tests.support.pipeline import drop, make_project, outage_source, query, run
-from warehouse.staging import staged_database
+from schemas.table_rules import table_rules
+from schemas.tables import TABLES
+from tasks.audit.suites import Suites
+from tests.support.pipeline import audit_in_sql, copy_of, drop, make_project, outage_source, query, run
+from warehouse.publication.staging import staged_database
 
 DAMAGE = {
     "keys_are_unique": "insert into staged.daily_saidi from staged.daily_saidi limit 1",
@@ -21,6 +23,10 @@ DAMAGE = {
     "rows_add_up": "update staged.source_files set rows_read = rows_read + 1",
     "rows_are_published": "delete from staged.outages where position = 7",
     "failures_add_up": "delete from staged.failures where feeder = 'Teak 1'",
+    "failures_match_the_log": "update staged.failures set feeder = 'Teak 2' where feeder = 'Teak 3'",
+    "customer_minutes_match_the_log": "update staged.outage_breakdown set customer_minutes = customer_minutes / 2",
+    "every_feeder_has_its_row": "delete from staged.failure_forecasts where feeder = 'Teak 2'",
+    "every_asset_has_its_row": "delete from staged.maintenance_worklist where rank = 5",
     "caidi_is_saidi_over_saifi": "update staged.reliability_indices set caidi_minutes = caidi_minutes * 1.000001",
     "asai_matches_saidi": "update staged.reliability_indices set asai = asai - 0.000001",
     "availability_adds_up": "update staged.feeder_reliability set forced_outage_rate = 0",
@@ -34,26 +40,33 @@ def test_every_check_passes_on_the_demo(demo):
     assert checks["passed"].all() and set(checks["check_name"]) == {
         check.name for check in (*GATES, *warnings(Quality()))
     }
-    assert len(list((demo / "published" / "data_docs").glob("validations/**/*.html"))) == 2
+    suites = {path.name for path in (demo / "published" / "data_docs" / "validations").iterdir()}
+    assert (
+        {"gates", "warnings", "trend_tests", "maintenance_worklist"}
+        <= suites
+        <= {"gates", "warnings", *TABLES}
+    )
 
 
 def test_every_gate_fires_and_the_last_publication_stays(demo, tmp_path):
     root = shutil.copytree(demo, tmp_path / "project")
 
-    def damage(project, folder):
-        with staged_database(project, folder) as connection:
+    def damage(plan, folder, *_):
+        with staged_database(plan.project, folder) as connection:
             connection.execute("; ".join(DAMAGE.values()))
 
     with pytest.raises(FeederlifeError, match="audit failed") as failure:
-        run(root, before_audit=damage)
+        run(root, before={"Audit": damage})
     assert set(DAMAGE) == {gate.name for gate in GATES}
     assert [name for name in DAMAGE if f"{name}:" not in str(failure.value)] == []
     assert (
         "trend_tests.statistic; trend_tests.p_value" in str(failure.value)
         and (root / "state" / "failed_audit" / "index.html").exists()
     )
+    page = next((root / "state" / "failed_audit").glob("validations/growth_models/**/*.html")).read_text()
+    assert "status is one of" in page and "fine" in page
     assert query(root, "from pipeline_runs").height == 1
-    run(root)
+    run(audit_in_sql(root))
     assert query(root, "from pipeline_runs")["status"].to_list() == ["published", "failed", "published"]
     assert query(root, "from quality_checks where not passed").height == len(GATES)
 
@@ -120,10 +133,53 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
     assert query(tmp_path, "from pipeline_runs").height == 2
 
 
+def test_sql_finds_the_same_faults_in_a_table_too_large_for_memory(demo, tmp_path):
+    def damage(plan, folder, *_):
+        with staged_database(plan.project, folder) as connection:
+            connection.execute("; ".join(list(DAMAGE.values())[:4]))
+
+    with pytest.raises(FeederlifeError) as failure:
+        run(copy_of(demo, tmp_path), before={"Audit": damage})
+    faults = (
+        "daily_saidi",
+        "exponential_tests.feeder",
+        "trend_tests.statistic; trend_tests.p_value",
+        "growth_models.status",
+    )
+    assert [
+        name for name, fault in zip(DAMAGE, faults) if f"{name}: {fault}." not in str(failure.value)
+    ] == []
+
+
+def test_results_that_agree_with_each_other_but_not_with_the_stored_rows_are_stopped(demo, tmp_path):
+    def halve_a_partition(analysis, plan, *_):
+        piece = plan.partitions[0].parts["outages"][-1]
+        pl.read_parquet(piece).gather_every(2).write_parquet(piece)
+
+    with pytest.raises(FeederlifeError, match="audit failed") as failure:
+        run(copy_of(demo, tmp_path), before={"Find major event days": halve_a_partition})
+    failed = [line.split(":")[0].strip() for line in str(failure.value).splitlines()[1:]]
+    assert failed == ["failures_match_the_log", "customer_minutes_match_the_log"]
+
+
+def test_the_recount_follows_failures_linked_through_other_rows(tmp_path):
+    rows = [("a", 1), ("b", 2), ("a", 3), ("b", 3), ("c", 3), ("c", 4), ("a", 28), ("", 28), ("", 29)]
+    log = "outage_id,feeder,start\n" + "".join(f"{name},F,2024-03-{day:02} 10:00\n" for name, day in rows)
+    assert run(make_project(tmp_path, outages=log)).filter(severity="error")["passed"].all()
+    assert query(tmp_path, "select log_rows from failures order by started_at")["log_rows"].to_list() == [
+        6,
+        2,
+        1,
+    ]
+
+
 def test_a_check_that_crashes_has_not_passed(tmp_path, monkeypatch):
     checks = [GATES[0], warnings(Quality())[0]]
-    measurements = {check.name: pl.DataFrame({"subject": ["x"], "value": [0]}) for check in checks}
+    measured = {check.name: pl.DataFrame({"subject": ["x"], "value": [0]}) for check in checks}
     monkeypatch.setattr(
-        "tasks.audit.validate._one_frame", lambda *_: pl.DataFrame({"subject": ["x"], "other": [0]})
+        "tasks.audit.suites._one_frame", lambda *_: pl.DataFrame({"subject": ["x"], "other": [0]})
     )
-    assert validate(checks, measurements, tmp_path, "run")["passed"].to_list() == [False, False]
+    suites = Suites(tmp_path, "run")
+    assert suites.judge(checks, measured)["passed"].to_list() == [False, False]
+    rules = list(table_rules(TABLES["exponential_tests"]))
+    assert suites.test_table("exponential_tests", rules, pl.DataFrame({"other": [0]})) == [1] * len(rules)

@@ -1,7 +1,6 @@
 """The pipeline finds what was planted in the synthetic utility."""
 
 import re
-import shutil
 
 import polars as pl
 import pytest
@@ -10,8 +9,8 @@ from polars.testing import assert_frame_equal
 import feederlife
 from schemas.errors import UsageError
 from schemas.tables import TABLES
-from tasks.demo import assets, outages, utility, write_demo
-from tests.support.pipeline import RESULTS, assert_same_tables, drop, query, run
+from tasks.project.demo import assets, outages, utility, write_demo
+from tests.support.pipeline import RESULTS, analyse, assert_same_tables, copy_of, drop, publish, query, run
 from tests.support.shared import ROOT, one
 
 
@@ -118,8 +117,8 @@ def test_the_documented_queries_answer(demo):
 
 
 def test_a_second_run_changes_no_result(demo, tmp_path):
-    again = shutil.copytree(demo, tmp_path / "again")
-    run(again)
+    again = copy_of(demo, tmp_path)
+    publish(again)
     assert_same_tables(demo, again)
     assert query(again, "select status from pipeline_runs")["status"].to_list() == ["published"] * 2
 
@@ -127,11 +126,11 @@ def test_a_second_run_changes_no_result(demo, tmp_path):
 def test_nights_and_partitions_make_no_difference(demo, tmp_path):
     write_demo(tmp_path)
     with (tmp_path / "feederlife.toml").open("a") as settings:
-        settings.write("[compute]\npartition_rows = 9000\n")
+        settings.write("[compute]\npartition_rows = 9000\naudit_cells = 0\n")
     last = tmp_path / "inbox" / "outages" / "synthetic_outages_2024.csv"
     content = last.read_bytes()
     last.unlink()
-    run(tmp_path)
+    analyse(tmp_path)
     drop(tmp_path, last.name, content)
     run(tmp_path)
     assert_same_tables(

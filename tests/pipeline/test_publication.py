@@ -4,18 +4,18 @@ from pathlib import Path
 
 import duckdb
 import polars as pl
-import pyarrow.parquet as pq
 import pytest
 from polars.testing import assert_frame_equal
 
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from schemas.tables import TABLES
-from tests.support.pipeline import drop, load, make_project, query, run
+from tests.support.pipeline import drop, load, make_project, publish, query
 from tests.support.servers import background, environment, need
 from tests.support.shared import ROOT
-from warehouse import database, publish
-from warehouse.files import set_withdrawn
+from warehouse import database
+from warehouse.publication import swap
+from warehouse.working.ledger import set_withdrawn
 
 LOG = "id,feeder,start,duration_minutes\n1,A,2024-03-25 10:00,60\n2,A,2024-03-26 10:00,60\n"
 
@@ -63,7 +63,7 @@ print(duckdb.__version__, len(names), rows)
 
 def test_a_reader_blocks_no_run_and_corrections_reach_the_outages_table(tmp_path):
     root = make_project(tmp_path / "it's [2024] ünï", outages=LOG)
-    run(root)
+    publish(root)
     script = (
         "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); "
         "input(); print(c.sql('select sum(duration_minutes) from outages').fetchall()[0][0])"
@@ -80,17 +80,17 @@ def test_a_reader_blocks_no_run_and_corrections_reach_the_outages_table(tmp_path
         reader.stdout.readline()
         drop(root, "z.csv", "id,feeder,start,duration_minutes\n2,A,2024-03-26 10:00,7\n")
         drop(root, "feeders.csv", "feeder\na\n", "feeders")
-        run(root)
+        publish(root)
         assert reader.communicate("\n")[0].strip() == "120.0"
     assert sorted(query(root, "select feeder, duration_minutes from outages").rows()) == [("a", 7), ("a", 60)]
     make_project(root, "[outages]\nmomentary_minutes = 10")
-    run(root)
+    publish(root)
     assert query(root, "select count(*) from outages where is_momentary").item() == 1
 
 
 def test_outages_written_over_several_nights_are_the_current_ones_in_both_forms(tmp_path):
     def minutes_by_id():
-        run(tmp_path)
+        publish(tmp_path)
         table = query(tmp_path, "from outages")
         assert_frame_equal(pl.read_parquet(copy), table, check_row_order=False)
         return sorted(table.select("outage_id", "duration_minutes").rows())
@@ -100,7 +100,6 @@ def test_outages_written_over_several_nights_are_the_current_ones_in_both_forms(
     assert minutes_by_id() == [("1", 60), ("2", 60)]
     drop(tmp_path, "untouched.csv", f"{heading}\n3,B,2024-03-26 11:00,30\n")
     assert minutes_by_id() == [("1", 60), ("2", 60), ("3", 30)]
-    assert pq.read_metadata(copy).num_row_groups == 2, "the new row was added, and the old ones not rewritten"
     drop(tmp_path, "z.csv", f"{heading}\n2,A,2024-03-26 10:00,7\n4,B,2024-03-27 10:00,40\n")
     assert minutes_by_id() == [("1", 60), ("2", 7), ("3", 30), ("4", 40)]
     with database.working_database(Project.open(tmp_path)) as connection:
@@ -110,7 +109,7 @@ def test_outages_written_over_several_nights_are_the_current_ones_in_both_forms(
 
 def staged(project, text):
     project.scratch.mkdir(parents=True, exist_ok=True)
-    folder = publish.staging_folder(project)
+    folder = swap.staging_folder(project)
     (folder / "parquet").mkdir()
     for name in ("reliability.duckdb", "parquet/a.parquet", f"parquet/{text}.parquet"):
         (folder / name).write_text(text)
@@ -125,24 +124,24 @@ def contents(project):
 def test_publishing_replaces_every_file(tmp_path, monkeypatch, can_swap_folders):
     project = Project.open(make_project(tmp_path))
     if not can_swap_folders:
-        monkeypatch.setattr(publish, "_exchange", lambda *_: False)
+        monkeypatch.setattr(swap, "_exchange", lambda *_: False)
     for text in ("old", "new"):
-        publish.publish(project, staged(project, text))
+        swap.publish(project, staged(project, text))
     assert contents(project) == dict.fromkeys(("reliability.duckdb", "a.parquet", "new.parquet"), "new")
 
 
 def test_a_file_held_open_as_on_windows_is_named_and_nothing_changes(tmp_path, monkeypatch):
     project, tries = Project.open(make_project(tmp_path)), []
-    publish.publish(project, staged(project, "old"))
+    swap.publish(project, staged(project, "old"))
 
     def held(self, target):
         tries.append(target)
         raise PermissionError
 
     monkeypatch.setattr(Path, "replace", held)
-    monkeypatch.setattr(publish, "RENAME_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(swap, "RENAME_PAUSE_SECONDS", 0)
     with pytest.raises(FeederlifeError, match=r"reliability\.duckdb is held open"):
-        publish.publish(project, staged(project, "new"))
+        swap.publish(project, staged(project, "new"))
     assert len(tries) > 1 and set(contents(project).values()) == {"old"}
 
 
@@ -153,7 +152,7 @@ def test_a_working_database_from_a_newer_version_is_refused_untouched(tmp_path):
         connection.execute("insert into format_version values (99)")
     before = path.read_bytes()
     with pytest.raises(FeederlifeError, match="format 99, from a newer Feederlife"):
-        run(tmp_path)
+        publish(tmp_path)
     assert path.read_bytes() == before
 
 

@@ -5,7 +5,7 @@ import tomllib
 import polars as pl
 import pytest
 
-from tasks.new_project import create_project
+from tasks.project.init import create_project
 from tests.support.pipeline import analyse, drop, make_project, outage_source, query, run
 from tests.support.shared import ROOT, one, shared
 

@@ -2,8 +2,8 @@ import polars as pl
 import pytest
 
 from schemas.settings import Classes
-from tasks.clean.classify import classify, components
-from tasks.clean.misspellings import similar_feeders
+from tasks.read.classes.classify import classify, components
+from tasks.read.misspellings import similar_feeders
 
 CAUSES = {
     "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"

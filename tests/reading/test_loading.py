@@ -13,7 +13,7 @@ from schemas.project import Project
 from tests.support.formats import zipped
 from tests.support.pipeline import drop, load, make_project, outage_source
 from warehouse.database import working_database
-from warehouse.files import set_withdrawn
+from warehouse.working.ledger import set_withdrawn
 
 HEAD = "id,feeder,start,duration_minutes,cause\n"
 COUNTS = ("rows_read", "rows_accepted", "rows_superseded", "rows_duplicate", "rows_rejected")

@@ -4,10 +4,11 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from feederlife.core.results import only_columns
+from feederlife.core.window import Window
 from feederlife.indices.register import FIGURES, Register
-from feederlife.outage_log import Fleet, OutageLog
-from feederlife.window import Window
-from warehouse.results import conformed
+from feederlife.log.outage_log import Fleet, OutageLog
+from warehouse.results import empty_table
 
 YEAR_2023 = Window(date(2023, 1, 1), date(2023, 12, 31), "UTC")
 
@@ -38,7 +39,7 @@ def outage(feeder, hour, hours=1.0, outage_class="forced", window=YEAR_2023, **m
 
 
 def log_of(fleet, outages, has_customer_column=True):
-    rows = conformed("outages", pl.DataFrame(outages, infer_schema_length=None))
+    rows = only_columns(pl.DataFrame(outages, infer_schema_length=None), empty_table("outages").schema)
     return OutageLog.build(
         fleet, rows.with_row_index("ordinal").with_columns(has_customer_column=has_customer_column)
     )

@@ -1,5 +1,6 @@
-"""The nightly steps called as plain functions, for tests that need a publication but not Prefect."""
+"""Runs the pipeline without Prefect, as far as a test needs it, and reads what it published."""
 
+import shutil
 from datetime import UTC, datetime
 
 import duckdb
@@ -9,15 +10,11 @@ from polars.testing import assert_frame_equal
 from schemas.inputs import INPUTS
 from schemas.project import Project
 from schemas.tables import TABLES
-from tasks import ingest, publication
-from tasks.analyse import assets, feeders, fleet, network
-from tasks.analyse.plan import plan_analysis
-from tasks.project_lock import exclusive
-from tasks.run_record import recorded_run
-from warehouse import inputs
+from tasks import pipeline
+from tasks.audit.suites import SCHEMA
+from tasks.project.lock import exclusive
 from warehouse.database import working_database
-from warehouse.outages_cache import stage_outages
-from warehouse.publish import publish
+from warehouse.working import current_rows
 
 RESULTS = [name for name in TABLES if name not in ("pipeline_runs", "quality_checks")]
 
@@ -32,7 +29,18 @@ def make_project(root, settings="", timezone="UTC", **files):
     (root / "feederlife.toml").write_text(f'timezone = "{timezone}"\n{settings}\n{sources}', "utf-8")
     for kind, content in files.items():
         drop(root, f"{kind}.csv", content, kind)
+    return root if "[compute]" in settings else audit_in_sql(root)
+
+
+def audit_in_sql(root):
+    """The tables are held to the same rules, five seconds sooner than by Great Expectations."""
+    with (root / "feederlife.toml").open("a") as settings:
+        settings.write("[compute]\naudit_cells = 0\n")
     return root
+
+
+def copy_of(demo, tmp_path):
+    return audit_in_sql(shutil.copytree(demo, tmp_path / "copy"))
 
 
 def outage_source(extra=""):
@@ -47,30 +55,29 @@ def drop(root, name, content, kind="outages"):
     return path
 
 
-def _ingest(project, now):
-    intake = ingest.pull_sources(project, now)
-    return ingest.store_files(project, intake, ingest.read_files(project, intake.jobs))
+class Watcher(pipeline.Orchestrator):
+    """Keeps the audit's results, and calls `before[title]` with the arguments of the step of that title."""
 
+    def __init__(self, before):
+        self.before, self.checks = before, None
 
-def _analyse(project, as_of, now):
-    plan = plan_analysis(project, as_of, now)
-    feeders.find_major_event_days(plan)
-    for partition in plan.partitions:
-        feeders.analyse_partition(plan, partition)
-    for step in (fleet.analyse_fleet, network.analyse_network, assets.analyse_assets):
-        step(plan)
-    return plan
+    def step(self, title, function, *arguments):
+        self.before.get(title, lambda *_: None)(*arguments)
+        return function(*arguments)
+
+    def show_checks(self, checks):
+        self.checks = checks
 
 
 def load(root):
     """Ingests only. Returns the intake, and a function that reads a resolved table."""
     project = Project.open(root)
     with exclusive(project):
-        intake = _ingest(project, datetime.now(UTC))
+        intake = pipeline.ingest(project, datetime.now(UTC), pipeline.Orchestrator())
 
     def table(name):
         with working_database(project) as connection:
-            return inputs.accounts(connection, name)
+            return current_rows.accounts(connection, name)
 
     return intake, table
 
@@ -79,26 +86,31 @@ def analyse(root, as_of=None):
     """Ingests and analyses. Returns every result by name."""
     project, now = Project.open(root), datetime.now(UTC)
     with exclusive(project):
-        _ingest(project, now).require_something_to_publish()
-        results = _analyse(project, as_of, now).results
-        return {path.name: results.read(path.name) for path in results.folder.iterdir() if path.name != "log"}
+        pipeline.ingest(project, now, pipeline.Orchestrator()).require_something_to_publish()
+        _, results = pipeline.analyse(project, as_of, now, pipeline.Orchestrator())
+        return {name: results.read(name) for name in results.parts}
 
 
-def run(root, as_of=None, before_audit=lambda project, folder: None):
+def run(root, as_of=None, before=None):
     """The whole pipeline. Returns this run's quality checks."""
-    project, now = Project.open(root), datetime.now(UTC)
-    with exclusive(project), recorded_run(project, now) as record:
-        intake = _ingest(project, now)
-        intake.require_something_to_publish()
-        plan = _analyse(project, as_of, now)
-        folder = stage_outages(project)
-        publication.stage(plan, folder, record.id)
-        before_audit(project, folder)
-        checks = publication.audit(plan, folder, intake, record.id, now)
-        publication.enforce_gates(project, folder, checks)
-        publication.complete(plan, folder, record.id, record.problems)
-        publish(project, folder)
-    return checks
+    watcher = Watcher(before or {})
+    pipeline.night(Project.open(root), as_of, datetime.now(UTC), watcher)
+    return watcher.checks
+
+
+class Publisher(pipeline.Orchestrator):
+    """Leaves out the audit and the copy to PostgreSQL."""
+
+    def step(self, title, function, *arguments):
+        if title == "Audit":
+            arguments[1].joinpath("data_docs").mkdir()
+            return pl.DataFrame(schema=SCHEMA)
+        return [] if title == "Copy to PostgreSQL" else function(*arguments)
+
+
+def publish(root):
+    """Takes half the time of `run`, for tests of what is published and how."""
+    pipeline.night(Project.open(root), None, datetime.now(UTC), Publisher())
 
 
 def query(root, sql):

@@ -1,7 +1,7 @@
 """Reads a file as `feederlife check` does."""
 
 from schemas.settings import Settings, Source
-from tasks.preview import preview
+from tasks.project.check import preview
 
 
 def read(tmp_path, content, name="log.csv", zone="UTC", settings=None, **source):

@@ -1,5 +1,6 @@
 """Real servers and a real browser, all on loopback and all started here."""
 
+import json
 import os
 import shutil
 import socket
@@ -14,6 +15,8 @@ from pathlib import Path
 
 import httpx
 import pytest
+
+from tests.support.shared import ROOT
 
 BIN = Path(sys.executable).parent
 
@@ -82,7 +85,9 @@ class Prefect:
         self.env = environment(PREFECT_API_URL=f"{self.ui}/api", PREFECT_HOME=str(home))
 
     def post(self, path, **body):
-        return httpx.post(f"{self.ui}/api/{path}", json=body, timeout=60).raise_for_status().json()
+        # The server answers 503 while its SQLite file is locked, and Prefect's own client tries again too.
+        replies = (httpx.post(f"{self.ui}/api/{path}", json=body, timeout=60) for _ in range(5))
+        return next(reply for reply in replies if reply.status_code != 503).raise_for_status().json()
 
     def flow_runs(self, project):
         runs = self.post(
@@ -94,7 +99,7 @@ class Prefect:
 @pytest.fixture(scope="session")
 def prefect(tmp_path_factory):
     port, home = free_port(), tmp_path_factory.mktemp("prefect")
-    command = (sys.executable, "-m", "flows.server_process", "127.0.0.1", port, "lasting")
+    command = (sys.executable, "-m", "flows.server.process", "127.0.0.1", port, "lasting")
     with background(
         *command,
         stdin=subprocess.PIPE,
@@ -104,6 +109,25 @@ def prefect(tmp_path_factory):
     ):
         eventually(lambda: is_listening(port))
         yield Prefect(port, home)
+
+
+@pytest.fixture(scope="session")
+def command(prefect):
+    """Runs the real command against the shared server, without seven seconds of imports each time."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with background(
+        sys.executable, "-m", "tests.support.forker", env=prefect.env, cwd=ROOT, **pipes
+    ) as forker:
+
+        def call(*arguments, killed_after=None, **variables):
+            with tempfile.NamedTemporaryFile("r") as errors:
+                request = [list(map(str, arguments)), variables, errors.name, killed_after]
+                print(json.dumps(request), file=forker.stdin, flush=True)
+                return subprocess.CompletedProcess(
+                    arguments, int(forker.stdout.readline()), None, errors.read()
+                )
+
+        yield call
 
 
 class Postgres:

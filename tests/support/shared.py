@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import polars as pl
 import pytest
 
 ROOT = Path(__file__).parents[2]
@@ -13,10 +12,6 @@ def shared(name):
     if not path.exists():
         pytest.skip(f"../shared/{name} is absent")
     return path
-
-
-def reference(name):
-    return pl.read_csv(shared(f"reference/{name}.csv"))
 
 
 def one(frame, **where):

@@ -1,8 +1,8 @@
 select
     feeder, started_at, restored_at, outage_class, is_momentary, cause, component, asset_id, load_point,
-    customers_interrupted, customer_minutes, kva_interrupted, load_kw, has_customer_column, file_key,
+    customers_interrupted, customer_minutes, kva_interrupted, load_kw, has_customer_column,
     -- Only failures are merged by id.
     if(outage_class = 'forced', outage_id, null) as outage_id,
     load_order::bigint * 1000000000000 + position as ordinal
 from ({outages})
-where {conditions}
+where started_at < $end

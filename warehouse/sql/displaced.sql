@@ -1,4 +1,4 @@
--- Few rows share an identity. The hashes in `shared` find the candidates, and the columns themselves decide.
+-- Marks the rows that are duplicates or are superseded. Only rows whose identity's hash is in `shared` can be.
 insert into derived.displaced (file_key, position, fate)
 with contested as (
     select

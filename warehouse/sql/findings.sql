@@ -1,4 +1,4 @@
--- The questions that the report, the run's artifacts and the command line ask of a publication.
+-- The queries that the report, the run's artifacts and the command line share.
 
 -- name: run
 with latest as (from pipeline_runs where status in ('published', 'partial') order by run_id desc limit 1)
@@ -45,15 +45,6 @@ left join failure_forecasts on feeder = subject and horizon_days = 90
 where level = 'feeder' and test = 'lewis_robinson' and verdict = 'deteriorating' and q_value < 0.05
 order by statistic desc, subject;
 
--- name: worst_feeders
-select rank, subject as feeder, critical_components.substation, critical_components.failures, failures_per_year,
-    mttr_hours, customer_minutes_share, worst_component
-from critical_components
-join feeder_reliability on feeder = subject and period = 'all'
-where level = 'feeder' and critical_components.failures > 0
-order by rank
-limit $feeders;
-
 -- name: critical_path
 select level, subject from critical_components where is_on_critical_path order by level desc;
 
@@ -87,54 +78,3 @@ select source_file, source_sheet, source_row, reason, file_id
 from rejected_rows
 order by list_contains($file_ids::varchar[], file_id) desc, source_file desc, position
 limit 50;
-
--- name: monthly_indices
-select period, major_events, saifi, saidi_minutes
-from reliability_indices
-where level = 'system' and period_kind = 'month' and scope = 'unplanned'
-order by period;
-
--- name: yearly_classes
-select year, outage_class, sum(hours) as hours, sum(customer_minutes) as customer_minutes
-from outage_breakdown
-where level = 'system'
-group by all
-order by year;
-
--- name: causes
-select cause, sum(failures) as failures, sum(sum(failures)) over ()::bigint as total
-from outage_breakdown
-where level = 'system' and outage_class = 'forced' and failures > 0
-group by cause
-order by 2 desc, cause
-limit 15;
-
--- name: sensitivity
-from transformer_sensitivity where exists (from transformer_remaining_life) order by all;
-
--- name: lifetime_fits
-from asset_lifetime_fits where category = 'all' and status = 'ok' order by asset_type desc, criterion, method;
-
--- name: fleet_forecasts
-from fleet_failure_forecasts where status = 'ok' order by asset_type desc, years_ahead;
-
--- name: feeder_failures
-select feeder, started_at, gap_hours from failures where feeder in (select unnest($names::varchar[])) order by all;
-
--- name: feeder_fits
-select subject as feeder, distribution, shape, scale, is_best, is_adequate, is_renewal
-from distribution_fits
-where level = 'feeder' and variable = 'gap_hours' and method = 'mle' and status = 'ok'
-    and subject in (select unnest($names::varchar[]));
-
--- name: feeder_growth
-select subject as feeder, shape, scale_hours, verdict, q_value, observed_hours
-from growth_models
-join (select subject, verdict, q_value from trend_tests where level = 'feeder' and test = 'lewis_robinson') using (subject)
-join feeder_reliability on feeder = subject and period = 'all'
-where level = 'feeder' and subject in (select unnest($names::varchar[]));
-
--- name: feeder_curves
-select feeder, hours, reliability from reliability_curves
-where hours > 0 and feeder in (select unnest($names::varchar[]))
-order by all;

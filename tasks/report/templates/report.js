@@ -1,5 +1,3 @@
-const { sections, feeders } = JSON.parse(document.getElementById("chart-data").textContent);
-
 function element(parent, tag, text = "") {
   const child = parent.appendChild(document.createElement(tag));
   child.textContent = text;
@@ -30,10 +28,13 @@ function draw(container, charts) {
   });
 }
 
-for (const [id, charts] of Object.entries(sections)) draw(document.getElementById(id), charts);
+for (const data of document.querySelectorAll("[data-charts]")) {
+  draw(document.getElementById(data.dataset.charts), JSON.parse(data.textContent));
+}
 
 const choice = document.getElementById("feeder-choice");
 if (choice) {
+  const feeders = JSON.parse(document.getElementById("feeder-data").textContent);
   const show = () => draw(document.getElementById("feeder-charts"), feeders[choice.value].charts);
   choice.addEventListener("change", show);
   for (const link of document.querySelectorAll("[data-feeder]")) {

@@ -3,7 +3,7 @@ with versions as (
     select source, source_file, rows_accepted, rows_duplicate, has_successor
     from staged.source_files
     join (select file_id, has_successor from derived.files where is_used) using (file_id)
-    where kind in ('feeders', 'assets', 'sections', 'nodes')
+    where list_contains($registers::varchar[], kind)
 )
 
 -- The newest version repeats the older rows that it keeps.

@@ -1,0 +1,1 @@
+"""What every model shares: grouped arrays, result frames, the window, bounds and Markov chains."""

@@ -1,0 +1,69 @@
+"""Result frames: a figure is either right, or NULL beside a status and a reason."""
+
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import BoolArray
+
+OK = "ok"
+TOO_FEW = "too_few"
+DEGENERATE = "degenerate"
+NOT_CONVERGED = "not_converged"
+MISSING_INPUT = "missing_input"
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class Obstacle(NamedTuple):
+    """The rows where something prevents an answer."""
+
+    where: BoolArray
+    status: str
+    reason: str
+
+
+def quiet(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Silences NumPy's warnings. Empty and degenerate groups give NaN, and `judged` later gives them a status."""
+
+    @wraps(function)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return wrapper
+
+
+def finite(frame: pl.DataFrame) -> pl.DataFrame:
+    floats = pl.col(pl.Float64)
+    return frame.with_columns(pl.when(floats.is_finite()).then(floats))
+
+
+def judged(facts: Mapping[str, Any], figures: Mapping[str, Any], *obstacles: Obstacle) -> pl.DataFrame:
+    """Builds a result frame. Where an obstacle applies, `figures` are NULL and the first obstacle gives the reason."""
+    frame = pl.DataFrame({**facts, **figures})
+    first = np.zeros(frame.height, dtype=np.int64)
+    for number, obstacle in reversed(list(enumerate(obstacles, 1))):
+        first[obstacle.where] = number
+    statuses = pl.Series([OK, *(obstacle.status for obstacle in obstacles)])
+    reasons = pl.Series([None, *(obstacle.reason for obstacle in obstacles)], dtype=pl.String)
+    frame = frame.with_columns(status=statuses.gather(first), reason=reasons.gather(first))
+    return finite(frame.with_columns(pl.when(pl.col("status") == OK).then(pl.col(*figures))))
+
+
+def beside(*frames: pl.DataFrame) -> pl.DataFrame:
+    return pl.DataFrame([column for frame in frames for column in frame.get_columns()])
+
+
+def stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat(frames, how="diagonal_relaxed")
+
+
+def only_columns(frame: pl.DataFrame, columns: Mapping[str, Any]) -> pl.DataFrame:
+    """Just these columns with these types. One that the frame lacks is NULL."""
+    absent = [pl.lit(None).alias(name) for name in columns if name not in frame.columns]
+    return frame.with_columns(absent).select(list(columns)).cast(pl.Schema(columns)).head(frame.height)

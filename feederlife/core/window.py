@@ -1,0 +1,96 @@
+"""The observation window and its local days, months and years."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cached_property
+from itertools import groupby
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from feederlife.core.groups import IntArray
+
+# Instants are whole microseconds from the start of the window.
+SECOND = 1_000_000
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Consecutive spans of the window: span i holds the days from edges[i] up to edges[i + 1]."""
+
+    kind: str
+    labels: list[str]
+    edges: IntArray
+    is_partial: list[bool]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def of_day(self, day: IntArray) -> IntArray:
+        """Each day's span, or -1 before the first."""
+        return (np.searchsorted(self.edges, np.arange(self.edges[-1]), side="right") - 1)[day]
+
+
+@dataclass(frozen=True)
+class Window:
+    """From local midnight of `first_day` to the end of `as_of`."""
+
+    first_day: date
+    as_of: date
+    timezone: str
+
+    @property
+    def days(self) -> int:
+        return (self.as_of - self.first_day).days + 1
+
+    def day(self, number: int) -> date:
+        return self.first_day + timedelta(days=int(number))
+
+    def _midnight(self, number: int) -> datetime:
+        return datetime.combine(self.day(number), time(), ZoneInfo(self.timezone)).astimezone(UTC)
+
+    @property
+    def start(self) -> datetime:
+        return self._midnight(0)
+
+    @property
+    def end(self) -> datetime:
+        return self._midnight(self.days)
+
+    @cached_property
+    def midnights(self) -> IntArray:
+        """The instant at which each day starts, and the window's end."""
+        start, tick = self.start, timedelta(microseconds=1)
+        return np.array([(self._midnight(number) - start) // tick for number in range(self.days + 1)])
+
+    @property
+    def hours(self) -> float:
+        return float(self.midnights[-1] / HOUR)
+
+    def _calendar(self, kind: str, characters: int) -> Periods:
+        def label(number: int) -> str:
+            return self.day(number).isoformat()[:characters]
+
+        firsts = [next(days) for _, days in groupby(range(self.days), label)]
+        labels = list(map(label, firsts))
+        is_partial = [name in (label(-1), label(self.days)) for name in labels]
+        return Periods(kind, labels, np.array([*firsts, self.days]), is_partial)
+
+    @cached_property
+    def years(self) -> Periods:
+        return self._calendar("year", len("2024"))
+
+    @cached_property
+    def months(self) -> Periods:
+        return self._calendar("month", len("2024-03"))
+
+    @cached_property
+    def last_12_months(self) -> Periods:
+        after = self.day(self.days)
+        year_before = date(after.year - 1, after.month, 1) + timedelta(days=after.day - 1)
+        first = (year_before - self.first_day).days
+        return Periods(
+            "last_12_months", ["last_12_months"], np.array([max(first, 0), self.days]), [first < 0]
+        )

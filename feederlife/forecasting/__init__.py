@@ -1,0 +1,1 @@
+"""Failure forecasts and their backtests."""

@@ -1,0 +1,1 @@
+"""The outage log as the analyses see it: feeders, rows and failures."""

@@ -1,0 +1,121 @@
+"""The outages of a set of feeders, arranged once for all the analyses that follow."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import FloatArray, IntArray
+from feederlife.core.window import HOUR, Periods, Window
+
+# Where outages of several classes overlap, the earlier class here takes the time.
+CLASSES = ("forced", "upstream", "planned", "load_shedding")
+UNSPECIFIED = "unspecified"
+SYSTEM = "all"
+
+
+def codes_of(names: pl.Series, known: pl.Series) -> IntArray:
+    """Each name's position in `known`."""
+    if names.dtype != pl.Categorical or names.is_empty():
+        return names.cast(pl.Enum(known)).to_physical().cast(pl.Int64).to_numpy()
+    distinct = names.unique()
+    ids = distinct.to_physical().to_numpy()
+    positions = np.zeros(ids.max() + 1, dtype=np.int64)
+    positions[ids] = codes_of(distinct.cast(pl.String), known)
+    return positions[names.to_physical().to_numpy()]
+
+
+def reordered(rows: pl.DataFrame, order: IntArray) -> pl.DataFrame:
+    """The rows in the given order. Columns that are wholly empty are not copied, which saves time."""
+    empty = [column for column in rows if column.null_count() == rows.height]
+    moved = rows.drop(column.name for column in empty).rechunk()[order]
+    return moved.hstack([column.clear(len(order)) for column in empty]).select(rows.columns)
+
+
+def instant(column: str, window: Window) -> pl.Expr:
+    return pl.col(column).dt.epoch("us") - round(window.start.timestamp()) * 1_000_000
+
+
+def day_number(column: str, window: Window) -> pl.Expr:
+    return (pl.col(column) - pl.lit(window.first_day)).dt.total_days()
+
+
+def in_service_by(first_outage_day: str) -> pl.Expr:
+    """A feeder that had an outage was in service, whatever the register says."""
+    return pl.col("in_service_from").clip(upper_bound=pl.col(first_outage_day).fill_null(date.max))
+
+
+def added_time(*within: str) -> pl.Expr:
+    """What each row adds to the union of its group's intervals. Rows must be in order of start."""
+    covered_to = pl.col("end").fill_null(pl.col("start")).cum_max().shift().over(within)
+    return (pl.col("end") - pl.max_horizontal("start", covered_to)).clip(lower_bound=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """`feeders` has a row for each known feeder: feeder, substation, in_service_from, length_km, line_type."""
+
+    window: Window
+    feeders: pl.DataFrame
+
+    def __len__(self) -> int:
+        return self.feeders.height
+
+    @cached_property
+    def first_days(self) -> IntArray:
+        """The day of the window from which each feeder is observed."""
+        day = day_number("in_service_from", self.window).fill_null(0).clip(0, self.window.days)
+        return self.feeders.select(day).to_series().to_numpy()
+
+    @property
+    def entries(self) -> IntArray:
+        return self.window.midnights[self.first_days]
+
+    def codes(self, frame: pl.DataFrame) -> IntArray:
+        return codes_of(frame["feeder"], self.feeders["feeder"])
+
+    def subjects(self, level: str) -> tuple[pl.Series, IntArray]:
+        """The subjects of a level, and each feeder's position among them (-1 for none)."""
+        if level == "system":
+            return pl.Series("subject", [SYSTEM]), np.zeros(len(self), dtype=np.int64)
+        names = self.feeders[level]
+        distinct = names.drop_nulls().unique().sort().alias("subject")
+        return distinct, names.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64).fill_null(-1).to_numpy()
+
+    def hours_in(self, periods: Periods) -> FloatArray:
+        """Feeders by periods: the hours for which each was observed."""
+        edges = self.window.midnights[periods.edges]
+        return np.diff(np.maximum(edges, self.entries[:, None]), axis=1) / HOUR
+
+
+@dataclass(frozen=True, eq=False)
+class OutageLog:
+    """`rows` are the outages that start before the window ends, ordered by feeder and start.
+
+    Beside the canonical columns they carry `code` (the feeder's row in the fleet), `tier` (the class's
+    place in CLASSES), `start` and `end` (instants), and `day` (-1 before the window). Labels may be categorical.
+    """
+
+    fleet: Fleet
+    rows: pl.DataFrame
+
+    @classmethod
+    def build(cls, fleet: Fleet, outages: pl.DataFrame) -> "OutageLog":
+        """`ordinal` in `outages` orders rows that start together, so that every run sums them alike."""
+        window = fleet.window
+        rows = outages.with_columns(
+            code=fleet.codes(outages),
+            tier=codes_of(outages["outage_class"], pl.Series(CLASSES)),
+            start=instant("started_at", window),
+            end=instant("restored_at", window),
+        ).filter(pl.col("start") < int(window.midnights[-1]))
+        # NumPy's sort gains from a log already in time order and from narrow codes, and Polars's does not.
+        order = np.lexsort((rows["ordinal"], rows["start"], rows["code"].shrink_dtype()))
+        day = np.searchsorted(window.midnights, rows["start"].to_numpy(), side="right") - 1
+        return cls(fleet, reordered(rows.drop("ordinal").with_columns(day=day), order))
+
+    @property
+    def window(self) -> Window:
+        return self.fleet.window

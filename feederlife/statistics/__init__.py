@@ -1,0 +1,1 @@
+"""Trends, availability and other statistics of each feeder's failures."""

@@ -1,0 +1,161 @@
+"""The `feederlife` command. Only argument parsing is imported here, so that --help answers at once."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from schemas.errors import FeederlifeError
+from schemas.inputs import INPUTS
+
+EXIT_STATUSES = """exit status:
+  0  done
+  1  failed; nothing was published
+  2  wrong call or settings
+  3  published, but without a file, a source or PostgreSQL (check: the file would be refused)"""
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a day. Write it like 2024-03-31") from None
+
+
+def _between(low: int, high: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not (text.isdecimal() and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
+        return int(text)
+
+    return whole_number
+
+
+def command_line() -> argparse.ArgumentParser:
+    style: dict[str, Any] = {"epilog": EXIT_STATUSES, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    parser = argparse.ArgumentParser(
+        "feederlife", description="Turns a utility's outage logs into a reliability warehouse.", **style
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+
+    def command(name: str, meaning: str, *, uses_project: bool = True) -> argparse.ArgumentParser:
+        each = commands.add_parser(
+            name, help=meaning, description=f"{meaning[0].upper()}{meaning[1:]}.", **style
+        )
+        if uses_project:
+            each.add_argument(
+                "--project", type=Path, metavar="DIR", help="the project folder (default: the current one)"
+            )
+        return each
+
+    def csv_options(each: argparse.ArgumentParser, meaning: str) -> None:
+        each.add_argument("--csv", action="store_true", help=meaning)
+        each.add_argument(
+            "--raw",
+            action="store_true",
+            help="with --csv, put no apostrophe before text that looks like a formula",
+        )
+
+    demo = command(
+        "demo",
+        "write a synthetic utility, run the pipeline on it, and print the findings",
+        uses_project=False,
+    )
+    demo.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("feederlife-demo"),
+        metavar="DIR",
+        help="default: %(default)s",
+    )
+
+    init = command("init", "make a project folder", uses_project=False)
+    init.add_argument("folder", type=Path, metavar="DIR", help="the folder to make")
+    init.add_argument(
+        "--from", dest="sample", type=Path, metavar="FILE", help="an outage export to infer the settings from"
+    )
+    init.add_argument("--timezone", metavar="ZONE", help="such as Africa/Lagos (default: this machine's)")
+
+    check = command("check", "show how a file would be read, classified and rejected; writes nothing")
+    check.add_argument(
+        "file", type=Path, metavar="FILE", help="the export; without a project it is read in UTC"
+    )
+    check.add_argument(
+        "--kind", choices=list(INPUTS), help="what the file holds (default: its folder's kind, else outages)"
+    )
+    check.add_argument("--source", metavar="NAME", help="read it with this source's settings")
+    csv_options(check, "print only the accepted rows, in canonical columns")
+
+    run = command("run", "load new exports, analyse, audit and publish, once")
+    run.add_argument(
+        "--as-of", type=_day, metavar="DATE", help="the window's last day (default: that of the last outage)"
+    )
+
+    serve = command("serve", "start the Prefect server and UI, and run the pipeline on its schedule")
+    serve.add_argument(
+        "--port", type=_between(1, 65535), default=4200, metavar="N", help="default: %(default)s"
+    )
+    serve.add_argument(
+        "--host", default="127.0.0.1", help="any address but loopback needs PREFECT_SERVER_API_AUTH_STRING"
+    )
+
+    query = command("sql", "query the published warehouse, read-only")
+    query.add_argument(
+        "query", metavar="QUERY", help='such as "from maintenance_worklist order by rank limit 10"'
+    )
+    csv_options(query, "print every row as CSV")
+
+    backfill = command(
+        "backfill", "add past as-of days to result_history, leaving the other tables as they are"
+    )
+    backfill.add_argument("first", type=_day, metavar="FIRST", help="the first as-of day")
+    backfill.add_argument("last", type=_day, nargs="?", metavar="LAST", help="the last one (default: FIRST)")
+    backfill.add_argument(
+        "--every", type=_between(1, 3660), default=1, metavar="DAYS", help="days between them (default: 1)"
+    )
+
+    withdraw = command("withdraw", "take a file that was loaded by mistake out of the next publication")
+    withdraw.add_argument("file", metavar="FILE", help="its name or file_id, as in source_files")
+    withdraw.add_argument("--undo", action="store_true", help="use a withdrawn file again")
+
+    command("notify", "make the Prefect server at PREFECT_API_URL call your webhook when something is wrong")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = command_line()
+    arguments = parser.parse_args(argv)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print("feederlife", version("feederlife"))
+        return 0
+    if not arguments.command:
+        parser.print_help(sys.stderr)
+        return 2
+    from flows import tuning
+    from flows.cli import commands, console
+
+    tuning.collect_rarely()
+    tuning.reuse_freed_memory()
+    try:
+        with console.quiet_libraries():
+            return getattr(commands, arguments.command)(arguments)
+    except FeederlifeError as error:
+        console.complain(str(error))
+        return error.exit_status
+    except KeyboardInterrupt:
+        console.complain("interrupted. Nothing was lost; run it again when you like.")
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has all it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        console.complain(console.explain_unexpected(error))
+        return 1

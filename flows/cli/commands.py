@@ -1,0 +1,194 @@
+"""What each command does. Each imports only what it needs: Prefect alone takes seconds."""
+
+import sys
+from argparse import Namespace
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flows.cli.console import complain, say
+from flows.server.launch import prefect_server
+from schemas.errors import RefusedFile, UsageError
+
+if TYPE_CHECKING:
+    from schemas.project import Project
+
+SHOWN_ROWS = 200
+PARTIAL = 3
+
+
+def _project(arguments: Namespace) -> "Project":
+    from schemas.project import Project
+
+    return Project.open(arguments.project or Path())
+
+
+def _finish(problems: list[str]) -> int:
+    for problem in problems:
+        complain(problem)
+    return PARTIAL if problems else 0
+
+
+def _run(project: "Project", as_of: object = None) -> int:
+    with prefect_server() as wait_until_ready:
+        # The audit needs it later, and importing it now costs nothing while the server starts.
+        import great_expectations  # noqa: F401
+
+        from flows.nightly import nightly
+        from tasks.report.summary import summarise
+        from warehouse.publication.query import published_findings
+
+        wait_until_ready()
+        problems = nightly(str(project.root), as_of)  # type: ignore[call-overload]
+    with published_findings(project) as findings:
+        summary = summarise(findings)
+    say("", project.settings.report.title, *(f"  {line}" for line in summary.overview))
+    for heading, lines in (
+        ("What changed", summary.changes),
+        ("What to do", summary.to_do),
+        ("Warnings", summary.warnings),
+    ):
+        if lines:
+            say("", heading, *(f"  - {line}" for line in lines))
+    say(
+        "",
+        f"Warehouse: {project.published_database}",
+        f"Report:    {project.published / 'report' / 'index.html'}",
+    )
+    return _finish(problems)
+
+
+def run(arguments: Namespace) -> int:
+    return _run(_project(arguments), arguments.as_of)
+
+
+def demo(arguments: Namespace) -> int:
+    from schemas.project import Project
+    from tasks.progress import log
+    from tasks.project.demo import write_demo
+
+    log.info("Writing a synthetic utility to %s", arguments.folder)
+    write_demo(arguments.folder)
+    return _run(Project.open(arguments.folder))
+
+
+def init(arguments: Namespace) -> int:
+    from schemas.project import SETTINGS_FILE
+    from tasks.project.check import describe
+    from tasks.project.init import create_project, local_timezone
+
+    folder, timezone = arguments.folder, arguments.timezone or local_timezone()
+    sample, to_do = create_project(folder, timezone, arguments.sample)
+    if not arguments.timezone:
+        to_do.insert(0, f"Check the time zone: {timezone} is this machine's.")
+    if sample:
+        say(
+            f"Read {arguments.sample}, and copied it to {folder / 'inbox' / 'outages'}.", describe(sample), ""
+        )
+    else:
+        to_do.append(f"Put outage exports in {folder / 'inbox' / 'outages'}.")
+    say(
+        f"Wrote {folder / SETTINGS_FILE}. Next:",
+        *(f"  - {step}" for step in to_do),
+        f"  - feederlife run --project {folder}",
+    )
+    return 0
+
+
+def check(arguments: Namespace) -> int:
+    from schemas.project import SETTINGS_FILE
+    from schemas.settings import Settings
+    from tasks.project.check import choose_source, describe, preview
+    from tasks.report.text import as_csv
+
+    project = _project(arguments) if arguments.project or Path(SETTINGS_FILE).exists() else None
+    source = choose_source(project, arguments.file, arguments.kind, arguments.source)
+    result = preview(
+        arguments.file,
+        source,
+        project.settings if project else Settings(timezone="UTC"),
+        has_project=bool(project),
+    )
+    if not arguments.csv:
+        how = f'with the settings of source "{source.name}"' if project else "with no project, so in UTC"
+        say(f"{arguments.file}: read as {source.kind}, {how}.", describe(result))
+    if result.outcome.reason:
+        raise RefusedFile(f"{arguments.file} would be refused: {result.outcome.reason}")
+    if arguments.csv:
+        sys.stdout.write(as_csv(result.accepted.drop("class_rule", strict=False), raw=arguments.raw))
+        rejections = [
+            f"{result.rejected.height:,} rejected, the first being {reason}"
+            for reason in result.reader.reasons[:1]
+        ]
+        for remark in filter(None, [result.outcome.notes, *rejections]):
+            complain(remark)
+    return 0
+
+
+def sql(arguments: Namespace) -> int:
+    import polars as pl
+
+    from tasks.report.text import as_csv, as_table
+    from warehouse.publication.query import user_query
+
+    shown, total = [], 0
+    for number, batch in enumerate(user_query(_project(arguments), arguments.query)):
+        if arguments.csv:
+            sys.stdout.write(as_csv(batch, header=number == 0, raw=arguments.raw))
+        shown.append(batch.head(max(SHOWN_ROWS - total, 0)))
+        total += batch.height
+    if not arguments.csv:
+        say(as_table(pl.concat(shown)))
+        if total > SHOWN_ROWS:
+            say(f"({SHOWN_ROWS} of {total:,} rows; --csv prints them all)")
+    return 0
+
+
+def backfill(arguments: Namespace) -> int:
+    project, first, last = _project(arguments), arguments.first, arguments.last or arguments.first
+    if last < first:
+        raise UsageError(f"LAST ({last}) is before FIRST ({first}). Swap them.")
+    days = [first + timedelta(days=step) for step in range(0, (last - first).days + 1, arguments.every)]
+    with prefect_server() as wait_until_ready:
+        from flows.nightly import backfill as backfill_flow
+
+        wait_until_ready()
+        problems = backfill_flow(str(project.root), days)
+    say(f"Recorded as-of days {days[0]} to {days[-1]} in result_history.")
+    return _finish(problems)
+
+
+def withdraw(arguments: Namespace) -> int:
+    from tasks.project.lock import exclusive
+    from warehouse.database import working_database
+    from warehouse.working.ledger import set_withdrawn
+
+    project = _project(arguments)
+    with exclusive(project), working_database(project) as connection:
+        name = set_withdrawn(connection, arguments.file, not arguments.undo)
+    say(f"{'Restored' if arguments.undo else 'Withdrew'} {name}. The next run publishes the change.")
+    return 0
+
+
+def serve(arguments: Namespace) -> int:
+    from flows.server.serve import serve_project
+
+    serve_project(_project(arguments), arguments.host, arguments.port)
+    return 0
+
+
+def notify(arguments: Namespace) -> int:
+    import os
+
+    project = _project(arguments)
+    if not (os.environ.get("PREFECT_API_URL") and project.settings.notify.webhook_url_env):
+        raise UsageError(
+            "notify needs PREFECT_API_URL in the environment, and notify.webhook_url_env in the settings."
+        )
+    with prefect_server() as wait_until_ready:
+        from flows.alerts import install_automations
+
+        wait_until_ready()
+        install_automations(project)
+    say("The server will call the webhook when a run fails, a file is refused or a source goes stale.")
+    return 0

@@ -1,0 +1,1 @@
+"""The Prefect server: starting one for a run, and `feederlife serve`."""

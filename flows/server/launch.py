@@ -1,0 +1,132 @@
+"""Makes sure that there is a Prefect server: the one at PREFECT_API_URL, or one of our own."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from schemas.errors import FeederlifeError, UsageError
+from tasks.progress import log
+
+LOOPBACK = "127.0.0.1"
+# A first start builds the server's database, which takes over half a minute on a slow machine.
+START_SECONDS = 300
+STOP_SECONDS = 20
+
+
+def _free_port(host: str, port: int) -> int:
+    try:
+        with socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ) as probe:
+            return probe.getsockname()[1]
+    except OSError as error:
+        raise UsageError(
+            f"cannot listen on {host}:{port} ({error.strerror}). Choose another --port, or set PREFECT_API_URL."
+        ) from None
+
+
+def _check_api() -> None:
+    from prefect import get_client
+
+    with get_client(sync_client=True, httpx_settings={"timeout": 20}) as client:
+        # Unlike the health check, this needs the right credentials.
+        client.read_flow_runs(limit=1)
+
+
+def _require_existing() -> None:
+    try:
+        _check_api()
+    except Exception as error:
+        url = re.sub(r"//[^/]*@", "//", os.environ["PREFECT_API_URL"])
+        raise FeederlifeError(
+            f"no Prefect server accepts us at PREFECT_API_URL ({url}): {type(error).__name__}. Start it and check "
+            "PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL to use a temporary server."
+        ) from None
+
+
+def _wait_for(server: subprocess.Popen[bytes], address: tuple[str, int], output: Path) -> None:
+    deadline = time.monotonic() + START_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            socket.create_connection(address, timeout=1).close()
+            return
+        except OSError:
+            time.sleep(0.1)
+    last_words = output.read_text(errors="replace").strip().rpartition("\n")[2][:300]
+    raise FeederlifeError(
+        f"the Prefect server did not start ({last_words or 'timed out'}). "
+        f"Check free memory, and space in {output.parent}."
+    )
+
+
+def _flush_prefect() -> None:
+    """Logs and events are sent in the background, and must arrive before the server goes."""
+    if "prefect.events.worker" in sys.modules:
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+
+        for worker in (APILogWorker, EventsWorker):
+            worker.drain_all(timeout=STOP_SECONDS)
+
+
+@contextmanager
+def prefect_server(
+    home: Path | None = None, host: str = LOOPBACK, port: int = 0
+) -> Iterator[Callable[[], None]]:
+    """Yields a function that waits for the server, so that Prefect can be imported while it starts.
+
+    Prefect must not have been imported yet. With a `home` the server keeps its history there and has a UI.
+    """
+    with ExitStack() as stack:
+        if os.environ.get("PREFECT_API_URL"):
+            stack.callback(_flush_prefect)
+            yield _require_existing
+            return
+        port = _free_port(host, port)
+        reach = LOOPBACK if host in ("0.0.0.0", "::") else host
+        folder = home or Path(
+            stack.enter_context(tempfile.TemporaryDirectory(prefix="feederlife-", ignore_cleanup_errors=True))
+        )
+        folder.mkdir(parents=True, exist_ok=True)
+        log.info("Starting %s Prefect server", "the" if home else "a temporary")
+        os.environ.update(
+            PREFECT_HOME=str(folder),
+            PREFECT_API_URL=f"http://{f'[{reach}]' if ':' in reach else reach}:{port}/api",
+            # A company proxy must not come between the pipeline and its own server.
+            no_proxy=",".join(
+                filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), reach])
+            ),
+        )
+        output = folder / "server.log"
+        server = subprocess.Popen(
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                "flows.server.process",
+                host,
+                str(port),
+                "lasting" if home else "temporary",
+            ],
+            stdin=subprocess.PIPE,
+            stdout=stack.enter_context(output.open("wb")),
+            stderr=subprocess.STDOUT,
+            # Ctrl-C must reach only us, so that we can still send the server our last logs.
+            start_new_session=True,
+        )
+        try:
+            yield lambda: _wait_for(server, (reach, port), output)
+        finally:
+            _flush_prefect()
+            try:
+                server.communicate(timeout=STOP_SECONDS)
+            except subprocess.TimeoutExpired:
+                server.kill()
+                server.wait()

@@ -1,0 +1,67 @@
+"""`feederlife serve`: the server, its UI and the nightly schedule in one process tree."""
+
+import ipaddress
+import os
+import re
+import signal
+from contextlib import suppress
+
+from flows.cli.console import say
+from flows.server.launch import prefect_server
+from schemas.errors import UsageError
+from schemas.project import SETTINGS_FILE, Project
+
+AUTH_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
+
+
+def _require_authentication(host: str) -> None:
+    with suppress(ValueError):
+        if host == "localhost" or ipaddress.ip_address(host).is_loopback:
+            return
+    if not os.environ.get(AUTH_VARIABLE):
+        raise UsageError(
+            f"whoever reaches {host} could run code on this machine. Set {AUTH_VARIABLE}=user:password first."
+        )
+
+
+def serve_project(project: Project, host: str, port: int) -> None:
+    _require_authentication(host)
+    if password := os.environ.get(AUTH_VARIABLE):
+        os.environ.setdefault("PREFECT_API_AUTH_STRING", password)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    cron, timezone = project.settings.schedule.cron, project.settings.timezone
+    with (
+        suppress(KeyboardInterrupt),
+        prefect_server(project.state / "prefect", host, port) as wait_until_ready,
+    ):
+        from prefect import serve
+        from prefect.schedules import Cron
+        from prefect.types.entrypoint import EntrypointType
+
+        from flows.alerts import install_automations, slug
+        from flows.nightly import nightly
+
+        try:
+            schedule = Cron(cron, timezone=timezone)
+        except ValueError:
+            raise UsageError(
+                f'{SETTINGS_FILE}: schedule.cron: "{cron}" is not a cron line. For 02:00 daily write "0 2 * * *".'
+            ) from None
+        wait_until_ready()
+        if project.settings.notify.webhook_url_env:
+            install_automations(project)
+        deployment = nightly.to_deployment(
+            slug(project),
+            schedule=schedule,
+            parameters={"project": str(project.root)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        address = (
+            re.sub(r"//[^/]*@", "//", os.environ["PREFECT_API_URL"]).removesuffix("/").removesuffix("/api")
+        )
+        say(
+            f"Prefect UI: {address}",
+            f'Runs at "{cron}" ({timezone}) as {nightly.name}/{slug(project)}. Stop with Ctrl-C.',
+        )
+        serve(deployment, limit=1, print_starting_message=False)  # type: ignore[arg-type]
+    say("Stopped.")

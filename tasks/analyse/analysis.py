@@ -1,0 +1,116 @@
+"""How an analysis is declared, what it is given, and how it is held to its declaration."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from feederlife.core.window import Window
+from feederlife.indices.options import IndexOptions
+from feederlife.indices.register import Register
+from feederlife.log.outage_log import Fleet, OutageLog
+from schemas.errors import Defect
+from schemas.settings import Settings
+from schemas.tables import TABLES
+from schemas.tables.log import TABLES as LOG_TABLES
+from tasks.analyse.partitions import MIN_PARTITIONS
+from tasks.analyse.plan import FLEET, PLANNED_TABLES, Plan
+from tasks.progress import log
+from warehouse.results import Results, empty_table
+
+Tables = dict[str, pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class Given:
+    """What an analysis works from. `inputs` and `tables` hold only what it declared."""
+
+    plan: Plan
+    inputs: Results
+    tables: Results
+    # The feeders to analyse; None means all of them.
+    partition: int | None
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.project.settings
+
+    @property
+    def window(self) -> Window:
+        return self.plan.window
+
+    @property
+    def index_options(self) -> IndexOptions:
+        return IndexOptions(**self.settings.indices.model_dump())
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        feeders = self.plan.tables.read(FLEET)
+        return Fleet(self.window, feeders if self.partition is None else feeders.filter(part=self.partition))
+
+    def register(self) -> Register:
+        return Register.build(self.fleet, self.inputs.read("feeders"))
+
+    def log(self, where: pl.Expr | bool = True) -> OutageLog:
+        if self.partition is None:
+            raise Defect("the whole log may not fit in memory, so it is read one partition at a time")
+        outages = self.plan.partitions[self.partition].scan("outages")
+        return OutageLog.build(self.fleet, outages.filter(where).collect())
+
+    def failures(self, *columns: str) -> pl.DataFrame:
+        """These columns of the `failures` table, and `code`, the feeder's row in the fleet."""
+        rows = self.tables.scan("failures").select("feeder", *columns).collect()
+        return rows.with_columns(code=self.fleet.codes(rows))
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One step of the analysis.
+
+    Attributes:
+        title: Its name in the Prefect UI.
+        function: Returns its tables by name.
+        returns: Those names. Where several analyses return one table, it holds the rows of them all.
+        reads: The tables of earlier analyses that it uses.
+        inputs: The kinds of input that it uses, other than outages.
+        is_per_partition: Whether it runs once for each partition of feeders, which may be on a Dask worker.
+        needs_feeders: Whether it is left out, and its tables are empty, in a project with no feeder.
+    """
+
+    title: str
+    function: Callable[[Given], Tables]
+    returns: tuple[str, ...]
+    reads: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    is_per_partition: bool = False
+    needs_feeders: bool = True
+
+
+def run_analysis(analysis: Analysis, plan: Plan, earlier: Results, partition: int | None = None) -> Results:
+    """Reads and writes only scratch files, so it can run anywhere and be run again."""
+    folder = plan.folder / analysis.title / str(partition)
+    if analysis.needs_feeders and not plan.partitions:
+        return Results.write(folder, {name: empty_table(name) for name in analysis.returns if name in TABLES})
+    tables = analysis.function(
+        Given(plan, plan.inputs.only(analysis.inputs), earlier.only(analysis.reads), partition)
+    )
+    if set(tables) != set(analysis.returns):
+        raise Defect(f'"{analysis.title}" declares {sorted(analysis.returns)} but returned {sorted(tables)}')
+    if partition is not None and len(plan.partitions) > MIN_PARTITIONS:
+        log.info("Analysed part %d of %d", list(plan.partitions).index(partition) + 1, len(plan.partitions))
+    return Results.write(folder, tables)
+
+
+def check_declarations(analyses: Sequence[Analysis], read_afterwards: Sequence[str]) -> None:
+    """Raises unless every table is returned before it is read, and is either published or read."""
+    returned, read = set(PLANNED_TABLES), {FLEET, *read_afterwards}
+    for analysis in analyses:
+        if early := set(analysis.reads) - returned:
+            raise Defect(f'"{analysis.title}" reads {sorted(early)}, which no earlier analysis returns')
+        returned |= set(analysis.returns)
+        read |= set(analysis.reads)
+    if missing := set(TABLES) - returned - {table.name for table in LOG_TABLES}:
+        raise Defect(f"the registry declares {sorted(missing)}, which no analysis returns")
+    if unused := returned - read - set(TABLES):
+        raise Defect(f"{sorted(unused)} are returned, but are not in the registry and are never read")

@@ -1,0 +1,77 @@
+"""Reliability indices: the major event days first, then each partition's sums, then the system's figures."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import FloatArray
+from feederlife.indices import major_events
+from feederlife.indices.breakdown import add_breakdowns, breakdown_sums, critical_components, outage_breakdown
+from feederlife.indices.interruptions import interruptions
+from feederlife.indices.ratios import reliability_indices
+from feederlife.indices.sums import add_sums, index_sums
+from feederlife.log.outage_log import OutageLog
+from tasks.analyse.analysis import Analysis, Given, Tables
+
+# Each partition's share of the system's sums.
+INDEX_SUMS, BREAKDOWN_SUMS = "system_index_sums", "system_breakdown_sums"
+IS_SYSTEM = pl.col("level") == "system"
+
+
+def _daily_sums(given: Given) -> FloatArray:
+    unplanned = given.log(pl.col("outage_class").is_in(["forced", "upstream"]))
+    rows = interruptions(unplanned, given.register(), given.index_options)
+    return major_events.daily_sums(rows, given.window.days)
+
+
+def find_major_event_days(given: Given) -> Tables:
+    partitions = (replace(given, partition=partition) for partition in given.plan.partitions)
+    with ThreadPoolExecutor(2) as pool:
+        sums = sum(pool.map(_daily_sums, partitions), np.zeros((3, given.window.days)))
+    customers, beta = given.register().daily_customers(), given.index_options.major_event_beta
+    return {"daily_saidi": major_events.daily_saidi(given.window, sums, customers, beta)}
+
+
+def _indices_from(given: Given, sums: pl.DataFrame) -> pl.DataFrame:
+    first_year = given.tables.read("daily_saidi").drop_nulls("threshold_minutes")["day"].dt.year().first()
+    return reliability_indices(sums, first_year, given.index_options)  # type: ignore[arg-type]
+
+
+def partition_indices(given: Given, log: OutageLog, failures: pl.DataFrame) -> Tables:
+    register = given.register()
+    rows = interruptions(log, register, given.index_options)
+    is_major = given.tables.read("daily_saidi")["is_major_event_day"].to_numpy()
+    sums = index_sums(rows, register, is_major, given.index_options)
+    breakdown = breakdown_sums(log.fleet, rows, failures)
+    return {
+        "reliability_indices": _indices_from(given, sums.filter(~IS_SYSTEM)),
+        "outage_breakdown": outage_breakdown(breakdown.filter(~IS_SYSTEM)),
+        INDEX_SUMS: sums.filter(IS_SYSTEM),
+        BREAKDOWN_SUMS: breakdown.filter(IS_SYSTEM),
+    }
+
+
+def system_indices(given: Given) -> Tables:
+    forced = given.tables.scan("outage_breakdown").filter(level="feeder", outage_class="forced").collect()
+    return {
+        "reliability_indices": _indices_from(given, add_sums(given.tables.read(INDEX_SUMS))),
+        "outage_breakdown": outage_breakdown(add_breakdowns(given.tables.read(BREAKDOWN_SUMS))),
+        "critical_components": critical_components(given.fleet, forced),
+    }
+
+
+MAJOR_EVENT_DAYS = Analysis(
+    "Find major event days",
+    find_major_event_days,
+    returns=("daily_saidi",),
+    inputs=("feeders",),
+    needs_feeders=False,
+)
+SYSTEM_INDICES = Analysis(
+    "Sum the indices and rank feeders",
+    system_indices,
+    returns=("reliability_indices", "outage_breakdown", "critical_components"),
+    reads=("daily_saidi", "outage_breakdown", INDEX_SUMS, BREAKDOWN_SUMS),
+)

@@ -1,0 +1,78 @@
+"""Audits the staged publication, and stops it if a gate fails."""
+
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+
+from schemas.audit import GATES, warnings
+from schemas.errors import FeederlifeError
+from schemas.inputs import INPUTS
+from schemas.project import Project
+from tasks.analyse.plan import Plan
+from tasks.audit.suites import Suites
+from tasks.load import Intake
+from warehouse.publication import staging
+from warehouse.publication.measurements import measure
+from warehouse.working import runs
+
+
+def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, object]:
+    settings = plan.project.settings
+    limits = {
+        source.name: source.stale_after_days or settings.quality.stale_after_days
+        for source in settings.all_sources
+        if source.kind == "outages" or source.stale_after_days
+    }
+    return {
+        "now": now,
+        "start": plan.window.start,
+        "end": plan.window.end,
+        "as_of": plan.window.as_of,
+        "watched_sources": list(limits),
+        "stale_after_days": list(limits.values()),
+        "longest_outage_days": settings.quality.longest_outage_days,
+        "silent_days": settings.quality.silent_days,
+        "momentary_minutes": float(settings.outages.momentary_minutes),
+        "id_reuse_days": float(settings.outages.id_reuse_days),
+        "assume_customers": settings.indices.assume_customers,
+        "first_day": plan.window.first_day,
+        "midnights": plan.window.midnights.tolist(),
+        "known_by": plan.known_by,
+        "registers": [kind for kind, declared in INPUTS.items() if declared.is_register],
+        "refused_files": list(intake.refused),
+        "source_problems": intake.problems,
+    }
+
+
+def audit(plan: Plan, folder: Path, intake: Intake, run_id: int, now: datetime) -> pl.DataFrame:
+    """This run's rows of quality_checks, which are kept whether or not it goes on to publish."""
+    checks = [*GATES, *warnings(plan.project.settings.quality)]
+    suites = Suites(folder / "data_docs", f"run-{run_id}")
+    with staging.staged_database(plan.project, folder) as connection:
+        measurements = measure(
+            connection,
+            [check.name for check in checks],
+            _audit_parameters(plan, intake, now),
+            suites.test_table,
+            plan.project.settings.compute.audit_cells,
+        )
+        results = suites.judge(checks, measurements)
+        runs.record_checks(connection, run_id, results)
+    suites.write_data_docs()
+    return results
+
+
+def enforce_gates(project: Project, folder: Path, checks: pl.DataFrame) -> None:
+    kept = project.state / "failed_audit"
+    shutil.rmtree(kept, ignore_errors=True)
+    failed = checks.filter(severity="error", passed=False)
+    if failed.height:
+        shutil.move(folder / "data_docs", kept)
+        lines = [f"  {name}: {details}" for name, details in failed.select("check_name", "details").rows()]
+        raise FeederlifeError(
+            "\n".join(
+                [f"the audit failed, so the last publication stays. See {kept / 'index.html'}.", *lines]
+            )
+        )

@@ -1,1 +1,0 @@
-"""From sheets of text cells to validated, classified rows."""

@@ -1,1 +1,0 @@
-"""From sources to raw copies, and from files of any format to sheets of text cells."""

@@ -1,0 +1,1 @@
+"""From sources to raw copies."""

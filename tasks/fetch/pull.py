@@ -1,0 +1,138 @@
+"""Takes a raw copy of each new file in a source."""
+
+import hashlib
+import os
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import fsspec
+
+from schemas.project import Project
+from schemas.settings import Source
+from tasks.fetch import remote
+from tasks.fetch.listing import details, file_name, is_http, list_files
+from tasks.project.lock import is_disk_full
+from tasks.read.formats.sheets import GIB
+from warehouse.working.ledger import Sighting
+
+LONGEST_WAIT_SECONDS = 5.0
+
+
+def _stamp(seen: Mapping[str, Any]) -> str | None:
+    """Changes whenever the content does, which spares reading an unchanged file every night."""
+    version = seen.get("ETag") or seen.get("mtime")
+    return f"{seen['size']} {version} {seen.get('changed', '')}" if version else None
+
+
+def _settles_at(seen: Mapping[str, Any], settle_seconds: float, listed_at: float) -> float:
+    modified = seen.get("mtime") or 0
+    modified = modified.timestamp() if isinstance(modified, datetime) else modified
+    # A time in the future comes from a wrong clock. Then we wait, and see whether the file still changes.
+    return (
+        modified + settle_seconds
+        if modified <= time.time()
+        else listed_at + min(settle_seconds, LONGEST_WAIT_SECONDS)
+    )
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def _blocks(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) -> Iterator[bytes]:
+    with filesystem.open(path, "rb", **({"block_size": 0} if is_http(source) else {})) as stream:
+        while block := stream.read(2**22):
+            yield block
+
+
+def _copy(blocks: Iterator[bytes], target: Path, limit: float) -> tuple[str, int]:
+    digest, size = hashlib.sha256(), 0
+    with target.open("wb") as output:
+        for block in blocks:
+            size += len(block)
+            if size > limit:
+                raise _TooLarge
+            digest.update(block)
+            output.write(block)
+        output.flush()
+        os.fsync(output.fileno())
+    return digest.hexdigest(), size
+
+
+@dataclass
+class Pull:
+    """One source tonight. `known` holds its earlier sightings by name."""
+
+    project: Project
+    source: Source
+    known: Mapping[str, Sighting]
+    sightings: dict[str, Sighting] = field(default_factory=dict)
+    waiting: set[str] = field(default_factory=set)
+    problems: list[str] = field(default_factory=list)
+
+    def _take(
+        self, filesystem: fsspec.AbstractFileSystem, path: str, seen: Mapping[str, Any], listed_at: float
+    ) -> Sighting | None:
+        """A raw copy of the file, named by its content; None if it is still being written."""
+        stamp, limit = _stamp(seen), self.project.settings.limits.file_gib * GIB
+        wait = _settles_at(seen, self.source.settle_seconds, listed_at) - time.time()
+        if wait > LONGEST_WAIT_SECONDS:
+            return None
+        time.sleep(max(wait, 0))
+        partial = self.project.scratch / uuid.uuid4().hex
+        try:
+            if (seen.get("size") or 0) > limit:
+                raise _TooLarge
+            digest, size = _copy(_blocks(filesystem, self.source, path), partial, limit)
+            if stamp != _stamp(details(filesystem, self.source, path)):
+                return None
+            partial.replace(self.project.raw_copies / digest)
+        except _TooLarge:
+            return Sighting(None, None, seen.get("size") or int(limit))
+        finally:
+            partial.unlink(missing_ok=True)
+        return Sighting(stamp, digest, size)
+
+    def _attempt(self) -> None:
+        filesystem, pattern = remote.connect(self.source, self.project.root)
+        self.problems.clear()
+        try:
+            listed_at = time.time()
+            for path, seen in list_files(filesystem, pattern, self.source, self.project.root).items():
+                name = file_name(self.source, self.project.root, path)
+                earlier = self.sightings.get(name) or self.known.get(name)
+                try:
+                    is_unchanged = earlier and earlier.stamp and earlier.stamp == _stamp(seen)
+                    sighting = earlier if is_unchanged else self._take(filesystem, path, seen, listed_at)
+                except Exception as error:
+                    if is_disk_full(error) or remote.is_transient(error):
+                        raise
+                    self.problems.append(
+                        f"{name} could not be fetched: {remote.describe(error, self.source)}"
+                    )
+                    continue
+                if sighting:
+                    self.sightings[name] = sighting
+                else:
+                    self.waiting.add(name)
+        finally:
+            if hasattr(filesystem, "client"):
+                filesystem.client.close()
+
+    def run(self) -> None:
+        """A failure becomes a problem of this source, and stops no other."""
+        try:
+            remote.with_retries(self.source, self._attempt)
+        except Exception as error:
+            if is_disk_full(error):
+                raise
+            is_unused_inbox = self.source.url is None and isinstance(error, FileNotFoundError)
+            if not is_unused_inbox:
+                self.problems.append(
+                    f'source "{self.source.name}" is unreachable: {remote.describe(error, self.source)}'
+                )

@@ -1,0 +1,147 @@
+"""A night, written once: inbox -> read -> validate -> classify -> DuckDB -> analyse -> audit -> publish.
+
+`Orchestrator` runs each step as a plain call, which is how the tests run them. flows/ makes each a Prefect task.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime
+from functools import partial
+from typing import Any, TypeVar
+
+import polars as pl
+
+from schemas.project import Project
+from schemas.tables import TABLES
+from tasks import load
+from tasks.analyse import ANALYSES
+from tasks.analyse.analysis import run_analysis
+from tasks.analyse.plan import Plan, plan_analysis
+from tasks.audit.staged import audit, enforce_gates
+from tasks.progress import log, plural
+from tasks.project.lock import exclusive
+from tasks.publish import steps
+from tasks.publish.run_record import recorded_run, save_history
+from warehouse.publication.staging import stage_outages
+from warehouse.publication.swap import publish
+from warehouse.results import Results
+
+Result = TypeVar("Result")
+
+
+class Orchestrator:
+    """Runs the steps one after another, and tells nobody about them."""
+
+    @property
+    def parallel(self) -> int:
+        """How many mapped steps can run at once."""
+        return 1
+
+    def step(self, title: str, function: Callable[..., Result], *arguments: Any) -> Result:
+        return function(*arguments)
+
+    def map(
+        self, title: str, function: Callable[..., Result], shared: Sequence[Any], items: Sequence[Any]
+    ) -> list[Result]:
+        """Calls `function(*shared, item)` for each item."""
+        return [self.step(title, function, *shared, item) for item in items]
+
+    def stage(self, title: str, function: Callable[[], Result]) -> Result:
+        """Runs a group of steps."""
+        return function()
+
+    @contextmanager
+    def alongside(
+        self, title: str, function: Callable[..., Result], *arguments: Any
+    ) -> Iterator[Callable[[], Result]]:
+        """Starts a step that may overlap with the block. Yields a function that gives its result."""
+        yield partial(self.step, title, function, *arguments)
+
+    def alert(self, name: str, message: str) -> None:
+        """Tells the operator that something is wrong."""
+
+    def show_checks(self, checks: pl.DataFrame) -> None:
+        """Shows the audit's results beside the run."""
+
+    def show_findings(self, file_ids: list[str]) -> None:
+        """Shows the findings, and what became of tonight's files, beside the run."""
+
+
+def ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
+    intake = run.step("Pull sources", load.pull_sources, project, now)
+    log.info("Reading %s", plural(len(intake.jobs), "file"))
+    parsed = {}
+    for part in run.map(
+        "Read, validate and classify", load.read_files, [project], load.batches(intake.jobs, run.parallel)
+    ):
+        parsed.update(part)
+    for problem in intake.problems:
+        run.alert("source.unreachable", problem)
+    intake = run.step("Store rows", load.store_files, project, intake, parsed)
+    for refusal in intake.refused.values():
+        run.alert("file.refused", f"refused {refusal}")
+    return intake
+
+
+def _ingest_something(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
+    intake = ingest(project, now, run)
+    intake.require_something_to_publish()
+    return intake
+
+
+def analyse(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> tuple[Plan, Results]:
+    plan = run.step("Set the window", plan_analysis, project, as_of, now)
+    results = plan.tables
+    for analysis in ANALYSES:
+        if analysis.is_per_partition and plan.partitions:
+            parts = run.map(analysis.title, run_analysis, [analysis, plan, results], list(plan.partitions))
+            results = sum(parts, results)
+        else:
+            results += run.step(analysis.title, run_analysis, analysis, plan, results)
+    return plan, results
+
+
+def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> list[str]:
+    """Loads new exports, analyses, audits and publishes. Returns what had to be left out."""
+    with exclusive(project), recorded_run(project, now) as record:
+        intake = run.stage("Ingest", partial(_ingest_something, project, now, run))
+        # The outages table needs no analysis, so it is written on the cores that the analysis leaves idle.
+        with run.alongside("Write outages aside", stage_outages, project) as outages_written:
+            plan, results = run.stage("Analysis", partial(analyse, project, as_of, now, run))
+        folder = outages_written()
+
+        log.info("Writing and auditing the tables")
+        run.step("Write tables aside", steps.stage, plan, results, folder, record.id)
+        checks = run.step("Audit", audit, plan, folder, intake, record.id, now)
+        run.show_checks(checks)
+        for details in checks.filter(check_name="source_is_fresh", passed=False)["details"]:
+            run.alert("source.stale", f"stale source: {details}")
+        enforce_gates(project, folder, checks)
+
+        log.info("Publishing")
+        record.problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
+        run.step(
+            "Write the report",
+            steps.add_records_and_report,
+            plan,
+            results,
+            folder,
+            record.id,
+            record.problems,
+        )
+        run.step("Publish", publish, project, folder)
+        if project.settings.publish.postgres_url_env:
+            for problem in run.step("Copy to PostgreSQL", steps.copy_to_postgres, project, list(TABLES)):
+                run.alert("postgres.failed", problem)
+                record.problems.append(problem)
+        run.show_findings(intake.read_ids)
+    return record.problems
+
+
+def backfill(project: Project, days: Sequence[date], now: datetime, run: Orchestrator) -> list[str]:
+    """Adds past as-of days to result_history. Every other published table stays as it is."""
+    with exclusive(project):
+        intake = run.stage("Ingest", partial(_ingest_something, project, now, run))
+        for day in days:
+            save_history(*run.stage("Analysis", partial(analyse, project, day, now, run)))
+        return [*intake.problems, *intake.refused.values(), *steps.republish_history(project)]

@@ -1,0 +1,1 @@
+"""Making a project, checking a file against it, and holding it during a run."""

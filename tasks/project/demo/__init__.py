@@ -1,0 +1,71 @@
+"""A seeded, synthetic 11 kV utility with every kind of input. Nothing in it is real."""
+
+from pathlib import Path
+
+import numpy as np
+
+from schemas.errors import UsageError
+from schemas.project import SETTINGS_FILE
+from tasks.project.demo.assets import asset_records
+from tasks.project.demo.network import network_records
+from tasks.project.demo.outages import outage_exports
+from tasks.project.demo.utility import FIRST_DAY, feeder_register
+
+SEED = 11
+LABEL = "# SYNTHETIC DATA, written by `feederlife demo`. No name or figure here is real."
+SETTINGS = f"""{LABEL}
+timezone = "Africa/Lagos"
+
+[observation]
+start = {FIRST_DAY}
+
+[[sources]]
+name = "control-room"
+kind = "outages"
+url = "inbox/outages/*"
+date_order = "dmy"
+stale_after_days = 36500    # the synthetic log never grows
+
+[sources.columns]
+feeder = "Affected Feeder"
+started_at = ["Date Out", "Time Out"]
+restored_at = ["Date In", "Time In"]
+
+[sources.classes]
+upstream = ["33kV source lost"]
+
+[report]
+title = "Demo Electric (synthetic data)"
+"""
+
+
+def write_demo(folder: Path) -> None:
+    settings = folder / SETTINGS_FILE
+    is_demo = settings.is_file() and settings.read_text("utf-8", "replace").startswith(LABEL)
+    if not is_demo and folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise UsageError(
+            f"{folder} is not empty, and synthetic data must not mix with yours. Choose a new folder."
+        )
+    random = np.random.default_rng(SEED)
+    register = feeder_register(random)
+    feeders = register.unique("feeder", keep="first", maintain_order=True)
+    assets, inspections = asset_records(random, feeders)
+    sections, nodes = network_records(feeders)
+    exports = {
+        f"outages/synthetic_outages_{name}": rows for name, rows in outage_exports(random, feeders).items()
+    }
+    registers = {
+        "feeders": register,
+        "assets": assets,
+        "inspections": inspections,
+        "sections": sections,
+        "nodes": nodes,
+    }
+    exports |= {f"{kind}/synthetic_{kind}": rows for kind, rows in registers.items()}
+    folder.mkdir(parents=True, exist_ok=True)
+    if not is_demo:
+        settings.write_text(SETTINGS, "utf-8")
+    for name, rows in exports.items():
+        path = folder / "inbox" / f"{name}.csv"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        rows.write_csv(path)

@@ -1,0 +1,1 @@
+"""From audited tables to what readers see."""

@@ -1,0 +1,43 @@
+"""Keeps each run's row of pipeline_runs, and its headline figures."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from schemas.project import Project
+from tasks.analyse.plan import Plan
+from tasks.publish.history import headline_figures
+from warehouse.database import working_database
+from warehouse.results import Results
+from warehouse.working import runs
+
+
+@dataclass
+class Run:
+    id: int
+    problems: list[str] = field(default_factory=list)
+
+
+def run_status(problems: list[str]) -> tuple[str, str | None]:
+    return "partial" if problems else "published", "\n".join(problems) or None
+
+
+@contextmanager
+def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
+    with working_database(project) as connection:
+        run = Run(runs.begin_run(connection, now, project.settings.timezone))
+    try:
+        yield run
+    except Exception as error:
+        # What stopped the run, such as a full disk, may stop this too; the run then stays "interrupted".
+        with suppress(Exception), working_database(project) as connection:
+            runs.end_run(connection, run.id, "failed", str(error)[:2000])
+        raise
+    with working_database(project) as connection:
+        runs.end_run(connection, run.id, *run_status(run.problems))
+
+
+def save_history(plan: Plan, results: Results) -> None:
+    with working_database(plan.project) as connection:
+        runs.record_history(connection, headline_figures(results, plan.window.as_of))

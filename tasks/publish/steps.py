@@ -1,0 +1,59 @@
+"""The steps that build a publication aside, before and after its audit."""
+
+import shutil
+from pathlib import Path
+
+from schemas.project import Project
+from tasks.analyse.plan import Plan
+from tasks.publish.run_record import run_status, save_history
+from tasks.report.page import write_report
+from tasks.report.section import ReportData
+from warehouse.database import working_database
+from warehouse.publication import staging
+from warehouse.publication.postgres import PostgresError, publish_to_postgres
+from warehouse.publication.query import staged_findings
+from warehouse.publication.swap import publish, staging_folder
+from warehouse.results import Results
+from warehouse.working import runs
+
+
+def stage(plan: Plan, results: Results, folder: Path, run_id: int) -> None:
+    with working_database(plan.project) as connection:
+        runs.record_window(connection, run_id, plan.window.first_day, plan.window.as_of)
+    staging.stage_tables(plan.project, folder, results)
+
+
+def add_records_and_report(
+    plan: Plan, results: Results, folder: Path, run_id: int, problems: list[str]
+) -> None:
+    """These describe the audited tables, so they come last."""
+    save_history(plan, results)
+    with staging.staged_database(plan.project, folder) as connection:
+        for name in staging.RECORDS:
+            staging.stage_record(connection, folder, name)
+        runs.end_run(connection, run_id, *run_status(problems), table="staged.pipeline_runs")
+        staging.export_table(connection, folder, "pipeline_runs")
+        with staged_findings(connection) as findings:
+            write_report(ReportData(findings, plan, results), folder / "report")
+
+
+def copy_to_postgres(project: Project, names: list[str]) -> list[str]:
+    """What went wrong, if anything. The files are published by now, so this cannot fail the run."""
+    try:
+        if project.settings.publish.postgres_url_env:
+            publish_to_postgres(project, names)
+    except PostgresError as error:
+        return [str(error)]
+    return []
+
+
+def republish_history(project: Project) -> list[str]:
+    """Refreshes result_history in the current publication, and leaves every other table as it is."""
+    if not project.published_database.exists():
+        return []
+    folder = staging_folder(project)
+    shutil.copy(project.published_database, folder)
+    with staging.staged_database(project, folder) as connection:
+        staging.stage_record(connection, folder, "result_history")
+    publish(project, folder, is_whole=False)
+    return copy_to_postgres(project, ["result_history"])

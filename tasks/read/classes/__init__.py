@@ -1,0 +1,1 @@
+"""Labels each outage from the words in its type and cause."""

@@ -1,0 +1,221 @@
+"""Reads one file: every row comes out accepted or rejected, or the whole file is refused with a reason."""
+
+import gzip
+import tempfile
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import polars as pl
+from python_calamine import CalamineError
+
+from schemas.errors import RefusedFile
+from schemas.inputs import INPUTS
+from schemas.settings import Settings, Source
+from tasks.progress import log
+from tasks.read.formats.detect import open_sheets
+from tasks.read.formats.sheets import ReadContext, Sheet
+from tasks.read.layout import non_data_rows
+from tasks.read.layout.find import Layout, MissingColumns, find_layout
+from tasks.read.validate import raw_json, validate
+from tasks.read.values.conventions import Conventions
+from tasks.read.values.parse import BatchParser
+from warehouse.working.ledger import Outcome
+
+# Raise this when a change to reading should apply to files that are already loaded.
+READER_VERSION = 1
+SURVEY_ROWS = 50_000
+PROGRESS_ROWS = 2_000_000
+DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    RecursionError,
+)
+
+Batch = TypeVar("Batch")
+# Receives each batch's accepted rows and rejected rows.
+Sink = Callable[[pl.DataFrame, pl.DataFrame], None]
+
+
+@dataclass
+class FileReader:
+    """One pass over a file. Its layouts and conventions stay on hand for `check` and `init` to show."""
+
+    source: Source
+    settings: Settings
+    where_settings_go: str
+    name: str = "the file"
+    layouts: list[tuple[Sheet, Layout]] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    unreadable: Counter[str] = field(default_factory=Counter)
+    reasons: list[str] = field(default_factory=list)
+    disagreeing_rows: list[int] = field(default_factory=list)
+    refusal: RefusedFile | None = None
+
+    def __post_init__(self) -> None:
+        self.context = ReadContext(self.source, self.settings.limits)
+        self.conventions = Conventions(self.context, self.where_settings_go)
+
+    def _find_layouts(self, sheets: list[Sheet]) -> None:
+        misses: list[tuple[Sheet, MissingColumns]] = []
+        for sheet in sheets:
+            try:
+                if sheet.headings != []:
+                    self.layouts.append((sheet, find_layout(sheet, self.source, self.where_settings_go)))
+            except RefusedFile as refusal:
+                if not isinstance(refusal, MissingColumns):
+                    raise RefusedFile(f"{_place(sheet)}{refusal}") from None
+                misses.append((sheet, refusal))
+        if not sheets:
+            raise RefusedFile("it holds no table. Export it again, or remove it.")
+        needed = [(sheet, miss) for sheet, miss in misses if not (sheet.is_optional and self.layouts)]
+        if needed:
+            sheet, miss = max(needed, key=lambda each: len(each[1].layout.columns))
+            raise MissingColumns(f"{_place(sheet)}{miss}", miss.layout)
+        for sheet, miss in misses:
+            self.counts["doubtful_sheets"] += miss.resembles_input
+            why = (
+                f"though it looks like data: {miss}"
+                if miss.resembles_input
+                else "which lacks the required columns"
+            )
+            self.context.note(f'passed over "{sheet.name}", {why}')
+
+    def _data(self, sheet: Sheet, layout: Layout) -> Iterator[pl.DataFrame]:
+        for batch in sheet.batches():
+            self.context.check_cells(batch)
+            rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
+            if rows.height:
+                yield rows
+
+    def _survey(self) -> None:
+        for sheet, layout in self.layouts:
+            seen = 0
+            for batch in self._data(sheet, layout):
+                self.conventions.observe(batch, layout)
+                seen += batch.height
+                if seen >= SURVEY_ROWS and not self.conventions.is_undecided:
+                    break
+        self.conventions.decide()
+
+    def _parsed(self, sheet: Sheet, layout: Layout) -> Iterator[tuple[BatchParser, pl.DataFrame]]:
+        timezone = self.source.timezone or self.settings.timezone
+        for cells in _read_ahead(self._data(sheet, layout)):
+            batch = cells.with_columns(
+                flaw=non_data_rows.overflows(cells, layout, sheet.separator is not None)
+            )
+            parser = BatchParser(
+                batch, layout, self.conventions, timezone, self.settings.aliases, sheet.separator
+            )
+            yield parser, parser.parse()
+
+    def _sort_out(self, parser: BatchParser, parsed: pl.DataFrame, sheet: Sheet, sink: Sink) -> None:
+        batch, layout = parser.batch, parser.layout
+        rows, reason = validate(parsed, parser)
+        is_good = reason.is_null()
+        is_skipped = is_good & False
+        if not is_good.all() and sheet.headings is None:
+            key = INPUTS[self.source.kind].required[-1]
+            is_skipped.scatter(
+                (~is_good).arg_true(), non_data_rows.is_not_data(batch.filter(~is_good), layout, key)
+            )
+        first = self.counts["read"] + self.counts["skipped"]
+        place = batch.select(
+            position=pl.int_range(first, first + batch.height),
+            source_sheet=pl.lit(sheet.name, pl.String),
+            source_row="row",
+        )
+        if (first + batch.height) // PROGRESS_ROWS > first // PROGRESS_ROWS:
+            log.info("%s: %s rows so far", self.name, f"{first + batch.height:,}")
+        is_bad = ~is_good & ~is_skipped
+        accepted = rows.hstack(place).with_columns(member=sheet.member).filter(is_good)
+        rejected = place.with_columns(reason=reason).filter(is_bad).with_columns(raw=raw_json(parser, is_bad))
+        self.counts.update(
+            read=accepted.height + rejected.height, rejected=rejected.height, skipped=int(is_skipped.sum())
+        )
+        self.unreadable.update(
+            {name: int((cells & is_good).sum()) for name, cells in parser.unreadable.items()}
+        )
+        self.reasons += [
+            f"{_place(sheet)}row {row}: {why}"
+            for row, why in rejected.select("source_row", "reason").head(1).rows()
+        ]
+        if "disagrees" in accepted.columns:
+            self.disagreeing_rows += accepted.filter("disagrees")["source_row"].head(5).to_list()
+            self.counts.update(
+                disagreeing=int(accepted["disagrees"].sum()),
+                with_customers=accepted["customers_interrupted"].count(),
+            )
+        sink(accepted.drop("disagrees", strict=False), rejected)
+
+    def _read(self, path: Path, sink: Sink, scratch: Path | None) -> None:
+        with tempfile.TemporaryDirectory(dir=scratch) as folder:
+            self._find_layouts(open_sheets(path, self.context, Path(folder)))
+            self._survey()
+            for sheet, layout in self.layouts:
+                for heading in layout.absent:
+                    self.context.note(f'no record has the mapped field "{heading}"')
+                parsed = _read_ahead(self._parsed(sheet, layout))
+                for parser, rows in _read_ahead((parser, parser.classify(rows)) for parser, rows in parsed):
+                    self._sort_out(parser, rows, sheet, sink)
+        if 2 * self.counts["rejected"] > self.counts["read"]:
+            raise RefusedFile(
+                f"{self.counts['rejected']:,} of its {self.counts['read']:,} "
+                f"rows fail, the first being {self.reasons[0]}. "
+                f"Correct the file, or the columns and date_order {self.where_settings_go}."
+            )
+
+    def read(self, path: Path, sink: Sink, scratch: Path | None = None) -> Outcome:
+        reason = None
+        try:
+            self._read(path, sink, scratch)
+        except RefusedFile as refusal:
+            self.refusal, reason = refusal, str(refusal)
+        except UnicodeError as error:
+            encoding = getattr(error, "encoding", "its encoding")
+            reason = f"it is not valid {encoding} text. Set the right encoding {self.where_settings_go}."
+        except (*DAMAGE, pl.exceptions.PolarsError) as error:
+            detail = str(error).partition("\n")[0][:200]
+            reason = f"it is damaged, cut short or has a password ({detail}). Export it again."
+        except (ValueError, LookupError, ArithmeticError, pl.exceptions.PanicException) as error:
+            # Whatever a file does to a parser, the other files must still be published.
+            reason = f"reading it failed unexpectedly ({error!r:.200}). Save it as CSV or xlsx, and please report this."
+        for name, count in (+self.unreadable).items():
+            self.context.note(f"{count:,} unreadable {name}")
+        if self.disagreeing_rows:
+            rows = ", ".join(map(str, self.disagreeing_rows[:5]))
+            self.context.note(
+                f"stated duration differs from the times in {self.counts['disagreeing']:,} rows (first: {rows})"
+            )
+        return Outcome(
+            reason=reason,
+            rows_read=self.counts["read"],
+            rows_skipped=self.counts["skipped"],
+            values_unreadable=self.unreadable.total(),
+            durations_disagreeing=self.counts["disagreeing"],
+            doubtful_sheets=self.counts["doubtful_sheets"],
+            has_customer_column=self.counts["with_customers"] > 0,
+            notes="; ".join(self.context.notes) or None,
+        )
+
+
+def _place(sheet: Sheet) -> str:
+    return f'in "{sheet.name}", ' if sheet.name else ""
+
+
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Prepares the next batch on another core while this one is used."""
+    with ThreadPoolExecutor(1) as pool:
+        upcoming = pool.submit(next, batches, None)
+        while (batch := upcoming.result()) is not None:
+            upcoming = pool.submit(next, batches, None)
+            yield batch

@@ -1,0 +1,129 @@
+"""CSV and its relatives. Polars splits regular blocks; a tolerant reader takes the others."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from tasks.read.formats.decoding import open_text
+from tasks.read.formats.sheets import ReadContext, Sheet, batch_of
+
+SEPARATORS = ",;\t|"
+# The first block is small because it is read several times over, to find the headings.
+FIRST_BLOCK = 2**18
+# Larger blocks would pass the allocator's 32 MiB threshold, above which memory is slow to obtain.
+BLOCK = 30_000_000
+MAX_LINES_IN_A_CELL = 200
+
+
+def _split(line: str, separator: str) -> list[str]:
+    """One line on its own. A quote that is never closed is ordinary text."""
+    quoting = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True, quoting=quoting), [])  # type: ignore[arg-type]
+
+
+def _sniff(lines: list[str], separator: str) -> tuple[float, int]:
+    """How well the separator divides the lines into a table, and that table's usual width."""
+    widths = Counter(len(_split(line, separator)) for line in lines)
+    usual, count = max(widths.items(), key=lambda item: (item[0] > 1, item[1], item[0]))
+    # A heading row has the separator too, which tells it from a decimal comma.
+    has_heading = any(
+        len(_split(line, separator)) >= usual and not re.search(r"\d[,;]|[,;]\d", line) for line in lines[:30]
+    )
+    return (usual > 1) * (count / len(lines) + has_heading / 2 + min(usual, 20) / 100), usual
+
+
+def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]]:
+    position = 0
+    while position < len(lines):
+        line, used = lines[position], 1
+        cells = _split(line, separator) if '"' in line else line.split(separator)
+        if line.count('"') % 2:
+            ahead = (text + "\n" for text in lines[position : position + MAX_LINES_IN_A_CELL])
+            parser = csv.reader(ahead, delimiter=separator, skipinitialspace=True, strict=True)
+            try:
+                joined = next(parser)
+            except csv.Error:
+                joined = None
+            # A stray quote must not swallow the whole rows that follow it.
+            spanned = lines[position : position + parser.line_num]
+            if joined and (
+                len(spanned) == 1 or sum(text.count(separator) >= width - 1 for text in spanned) < 2
+            ):
+                cells, used = joined, parser.line_num
+        yield cells
+        position += used
+
+
+def _blocks(
+    path: Path, encoding: tuple[str, str], context: ReadContext, skips_first_line: bool
+) -> Iterator[bytes]:
+    """Whole lines, in UTF-8."""
+    longest_line = context.limits.cell_characters * 80
+    # Latin-1 lets the bytes of a UTF-8 file through as they are, which is far quicker than recoding them.
+    is_utf8, size = encoding == ("utf-8", "strict"), FIRST_BLOCK
+    with open_text(path, ("latin-1", "strict") if is_utf8 else encoding) as stream:
+        if skips_first_line:
+            stream.readline()
+        while block := stream.read(size):
+            parts = [block, stream.readline(longest_line)]
+            if len(parts[1]) >= longest_line:
+                raise csv.Error
+            quotes = sum(part.count('"') for part in parts if '"' in part)
+            while quotes % 2 and len(parts) < MAX_LINES_IN_A_CELL:
+                parts.append(stream.readline(longest_line))
+                quotes += parts[-1].count('"')
+            yield "".join(parts).encode("latin-1" if is_utf8 else "utf-8")
+            size = BLOCK
+
+
+def _regular(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
+    """The block split by Polars, if every line is one well-formed record."""
+    # Looking for one character is far quicker than counting it or looking for three, and most logs have no quote.
+    if (b'"' in block and f'{separator} "'.encode() in block) or block.startswith(b"\n"):
+        return None
+    schema = dict.fromkeys(map(str, range(width)), pl.String)
+    try:
+        cells = pl.read_csv(
+            block, has_header=False, separator=separator, schema=schema, missing_columns="insert"
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    line_ends = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+    return cells if cells.height == line_ends + (not block.endswith(b"\n")) else None
+
+
+def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> Sheet:
+    csv.field_size_limit(2**31 - 1)
+    with open_text(path, encoding) as stream:
+        head = stream.read(FIRST_BLOCK)
+    declared = re.match(r'"?sep=([ -~\t])"?[,;\t]*\n', head, re.IGNORECASE)
+    lines = [
+        line for line in head[declared.end() if declared else 0 :].split("\n")[:200] if line.strip()
+    ] or [""]
+    stated = context.options.separator or (declared and declared[1])
+    separator = stated or max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])
+    usual, width = _sniff(lines, separator)[1], max(len(_split(line, separator)) for line in lines)
+    context.check_width(width)
+
+    def batches() -> Iterator[pl.DataFrame]:
+        row = 2 if declared else 1
+        try:
+            for block in _blocks(path, encoding, context, bool(declared)):
+                batch = _regular(block, separator, max(width, 1))
+                if batch is None:
+                    records = list(_records(block.decode().removesuffix("\n").split("\n"), separator, usual))
+                    context.check_width(max(map(len, records)))
+                    batch = batch_of(records, range(len(records)))
+                yield batch.with_columns(
+                    row=pl.int_range(row, row + batch.height), flaw=pl.lit(None, pl.String)
+                )
+                row += batch.height
+        except csv.Error:
+            raise context.long_cell(row) from None
+
+    return Sheet(batches, separator=separator)

@@ -1,0 +1,134 @@
+"""JSON, JSON Lines and Parquet: formats that name their fields."""
+
+import json
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from schemas.errors import RefusedFile
+from tasks.read.formats.decoding import open_text
+from tasks.read.formats.sheets import BATCH_ROWS, TYPED, ReadContext, Sheet, batch_of, number_text
+
+_decode = json.JSONDecoder(
+    parse_int=str, parse_float=lambda text: number_text(float(text)), parse_constant=str, strict=False
+).decode
+
+
+def _text(value: Any) -> str | None:
+    return value if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, str | None]:
+    cells: dict[str, str | None] = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            cells |= _flattened(value, f"{prefix}{key}.")
+        else:
+            cells[prefix + key] = _text(value)
+    return cells
+
+
+def _record_sheet(records: Callable[[], Iterator[tuple[int, Any]]], context: ReadContext) -> Sheet:
+    names: dict[str, Any] = {}
+    for _, record in records():
+        if isinstance(record, dict):
+            names |= _flattened(record)
+            context.check_width(len(names))
+
+    def batches() -> Iterator[pl.DataFrame]:
+        remaining = records()
+        while chunk := list(islice(remaining, BATCH_ROWS)):
+            rows = [
+                list(map(_flattened(r).get, names)) if isinstance(r, dict) else [_text(r)] for _, r in chunk
+            ]
+            flaws = [None if isinstance(record, dict) else "it is not a JSON object" for _, record in chunk]
+            yield batch_of(rows, [number for number, _ in chunk], flaws)
+
+    return Sheet(batches, headings=list(names))
+
+
+def _rows_within(document: Any) -> list[Any]:
+    """The document if it is a list, else the longest list of records inside it, else itself as one record."""
+
+    def lists(value: Any) -> Iterator[list[Any]]:
+        if isinstance(value, list) and (not value or any(isinstance(item, dict | list) for item in value)):
+            yield value
+        elif isinstance(value, dict):
+            for inner in value.values():
+                yield from lists(inner)
+
+    return max(lists(document), key=len, default=[document])
+
+
+def _is_object(line: str) -> bool:
+    try:
+        return isinstance(_decode(line), dict)
+    except json.JSONDecodeError:
+        return False
+
+
+def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> Sheet:
+    def lines() -> Iterator[tuple[int, Any]]:
+        with open_text(path, encoding) as stream:
+            for number, line in enumerate(stream, 1):
+                try:
+                    if line.strip():
+                        yield number, _decode(line)
+                except json.JSONDecodeError:
+                    yield number, line.strip()
+
+    with open_text(path, encoding) as stream:
+        head = [line for line in stream.read(2**20).split("\n") if line.strip()][:20]
+    if (
+        len(head) > 1
+        and head[0].strip() != "["
+        and any(_is_object(line) for line in head if line.startswith("{"))
+    ):
+        return _record_sheet(lines, context)
+    context.check_size(path.stat().st_size, "in_memory_gib", "the JSON document")
+    try:
+        with open_text(path, encoding) as stream:
+            rows = _rows_within(_decode(stream.read()))
+    except json.JSONDecodeError as error:
+        raise RefusedFile(
+            f"it is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. Export it again."
+        ) from None
+    if rows and all(isinstance(row, list) for row in rows):
+        context.check_width(max(map(len, rows)))
+        return Sheet([batch_of([list(map(_text, row)) for row in rows], range(1, len(rows) + 1))].__iter__)
+    return _record_sheet(lambda: enumerate(rows, 1), context)
+
+
+def _parquet_text(name: str, dtype: pl.DataType) -> pl.Expr:
+    cell = pl.nth(int(name))
+    if dtype.is_float() or dtype.is_decimal():
+        return TYPED + cell.cast(pl.String).str.strip_suffix(".0")
+    if isinstance(dtype, pl.Duration):
+        return pl.format("{} ms", cell.dt.total_milliseconds())
+    if dtype.is_nested() or dtype == pl.Binary:
+        return (
+            pl.when(cell.is_not_null()).then(pl.lit("(nested value)"))
+            if dtype.is_nested()
+            else cell.cast(pl.String)
+        )
+    return cell.cast(pl.String)
+
+
+def parquet_sheet(path: Path, context: ReadContext) -> Sheet:
+    table = pl.scan_parquet(path, glob=False)
+    schema = table.collect_schema()
+    context.check_width(len(schema))
+    cells = table.select(
+        _parquet_text(str(i), dtype).alias(str(i)) for i, dtype in enumerate(schema.dtypes())
+    )
+    height = table.select(pl.len()).collect().item()
+
+    def batches() -> Iterator[pl.DataFrame]:
+        for first in range(0, height, BATCH_ROWS):
+            batch = cells.slice(first, BATCH_ROWS).collect()
+            yield batch.with_columns(row=pl.int_range(batch.height) + first + 1, flaw=pl.lit(None, pl.String))
+
+    return Sheet(batches, headings=schema.names())

@@ -1,0 +1,85 @@
+"""The one shape that every file format is turned into."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import polars as pl
+
+from schemas.errors import RefusedFile
+from schemas.settings import Limits, ReadOptions
+
+GIB = 2**30
+BATCH_ROWS = 200_000
+# Marks a fraction that the file stored as a number, so that its point is never read as a thousands mark.
+TYPED = "\ue000"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Each batch has `row`, `flaw` (why a row could not even be split) and text columns "0", "1", ..."""
+
+    batches: Callable[[], Iterator[pl.DataFrame]]
+    name: str | None = None
+    # Set where the format names its fields, so that no heading row need be sought.
+    headings: list[str] | None = None
+    separator: str | None = None
+    # A later member of an archive counts as a later file.
+    member: int = 0
+    is_optional: bool = False
+
+
+@dataclass
+class ReadContext:
+    """What opening one file needs, and what it has to tell the user."""
+
+    options: ReadOptions
+    limits: Limits
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def check_size(self, size: float, limit: str, what: str) -> None:
+        allowed = getattr(self.limits, limit)
+        if size > allowed * GIB:
+            raise RefusedFile(
+                f"{what} is over the limit of {allowed:g} GiB. Split it, or raise limits.{limit}."
+            )
+
+    def check_width(self, columns: int) -> None:
+        if columns > self.limits.columns:
+            raise RefusedFile(
+                f"it has {columns:,} columns, over the limit of {self.limits.columns:,}. "
+                "Remove the unused ones, or raise limits.columns."
+            )
+
+    def long_cell(self, row: int) -> RefusedFile:
+        return RefusedFile(
+            f"row {row} has a cell of over {self.limits.cell_characters:,} characters. "
+            "Look for an unclosed quote, or raise limits.cell_characters."
+        )
+
+    def check_cells(self, batch: pl.DataFrame) -> None:
+        limit = self.limits.cell_characters
+        for name in cell_columns(batch):
+            cells = batch[name]
+            if (cells.str.len_bytes() > limit).any() and (long := cells.str.len_chars() > limit).any():
+                raise self.long_cell(batch["row"].filter(long)[0])
+
+
+def cell_columns(batch: pl.DataFrame) -> list[str]:
+    return [name for name in batch.columns if name.isdigit()]
+
+
+def batch_of(
+    rows: Sequence[Sequence[str | None]], numbers: Sequence[int], flaws: Sequence[str | None] | None = None
+) -> pl.DataFrame:
+    cells = {str(i): pl.Series(column, dtype=pl.String) for i, column in enumerate(zip_longest(*rows))}
+    flaw = pl.Series(flaws or [None] * len(rows), dtype=pl.String)
+    return pl.DataFrame({"row": pl.Series(numbers, dtype=pl.Int64), "flaw": flaw, **cells})
+
+
+def number_text(value: float) -> str:
+    return str(int(value)) if value.is_integer() and abs(value) < 1e18 else f"{TYPED}{value!r}"

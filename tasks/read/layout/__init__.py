@@ -1,0 +1,1 @@
+"""Finds the headings of a sheet, and which column holds what."""

@@ -1,0 +1,44 @@
+"""Feeder names that are probably misspellings of another. They are reported, never merged."""
+
+import re
+from collections import defaultdict
+
+import polars as pl
+from rapidfuzz import process
+from rapidfuzz.distance import DamerauLevenshtein
+
+from schemas.names import name_key, unaccented
+
+# A misspelling must be this many times rarer in the log than the right name.
+RARITY = 3
+MIN_LETTERS = 5
+
+
+def _skeleton(name: str) -> tuple[tuple[str, ...], str]:
+    """The numbers and short labels that tell sister feeders apart, and the remaining letters."""
+    tokens = re.findall(r"\d+|[^\W\d_]+", unaccented(name).casefold())
+    is_label = [token.isdigit() or len(token) == 1 or bool(re.fullmatch("[ivx]+", token)) for token in tokens]
+    labels = tuple(token.lstrip("0") for token, label in zip(tokens, is_label) if label)
+    return labels, name_key("".join(token for token, label in zip(tokens, is_label) if not label))
+
+
+def similar_feeders(feeders: pl.DataFrame) -> pl.Series:
+    """For each row of `feeder`, `log_rows` and `is_registered`, the better-known name that it resembles."""
+    if feeders["is_registered"].all():
+        return pl.Series("similar_feeder", [None] * feeders.height, dtype=pl.String)
+    ranked = feeders.sort("is_registered", "log_rows", "feeder", descending=[True, True, False])
+    known: dict[tuple[str, ...], dict[str, tuple[str, int, bool]]] = defaultdict(dict)
+    similar = {}
+    for name, rows, is_registered in ranked.select("feeder", "log_rows", "is_registered").iter_rows():
+        labels, letters = _skeleton(name)
+        edits = 0 if len(letters) < MIN_LETTERS else 1 if len(letters) < 12 else 2
+        nearest = not is_registered and process.extractOne(
+            letters, known[labels].keys(), scorer=DamerauLevenshtein.distance, score_cutoff=edits
+        )
+        if nearest:
+            other, other_rows, other_is_registered = known[labels][nearest[0]]
+            if nearest[1] == 0 or other_is_registered or other_rows >= RARITY * rows:
+                similar[name] = other
+                continue
+        known[labels].setdefault(letters, (name, rows, is_registered))
+    return pl.Series("similar_feeder", [similar.get(name) for name in feeders["feeder"]], dtype=pl.String)

@@ -1,0 +1,1 @@
+"""Turns text cells into dates, times, numbers and names."""

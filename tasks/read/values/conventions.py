@@ -1,0 +1,117 @@
+"""What must be decided for a file as a whole: the order of its dates and its decimal mark."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from schemas.errors import Undecided
+from schemas.inputs import INPUTS
+from tasks.read.formats.sheets import ReadContext
+from tasks.read.layout.find import Layout
+from tasks.read.values.cells import plain
+from tasks.read.values.dates import Dated, find_date
+from tasks.read.values.numbers import mark_evidence
+from tasks.read.values.timestamps import date_and_time, date_parts
+
+# Up to this share of the telling dates may contradict the rest and count as typing slips.
+SLIP_SHARE = 0.1
+ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+def column_cells(batch: pl.DataFrame, position: int) -> pl.Series:
+    return batch.get_column(str(position), default=pl.repeat(None, batch.height, dtype=pl.String, eager=True))
+
+
+@dataclass
+class Conventions:
+    """`source` tells the user where settings go."""
+
+    context: ReadContext
+    source: str
+    date_order: str | None = None
+    duration_scale: float | None = None
+    _dates: dict[Dated, tuple[str, str]] = field(default_factory=dict)
+    _marks: dict[str, Counter[str]] = field(default_factory=dict)
+    _ambiguous_numbers: bool = False
+
+    def observe(self, batch: pl.DataFrame, layout: Layout) -> None:
+        for name, positions in layout.columns.items():
+            kind = INPUTS[self.context.options.kind][name].column.type
+            columns = [column_cells(batch, position) for position in positions]
+            if kind in ("TIMESTAMPTZ", "DATE") and not self.context.options.date_order:
+                fronts = date_parts(date_and_time(columns)[0])["front"].unique().sort()
+                for text in fronts.to_frame().select(plain(pl.first())).to_series().drop_nulls():
+                    if (dated := find_date(text)) and dated.depends_on_order:
+                        self._dates.setdefault(dated._replace(rest=""), (text, layout.heading(positions[0])))
+            elif kind in ("DOUBLE", "BIGINT") and not self.context.options.decimal:
+                points, commas, either = mark_evidence(columns[0])
+                self._marks.setdefault(name, Counter()).update({".": points, ",": commas})
+                self._ambiguous_numbers |= kind == "DOUBLE" and either is not None
+
+    def _telling(self) -> dict[str, list[Dated]]:
+        return {
+            "dmy": [each for each in self._dates if each.dmy is not None and each.mdy is None],
+            "mdy": [each for each in self._dates if each.mdy is not None and each.dmy is None],
+        }
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether more of the file must be looked at."""
+        has_mark = any(marks.total() for marks in self._marks.values())
+        return (bool(self._dates) and not any(self._telling().values())) or (
+            self._ambiguous_numbers and not has_mark
+        )
+
+    def _refuse_order(self, problem: str, choices: tuple[str, str] = ("dmy", "mdy")) -> Undecided:
+        return Undecided(problem, "date_order", choices, self.source)
+
+    def _reads_better_year_first(self, order: str) -> bool:
+        """24-03-15 is a fair day-first date too, but a log read that way jumps from year to year."""
+        year_first = [each.ymd for each in self._dates]
+        other = [day for each in self._dates if (day := getattr(each, order)) is not None]
+        if not other or None in year_first:
+            return False
+        days = [day for day in year_first if day is not None]
+        return 2 * (max(days) - min(days)) < max(other) - min(other)
+
+    def decide(self) -> None:
+        self.date_order = self.context.options.date_order
+        telling = self._telling()
+        order, other = sorted(telling, key=lambda each: -len(telling[each]))
+        if self.date_order or not telling[order]:
+            return
+        (text, heading), found = self._dates[telling[order][0]], len(telling[order])
+        if len(telling[other]) > SLIP_SHARE * (found + len(telling[other])):
+            raise self._refuse_order(
+                f'"{heading}" mixes day-first and month-first dates ({text}; {self._dates[telling[other][0]][0]})'
+            )
+        if self._reads_better_year_first(order):
+            raise self._refuse_order(f'cannot tell day from year in "{heading}" ({text})', ("ymd", order))
+        self.date_order = order
+        self.context.note(f"dates read {ORDER_NAMES[order]} ({text})")
+
+    def choose_day(self, dated: Dated) -> int | None:
+        if self.date_order:
+            return getattr(dated, self.date_order)
+        if dated.dmy == dated.mdy:
+            return dated.dmy
+        text, heading = self._dates.get(dated._replace(rest=""), ("late in the file", "a date column"))
+        raise self._refuse_order(f'cannot tell day from month in "{heading}" ({text}; no day is above 12)')
+
+    def decimal_mark(self, name: str) -> str | None:
+        """The setting, else what the column shows, else what the file's other columns show."""
+        for marks in (self._marks.get(name, Counter()), sum(self._marks.values(), Counter[str]())):
+            if not self.context.options.decimal and marks.total():
+                return marks.most_common(1)[0][0]
+        return self.context.options.decimal
+
+    def mark_without_evidence(self, example: str, heading: str, separator: str | None) -> str:
+        """Semicolons hint at decimal commas, and commas between fields rule them out."""
+        if separator == "," or (separator != ";" and "," not in example):
+            self.context.note(
+                f'{heading} read with a decimal point ({example}); set decimal = "," if that is wrong'
+            )
+            return "."
+        problem = f"cannot tell a decimal mark from a thousands mark in {heading} ({example})"
+        raise Undecided(problem, "decimal", (".", ","), self.source)

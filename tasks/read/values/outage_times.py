@@ -1,0 +1,102 @@
+"""An outage's start, end and duration, from whichever of them the log gives."""
+
+import polars as pl
+
+from schemas.errors import Undecided
+from tasks.read.values.conventions import Conventions
+from tasks.read.values.timestamps import DAY, SECOND, instants
+
+MINUTE = 60 * SECOND
+DURATION_SCALES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
+# Systems write 1900 or 9999 for "not yet"; nothing real lasts this long.
+LONGEST = 50 * 365 * DAY
+
+c = pl.col
+
+
+def wall_clocks(start: pl.DataFrame, end: pl.DataFrame, shares_date: bool) -> pl.DataFrame:
+    """Local times in microseconds. An end with no date of its own falls on the start's day, or the next."""
+    both = start.hstack(end.select(pl.all().name.prefix("end_")))
+    is_undated = c("end_day").is_null() | shares_date
+    end_wall = pl.coalesce("end_day", "day") * DAY + c("end_micros").fill_null(0)
+    has_end = ~c("end_is_bad") & ~c("end_lacks_time") & pl.coalesce("end_day", "end_micros").is_not_null()
+    walls = both.select(
+        "offset",
+        "end_is_bad",
+        end_offset=pl.coalesce("end_offset", pl.when(is_undated).then("offset")),
+        wall=pl.when(~c("is_bad") & ~c("lacks_time")).then(c("day") * DAY + c("micros").fill_null(0)),
+        end_wall=pl.when(has_end).then(end_wall),
+        is_undated=is_undated,
+        may_roll=is_undated | ((c("end_micros") == 0) & (c("end_day") == c("day"))).fill_null(False),
+        is_date_only=c("end_micros").is_null(),
+        is_partial=c("end_lacks_time") & c("end_day").is_not_null() & (not shares_date),
+    )
+    rolled = c("end_wall") + DAY * (c("may_roll") & (c("end_wall") < c("wall"))).cast(pl.Int64)
+    # A bare date on the day of the start says nothing about the duration.
+    is_useless = (c("is_date_only") & (c("end_wall") <= c("wall")) & (c("wall") - c("end_wall") < DAY)) | (
+        (c("end_wall") - c("wall")).abs() > LONGEST
+    )
+    return walls.with_columns(
+        end_wall=pl.when(~is_useless).then(rolled),
+        end_is_bad=c("end_is_bad") | c("is_partial") | is_useless.fill_null(False),
+    )
+
+
+def duration_scale(
+    bare: pl.Series, walls: pl.DataFrame, conventions: Conventions, label: str, is_mapped: bool
+) -> float:
+    """Minutes per unit of a duration whose heading names none: whichever unit agrees with the times."""
+    spans = (walls["end_wall"] - walls["wall"]) / MINUTE
+    ratio = (spans / bare).filter((spans > 0) & (bare > 0)).median()
+    for unit, scale in DURATION_SCALES.items():
+        if conventions.duration_scale is None and isinstance(ratio, float) and 0.7 < ratio / scale < 1.4:
+            conventions.duration_scale = scale
+            conventions.context.note(f"{label} read in {unit}, which agrees with the times")
+    is_needed = ((bare > 0) & spans.is_null() & walls["wall"].is_not_null()).any()
+    if conventions.duration_scale is None and is_needed and not is_mapped:
+        raise Undecided(
+            f"cannot tell the unit of {label}", "duration_unit", ("minutes", "hours"), conventions.source
+        )
+    return conventions.duration_scale or 1.0
+
+
+def outage_times(
+    walls: pl.DataFrame, stated_minutes: pl.Series, tolerance_minutes: float, timezone: str
+) -> pl.DataFrame:
+    """The times win over a stated duration, which only settles what they leave open."""
+    stated = pl.when(c("stated").abs() * MINUTE <= LONGEST).then(
+        (c("stated") * MINUTE).round().cast(pl.Int64)
+    )
+    tolerance = tolerance_minutes * MINUTE
+    # An undated end can be whole days later than it looks.
+    missed_days = (
+        ((c("stated") - (c("end_wall") - c("wall"))) / DAY).round().cast(pl.Int64).clip(lower_bound=0)
+    )
+    fits = (c("end_wall") + missed_days * DAY - c("wall") - c("stated")).abs() <= 60 * MINUTE + tolerance
+    walls = walls.with_columns(stated=stated_minutes).with_columns(stated=stated)
+    end_wall = walls.select(
+        c("end_wall") + pl.when(c("is_undated") & fits).then(missed_days * DAY).otherwise(0)
+    )
+    readings = (
+        *instants(walls["wall"], walls["offset"], timezone),
+        *instants(end_wall.to_series(), walls["end_offset"], timezone),
+    )
+    times = walls.select("stated", **dict(zip(("start", "late_start", "end", "late_end"), readings))).lazy()
+
+    def agrees(start: str, end: str) -> pl.Expr:
+        return ((c(end) - c(start) - c("stated")).abs() <= tolerance).fill_null(False)
+
+    # In the hour that the clocks repeat, the first passing is meant unless the duration or the order says not.
+    start = pl.when(
+        ~agrees("start", "end") & ~agrees("start", "late_end") & agrees("late_start", "late_end")
+    ).then("late_start")
+    times = times.with_columns(start=start.otherwise("start"))
+    is_late = ~agrees("start", "end") & (agrees("start", "late_end") | (c("end") < c("start")))
+    times = times.with_columns(end=pl.when(is_late).then("late_end").otherwise("end"))
+    end = pl.coalesce("end", c("start") + c("stated"))
+    return times.select(
+        started_at=c("start").cast(pl.Datetime("us", "UTC")),
+        restored_at=end.cast(pl.Datetime("us", "UTC")),
+        duration_minutes=pl.when(end >= c("start")).then((end - c("start")) / MINUTE),
+        disagrees=c("end").is_not_null() & c("stated").is_not_null() & ~agrees("start", "end"),
+    ).collect()

@@ -1,0 +1,192 @@
+"""Turns a batch of text cells into the canonical columns of its kind."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from schemas.inputs import INPUTS, Field
+from schemas.names import name_key
+from schemas.validation import DTYPES
+from tasks.read.classes import classify
+from tasks.read.classes.vocabulary import CHOICES
+from tasks.read.formats.sheets import number_text
+from tasks.read.layout.find import Layout
+from tasks.read.layout.headings import unit_in
+from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
+from tasks.read.values.conventions import Conventions, column_cells
+from tasks.read.values.numbers import UNITS, read_numbers
+from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
+from tasks.read.values.timestamps import read_timestamps
+
+KEY_SEPARATOR = " / "
+
+
+@dataclass
+class BatchParser:
+    """`unreadable` marks, for each column, the cells that had a value which could not be read."""
+
+    batch: pl.DataFrame
+    layout: Layout
+    conventions: Conventions
+    timezone: str
+    aliases: dict[str, str]
+    separator: str | None
+    unreadable: dict[str, pl.Series] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.options = self.conventions.context.options
+        self.kind = INPUTS[self.options.kind]
+
+    def cells(self, name: str) -> list[pl.Series]:
+        constant = self.options.constants.get(name)
+        if constant is None and name in self.layout.columns:
+            return [column_cells(self.batch, position) for position in self.layout.columns[name]]
+        text = (
+            number_text(constant)
+            if isinstance(constant, float)
+            else None
+            if constant is None
+            else str(constant)
+        )
+        return [pl.repeat(text, self.batch.height, dtype=pl.String, eager=True)]
+
+    def _is_absent(self, name: str) -> bool:
+        return name not in self.layout.columns and name not in self.options.constants
+
+    def _text(self, field: Field) -> pl.Series:
+        is_identifier = bool(field.family) or field.name == "outage_id"
+        absent = NO_IDENTIFIER if is_identifier else BLANKS
+        if self.options.kind == "outages" and field.is_required:
+            # An outage on feeder "-" or "Unknown" still happened, and belongs in the system's figures.
+            absent = NULLS
+        parts = [texts(cells, is_identifier=is_identifier, absent=absent) for cells in self.cells(field.name)]
+        # If one part of a joined name is missing, the name is missing: the other part alone names something else.
+        joined = pl.concat_str(map(pl.lit, parts), separator=KEY_SEPARATOR, ignore_nulls=not is_identifier)
+        text = parts[0] if len(parts) == 1 else pl.select(joined).to_series().replace("", None)
+        if field.family == "feeder" and self.aliases:
+            text = per_distinct(text, self._renamed).to_series()
+        return classify.choices(text, field.name) if field.name in CHOICES else text
+
+    def _renamed(self, names: pl.Series) -> pl.DataFrame:
+        return pl.Series(
+            "name", [name and self.aliases.get(name_key(name), name) for name in names], pl.String
+        ).to_frame()
+
+    def _stated_scale(self, field: Field) -> float | None:
+        """What the column's bare numbers are multiplied by, where the settings or the heading say."""
+        if field.name == "duration_minutes" and self.options.duration_unit:
+            return DURATION_SCALES[self.options.duration_unit]
+        if field.column.unit == "kW" and self.options.load_unit:
+            return UNITS["kW"][self.options.load_unit.lower()]
+        positions = self.layout.columns.get(field.name, [])
+        return unit_in(self.layout.heading(positions[0]), field) if positions and field.column.unit else None
+
+    def _numbers(self, field: Field) -> pl.DataFrame:
+        cells = self.cells(field.name)[0]
+        if field.name in CHOICES:
+            cells = classify.choices(cells, field.name)
+        mark = self.conventions.decimal_mark(field.name)
+        numbers = read_numbers(cells, mark, field.column.unit)
+        if mark is None and field.column.type == "DOUBLE" and numbers["is_ambiguous"].any():
+            example = str(cells.filter(numbers["is_ambiguous"]).min())
+            mark = self.conventions.mark_without_evidence(
+                example, self.layout.label(field.name), self.separator
+            )
+            numbers = read_numbers(cells, mark, field.column.unit)
+        self.unreadable[field.name] = (
+            numbers["is_given"] & numbers["bare"].is_null() & numbers["converted"].is_null()
+        )
+        return numbers
+
+    def _number(self, field: Field) -> pl.Series:
+        numbers, scale = self._numbers(field), self._stated_scale(field)
+        is_vague = field.column.unit == "kW" and field.name not in {
+            *self.options.columns,
+            *self.options.constants,
+        }
+        if scale is None and is_vague and numbers["bare"].count():
+            self.conventions.context.note(
+                f'{self.layout.label(field.name)} is not used: set load_unit = "kW" or "MW"'
+            )
+            self.unreadable[field.name] |= numbers["bare"].is_not_null()
+            return numbers["converted"]
+        # Rounding undoes the binary error of a change of unit: 1.1 MW is 1100 kW.
+        value = (
+            numbers["bare"] if scale in (None, 1) else (numbers["bare"] * scale).round_sig_figs(15)
+        ).fill_null(numbers["converted"])
+        if field.column.type == "DOUBLE":
+            return value
+        whole = value.cast(pl.Int64, strict=False)
+        is_whole = whole.cast(pl.Float64).eq_missing(value)
+        self.unreadable[field.name] |= ~is_whole
+        return whole.set(~is_whole, None)
+
+    def _timestamps(self, name: str) -> pl.DataFrame:
+        return read_timestamps(self.cells(name), self.conventions.choose_day, self.timezone)
+
+    def _value(self, field: Field) -> pl.Series:
+        kind = field.column.type
+        if self._is_absent(field.name):
+            return pl.repeat(None, self.batch.height, dtype=DTYPES[kind], eager=True)
+        if kind == "VARCHAR":
+            return self._text(field)
+        if kind == "BOOLEAN":
+            word = self._text(field)
+            value = word.replace_strict({"true": True, "false": False}, default=None, return_dtype=pl.Boolean)
+            self.unreadable[field.name] = word.is_not_null() & value.is_null()
+            return value
+        return self._date(field.name) if kind == "DATE" else self._number(field)
+
+    def _date(self, name: str) -> pl.Series:
+        # Registers often know only the year, whose middle is then the best estimate.
+        cells, *others = self.cells(name)
+        dates = read_timestamps(
+            [cells if others else cells.str.replace(r"^\s*((?:19|20)\d\d)\s*$", "$1-07-01"), *others],
+            self.conventions.choose_day,
+            self.timezone,
+        )
+        self.unreadable[name] = dates["day"].is_null() & (dates["is_bad"] | dates["micros"].is_not_null())
+        return dates["day"].cast(pl.Date)
+
+    def _times(self, rows: pl.DataFrame) -> pl.DataFrame:
+        starts, ends = (self.layout.columns.get(name, []) for name in ("started_at", "restored_at"))
+        start = self._timestamps("started_at")
+        if start["day"].count() and not start["micros"].count():
+            self.conventions.context.note(
+                "starts have no time of day, so midnight is taken; map the time column if there is one"
+            )
+        walls = wall_clocks(start, self._timestamps("restored_at"), bool(ends) and ends[:1] == starts[:1])
+        self.unreadable["restored_at"] = walls["end_is_bad"]
+        duration = self.kind["duration_minutes"]
+        numbers, scale = self._numbers(duration), self._stated_scale(duration)
+        if scale is None and duration.name in self.layout.columns and numbers["bare"].count():
+            label, is_mapped = self.layout.label(duration.name), duration.name in self.options.columns
+            scale = duration_scale(numbers["bare"], walls, self.conventions, label, is_mapped)
+        stated = (numbers["bare"] * (scale or 1)).fill_null(numbers["converted"])
+        # Times are often cut to the minute, and hours rounded to a tenth.
+        times = outage_times(walls, stated, 1.001 if (scale or 1) <= 1 else 3.001, self.timezone)
+        implied = pl.when(pl.col("customers_interrupted") > 0, pl.col("customer_minutes") >= 0).then(
+            pl.col("customer_minutes") / pl.col("customers_interrupted")
+        )
+        minutes = pl.coalesce(
+            "duration_minutes", pl.when(pl.col("restored_at").is_null(), implied < 1e7).then(implied)
+        )
+        end = pl.col("started_at") + pl.duration(microseconds=(minutes * 60e6).round().cast(pl.Int64))
+        return rows.hstack(times).with_columns(
+            restored_at=pl.coalesce("restored_at", end), duration_minutes=minutes
+        )
+
+    def parse(self) -> pl.DataFrame:
+        timed = ("started_at", "restored_at", "duration_minutes")
+        rows = pl.DataFrame(
+            {field.name: self._value(field) for field in self.kind.fields if field.name not in timed}
+        )
+        return self._times(rows) if self.options.kind == "outages" else rows
+
+    def classify(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Parsed outages with their class and component. Other kinds need neither."""
+        if self.options.kind != "outages":
+            return rows
+        labels = classify.classify(rows["outage_type"], rows["cause"], self.options.classes)
+        component = rows["component"].fill_null(classify.components(rows["cause"]))
+        return rows.hstack(labels).with_columns(component=component)

@@ -1,0 +1,24 @@
+"""What changed, and what to do."""
+
+from tasks.report.section import Section
+
+TEMPLATE = """
+{% if run.message %}<p class="alert">Published without some inputs. {{ run.message | truncate(600) }}</p>{% endif %}
+<div class="grid">
+  <section class="card" id="changes">
+    <h2>What changed</h2>
+    <ul>
+      {% for line in summary.changes %}<li>{{ line }}</li>{% endfor %}
+      {% if summary.warnings %}<li><a href="#quality">Data warnings: {{ summary.warnings | length }}</a>.
+        They may affect these figures.</li>{% endif %}
+    </ul>
+  </section>
+  <section class="card" id="to-do">
+    <h2>What to do</h2>
+    <ul>{% for line in summary.to_do %}<li>{{ line }}</li>{% endfor %}</ul>
+  </section>
+</div>
+"""
+
+
+SECTION = Section("overview", None, TEMPLATE)

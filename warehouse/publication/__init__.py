@@ -1,0 +1,1 @@
+"""The published database: building it aside, swapping it in, and reading it."""

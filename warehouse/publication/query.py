@@ -1,0 +1,86 @@
+"""Read-only access to a publication."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from schemas.errors import FeederlifeError, UsageError
+from schemas.project import Project
+from warehouse.database import Connection, connect, fetch, literal, sql
+
+PRINTABLE_TYPES = {
+    *("varchar", "boolean", "double", "float", "decimal", "date", "timestamp", "timestamp with time zone"),
+    *("tinyint", "smallint", "integer", "bigint", "hugeint", "utinyint", "usmallint", "uinteger", "ubigint"),
+}
+
+
+class Findings:
+    """Queries a publication. Call it with a name from findings.sql. The columns of `run` are always parameters."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._queries = dict(re.findall(r"-- name: (\w+)\n(.*?);\n", sql("findings"), re.DOTALL))
+        self.run: dict[str, Any] = fetch(connection, self._queries["run"]).row(0, named=True)
+
+    def __call__(self, name: str, **parameters: object) -> pl.DataFrame:
+        return self.query(self._queries[name], **parameters)
+
+    def query(self, text: str, **parameters: object) -> pl.DataFrame:
+        return fetch(self._connection, text, **self.run | parameters)
+
+
+@contextmanager
+def _published(project: Project) -> Iterator[Connection]:
+    if not project.published_database.exists():
+        raise FeederlifeError(
+            f"{project.published_database} does not exist yet. Publish it with `feederlife run`."
+        )
+    # Attached, not opened: DuckDB would hand back a cached copy of a file that has since been replaced.
+    with connect(":memory:", project.settings.timezone, temp_directory="") as connection:
+        connection.execute(
+            f"attach {literal(project.published_database)} as reliability (read_only); use reliability"
+        )
+        # Read-only would still let COPY write files.
+        connection.execute("set enable_external_access = false; set lock_configuration = true")
+        yield connection
+
+
+@contextmanager
+def published_findings(project: Project) -> Iterator[Findings]:
+    with _published(project) as connection:
+        yield Findings(connection)
+
+
+@contextmanager
+def staged_findings(connection: Connection) -> Iterator[Findings]:
+    with connection.cursor() as cursor:
+        cursor.execute("use staged")
+        yield Findings(cursor)
+
+
+def user_query(project: Project, query: str) -> Iterator[pl.DataFrame]:
+    """The result in batches, of which there is at least one. Lists, intervals and the like arrive as text."""
+    with _published(project) as connection:
+        try:
+            result = connection.sql(query)
+            if result is None:
+                raise UsageError('that statement returns no rows. Give a query, such as "from source_files".')
+            casts = ["" if kind.id in PRINTABLE_TYPES else "::varchar" for kind in result.types]
+            names = {
+                f"c{i}": name if result.columns.index(name) == i else f"{name}_{i + 1}"
+                for i, name in enumerate(result.columns)
+            }
+            reader = result.project(
+                ", ".join(f"#{i + 1}{cast} as c{i}" for i, cast in enumerate(casts))
+            ).to_arrow_reader(100_000)
+            yield pl.DataFrame(reader.schema.empty_table()).rename(names)
+            for batch in reader:
+                yield pl.DataFrame(batch).rename(names)
+        except duckdb.Error as error:
+            raise UsageError(
+                f'{error}\nThe warehouse is read-only. List its tables with: feederlife sql "show tables"'
+            ) from None

@@ -1,0 +1,116 @@
+"""Builds the next publication aside, where the audit can look at it."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from schemas.columns import Table
+from schemas.project import Project
+from schemas.tables import TABLES
+from warehouse.database import ROW_GROUP_ROWS, Connection, literal, transaction, working_database
+from warehouse.publication.swap import staging_folder
+from warehouse.results import Results
+from warehouse.working.current_rows import current_outages
+from warehouse.working.ledger import glob_safe
+
+# BI drivers still bundle DuckDB 1.x, which cannot open newer storage.
+STORAGE_VERSION = "v1.0.0"
+ACCOUNTS = ("rejected_rows", "source_files")
+# These are filled from the working database once the audit has had its say.
+RECORDS = {"pipeline_runs": "runs", "quality_checks": "checks", "result_history": "history"}
+
+
+def quoted(names: list[str] | tuple[str, ...]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
+
+
+@contextmanager
+def attached(connection: Connection, path: Path) -> Iterator[None]:
+    connection.execute(f"attach {literal(path)} as staged (storage_version '{STORAGE_VERSION}')")
+    yield
+    # Closing alone would swallow a failure to write, and leave the rows in a log beside the file.
+    connection.execute("checkpoint staged; detach staged")
+
+
+@contextmanager
+def staged_database(project: Project, folder: Path) -> Iterator[Connection]:
+    """The working database, with the publication in `folder` attached as `staged`."""
+    with (
+        working_database(project) as connection,
+        attached(connection, folder / project.published_database.name),
+    ):
+        yield connection
+
+
+def definition(table: Table) -> str:
+    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+    return "; ".join(
+        [
+            f"create or replace table staged.{table.name} ({columns})",
+            f"comment on table staged.{table.name} is {literal(table.description)}",
+            *(
+                f'comment on column staged.{table.name}."{c.name}" is {literal(c.description)}'
+                for c in table.columns
+            ),
+        ]
+    )
+
+
+def fill(connection: Connection, name: str, query: str, *parameters: object) -> None:
+    connection.execute(
+        f"insert into staged.{name} select {quoted(TABLES[name].names)} from ({query})", parameters
+    )
+
+
+def parquet_path(folder: Path, name: str) -> Path:
+    return folder / "parquet" / f"{name}.parquet"
+
+
+def export_table(connection: Connection, folder: Path, name: str) -> None:
+    path = parquet_path(folder, name)
+    path.parent.mkdir(exist_ok=True)
+    connection.execute(f"copy staged.{name} to {literal(path)} (format parquet)")
+
+
+def _stage_query(connection: Connection, folder: Path, name: str, query: str) -> None:
+    connection.execute(definition(TABLES[name]))
+    fill(connection, name, query)
+    export_table(connection, folder, name)
+
+
+def _join_parts(results: Results, folder: Path, name: str) -> Path:
+    path = parquet_path(folder, name)
+    results.scan(name).sink_parquet(path, compression="snappy", row_group_size=ROW_GROUP_ROWS)
+    return path
+
+
+def stage_outages(project: Project) -> Path:
+    """Starts the next publication with its largest table, and returns the folder that it is built in."""
+    folder = staging_folder(project)
+    with staged_database(project, folder) as connection:
+        _stage_query(connection, folder, "outages", current_outages(project.settings))
+    return folder
+
+
+def stage_tables(project: Project, folder: Path, results: Results) -> None:
+    """Adds every other table to the outages in `folder`, in both forms. The records are still empty."""
+    analysed = [name for name in TABLES if name not in ("outages", *ACCOUNTS, *RECORDS)]
+    with (
+        staged_database(project, folder) as connection,
+        transaction(connection),
+        ThreadPoolExecutor(1) as pool,
+    ):
+        paths = pool.map(partial(_join_parts, results, folder), analysed)
+        for name in ACCOUNTS:
+            _stage_query(connection, folder, name, f"from derived.{name}")
+        for name in RECORDS:
+            connection.execute(definition(TABLES[name]))
+        for name, path in zip(analysed, paths):
+            connection.execute(definition(TABLES[name]))
+            fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
+
+
+def stage_record(connection: Connection, folder: Path, name: str) -> None:
+    _stage_query(connection, folder, name, f"from {RECORDS[name]} order by {quoted(TABLES[name].key)}")

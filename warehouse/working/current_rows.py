@@ -1,0 +1,41 @@
+"""What the analyses read from the working database."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.settings import Settings
+from warehouse.database import Connection, fetch, sql
+
+BATCH_ROWS = 1_000_000
+
+
+def current_outages(settings: Settings) -> str:
+    return sql("outages", momentary_minutes=f"{float(settings.outages.momentary_minutes)}::double")
+
+
+def rows_of(connection: Connection, kind: str) -> pl.DataFrame:
+    """The current rows of one kind of input, in the order in which they were loaded."""
+    columns = ", ".join([*INPUTS[kind].names, *INPUTS[kind].labels])
+    return fetch(connection, f"select {columns} from derived.{kind} order by load_order, position")
+
+
+def summary(connection: Connection, name: str, settings: Settings, **parameters: object) -> pl.DataFrame:
+    """One of the SQL files that sum up the log: window, logged_feeders or logged_transformers."""
+    return fetch(connection, sql(name), momentary_minutes=settings.outages.momentary_minutes, **parameters)
+
+
+def accounts(connection: Connection, table: str) -> pl.DataFrame:
+    """`files`, `source_files` or `rejected_rows` as resolved tonight."""
+    return fetch(connection, f"from derived.{table}")
+
+
+def analysed_outages(connection: Connection, settings: Settings, end: datetime) -> Iterator[pl.DataFrame]:
+    """The outages that start before `end`, with only what the analyses use. The first batch is empty."""
+    rows = connection.sql(sql("analysed_outages", outages=current_outages(settings)), params={"end": end})
+    batches = rows.to_arrow_reader(BATCH_ROWS)
+    yield pl.DataFrame(batches.schema.empty_table())
+    for batch in batches:
+        yield pl.DataFrame(batch)

@@ -1,0 +1,166 @@
+"""The ledger of file versions, and the rows read from each."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+
+from schemas.errors import UsageError
+from schemas.settings import Source
+from warehouse.database import ROW_GROUP_ROWS, Connection, fetch, store
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A file as last seen in its source. One too large to copy has no hash."""
+
+    stamp: str | None
+    sha256: str | None
+    size_bytes: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What reading a file came to. `reason` is set if it was refused."""
+
+    reason: str | None = None
+    rows_read: int = 0
+    rows_skipped: int = 0
+    values_unreadable: int = 0
+    durations_disagreeing: int = 0
+    doubtful_sheets: int = 0
+    has_customer_column: bool = False
+    notes: str | None = None
+
+
+# The published id does not depend on when the file was loaded.
+FILE_ID = "left(md5(concat_ws('/', source, source_file, sha256)), 12)"
+
+
+def file_versions(connection: Connection) -> pl.DataFrame:
+    return fetch(connection, f"select *, {FILE_ID} as file_id from files order by load_order")
+
+
+def sightings(connection: Connection, source: str) -> dict[str, Sighting]:
+    rows = connection.execute(
+        "select source_file, stamp, sha256, size_bytes from sightings where source = ?", [source]
+    )
+    return {name: Sighting(*rest) for name, *rest in rows.fetchall()}
+
+
+def record_sightings(
+    connection: Connection, source: Source, seen: Mapping[str, Sighting], now: datetime
+) -> None:
+    """Adds new content to the ledger in name order. Content that the source has loaded before is skipped."""
+    files = file_versions(connection)
+    key, order = (files[name].max() or 0 for name in ("file_key", "load_order"))
+    assert isinstance(key, int) and isinstance(order, int)
+    versions = (
+        files.filter(source=source.name).select("source_file", "sha256", "file_key", "is_withdrawn").rows()
+    )
+    by_content = {(name, sha256): file_key for name, sha256, file_key, _ in versions}
+    current = {name: sha256 for name, sha256, _, is_withdrawn in versions if not is_withdrawn}
+    loaded = {sha256 for _, sha256, _, _ in versions}
+    added = []
+    for name, sighting in sorted(seen.items()):
+        sha256 = sighting.sha256
+        # A snapshot that returns to earlier content is a change too, so it must be loaded again.
+        is_changed_snapshot = source.mode == "snapshot" and current.get(name, sha256) != sha256
+        if (name, sha256) in by_content and is_changed_snapshot:
+            order += 1
+            connection.execute(
+                "update files set load_order = ? where file_key = ?", [order, by_content[name, sha256]]
+            )
+        elif (name, sha256) not in by_content and (is_changed_snapshot or not sha256 or sha256 not in loaded):
+            key, order = key + 1, order + 1
+            loaded.add(sha256)
+            added.append(
+                {
+                    "file_key": key,
+                    "load_order": order,
+                    "source_file": name,
+                    "sha256": sha256,
+                    "size_bytes": sighting.size_bytes,
+                }
+            )
+    if added:
+        rows = pl.DataFrame(added, schema_overrides={"sha256": pl.String})
+        rows = rows.with_columns(source=pl.lit(source.name), kind=pl.lit(source.kind), first_seen_at=now)
+        store(connection, "insert into files by name from incoming", rows)
+    connection.execute("delete from sightings where source = ?", [source.name])
+    if seen:
+        listed = [
+            {"source": source.name, "source_file": name, **asdict(sighting)}
+            for name, sighting in seen.items()
+        ]
+        store(
+            connection,
+            "insert into sightings by name from incoming",
+            pl.DataFrame(listed, infer_schema_length=None),
+        )
+
+
+def move_file(connection: Connection, file_key: int, source: str) -> None:
+    connection.execute("update files set source = ? where file_key = ?", [source, file_key])
+
+
+def record_outcome(connection: Connection, file_key: int, fingerprint: str, outcome: Outcome) -> None:
+    values = asdict(outcome) | {"fingerprint": fingerprint}
+    assignments = ", ".join(f"{name} = ${name}" for name in values)
+    connection.execute(
+        f"update files set {assignments} where file_key = $file_key", values | {"file_key": file_key}
+    )
+
+
+def replace_rows(connection: Connection, table: str, file_keys: list[int], parts: Iterable[Path]) -> None:
+    """Drops what these files had in the table, and adds the rows in the Parquet `parts`."""
+    connection.execute(f"delete from {table} where file_key in (select unnest(?::integer[]))", [file_keys])
+    if paths := [glob_safe(path) for path in parts]:
+        rows = fetch(
+            connection, "select sum(num_rows) from parquet_file_metadata($paths)", paths=paths
+        ).item()
+        # Keeping a large load in order would cut it into odd row groups, and `position` holds the order anyway.
+        connection.execute(f"set preserve_insertion_order = {rows <= ROW_GROUP_ROWS}")
+        connection.execute(
+            f"insert into {table} by name from read_parquet(?, hive_partitioning = false)", [paths]
+        )
+        connection.execute("reset preserve_insertion_order")
+
+
+def add_rows(connection: Connection, table: str, rows: pl.DataFrame) -> None:
+    store(connection, f"insert into {table} by name from incoming", rows)
+
+
+def glob_safe(path: Path) -> str:
+    """DuckDB reads a path as a pattern."""
+    return "".join(f"[{letter}]" if letter in "[*?" else letter for letter in path.as_posix())
+
+
+def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool) -> str:
+    """`name` is a file_id, or a source_file or the end of one. Returns the file's full name."""
+    is_named = (pl.col("file_id") == name) | ("/" + pl.col("source_file")).str.ends_with(f"/{name}")
+    matches = file_versions(connection).filter(is_named, pl.col("is_withdrawn") != is_withdrawn)
+    if matches.is_empty():
+        state = "loaded" if is_withdrawn else "withdrawn"
+        raise UsageError(
+            f'no {state} file is called "{name}". List them with: feederlife sql "from source_files"'
+        )
+    if matches.height > 1:
+        lines = matches.select(
+            pl.format(
+                "  {}  {}  {} rows, first seen {}",
+                "file_id",
+                "source_file",
+                "rows_read",
+                pl.col("first_seen_at").dt.strftime("%F %R"),
+            )
+        )
+        raise UsageError(
+            "\n".join([f'"{name}" has {matches.height} versions. Give the id of one:', *lines.to_series()])
+        )
+    connection.execute(
+        "update files set is_withdrawn = ? where file_key = ?", [is_withdrawn, matches["file_key"][0]]
+    )
+    return matches["source_file"][0]

@@ -1,0 +1,86 @@
+"""Decides which stored rows are current, and gives each name one spelling. Rebuilt on every run."""
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.names import name_key
+from schemas.settings import Settings
+from warehouse.database import Connection, fetch, sql, store, transaction
+from warehouse.shared_hashes import find_shared_hashes
+from warehouse.working.ledger import FILE_ID
+
+
+def _spellings(connection: Connection, kinds: list[str], aliases: dict[str, str]) -> pl.DataFrame:
+    """Each spelling that is not its name's first, with that first one."""
+    first = {("feeder", name_key(name)): name for name in reversed(aliases.values())}
+    others = {}
+    for kind in sorted(kinds, key=lambda kind: INPUTS[kind].spelling_rank):
+        for field in INPUTS[kind].fields:
+            if field.family:
+                for spelling in fetch(connection, sql("spellings", kind=kind, column=field.name)).to_series():
+                    name = first.setdefault((field.family, name_key(spelling)), spelling)
+                    if name != spelling:
+                        others[field.family, spelling] = name
+    schema = dict.fromkeys(("family", "spelling", "name"), pl.String)
+    return pl.DataFrame([(*key, name) for key, name in others.items()], schema=schema, orient="row")
+
+
+def _named_view(kind: str, families: set[str]) -> str:
+    renamed = [field for field in INPUTS[kind].fields if field.family in families]
+    columns = [
+        f"coalesce({f.name}_as.name, stored.{f.name}) as {f.name}" if f in renamed else f"stored.{f.name}"
+        for f in INPUTS[kind].fields
+    ]
+    joins = [
+        f"left join derived.spellings as {f.name}_as on {f.name}_as.family "
+        f"= '{f.family}' and {f.name}_as.spelling = stored.{f.name}"
+        for f in renamed
+    ]
+    return sql(
+        "named_rows", kind=kind, columns=", ".join([*columns, *INPUTS[kind].labels]), joins="\n".join(joins)
+    )
+
+
+def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
+    identity, episode = ", ".join(INPUTS[kind].identity), "0"
+    if kind == "outages":
+        identity = "source, feeder, outage_id, case when outage_id is null then started_at end"
+        episode = f"epoch(started_at) - epoch(lag(started_at) over by_start) > {float(id_reuse_days)} * 86400"
+    find_shared_hashes(connection, f"derived.all_{kind}", identity)
+    statement = sql(
+        "displaced",
+        kind=kind,
+        identity=identity,
+        content=", ".join(INPUTS[kind].names),
+        start="started_at" if kind == "outages" else "position",
+        opens_episode=episode,
+        keeps_last="true" if INPUTS[kind].is_register else "keeps_last",
+    )
+    connection.execute(statement)
+
+
+def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool = True) -> None:
+    """Afterwards `derived.<kind>` holds each kind's current rows, and two views account for all the others."""
+    sources = pl.DataFrame(
+        {
+            "source": source.name,
+            "kind": source.kind,
+            "is_snapshot": source.mode == "snapshot",
+            "keeps_last": source.revisions == "last",
+        }
+        for source in settings.all_sources
+    )
+    with transaction(connection):
+        connection.execute("drop schema if exists derived cascade; create schema derived")
+        store(connection, sql("file_states", file_id=FILE_ID), sources)
+        used = fetch(connection, "select distinct kind from derived.files where is_used")["kind"].to_list()
+        spellings = _spellings(connection, used, settings.aliases)
+        store(connection, "create table derived.spellings as from incoming", spellings)
+        for kind in INPUTS:
+            connection.execute(_named_view(kind, set(spellings["family"])))
+        for kind in used:
+            _displace(connection, kind, settings.outages.id_reuse_days)
+        if has_all_inputs and "inspections" in used:
+            connection.execute(sql("contradictions"))
+        stored = " union all ".join(f"select file_key from {kind}_rows" for kind in INPUTS)
+        connection.execute(sql("accounts", stored=stored))
