@@ -24,6 +24,8 @@ def show_checks(checks: pl.DataFrame) -> None:
 def show_findings(project: Project, file_ids: list[str]) -> None:
     is_tonights = pl.col("file_id").is_in(file_ids)
     with published_findings(project) as findings:
+        if (questions := findings("questions")).height:
+            show_table("open-questions", questions, "")
         show_table("files-loaded", findings("files").filter(is_tonights), "No new file.")
         rejected = findings("rejected", file_ids=file_ids).filter(is_tonights).drop("file_id")
         show_table("rejected-rows", rejected, "No row of a new file was rejected.")

@@ -113,5 +113,10 @@ STATUS = (
     REASON,
 )
 OUTAGE_CLASS = text("outage_class", "The kind of outage", "forced planned load_shedding upstream")
+CAUSE_CATEGORY = text(
+    "cause_category",
+    "The kind of cause; supply covers load shedding and upstream outages",
+    "vegetation weather lightning wildlife equipment public supply planned unknown other",
+)
 ASSET_ID = text("asset_id", "The asset's identifier")
 ASSET_TYPE = text("asset_type", "The kind of asset", "transformer breaker")

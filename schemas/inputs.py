@@ -156,7 +156,7 @@ OUTAGES = Input(
     ),
     is_register=False,
     spelling_rank=5,
-    labels=("outage_class", "class_rule"),
+    labels=("outage_class", "class_rule", "cause_category"),
 )
 FEEDERS = Input(
     ("feeder", "valid_from"),

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from schemas.errors import UsageError
 from schemas.setting_checks import unknown
-from schemas.settings import Settings
+from schemas.settings import Settings, Source
 
 SETTINGS_FILE = "feederlife.toml"
 
@@ -61,6 +61,12 @@ def parse_settings(text: str, origin: object = SETTINGS_FILE) -> Settings:
         ) from None
 
 
+def where_settings_go(source: Source) -> str:
+    if source.url is None and source.name == source.kind:
+        return f'in {SETTINGS_FILE}, under [[sources]] with name = "{source.name}" and kind = "{source.kind}"'
+    return f'for source "{source.name}" in {SETTINGS_FILE}'
+
+
 @dataclass(frozen=True)
 class Project:
     root: Path
@@ -79,6 +85,10 @@ class Project:
         except UnicodeDecodeError:
             raise UsageError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
         return cls(Path(folder).resolve(), parse_settings(text, path))
+
+    @property
+    def causes_file(self) -> Path:
+        return self.root / "causes.csv"
 
     @property
     def state(self) -> Path:

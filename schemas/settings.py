@@ -34,6 +34,12 @@ class Classes(Section):
     forced: list[str] = setting([], "Words or phrases that mean a fault of your own")
 
 
+class Alternatives(Section):
+    """The headings that one column has had over the years. The first that a file has is used."""
+
+    any: list[Heading | list[Heading]] = Field(min_length=1)
+
+
 class ReadOptions(Section):
     """The settings of a source that decide what its files say. Changing one rereads its history."""
 
@@ -55,8 +61,17 @@ class ReadOptions(Section):
         None, "Unit of plain durations"
     )
     load_unit: Literal["kW", "MW"] | None = setting(None, "Unit of the load column; else from its heading")
-    columns: dict[str, Heading | list[Heading]] = setting(
-        {}, "Canonical name = heading or position. A list joins columns; an empty list ignores the column"
+    columns: dict[str, Heading | list[Heading] | Alternatives] = setting(
+        {},
+        "Canonical name = heading or position. A list joins columns, an empty list ignores the column, "
+        "and { any = [...] } gives alternatives",
+    )
+    feeder_separator: str | None = setting(
+        None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
+    )
+    set_aside: dict[str, list[str]] | None = setting(
+        None,
+        "Heading = the values of rows that are not to be used; else rows with a status such as cancelled",
     )
     constants: dict[str, str | bool | float | date] = setting({}, "Canonical name = a value for every row")
     classes: Classes = setting(
@@ -82,8 +97,12 @@ class Source(ReadOptions):
     mode: Literal["append", "snapshot"] = setting(
         "append", "snapshot: a changed file replaces all it said before"
     )
-    revisions: Literal["steps", "last"] = setting(
-        "steps", "Rows of one file with one identity: keep all, or the last"
+    revisions: Literal["steps", "last"] | None = setting(
+        None,
+        "Rows of one file with one identity: keep all, or the last; else all, unless they are plainly snapshots",
+    )
+    confirmed: dict[str, bool] = setting(
+        {}, "What a question is about = true, to say that the reading is right"
     )
     settle_seconds: float = setting(
         2.0, "A file changed more recently than this is still being written", ge=0

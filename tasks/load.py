@@ -5,17 +5,21 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from schemas.errors import FeederlifeError
-from schemas.project import SETTINGS_FILE, Project
+from schemas.project import Project, where_settings_go
 from schemas.settings import ReadOptions, Settings, Source
 from tasks.fetch.listing import claims
 from tasks.fetch.pull import Pull
 from tasks.progress import log, plural
-from tasks.read.file import READER_VERSION, FileReader
+from tasks.project.causes_file import LISTED_CAUSES, read_corrections, write_causes
+from tasks.read.classes.corrections import Corrections
+from tasks.read.fallback import read_file
+from tasks.read.file import READER_VERSION, FileReader, Sink
 from warehouse.database import Connection, transaction, working_database
 from warehouse.results import write_parquet
 from warehouse.working import current_rows, ledger
@@ -30,6 +34,7 @@ class FileJob:
     source_file: str
     sha256: str | None
     size_bytes: int
+    corrections: Corrections
 
 
 @dataclass(frozen=True)
@@ -57,17 +62,11 @@ class Intake:
             raise FeederlifeError(self.obstacle)
 
 
-def fingerprint(settings: Settings, source: Source) -> str:
+def fingerprint(settings: Settings, source: Source, corrections: Corrections) -> str:
     """Changes with anything that could change what a file of this source says."""
     reading = source.model_dump(mode="json", include=set(ReadOptions.model_fields), exclude_defaults=True)
-    facts = [READER_VERSION, reading, settings.timezone, settings.aliases]
+    facts = [READER_VERSION, reading, settings.timezone, settings.aliases, corrections]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
-
-
-def where_settings_go(source: Source) -> str:
-    if source.url is None and source.name == source.kind:
-        return f'in {SETTINGS_FILE}, under [[sources]] with name = "{source.name}" and kind = "{source.kind}"'
-    return f'for source "{source.name}" in {SETTINGS_FILE}'
 
 
 def _follow_renamed_sources(connection: Connection, project: Project) -> None:
@@ -86,11 +85,12 @@ def _follow_renamed_sources(connection: Connection, project: Project) -> None:
 
 def pull_sources(project: Project, now: datetime) -> Intake:
     """Copies new files, and lists those to read: new ones, refused ones still there, and all whose settings changed."""
-    intake = Intake()
+    intake, causes = Intake(), read_corrections(project.causes_file)
     project.raw_copies.mkdir(exist_ok=True)
     with working_database(project) as connection:
         _follow_renamed_sources(connection, project)
         for source in project.settings.all_sources:
+            corrections = causes if source.kind == "outages" else {}
             known = ledger.sightings(connection, source.name)
             has_copy = {
                 name: seen
@@ -106,15 +106,17 @@ def pull_sources(project: Project, now: datetime) -> Intake:
             present = {seen.sha256 or name for name, seen in pull.sightings.items()}
             is_present = pl.coalesce("sha256", "source_file").is_in(list(present))
             due = ledger.file_versions(connection).filter(
-                pl.col("fingerprint").ne_missing(fingerprint(project.settings, source))
+                pl.col("fingerprint").ne_missing(fingerprint(project.settings, source, corrections))
                 | (pl.col("reason").is_not_null() & is_present),
                 source=source.name,
                 kind=source.kind,
                 is_withdrawn=False,
             )
             intake.jobs += [
-                FileJob(key, source, *rest)
-                for key, *rest in due.select("file_key", "source_file", "sha256", "size_bytes").rows()
+                FileJob(key, source, name, sha256, size, corrections)
+                for key, name, sha256, size in due.select(
+                    "file_key", "source_file", "sha256", "size_bytes"
+                ).rows()
             ]
             intake.read_ids += due["file_id"].to_list()
     for problem in intake.problems:
@@ -150,8 +152,20 @@ def _read(project: Project, job: FileJob) -> ParsedFile:
                 target = project.scratch / "parsed" / f"{job.file_key}-{fate}-{len(written)}.parquet"
                 written.append(write_parquet(rows.with_columns(file_key=job.file_key), target))
 
-    reader = FileReader(job.source, project.settings, where_settings_go(job.source), job.source_file)
-    outcome = reader.read(path, keep, project.scratch)
+    def new_sink() -> Sink:
+        for written in parts:
+            written.clear()
+        return keep
+
+    new_reader = partial(
+        FileReader,
+        job.source,
+        project.settings,
+        where_settings_go(job.source),
+        job.source_file,
+        job.corrections,
+    )
+    _, outcome = read_file(new_reader, path, new_sink, project.scratch)
     return ParsedFile(outcome) if outcome.reason else ParsedFile(outcome, *parts)
 
 
@@ -169,7 +183,7 @@ def _store(
         ledger.replace_rows(connection, f"{kind}_rows", keys, parts)
     ledger.replace_rows(connection, "rejected", keys, [part for key in keys for part in parsed[key].rejected])
     for job in jobs:
-        read_under = fingerprint(project.settings, job.source)
+        read_under = fingerprint(project.settings, job.source, job.corrections)
         ledger.record_outcome(connection, job.file_key, read_under, parsed[job.file_key].outcome)
 
 
@@ -181,6 +195,10 @@ def store_files(project: Project, intake: Intake, parsed: dict[int, ParsedFile])
             _store(connection, project, intake.jobs, parsed)
         resolve(connection, project.settings)
         accounts = current_rows.accounts(connection, "source_files")
+        if intake.jobs or not project.causes_file.exists():
+            causes = current_rows.summary(connection, "causes", project.settings, most=LISTED_CAUSES)
+            if causes.height:
+                write_causes(project.causes_file, causes)
     tonight = accounts.filter(pl.col("file_id").is_in(intake.read_ids))
     intake.refused = dict(
         tonight.filter(status="refused")

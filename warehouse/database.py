@@ -19,7 +19,15 @@ Connection = duckdb.DuckDBPyConnection
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # DuckDB stores rows in groups of this size. Given them in other sizes, it writes them twice.
 ROW_GROUP_ROWS = 122_880
-ROW_ORIGIN = {"position": "bigint", "member": "integer", "source_sheet": "varchar", "source_row": "bigint"}
+ROW_COLUMNS = {
+    "position": "bigint",
+    "member": "integer",
+    "source_sheet": "varchar",
+    "source_row": "bigint",
+    # A row that is set aside keeps the reason and its cells. It is stored so that it can supersede an earlier one.
+    "set_aside": "varchar",
+    "raw": "varchar",
+}
 MIGRATIONS = sorted(
     (resources.files("warehouse.working") / "migrations").iterdir(), key=lambda path: path.name
 )
@@ -73,7 +81,7 @@ def _add_declared_columns(connection: Connection) -> None:
     stored = set(connection.execute("select table_name, column_name from duckdb_columns()").fetchall())
     for kind, declared in INPUTS.items():
         table = f"{kind}_rows"
-        columns = ROW_ORIGIN | {field.name: field.column.type for field in declared.fields}
+        columns = ROW_COLUMNS | {field.name: field.column.type for field in declared.fields}
         for name, sql_type in (columns | dict.fromkeys(declared.labels, "varchar")).items():
             if (table, name) not in stored:
                 connection.execute(f"create table if not exists {table} (file_key integer)")

@@ -77,8 +77,9 @@ def command_line() -> argparse.ArgumentParser:
     init = command("init", "make a project folder", uses_project=False)
     init.add_argument("folder", type=Path, metavar="DIR", help="the folder to make")
     init.add_argument(
-        "--from", dest="sample", type=Path, metavar="FILE", help="an outage export to infer the settings from"
+        "--from", dest="sample", type=Path, metavar="FILE", help="an export to infer the settings from"
     )
+    init.add_argument("--kind", choices=list(INPUTS), help="what that file holds (default: inferred)")
     init.add_argument("--timezone", metavar="ZONE", help="such as Africa/Lagos (default: this machine's)")
 
     check = command("check", "show how a file would be read, classified and rejected; writes nothing")
@@ -90,6 +91,9 @@ def command_line() -> argparse.ArgumentParser:
     )
     check.add_argument("--source", metavar="NAME", help="read it with this source's settings")
     csv_options(check, "print only the accepted rows, in canonical columns")
+    check.add_argument(
+        "--json", action="store_true", help="print the columns, counts and questions as one object"
+    )
 
     run = command("run", "load new exports, analyse, audit and publish, once")
     run.add_argument(

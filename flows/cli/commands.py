@@ -12,6 +12,7 @@ from schemas.errors import RefusedFile, UsageError
 
 if TYPE_CHECKING:
     from schemas.project import Project
+    from schemas.questions import Choice, Question
 
 SHOWN_ROWS = 200
 PARTIAL = 3
@@ -42,7 +43,12 @@ def _run(project: "Project", as_of: object = None) -> int:
         problems = nightly(str(project.root), as_of)  # type: ignore[call-overload]
     with published_findings(project) as findings:
         summary = summarise(findings)
-    say("", project.settings.report.title, *(f"  {line}" for line in summary.overview))
+    say(
+        "",
+        project.settings.report.title,
+        *(f"  ! {line}" for line in summary.cautions),
+        *(f"  {line}" for line in summary.overview),
+    )
     for heading, lines in (
         ("What changed", summary.changes),
         ("What to do", summary.to_do),
@@ -72,19 +78,42 @@ def demo(arguments: Namespace) -> int:
     return _run(Project.open(arguments.folder))
 
 
+def _ask(question: "Question") -> "Choice | None":
+    from tasks.project.describe import wrapped
+
+    options = [f"  {number}. {choice.instruction}" for number, choice in enumerate(question.choices, 1)]
+    say("", *wrapped(question.text), *options)
+    while True:
+        try:
+            reply = input("Type a number, or Enter to decide later: ").strip()
+        except EOFError:
+            return None
+        if not reply:
+            return None
+        if reply.isdecimal() and 1 <= int(reply) <= len(options):
+            return question.choices[int(reply) - 1]
+
+
 def init(arguments: Namespace) -> int:
     from schemas.project import SETTINGS_FILE
-    from tasks.project.check import describe
+    from tasks.project.describe import describe_briefly
     from tasks.project.init import create_project, local_timezone
 
     folder, timezone = arguments.folder, arguments.timezone or local_timezone()
-    sample, to_do = create_project(folder, timezone, arguments.sample)
-    if not arguments.timezone:
-        to_do.insert(0, f"Check the time zone: {timezone} is this machine's.")
+    is_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
+    sample = create_project(
+        folder, timezone, arguments.sample, arguments.kind, _ask if is_terminal else lambda _: None
+    )
+    to_do = [] if arguments.timezone else [f"Check the time zone: {timezone} is this machine's."]
     if sample:
         say(
-            f"Read {arguments.sample}, and copied it to {folder / 'inbox' / 'outages'}.", describe(sample), ""
+            f"Read {arguments.sample.name}, and copied it to {folder / 'inbox' / sample.reader.source.kind}.",
+            *describe_briefly(sample),
         )
+        if sample.questions:
+            to_do.append(f"Answer each QUESTION in {SETTINGS_FILE}, where its choices are.")
+        if sample.causes.height:
+            to_do.append("Review the classes in causes.csv.")
     else:
         to_do.append(f"Put outage exports in {folder / 'inbox' / 'outages'}.")
     say(
@@ -98,9 +127,13 @@ def init(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     from schemas.project import SETTINGS_FILE
     from schemas.settings import Settings
-    from tasks.project.check import choose_source, describe, preview
+    from tasks.project.causes_file import read_corrections
+    from tasks.project.check import choose_source, preview
+    from tasks.project.describe import as_json, describe
     from tasks.report.text import as_csv
 
+    if arguments.csv and arguments.json:
+        raise UsageError("--csv and --json both write to the output. Choose one.")
     project = _project(arguments) if arguments.project or Path(SETTINGS_FILE).exists() else None
     source = choose_source(project, arguments.file, arguments.kind, arguments.source)
     result = preview(
@@ -108,19 +141,25 @@ def check(arguments: Namespace) -> int:
         source,
         project.settings if project else Settings(timezone="UTC"),
         has_project=bool(project),
+        corrections=read_corrections(project.causes_file) if project else None,
     )
-    if not arguments.csv:
+    if arguments.json:
+        say(as_json(result))
+    elif not arguments.csv:
         how = f'with the settings of source "{source.name}"' if project else "with no project, so in UTC"
         say(f"{arguments.file}: read as {source.kind}, {how}.", describe(result))
     if result.outcome.reason:
         raise RefusedFile(f"{arguments.file} would be refused: {result.outcome.reason}")
     if arguments.csv:
-        sys.stdout.write(as_csv(result.accepted.drop("class_rule", strict=False), raw=arguments.raw))
+        sys.stdout.write(
+            as_csv(result.accepted.drop("class_rule", "cause_category", strict=False), raw=arguments.raw)
+        )
         rejections = [
             f"{result.rejected.height:,} rejected, the first being {reason}"
             for reason in result.reader.reasons[:1]
         ]
-        for remark in filter(None, [result.outcome.notes, *rejections]):
+        questions = [f"{question.text} {question.remedy}" for question in result.questions]
+        for remark in filter(None, [result.outcome.notes, *rejections, *questions]):
             complain(remark)
     return 0
 

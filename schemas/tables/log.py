@@ -1,6 +1,7 @@
 """The log itself, and the pipeline's account of it."""
 
 from schemas.columns import (
+    CAUSE_CATEGORY,
     FEEDER,
     LEVEL,
     OUTAGE_CLASS,
@@ -42,6 +43,7 @@ TABLES = (
         text("class_rule", "Why it has that class: the column and words that matched, or 'default'"),
         flag("is_momentary", "Whether it lasted no longer than the momentary limit"),
         *ORIGIN,
+        CAUSE_CATEGORY,
     ),
     table(
         "feeders",
@@ -57,7 +59,7 @@ TABLES = (
     ),
     table(
         "rejected_rows",
-        "Rows that could not be used",
+        "Rows that could not be used, or were set aside",
         "rejected row",
         "file_id position",
         KIND,
@@ -94,6 +96,21 @@ TABLES = (
             "Rows whose stated duration differs from end minus start; the times are used",
         ),
         text("notes", "What was inferred or passed over while reading"),
+        count(
+            "rows_set_aside",
+            "Those of rows_rejected that are sound but did not happen, such as cancelled permits",
+        ),
+    ),
+    table(
+        "open_questions",
+        "What the files leave open. Figures that depend on it are provisional until a setting answers it",
+        "source and question",
+        "source about",
+        SOURCE,
+        text("about", "The canonical column or the setting that it concerns"),
+        text("text", "The question, with sample values, and what is done meanwhile"),
+        text("answers", "The settings that would answer it"),
+        text("affects", "The figures that are provisional"),
     ),
     table(
         "pipeline_runs",

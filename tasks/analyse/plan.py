@@ -16,6 +16,7 @@ from schemas.inputs import FEEDERS, INPUTS
 from schemas.project import Project
 from tasks.analyse.partitions import with_partitions, write_partitions
 from tasks.progress import log, plural
+from tasks.questions import open_questions, questions_table
 from tasks.read.misspellings import similar_feeders
 from warehouse.database import Connection, working_database
 from warehouse.results import Results, write_parquet
@@ -23,7 +24,7 @@ from warehouse.working import current_rows
 
 # Intermediate tables that the plan gives to the analyses, beside the published `feeders`.
 FLEET, LOGGED_TRANSFORMERS = "fleet", "logged_transformers"
-PLANNED_TABLES = ("feeders", FLEET, LOGGED_TRANSFORMERS)
+PLANNED_TABLES = ("feeders", "open_questions", FLEET, LOGGED_TRANSFORMERS)
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,7 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         )
         tables = {
             "feeders": feeders.drop("logged_substation", "first_logged_on", "part"),
+            "open_questions": questions_table(open_questions(connection, settings)),
             FLEET: feeders.select(
                 "feeder", "substation", "in_service_from", "length_km", "line_type", "part"
             ),

@@ -1,6 +1,7 @@
 """Reads one file: every row comes out accepted or rejected, or the whole file is refused with a reason."""
 
 import gzip
+import json
 import tempfile
 import zipfile
 import zlib
@@ -9,26 +10,30 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import polars as pl
 from python_calamine import CalamineError
 
-from schemas.errors import RefusedFile
+from schemas.errors import RefusedFile, Undecided
 from schemas.inputs import INPUTS
+from schemas.questions import Choice, Question
 from schemas.settings import Settings, Source
 from tasks.progress import log
+from tasks.read.classes.corrections import Corrections
 from tasks.read.formats.detect import open_sheets
 from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.layout import non_data_rows
-from tasks.read.layout.find import Layout, MissingColumns, find_layout
-from tasks.read.validate import raw_json, validate
+from tasks.read.layout.find import find_layout
+from tasks.read.layout.model import Layout, MissingColumns
+from tasks.read.split_rows import split_rows
+from tasks.read.validate import raw_json, validate, why_set_aside
 from tasks.read.values.conventions import Conventions
 from tasks.read.values.parse import BatchParser
 from warehouse.working.ledger import Outcome
 
 # Raise this when a change to reading should apply to files that are already loaded.
-READER_VERSION = 1
+READER_VERSION = 2
 SURVEY_ROWS = 50_000
 PROGRESS_ROWS = 2_000_000
 DAMAGE = (
@@ -54,6 +59,9 @@ class FileReader:
     settings: Settings
     where_settings_go: str
     name: str = "the file"
+    corrections: Corrections = field(default_factory=dict)
+    # Whether columns are chosen by their headings alone.
+    by_name_only: bool = False
     layouts: list[tuple[Sheet, Layout]] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     unreadable: Counter[str] = field(default_factory=Counter)
@@ -63,6 +71,8 @@ class FileReader:
 
     def __post_init__(self) -> None:
         self.context = ReadContext(self.source, self.settings.limits)
+        self.timezone = self.source.timezone or self.settings.timezone
+        self.questions: list[Question] = []
         self.conventions = Conventions(self.context, self.where_settings_go)
 
     def _find_layouts(self, sheets: list[Sheet]) -> None:
@@ -70,11 +80,23 @@ class FileReader:
         for sheet in sheets:
             try:
                 if sheet.headings != []:
-                    self.layouts.append((sheet, find_layout(sheet, self.source, self.where_settings_go)))
+                    self.layouts.append(
+                        (
+                            sheet,
+                            find_layout(
+                                sheet,
+                                self.source,
+                                self.where_settings_go,
+                                self.timezone,
+                                by_name_only=self.by_name_only,
+                            ),
+                        )
+                    )
             except RefusedFile as refusal:
                 if not isinstance(refusal, MissingColumns):
                     raise RefusedFile(f"{_place(sheet)}{refusal}") from None
                 misses.append((sheet, refusal))
+        misses += self._drop_guesses()
         if not sheets:
             raise RefusedFile("it holds no table. Export it again, or remove it.")
         needed = [(sheet, miss) for sheet, miss in misses if not (sheet.is_optional and self.layouts)]
@@ -89,13 +111,30 @@ class FileReader:
                 else "which lacks the required columns"
             )
             self.context.note(f'passed over "{sheet.name}", {why}')
+        for _, layout in self.layouts:
+            self.questions += layout.questions
+            for note in layout.notes:
+                self.context.note(note)
+
+    def _drop_guesses(self) -> list[tuple[Sheet, MissingColumns]]:
+        """Beside a sheet that plainly holds the rows, one that needs a guess is more likely a summary."""
+        guesses = [(sheet, layout) for sheet, layout in self.layouts if layout.is_guess and sheet.is_optional]
+        if len(guesses) == len(self.layouts):
+            return []
+        self.layouts = [
+            (sheet, layout) for sheet, layout in self.layouts if not (layout.is_guess and sheet.is_optional)
+        ]
+        return [
+            (sheet, MissingColumns("its required columns could only be guessed", layout))
+            for sheet, layout in guesses
+        ]
 
     def _data(self, sheet: Sheet, layout: Layout) -> Iterator[pl.DataFrame]:
         for batch in sheet.batches():
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                yield rows
+                yield split_rows(rows, layout)
 
     def _survey(self) -> None:
         for sheet, layout in self.layouts:
@@ -108,13 +147,12 @@ class FileReader:
         self.conventions.decide()
 
     def _parsed(self, sheet: Sheet, layout: Layout) -> Iterator[tuple[BatchParser, pl.DataFrame]]:
-        timezone = self.source.timezone or self.settings.timezone
         for cells in _read_ahead(self._data(sheet, layout)):
             batch = cells.with_columns(
                 flaw=non_data_rows.overflows(cells, layout, sheet.separator is not None)
             )
             parser = BatchParser(
-                batch, layout, self.conventions, timezone, self.settings.aliases, sheet.separator
+                batch, layout, self.conventions, self.timezone, self.settings.aliases, sheet.separator
             )
             yield parser, parser.parse()
 
@@ -136,9 +174,19 @@ class FileReader:
         )
         if (first + batch.height) // PROGRESS_ROWS > first // PROGRESS_ROWS:
             log.info("%s: %s rows so far", self.name, f"{first + batch.height:,}")
-        is_bad = ~is_good & ~is_skipped
+        is_bad, set_aside = ~is_good & ~is_skipped, why_set_aside(batch, layout)
+        rows = rows.with_columns(set_aside=set_aside, raw=set_aside.clear(len(set_aside)))
+        if (is_set_aside := set_aside.is_not_null()).any():
+            rows = rows.with_columns(
+                rows["raw"].clone().scatter(is_set_aside.arg_true(), raw_json(parser, is_set_aside))
+            )
+            self.counts["excused"] += int((is_bad & is_set_aside).sum())
         accepted = rows.hstack(place).with_columns(member=sheet.member).filter(is_good)
-        rejected = place.with_columns(reason=reason).filter(is_bad).with_columns(raw=raw_json(parser, is_bad))
+        rejected = (
+            place.with_columns(reason=set_aside.fill_null(reason))
+            .filter(is_bad)
+            .with_columns(raw=raw_json(parser, is_bad))
+        )
         self.counts.update(
             read=accepted.height + rejected.height, rejected=rejected.height, skipped=int(is_skipped.sum())
         )
@@ -165,9 +213,11 @@ class FileReader:
                 for heading in layout.absent:
                     self.context.note(f'no record has the mapped field "{heading}"')
                 parsed = _read_ahead(self._parsed(sheet, layout))
-                for parser, rows in _read_ahead((parser, parser.classify(rows)) for parser, rows in parsed):
+                for parser, rows in _read_ahead(
+                    (parser, parser.classify(rows, self.corrections)) for parser, rows in parsed
+                ):
                     self._sort_out(parser, rows, sheet, sink)
-        if 2 * self.counts["rejected"] > self.counts["read"]:
+        if 2 * (self.counts["rejected"] - self.counts["excused"]) > self.counts["read"]:
             raise RefusedFile(
                 f"{self.counts['rejected']:,} of its {self.counts['read']:,} "
                 f"rows fail, the first being {self.reasons[0]}. "
@@ -180,6 +230,13 @@ class FileReader:
             self._read(path, sink, scratch)
         except RefusedFile as refusal:
             self.refusal, reason = refusal, str(refusal)
+            if isinstance(refusal, MissingColumns):
+                self.questions += _ask_for_columns(refusal.layout, self.source)
+            if isinstance(refusal, Undecided):
+                choices = tuple(Choice(refusal.setting, value) for value in refusal.choices)
+                self.questions.insert(
+                    0, Question(refusal.setting, f"{self.name} is not loaded: {refusal.problem}.", choices)
+                )
         except UnicodeError as error:
             encoding = getattr(error, "encoding", "its encoding")
             reason = f"it is not valid {encoding} text. Set the right encoding {self.where_settings_go}."
@@ -205,7 +262,42 @@ class FileReader:
             doubtful_sheets=self.counts["doubtful_sheets"],
             has_customer_column=self.counts["with_customers"] > 0,
             notes="; ".join(self.context.notes) or None,
+            questions=json.dumps([question.as_stored() for question in self.questions])
+            if self.questions
+            else None,
+            mapping=json.dumps(self.mapping()),
+            is_snapshots=any(layout.is_snapshots for _, layout in self.layouts),
         )
+
+    def mapping(self) -> dict[str, Any]:
+        """The first sheet's columns, as [sources.columns] would name them."""
+        return {
+            name: layout.as_setting(positions)
+            for _, layout in self.layouts[:1]
+            for name, positions in layout.columns.items()
+        }
+
+
+def _ask_for_columns(layout: Layout, source: Source) -> list[Question]:
+    headings = [
+        layout.as_setting([position])
+        for position, names in enumerate(layout.names)
+        if names and position not in layout.used
+    ]
+    missing = [
+        name
+        for name in INPUTS[source.kind].required
+        if name not in {*layout.columns, *source.columns, *source.constants}
+    ]
+    return [
+        Question(
+            name,
+            f"No column was recognised as {name}, so the file is not loaded.",
+            tuple(Choice.column(name, each) for each in headings[:12]),
+        )
+        for name in missing
+        if headings
+    ]
 
 
 def _place(sheet: Sheet) -> str:

@@ -7,8 +7,11 @@ from pandera.errors import SchemaErrors
 
 from schemas.inputs import INPUTS
 from schemas.validation import input_schema
+from tasks.read.classes.classify import has_phrase
 from tasks.read.formats.sheets import TYPED, cell_columns
+from tasks.read.layout.model import Layout
 from tasks.read.values.cells import texts
+from tasks.read.values.conventions import column_cells
 from tasks.read.values.parse import BatchParser
 
 EXAMPLE_CHARACTERS = 60
@@ -74,3 +77,19 @@ def raw_json(parser: BatchParser, where: pl.Series) -> pl.Series:
         return cells["flaw"].clear(cells.height)
     record = pl.struct(pl.col(name).str.strip_prefix(TYPED).alias(heading) for name, heading in names.items())
     return cells.select(record.struct.json_encode()).to_series()
+
+
+def why_set_aside(batch: pl.DataFrame, layout: Layout) -> pl.Series:
+    """NULL for a row that is to be used."""
+    reason = pl.repeat(None, batch.height, dtype=pl.String, eager=True)
+    for position, phrases in layout.set_aside.items():
+        cells = column_cells(batch, position)
+        why = (
+            pl.lit(f'set aside: "{layout.heading(position)}" is "')
+            + pl.lit(texts(cells)).str.head(EXAMPLE_CHARACTERS)
+            + '"'
+        )
+        reason = reason.fill_null(
+            pl.select(pl.when(pl.lit(has_phrase(cells, phrases))).then(why)).to_series()
+        )
+    return reason

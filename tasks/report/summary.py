@@ -8,10 +8,13 @@ from tasks.progress import plural
 from warehouse.publication.query import Findings
 
 NAMED_AT_MOST = 8
+MANY_REJECTED = 0.2
 
 
 @dataclass(frozen=True)
 class Summary:
+    # What must be read before the figures.
+    cautions: list[str]
     overview: list[str]
     changes: list[str]
     to_do: list[str]
@@ -21,6 +24,33 @@ class Summary:
 def listed(names: pl.Series) -> str:
     more = f" and {len(names) - NAMED_AT_MOST:,} more" if len(names) > NAMED_AT_MOST else ""
     return ", ".join(names.head(NAMED_AT_MOST)) + more
+
+
+def _cautions(findings: Findings) -> list[str]:
+    questions, lines = findings("questions"), []
+    rejected, first_reason = findings("rejected_outages").row(0)
+    unplanned = (
+        findings("classes").filter(pl.col("outage_class").is_in(["forced", "upstream"]))["outages"].sum()
+    )
+    if rejected and not unplanned:
+        lines.append(
+            "No unplanned row could be used: every one that the log has is among the "
+            f"{plural(rejected, 'row')} rejected "
+            f"({first_reason}). The count of failures means nothing until those are mended: see rejected_rows."
+        )
+    elif rejected > MANY_REJECTED * (unplanned + rejected):
+        lines.append(
+            f"{plural(rejected, 'outage row')} could not be used, beside {unplanned:,} unplanned that could "
+            f"({first_reason}). Failures and indices may be far too low: see rejected_rows."
+        )
+    if questions.height:
+        affected = "; ".join(questions["affects"].unique(maintain_order=True))
+        lines.append(
+            f"Provisional until {plural(questions.height, 'question')} about the input "
+            f"{'is' if questions.height == 1 else 'are'} answered: {affected}."
+        )
+        lines += [f"{text} {answers}" for text, answers in questions.select("text", "answers").rows()]
+    return lines
 
 
 def _overview(findings: Findings) -> list[str]:
@@ -116,10 +146,15 @@ def _to_do(findings: Findings) -> list[str]:
         lines.append(
             f"The whole worklist: {', '.join(f'{action} {count:,}' for action, count in actions.rows())}."
         )
-    return lines or ["Nothing stands out."]
+    return lines
 
 
 def summarise(findings: Findings) -> Summary:
     failed = findings("checks").filter(~pl.col("passed"))
     warnings = [f"{name}: {details}" for name, details in failed.select("check_name", "details").rows()]
-    return Summary(_overview(findings), _changes(findings), _to_do(findings), warnings)
+    cautions, to_do = _cautions(findings), _to_do(findings)
+    if cautions:
+        to_do.insert(0, "Settle the points about the input above, before acting on any figure.")
+    return Summary(
+        cautions, _overview(findings), _changes(findings), to_do or ["Nothing stands out."], warnings
+    )

@@ -120,10 +120,7 @@ def test_from_a_sample_to_findings_on_a_temporary_server(tmp_path):
         == 0
     )
     settings = (tmp_path / "p" / "feederlife.toml").read_text()
-    assert all(
-        line in settings
-        for line in ('date_order = "dmy"', 'started_at = ["Date Out", "Time Out"]', 'load_shedding = ["L/S"]')
-    )
+    assert all(line in settings for line in ('date_order = "dmy"', 'started_at = ["Date Out", "Time Out"]'))
     (temporary := tmp_path / "tmp").mkdir()
     result = feederlife("run", cwd=tmp_path / "p", env=environment(TMPDIR=str(temporary)))
     assert result.returncode == 0 and "2 outage rows on 2 feeders; 1 failure" in result.stdout
@@ -134,7 +131,9 @@ def test_from_a_sample_to_findings_on_a_temporary_server(tmp_path):
 def test_init_leaves_open_what_the_sample_cannot_tell(tmp_path):
     (tmp_path / "sample.csv").write_text("Feeder,Start,Duration\nOjo,03/04/2024,2\n")
     said = feederlife("init", "p", "--from", "sample.csv", cwd=tmp_path).stdout
-    assert "Set date_order" in said and "Set duration_unit" in said
+    assert "A run will refuse this file" in said and len(said.splitlines()) <= 24
+    settings = (tmp_path / "p" / "feederlife.toml").read_text()
+    assert '# date_order = "dmy"' in settings and '# duration_unit = "hours"' in settings
     assert feederlife("check", "sample.csv", "--project", "p", cwd=tmp_path).returncode == 3
 
 

@@ -91,7 +91,7 @@ def test_the_analyses_fill_every_column_that_the_registry_declares(demo):
     }
     # These are empty because the demo has no such input, and nothing to complain of.
     expected = r".*\.(reason|notes|details|message|source_sheet|in_service_from|similar_feeder)"
-    expected += r"|outages\.(substation|customer_minutes)"
+    expected += r"|open_questions\..*|outages\.(substation|customer_minutes)"
     assert {name for name in empty if not re.fullmatch(expected, name)} == set()
 
 

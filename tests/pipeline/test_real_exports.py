@@ -1,13 +1,14 @@
-"""Public exports, read with settings alone. The expected figures were computed from the files independently."""
-
-import tomllib
+"""Public exports. The expected figures were computed from the files independently."""
 
 import polars as pl
 import pytest
 
+from schemas.project import Project
 from tasks.project.init import create_project
-from tests.support.pipeline import analyse, drop, make_project, outage_source, query, run
+from tasks.questions import open_questions
+from tests.support.pipeline import analyse, drop, load, make_project, outage_source, query, run
 from tests.support.shared import ROOT, one, shared
+from warehouse.database import working_database
 
 AUSGRID, ANEEL, BPA = "ausgrid_2020_2021.csv", "aneel_2025_sample.jsonl", "bpa_1999_customer_service.csv"
 DOE, UNION = "doe_oe417_2000_2014.csv", "union_power_2018.json"
@@ -111,21 +112,80 @@ def test_union_power(tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "start", "end"),
-    [
-        (BPA, "Out Datetime", {"restored_at": "In Datetime"}),
-        (AUSGRID, ["Start Date", "Start Time"], {"duration_minutes": "Ave Dur. (min)"}),
-        (ANEEL, "dataHoraInicio", {"restored_at": "dataHoraFim", "duration_minutes": "duracaoMinutos"}),
-        (
-            DOE,
-            ["Date Event Began", "Time Event Began"],
-            {"restored_at": ["Date of Restoration", "Time of Restoration"]},
-        ),
-        (UNION, "OutageStartTime", {}),
-    ],
-)
-def test_init_finds_the_times_unaided(tmp_path, name, start, end):
-    create_project(tmp_path, "UTC", shared(f"data/{name}"))
-    columns = tomllib.loads((tmp_path / "feederlife.toml").read_text())["sources"][0]["columns"]
-    assert columns.items() >= {"feeder": columns["feeder"], "started_at": start, **end}.items()
+# Each file's zone; the line that answers each question that it raises; and the figures that follow.
+FROM_INIT = {
+    BPA: (
+        "America/Los_Angeles",
+        [],
+        {"rows": 1780, "feeders": 558, "planned": 609, "forced": 1171, "no_end": 14},
+    ),
+    AUSGRID: (
+        "Australia/Sydney",
+        ['feeder = "LGA"'],
+        {"rows": 1504, "customers": 764_549, "customer_minutes": 91_934_861},
+    ),
+    ANEEL: (
+        "America/Sao_Paulo",
+        ['feeder = ["subestacao", "alimentador"]'],
+        {"rows": 1000, "planned": 54, "no_end": 0},
+    ),
+    DOE: ("America/New_York", ['feeder = "Respondent"'], {"rows": 1652 - 29}),
+    UNION: ("America/New_York", [], {"rows": 145, "forced": 145, "no_end": 145}),
+    "bchydro_2021_2025.csv.gz": ("America/Vancouver", [], {"rows": 95_201}),
+    "aneel_2024_01.csv.gz": (
+        "America/Rio_Branco",
+        ['feeder = ["DscSubestacaoDistribuicao", "DscAlimentadorSubestacao"]'],
+        # One row, of one customer, has no feeder.
+        {"rows": 9999, "feeders": 204, "planned": 179, "upstream": 12, "customers": 512_680 - 1},
+    ),
+    "cndc_2005_2025.csv.gz": (
+        "America/La_Paz",
+        ['feeder = "area"', "confirmed.classes = true"],
+        # Six rows differ from another only in the company cut off. The count of sheddings is model-labelled.
+        {"rows": 4544 - 31 - 3 - 6, "load_shedding": pytest.approx(3715, rel=0.06)},
+    ),
+    "queensland_snapshots.csv.gz": (
+        "Australia/Brisbane",
+        ['feeder = "lga_name"'],
+        {"forced": 47, "customers": 5684, "no_end": 47},
+    ),
+    "enwl_incidents.json": (
+        "Europe/London",
+        ['feeder = "region"', "restored_at = []"],
+        {"forced": 20, "planned": 29, "customers": 582, "no_end": 49},
+    ),
+    "ssen_incidents.json": (
+        "Europe/London",
+        ['started_at = "LoggedAtUtc"', 'feeder = "DepotCode"', "confirmed.classes = true"],
+        {"forced": 9, "no_end": 9},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FROM_INIT)
+def test_from_init_to_the_right_figures_by_answering_only_what_is_asked(tmp_path, name):
+    zone, answers, expected = FROM_INIT[name]
+    assert len(create_project(tmp_path, zone, shared(f"data/{name}")).questions) == len(answers)
+    text = (tmp_path / "feederlife.toml").read_text()
+    for line in answers:
+        text = text.replace(f"# {line}", line)
+    (tmp_path / "feederlife.toml").write_text(text)
+    intake, table = load(tmp_path)
+    rows = table("outages")
+    found = dict(rows["outage_class"].value_counts().rows()) | {
+        "rows": rows.height,
+        "feeders": rows["feeder"].n_unique(),
+        "no_end": rows["restored_at"].null_count(),
+        "customers": rows["customers_interrupted"].sum(),
+        "customer_minutes": round((rows["customers_interrupted"] * rows["duration_minutes"]).sum()),
+    }
+    assert ({key: found[key] for key in expected}, intake.refused) == (expected, {})
+    project = Project.open(tmp_path)
+    with working_database(project) as connection:
+        assert open_questions(connection, project.settings) == []
+
+
+def test_init_knows_a_register(tmp_path):
+    shown = create_project(tmp_path, "Asia/Kolkata", shared("data/bescom_feeder_customers.xlsx"))
+    feeders = analyse(tmp_path)["feeders"]
+    assert (shown.questions, feeders.height, feeders.filter(customers_served=0).height) == ([], 1918, 604)

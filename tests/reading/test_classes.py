@@ -21,7 +21,7 @@ CAUSES = {
 def classed(outage_type, cause, **own):
     return classify(
         pl.Series([outage_type], dtype=pl.String), pl.Series([cause], dtype=pl.String), Classes(**own)
-    ).row(0)
+    ).row(0)[:2]
 
 
 @pytest.mark.parametrize("expected", CAUSES)
@@ -101,3 +101,24 @@ def test_misspellings_are_told_from_sister_feeders():
         ("Ikorudu 1", "Ikorodu 1"),
         ("7", "007"),
     ]
+
+
+def test_cause_categories():
+    expected = {
+        "Tree down in a storm": "vegetation",
+        "Wind storm": "weather",
+        "Lightning hit a tree": "lightning",
+        "Bird contacting our wires": "wildlife",
+        "Cable fault": "equipment",
+        "Cable dug up": "public",
+        "L/S": "supply",
+        "Tree trimming": "planned",
+        "Under investigation": "unknown",
+        None: "unknown",
+        "Gremlins": "other",
+    }
+    causes = pl.Series(list(expected))
+    assert (
+        dict(zip(causes, classify(causes.clear(len(causes)), causes, Classes())["cause_category"]))
+        == expected
+    )

@@ -4,8 +4,7 @@ with every as (
     union all
     select file_key, position, source_sheet, source_row, reason, raw
     from derived.displaced
-    join inspections_rows using (file_key, position)
-    where fate = 'rejected'
+    where fate in ('rejected', 'set_aside')
 )
 
 select kind, source, source_file, source_sheet, source_row, file_id, position, every.reason, raw
@@ -19,7 +18,7 @@ create table derived.source_files as
 with fates as (
     select file_key, 'stored' as fate from ({stored})
     union all
-    select file_key, 'invalid' from rejected
+    select file_key, if(starts_with(reason, 'set aside'), 'invalid and set aside', 'invalid') from rejected
     union all
     select file_key, fate from derived.displaced
 ),
@@ -30,8 +29,9 @@ counts as (
         count(*) filter (fate = 'stored') as stored,
         count(*) filter (fate = 'superseded') as superseded,
         count(*) filter (fate = 'duplicate') as duplicate,
-        count(*) filter (fate = 'rejected') as contradicted,
-        count(*) filter (fate = 'invalid') as invalid
+        count(*) filter (fate in ('rejected', 'set_aside')) as contradicted,
+        count(*) filter (fate in ('invalid', 'invalid and set aside')) as invalid,
+        count(*) filter (fate in ('set_aside', 'invalid and set aside')) as set_aside
     from fates
     group by file_key
 )
@@ -48,7 +48,8 @@ select
     coalesce(if(is_replaced, stored, superseded), 0) as rows_superseded,
     coalesce(duplicate, 0) as rows_duplicate,
     coalesce(contradicted + invalid, 0) as rows_rejected,
-    rows_skipped, values_unreadable, durations_disagreeing, notes
+    rows_skipped, values_unreadable, durations_disagreeing, notes,
+    coalesce(set_aside, 0) as rows_set_aside
 from derived.files
 left join counts on counts.file_key = files.file_key and status = 'loaded'
 order by kind, source, source_file, load_order;

@@ -1,5 +1,5 @@
 -- Inspections that the other inputs contradict. They are judged afresh on every run.
-insert into derived.displaced
+insert into derived.displaced (file_key, position, fate, reason, raw, source_sheet, source_row)
 with logged as (
     select distinct asset_id from derived.outages where asset_id is not null and component = 'transformer'
 )
@@ -17,7 +17,9 @@ select
     json_merge_patch('{{}}', to_json(seen), to_json({{
         file_key: null, position: null, member: null, source_sheet: null, source_row: null, source: null,
         source_file: null, file_id: null, load_order: null, keeps_last: null, has_customer_column: null
-    }}))
+    }})),
+    seen.source_sheet,
+    seen.source_row
 from derived.inspections as seen
 left join derived.assets on assets.asset_id = seen.asset_id
 left join logged on logged.asset_id = seen.asset_id

@@ -1,5 +1,5 @@
 -- Marks the rows that are duplicates or are superseded. Only rows whose identity's hash is in `shared` can be.
-insert into derived.displaced (file_key, position, fate)
+insert into derived.displaced (file_key, position, fate, is_repeat_in_file)
 with contested as (
     select
         file_key, position, load_order, member,
@@ -35,7 +35,8 @@ select
     case
         when row_number() over (copies order by load_order, position) > 1 then 'duplicate'
         when not bool_or(is_last_word) over copies then 'superseded'
-    end as fate
+    end as fate,
+    row_number() over (partition by identity, episode, content, file_key, member order by position) > 1
 from judged
 window copies as (partition by identity, episode, content)
 qualify fate is not null

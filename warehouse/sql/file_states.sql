@@ -6,12 +6,12 @@ with states as (
         {file_id} as file_id,
         case
             when is_withdrawn then 'withdrawn'
-            when keeps_last is null then 'set_aside'
+            when is_snapshot is null then 'set_aside'
             when reason is not null or fingerprint is null then 'refused'
             else 'loaded'
         end as status,
         is_snapshot,
-        keeps_last
+        coalesce(revisions = 'last', is_snapshots) as keeps_last
     from files
     left join incoming using (source, kind)
 )
@@ -25,4 +25,7 @@ from states
 window versions as (partition by source, source_file);
 
 -- One row per stored row that is not current, outside replaced snapshots.
-create table derived.displaced (file_key integer, position bigint, fate varchar, reason varchar, raw varchar);
+create table derived.displaced (
+    file_key integer, position bigint, fate varchar, reason varchar, raw varchar, source_sheet varchar, source_row bigint,
+    is_repeat_in_file boolean
+);

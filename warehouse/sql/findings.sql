@@ -78,3 +78,11 @@ select source_file, source_sheet, source_row, reason, file_id
 from rejected_rows
 order by list_contains($file_ids::varchar[], file_id) desc, source_file desc, position
 limit 50;
+
+-- name: questions
+from open_questions order by source, about;
+
+-- name: rejected_outages
+select count(*) as rejected, first(reason order by source_file, position) as first_reason
+from rejected_rows
+where kind = 'outages' and not starts_with(reason, 'set aside');

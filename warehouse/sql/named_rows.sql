@@ -1,7 +1,7 @@
 create view derived.all_{kind} as
 select
     {columns},
-    stored.file_key, stored.position, stored.member, stored.source_sheet, stored.source_row,
+    stored.file_key, stored.position, stored.member, stored.source_sheet, stored.source_row, stored.set_aside, stored.raw,
     files.source, files.source_file, files.file_id, files.load_order, files.keeps_last, files.has_customer_column
 from {kind}_rows as stored
 join derived.files using (file_key)

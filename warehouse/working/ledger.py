@@ -33,6 +33,10 @@ class Outcome:
     doubtful_sheets: int = 0
     has_customer_column: bool = False
     notes: str | None = None
+    # As JSON: what the file leaves open, and the headings of each canonical column.
+    questions: str | None = None
+    mapping: str | None = None
+    is_snapshots: bool = False
 
 
 # The published id does not depend on when the file was loaded.

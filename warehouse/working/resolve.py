@@ -51,12 +51,13 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
         "displaced",
         kind=kind,
         identity=identity,
-        content=", ".join(INPUTS[kind].names),
+        content=", ".join([*INPUTS[kind].names, "set_aside"]),
         start="started_at" if kind == "outages" else "position",
         opens_episode=episode,
         keeps_last="true" if INPUTS[kind].is_register else "keeps_last",
     )
     connection.execute(statement)
+    connection.execute(sql("set_aside", kind=kind))
 
 
 def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool = True) -> None:
@@ -66,10 +67,10 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
             "source": source.name,
             "kind": source.kind,
             "is_snapshot": source.mode == "snapshot",
-            "keeps_last": source.revisions == "last",
+            "revisions": source.revisions,
         }
         for source in settings.all_sources
-    )
+    ).cast({"revisions": pl.String})
     with transaction(connection):
         connection.execute("drop schema if exists derived cascade; create schema derived")
         store(connection, sql("file_states", file_id=FILE_ID), sources)

@@ -5,12 +5,18 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import polars as pl
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
 
 from schemas.settings import Classes
 from tasks.read.classes import vocabulary as known
+from tasks.read.classes.categories import CATEGORY_WORDS, OTHER_CAUSES
+from tasks.read.layout.words import ideas
 from tasks.read.values.cells import per_distinct
 
 DEFAULT_RULE = "default"
+# Stands for the ... of a phrase while it is split into words.
+GAP = "anyoneword"
 
 
 def spaced_words(cell: pl.Expr) -> pl.Expr:
@@ -18,6 +24,7 @@ def spaced_words(cell: pl.Expr) -> pl.Expr:
     words = (
         cell.str.normalize("NFKD")
         .str.replace_all(r"[\u0300-\u036f]", "")
+        .str.replace_all(r"([a-z]{3})([A-Z][a-z])", "$1 $2")
         .str.to_lowercase()
         .str.replace_all(r"([/\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}])", " $1 ")
     )
@@ -27,7 +34,8 @@ def spaced_words(cell: pl.Expr) -> pl.Expr:
 @lru_cache(maxsize=256)
 def _any_of(phrases: tuple[str, ...]) -> str:
     """A pattern for the longest of these phrases, from the space before it to the space after it."""
-    spaced = pl.select(spaced_words(pl.lit(pl.Series(phrases, dtype=pl.String)))).to_series()
+    marked = pl.Series([phrase.replace(" ... ", f" {GAP} ") for phrase in phrases], dtype=pl.String)
+    spaced = pl.select(spaced_words(pl.lit(marked)).str.replace_all(f" {GAP} ", " (?:[^ ]+ )?")).to_series()
     patterns = [
         f"^{words}$" if phrase.startswith("=") else words
         for phrase, words in zip(phrases, spaced)
@@ -43,13 +51,35 @@ def _denied(phrases: Sequence[str]) -> str:
     return f"{negation}{qualifier}*{_any_of(tuple(phrases))}"
 
 
-def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
-    """The class that each cell names on its own, and the rule that found it."""
+def has_phrase(cells: pl.Series, phrases: Sequence[str]) -> pl.Series:
+    found = spaced_words(pl.first()).str.contains(_any_of(tuple(phrases))).fill_null(False)
+    return per_distinct(cells, lambda distinct: distinct.to_frame().select(found.alias("found"))).to_series()
+
+
+def _respelt(words: pl.Series) -> pl.Series:
+    long = words.str.extract_all(r"[a-z]{9,14}").explode(empty_as_null=False).drop_nulls().unique().to_list()
+    slips = {
+        f" {word} ": f" {right} "
+        for right in known.OFTEN_MISSPELT
+        for word, edits, _ in process.extract(right, long, scorer=OSA.distance, score_cutoff=1, limit=None)
+        if edits
+    }
+    return words.str.replace_many(slips) if slips else words
+
+
+def cell_labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
+    """The class that each cell names on its own, the rule that found it, and the kind of cause that it names."""
     words = pl.col("words")
 
     def said(phrases: Sequence[str]) -> pl.Expr:
         return words.str.replace_all(_denied(phrases), " . ").str.extract(_any_of(tuple(phrases)), 0)
 
+    def named(*kinds: str) -> pl.Expr:
+        return words.str.extract(_any_of(tuple(word for kind in kinds for word in CATEGORY_WORDS[kind])), 0)
+
+    is_bare = (words.str.count_matches(" ") <= 7) & named(
+        "lightning", "vegetation", "wildlife", "public", "weather"
+    ).is_null()
     rules = [
         (name, said(phrases), " (settings)")
         for name in ("load_shedding", "planned", "upstream", "forced")
@@ -59,17 +89,34 @@ def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
         ("load_shedding", said(known.LOAD_SHEDDING), ""),
         ("planned", pl.when(said(known.UNPLANNED).is_null()).then(said(known.PLANNED)), ""),
         ("upstream", said(known.UPSTREAM), ""),
+        ("upstream", pl.when(is_bare).then(said(known.LOSS_OF_SUPPLY)), ""),
         ("forced", words.str.extract(_denied([*known.PLANNED, *known.WORK, *own.planned]), 0), ""),
         ("forced", said(known.UNPLANNED + known.FAULTS), ""),
         ("planned", said(known.WORK), ""),
+        ("load_shedding", said(known.ORDERED_OFF), ""),
+        ("forced", named("lightning", "wildlife", "public", "weather"), ""),
+        ("planned", said(known.LIKELY_WORK), " (likely)"),
+        (
+            "forced",
+            pl.coalesce(named("vegetation", "unknown"), said(OTHER_CAUSES + known.LOSS_OF_SUPPLY)),
+            "",
+        ),
+        # Equipment is also named in planned work.
+        ("forced", named("equipment"), " (likely)"),
     ]
-    found = distinct.to_frame("cell").select(words=spaced_words(pl.col("cell")))
+    found = _respelt(
+        distinct.to_frame("cell").select(words=spaced_words(pl.col("cell"))).to_series()
+    ).to_frame()
+    category = pl.coalesce(pl.when(named(kind).is_not_null()).then(pl.lit(kind)) for kind in CATEGORY_WORDS)
+    categories = found.select(
+        pl.coalesce(category, pl.when(words.is_not_null()).then(pl.lit("other")))
+    ).to_series()
     found = found.select(
         match.str.strip_chars().str.replace_all(" / ", "/").alias(str(i))
         for i, (_, match, _) in enumerate(rules)
     )
     # A user's phrase yields to a longer one of theirs that holds it, so that they can make exceptions.
-    mine = sum(bool(origin) for _, _, origin in rules)
+    mine = sum(origin == " (settings)" for _, _, origin in rules)
     applies = [
         pl.col(str(i)).is_not_null() & ~_is_inside_longer(i, mine if i < mine else 0)
         for i in range(len(rules))
@@ -82,6 +129,7 @@ def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
             pl.when(it).then(f"{column}: " + pl.col(str(i)) + origin)
             for i, (it, (_, _, origin)) in enumerate(zip(applies, rules))
         ).alias(f"{column}_rule"),
+        categories.alias(f"{column}_category"),
     )
 
 
@@ -93,12 +141,35 @@ def _is_inside_longer(rule: int, rules: int) -> pl.Expr:
     )
 
 
-def classify(outage_type: pl.Series, cause: pl.Series, own: Classes) -> pl.DataFrame:
-    """Shedding in either column wins. Else the type says planned or not, and the cause speaks where it is silent."""
-    labels = per_distinct(outage_type, lambda cells: _labels(cells, "outage_type", own)).hstack(
-        per_distinct(cause, lambda cells: _labels(cells, "cause", own))
+def type_from_flag(cells: pl.Series, heading: str) -> pl.Series:
+    """A column such as "Planned?" holds yes and no, which become planned and unplanned."""
+    meant = ideas(heading) & {"planned", "unplanned"}
+    if len(meant) != 1:
+        return cells
+    yes, no = ("planned", "unplanned") if "planned" in meant else ("unplanned", "planned")
+    return cells.set(has_phrase(cells, known.YES), yes).set(has_phrase(cells, known.NO), no)
+
+
+def classify(
+    outage_type: pl.Series, cause: pl.Series, own: Classes, planned_by: str | None = None
+) -> pl.DataFrame:
+    """`outage_class`, `class_rule` and `cause_category`.
+
+    Shedding in either column wins. Otherwise the type says planned or not, and the cause decides where it is silent.
+    `planned_by` is a title or heading that makes the rows planned, unless their own words say unplanned.
+    """
+    labels = per_distinct(outage_type, lambda cells: cell_labels(cells, "outage_type", own)).hstack(
+        per_distinct(cause, lambda cells: cell_labels(cells, "cause", own))
     )
     by_type, by_cause = pl.col("outage_type_class"), pl.col("cause_class")
+    if planned_by:
+        is_open = by_type.is_null() & ~has_phrase(cause, known.UNPLANNED + own.forced + own.upstream)
+        labels = labels.with_columns(
+            outage_type_class=pl.when(is_open).then(pl.lit("planned")).otherwise(by_type),
+            outage_type_rule=pl.when(is_open)
+            .then(pl.lit(f"heading: {planned_by}"))
+            .otherwise("outage_type_rule"),
+        )
     cause_decides = (
         by_type.is_null()
         | ((by_cause == "load_shedding") & (by_type != "load_shedding"))
@@ -110,7 +181,16 @@ def classify(outage_type: pl.Series, cause: pl.Series, own: Classes) -> pl.DataF
         .then("cause_rule")
         .otherwise("outage_type_rule")
         .fill_null(DEFAULT_RULE),
-    )
+        cause_category=pl.coalesce(
+            "cause_category", pl.col("outage_type_category").replace("other", None), pl.lit("unknown")
+        ),
+    ).with_columns(cause_category=category_of_class().fill_null(pl.col("cause_category")))
+
+
+def category_of_class() -> pl.Expr:
+    """NULL for a forced outage, whose category comes from its cause."""
+    kind = pl.col("outage_class")
+    return pl.when(kind == "planned").then(pl.lit("planned")).when(kind != "forced").then(pl.lit("supply"))
 
 
 @lru_cache(maxsize=16)

@@ -1,82 +1,131 @@
-"""The built-in words for outage classes, components and choices: English, Nigerian control-room codes,
-Portuguese, Spanish and French. Accents and case do not matter; a leading = means the whole cell."""
+"""The built-in words for outage classes, components and choices.
+
+They cover English, Nigerian control-room codes, Portuguese, Spanish and French, and the commonest words of some other
+languages. Accents and case do not matter. A leading = means the whole cell, and ... means up to one word between.
+"""
 
 
-def _phrases(text: str) -> list[str]:
+def phrases(text: str) -> list[str]:
     return [phrase.strip() for phrase in text.split(",")]
 
 
-LOAD_SHEDDING = _phrases(
+LOAD_SHEDDING = phrases(
     """load shedding, loadshedding, load shed, loadshed, load sheding, load shading, shed load, shedding load,
-    shed firm load, shed interruptible load, shedding of load,
-    shedding of interruptible, shedding of firm, load management,
-    load curtailment, load rotation, load rationing, power rationing, rolling blackout, rolling blackouts,
-    rotational outage, rotating outage, under frequency, underfrequency, ufls, frequency control, l/s, t/ls, ls,
-    l/shedding, =shed, =shedding, =l s, =rationing, alivio de carga, corte de carga, cortes de carga, racionamento,
-    rejeicao de carga, erac, deslastre, racionamiento, desconexion de carga, delestage, delestages, deleste"""
+    shed firm load, shed interruptible load, shedding of load, shedding of interruptible, shedding of firm,
+    load management, load curtailment, load rotation, load rationing, power rationing, rolling blackout,
+    rolling blackouts, rotational outage, rotating outage, under frequency, underfrequency, ufls,
+    frequency control, l/s, t/ls, ls, l/shedding, =shed, =shedding, =l s, =rationing, alivio de carga,
+    corte de carga, cortes de carga, racionamento, rejeicao de carga, erac, deslastre, racionamiento,
+    desconexion de carga, delestage, delestages, deleste, desconexion ... de carga, retiro ... de carga,
+    corte ... de carga, reduccion ... de carga, edac, deficit de generacion, deficit de potencia,
+    deficit de geracao, generation deficit, generation shortage, generation shortfall, power shortage,
+    supply shortage, demand management, demand control, load control, load relief,
+    load restriction, load limitation, rota, rostering, roastering, roster, manual load dropping, mld,
+    scheduled power cut, power interruption schedule, lastabwurf, pemadaman bergilir, гпв, гав"""
 )
-PLANNED = _phrases(
+# An order to cut supply means shedding, unless the cell also names a fault or work.
+ORDERED_OFF = phrases(
+    """ordered off, cut ordered, ordered cut, ordered power cut, regulatory ... cut, regulatory measure,
+    directed to interrupt, load dispatch, load despatch, system controller, system operator, sldc, nldc, rldc, aldc"""
+)
+PLANNED = phrases(
     """planned, scheduled, prearranged, pre arranged, preplanned, programmed, =plan, =p, =schedule, programada,
-    programado, programadas, programados, planejada, planejado, planeada, planeado, planificada, planificado, agendada,
-    programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees, prevue"""
+    programado, programadas, programados, planejada, planejado, planeada, planeado, planificada, planificado,
+    agendada, programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees, prevue,
+    geplant, geplante, gepland, geplande, programmata, programmato, planli, planowane, planowana, planirano,
+    planirani, planlagt, planerat, terencana, плановое, плановые, плановая, планове, планові, планово, 计划, 計画"""
 )
-UNPLANNED = _phrases(
+UNPLANNED = phrases(
     """unplanned, unscheduled, unprogrammed, nonscheduled, forced, emergency, breakdown, =auto, =automatic, =u, =f,
     emergencia, emergencial, acidental, forcada, accidental, forzada, imprevista, imprevisto, fortuita,
-    intempestiva, imprevu, imprevue, fortuite, urgence, =incident"""
+    intempestiva, imprevu, imprevue, fortuite, urgence, =incident, ungeplant, ongepland, storung, storing, guasto,
+    plansiz, ariza, awaria, gangguan, аварийное, аварийные, аварийная, аварійне, аварійні, авария, внеплановое, 故障"""
 )
-UPSTREAM = _phrases(
-    """upstream, loss of supply, supply loss, loss of source, loss of bulk supply, bulk supply, source failure,
-    source outage, grid failure, grid collapse, grid outage, grid fault, system collapse, national grid,
-    transmission fault, transmission failure, transmission outage, power supplier, incomer failure, tcn, =transmission,
-    =externa, =externo, externa nao programada, origem externa, supridora, falta de suprimento, perda de suprimento,
-    perdida de suministro, falla de transmision, aguas arriba, amont, perte d alimentation, defaut transport"""
+UPSTREAM = phrases(
+    """upstream, loss of source, loss of bulk supply, bulk supply, source failure, source outage, source fault,
+    grid failure, grid collapse, grid outage, grid fault, grid disturbance, grid station, grid substation, grid supply,
+    system collapse, national grid, transmission, subtransmission, power supplier, incomer failure, incoming supply,
+    main supply failure, tcn, =externa, =externo, externa nao programada, origem externa, supridora, transmissao,
+    falta de suprimento, perda de suprimento, transmision, aguas arriba, colapso, amont, defaut transport"""
 )
+# Every outage is a loss of supply. These mean an upstream one only in a short cell that gives no other cause.
+LOSS_OF_SUPPLY = phrases("loss of supply, supply loss, perdida de suministro, perte d alimentation")
 # Words for a fault outrank words for work, as in "fault during maintenance".
-FAULTS = _phrases(
-    """fault, faults, faulty, failure, failed, trip, tripped, tripping, error, damage, damaged, broken, burnt, blown,
-    snapped, fire, flashover, short circuit, overcurrent, over current, overload, lightning, storm, wind, weather,
-    vandalism, accident, bird, animal, tree contact, maintenance other, e/f, o/c, b/f, ef, oc, falha, defeito, erro,
-    sobrecarga, descarga atmosferica, vento, falla, fallo, averia,
-    rayo, tormenta, panne, defaut, avarie, foudre, orage"""
+FAULTS = phrases(
+    """fault, faults, faulty, failure, failed, trip, tripped, tripping, error, damage, damaged, broken, burnt,
+    blown, snapped, wire down, wires down, pole down, fallen, fell, punctured, exploded, leak, defective,
+    burn out, fire, flashover, short circuit, overcurrent, over current, overload, lightning, storm, wind,
+    weather, vandalism, accident, bird, animal, tree contact, maintenance other, e/f, o/c, b/f, ef, oc, falha,
+    defeito, erro, sobrecarga, descarga atmosferica, vento, falla, fallo, averia, rayo, tormenta, panne, defaut,
+    avarie, foudre, orage"""
 )
-WORK = _phrases(
+WORK = phrases(
     """maintenance, mtnc, mtce, mtc, permit, ptw, station guarantee, tree trimming, line clearing, manutencao,
-    mantenimiento, entretien, travaux, consignation"""
+    mantenimiento, entretien, travaux, consignation, shutdown, shut down, line clear, pruning, poda, elagage, wartung,
+    onderhoud, manutenzione, bakim, pemeliharaan"""
 )
+# These usually mean planned work, but a fault log may use them for the repair. A log that leans on them is asked about.
+LIKELY_WORK = phrases(
+    """work, works, upgrade, upgrades, upgrading, upgradation, replacing, replacement, construction, installation of,
+    installing, erection, laying, shifting, relocation, reconductoring, stringing, augmentation, refurbishment, renewal,
+    improvement, improvements, reinforcement, extension, commissioning, testing, inspection, overhaul, overhauling,
+    servicing, cutting ... trees, tree cutting, trimming, vegetation management, new connection, obras, trabajos,
+    melhoria, ampliacao, ampliacion, mejoras, lavori"""
+)
+# Long words that decide a class, and are recognised even with one wrong letter.
+OFTEN_MISSPELT = phrases("maintenance, mantenimiento, manutencao, desconexion, emergency, transmission")
+# Types that are understood, and say nothing about the class.
+NEUTRAL_TYPES = phrases(
+    """sustained, momentary, permanent, temporary, transient, lv, mv, hv, ehv, kv, low voltage, medium voltage,
+    high voltage, feeder, overhead, underground, partial, total, full, distribution, current, resolved, restored"""
+)
+DID_NOT_HAPPEN = phrases(
+    """cancelled, canceled, rejected, withdrawn, postponed, deferred, declined, denied, refused, not approved,
+    not availed, not taken, void, deleted, cancelada, cancelado, anulada, anulado, rechazada, rechazado, rejeitada,
+    suspendido, suspendida, annule, annulee, storniert, abgesagt, geannuleerd, annullata, iptal, отменено, скасовано"""
+)
+HAPPENED = phrases(
+    """complete, completed, closed, open, done, finished, restored, resolved, active, current, live, ongoing,
+    in progress, approved, availed, issued, returned, scheduled, planned, unplanned, crew, crews, team, site,
+    assigned, dispatched, investigating, investigation, assessing, review, reported, awaiting, pending, new,
+    repaired, energised, energized, concluida, concluido, finalizada, finalizado, cerrado, cerrada, encerrada,
+    ejecutado, executado, termine, terminee"""
+)
+YES = phrases("=true, =yes, =y, =t, =1, =x, =sim, =si, =oui, =ja")
+NO = phrases("=false, =no, =n, =f, =0, =nao, =non, =nein, =nee")
 # Before a phrase, these deny it: "not scheduled", "lack of maintenance".
-NEGATIONS = _phrases(
+NEGATIONS = phrases(
     """not, non, no, un, never, without, lack of,
     lacking, poor, bad, inadequate, insufficient, improper, deferred, overdue,
     missed, nao, sem, falta de, ma, sin, mal, sans,
     pas, pas de, manque de, manque d, defaut d, defaut de, absence de, absence d"""
 )
-QUALIFIERS = _phrases("a, the, due to, proper, regular, routine, preventive, adequate, previously, pre")
+QUALIFIERS = phrases("a, the, due to, proper, regular, routine, preventive, adequate, previously, pre")
 
 COMPONENTS = {
-    "transformer": _phrases(
+    "transformer": phrases(
         "transformer, transformers, distribution transformer, power transformer, dt, xfmr, trafo, tx, txf, "
         "transformador, transformateur, transfo"
     ),
-    "line": _phrases(
+    "line": phrases(
         "line, lines, overhead line, ohl, conductor, conductors, "
         "wire, jumper, linha, condutor, linea, ligne, conducteur"
     ),
-    "cable": _phrases("cable, cables, underground cable, u/g cable, cable joint, cabo"),
-    "breaker": _phrases(
+    "cable": phrases("cable, cables, underground cable, u/g cable, cable joint, cabo"),
+    "breaker": phrases(
         "breaker, breakers, circuit breaker, cb, ocb, vcb, recloser, disjuntor, religador, interruptor, disjoncteur"
     ),
-    "fuse": _phrases("fuse, fuses, j&p fuse, cutout, fusivel, chave fusivel, fusible"),
-    "insulator": _phrases("insulator, insulators, isolador, aislador, isolateur"),
-    "pole": _phrases("pole, poles, crossarm, cross arm, cruzeta, poteau"),
-    "switch": _phrases(
+    "fuse": phrases("fuse, fuses, j&p fuse, cutout, fusivel, chave fusivel, fusible"),
+    "insulator": phrases("insulator, insulators, isolador, aislador, isolateur"),
+    "pole": phrases("pole, poles, crossarm, cross arm, cruzeta, poteau"),
+    "switch": phrases(
         "switch, switchgear, isolator, disconnector, rmu, seccionadora, seccionador, sectionneur"
     ),
-    "arrester": _phrases(
+    "arrester": phrases(
         "arrester, arrestor, surge arrester, lightning arrester, para raios, pararrayos, parafoudre"
     ),
-    "instrument transformer": _phrases("current transformer, voltage transformer, potential transformer"),
-    "relay": _phrases("relay, rele, relais"),
+    "instrument transformer": phrases("current transformer, voltage transformer, potential transformer"),
+    "relay": phrases("relay, rele, relais"),
 }
 CHOICES = {
     "component": COMPONENTS,
@@ -85,25 +134,25 @@ CHOICES = {
         "breaker": COMPONENTS["breaker"],
     },
     "device": {
-        "none": _phrases("none, no, nil"),
+        "none": phrases("none, no, nil"),
         "breaker": COMPONENTS["breaker"],
         "fuse": COMPONENTS["fuse"],
         "disconnect": ["disconnect", "disconnect switch", *COMPONENTS["switch"]],
-        "tie": _phrases("tie, tie switch, normally open, open point, n/o, nop"),
+        "tie": phrases("tie, tie switch, normally open, open point, n/o, nop"),
     },
     "line_type": {
-        "overhead": _phrases("overhead, overhead line, oh, o/h, ohl, aerea, aereo, aerien"),
-        "underground": _phrases(
+        "overhead": phrases("overhead, overhead line, oh, o/h, ohl, aerea, aereo, aerien"),
+        "underground": phrases(
             "underground, underground cable, cable, ug, u/g, subterranea, subterraneo, souterrain"
         ),
     },
     "condition": {
-        "1": _phrases("d1, c1, good"),
-        "2": _phrases("d2, c2, fair"),
-        "3": _phrases("d3, c3, poor"),
+        "1": phrases("d1, c1, good"),
+        "2": phrases("d2, c2, fair"),
+        "3": phrases("d3, c3, poor"),
     },
     "is_source": {
-        "true": _phrases("true, yes, y, t, 1, 1 0, x, sim, si, oui"),
-        "false": _phrases("false, no, n, f, 0, 0 0, nao, non"),
+        "true": phrases("true, yes, y, t, 1, 1 0, x, sim, si, oui"),
+        "false": phrases("false, no, n, f, 0, 0 0, nao, non"),
     },
 }

@@ -18,12 +18,18 @@ FIRST_BLOCK = 2**18
 # Larger blocks would pass the allocator's 32 MiB threshold, above which memory is slow to obtain.
 BLOCK = 30_000_000
 MAX_LINES_IN_A_CELL = 200
+QUOTED_CELL = re.compile(rf'(?<![^{SEPARATORS}\n])"(?:[^"]|"")*+"(?![^{SEPARATORS}\n])')
 
 
 def _split(line: str, separator: str) -> list[str]:
     """One line on its own. A quote that is never closed is ordinary text."""
     quoting = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True, quoting=quoting), [])  # type: ignore[arg-type]
+
+
+def _logical_lines(text: str) -> list[str]:
+    """One line for each record: a line end inside a properly quoted cell becomes a space."""
+    return QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text).split("\n")
 
 
 def _sniff(lines: list[str], separator: str) -> tuple[float, int]:
@@ -52,7 +58,9 @@ def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]
             # A stray quote must not swallow the whole rows that follow it.
             spanned = lines[position : position + parser.line_num]
             if joined and (
-                len(spanned) == 1 or sum(text.count(separator) >= width - 1 for text in spanned) < 2
+                len(spanned) == 1
+                or len(joined) == width
+                or sum(text.count(separator) >= width - 1 for text in spanned) < 2
             ):
                 cells, used = joined, parser.line_num
         yield cells
@@ -103,7 +111,7 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext)
         head = stream.read(FIRST_BLOCK)
     declared = re.match(r'"?sep=([ -~\t])"?[,;\t]*\n', head, re.IGNORECASE)
     lines = [
-        line for line in head[declared.end() if declared else 0 :].split("\n")[:200] if line.strip()
+        line for line in _logical_lines(head[declared.end() if declared else 0 :])[:200] if line.strip()
     ] or [""]
     stated = context.options.separator or (declared and declared[1])
     separator = stated or max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])

@@ -10,6 +10,7 @@ import polars as pl
 
 from schemas.errors import RefusedFile
 from tasks.read.formats.decoding import open_text
+from tasks.read.formats.json_shapes import records_within
 from tasks.read.formats.sheets import BATCH_ROWS, TYPED, ReadContext, Sheet, batch_of, number_text
 
 _decode = json.JSONDecoder(
@@ -50,19 +51,6 @@ def _record_sheet(records: Callable[[], Iterator[tuple[int, Any]]], context: Rea
     return Sheet(batches, headings=list(names))
 
 
-def _rows_within(document: Any) -> list[Any]:
-    """The document if it is a list, else the longest list of records inside it, else itself as one record."""
-
-    def lists(value: Any) -> Iterator[list[Any]]:
-        if isinstance(value, list) and (not value or any(isinstance(item, dict | list) for item in value)):
-            yield value
-        elif isinstance(value, dict):
-            for inner in value.values():
-                yield from lists(inner)
-
-    return max(lists(document), key=len, default=[document])
-
-
 def _is_object(line: str) -> bool:
     try:
         return isinstance(_decode(line), dict)
@@ -91,7 +79,7 @@ def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> S
     context.check_size(path.stat().st_size, "in_memory_gib", "the JSON document")
     try:
         with open_text(path, encoding) as stream:
-            rows = _rows_within(_decode(stream.read()))
+            rows = records_within(_decode(stream.read()))
     except json.JSONDecodeError as error:
         raise RefusedFile(
             f"it is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. Export it again."

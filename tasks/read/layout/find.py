@@ -1,141 +1,124 @@
-"""Finds a sheet's headings, and which columns hold what."""
+"""Finds a sheet's layout: its headings, then the columns that the settings name, then the rest by evidence."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 import polars as pl
 
 from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
-from schemas.settings import ReadOptions
-from tasks.read.formats.sheets import Sheet, cell_columns
-from tasks.read.layout.headings import find_timestamps, squashed, synonym_rank
-from tasks.read.values.cells import tidy
-from tasks.read.values.numbers import UNITS
-
-HEADING_SEARCH_ROWS = 50
-UNIT_WORDS = {squashed(word) for units in UNITS.values() for word in units}
-FORMAT_HINT = re.compile(r"^(d+|m+|y+|h+|s+)+$")
-
-Row = list[str]
-
-
-class MissingColumns(RefusedFile):
-    def __init__(self, message: str, layout: "Layout") -> None:
-        super().__init__(message)
-        self.layout, self.resembles_input = layout, len(layout.columns) >= 3
+from schemas.settings import Alternatives, Heading, ReadOptions
+from tasks.read.formats.sheets import Sheet
+from tasks.read.layout import feeder_key, row_meaning
+from tasks.read.layout.fields import FieldChooser
+from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
+from tasks.read.layout.headings import match_by_name
+from tasks.read.layout.model import Layout, MissingColumns, Row
+from tasks.read.layout.non_data_rows import is_blank
+from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
+from tasks.read.layout.times import TimeChooser
+from tasks.read.layout.words import squashed
+from tasks.read.values.ranges import several_dates
 
 
-@dataclass(frozen=True)
-class Layout:
-    """`names` lists what each column can be called, fullest first; `columns` maps canonical names to positions."""
-
-    names: list[list[str]]
-    columns: dict[str, list[int]]
-    heading_rows: list[Row]
-    last_heading_row: int
-    absent: list[str]
-
-    def heading(self, position: int) -> str:
-        return (
-            self.names[position][0]
-            if position < len(self.names) and self.names[position]
-            else f"column {position + 1}"
-        )
-
-    def label(self, name: str) -> str:
-        return " + ".join(f'"{self.heading(position)}"' for position in self.columns[name])
-
-
-def _match(names: list[list[str]], options: ReadOptions) -> tuple[dict[str, list[int]], list[str]]:
-    """The mapping in the settings, then synonyms for the rest; and the mapped headings that are not there."""
-    columns: dict[str, list[int]] = {}
-    absent = []
-    for canonical, mapped in options.columns.items():
-        positions = []
-        for wanted in mapped if isinstance(mapped, list) else [mapped]:
-            if isinstance(wanted, int):
-                found = [wanted - 1]
-            else:
-                found = [i for i, each in enumerate(names) if wanted in each]
-                found = found or [
-                    i
-                    for i, each in enumerate(names)
-                    if squashed(wanted) and squashed(wanted) in map(squashed, each)
-                ]
-            positions += found[:1]
-            absent += [] if found else [str(wanted)]
-        if positions:
-            columns[canonical] = positions
-
-    settled = {*options.columns, *options.constants}
-    free = [i for i in range(len(names)) if names[i] and not any(i in taken for taken in columns.values())]
-    candidates = sorted(
-        (rank, depth, order, position)
-        for order, field in enumerate(INPUTS[options.kind].fields)
-        if field.name not in settled and field.column.type != "TIMESTAMPTZ"
-        for position in free
-        for depth, name in enumerate(names[position])
-        if (rank := synonym_rank(name, field)) is not None
-    )
-    for _, _, order, position in candidates:
-        name = INPUTS[options.kind].names[order]
-        if name not in columns and position in free:
-            columns[name] = [position]
-            free.remove(position)
-    if options.kind == "outages":
-        columns |= {
-            name: found for name, found in find_timestamps(names, free).items() if name not in settled
-        }
-    return columns, absent
-
-
-def _two_rows(upper: Row, lower: Row) -> list[list[str]]:
-    """A heading merged across columns is stored in the first of them only."""
-    names, group = [], ""
-    for above, below in zip(upper, lower):
-        group = above or group
-        full = f"{group} {below}" if below and group and below != group else below or above
-        names.append([name for name in dict.fromkeys((full, above, below)) if name])
-    return names
-
-
-def _is_units(upper: Row, lower: Row) -> bool:
-    hints = [squashed(below) for above, below in zip(upper, lower) if below and below != above]
-    return bool(hints) and all(not hint or hint in UNIT_WORDS or FORMAT_HINT.match(hint) for hint in hints)
-
-
-def _candidates(
-    sheet: Sheet, options: ReadOptions
-) -> Iterator[tuple[list[list[str]], list[Row], int, float]]:
-    """Each way of reading the headings: the names, the rows they are on, the last one's number, and a tie-break."""
-    if sheet.headings is not None:
-        yield [list(dict.fromkeys((name, name.rpartition(".")[2]))) for name in sheet.headings], [], 0, 0
-        return
-    head = next(sheet.batches(), pl.DataFrame({"row": []})).head(HEADING_SEARCH_ROWS)
-    rows = [
-        list(row) for row in head.select(tidy(pl.col(cell_columns(head))).fill_null("").str.head(200)).rows()
+def _position(names: list[list[str]], wanted: Heading) -> int | None:
+    if isinstance(wanted, int):
+        return wanted - 1
+    exact = [i for i, each in enumerate(names) if wanted in each]
+    loose = [
+        i for i, each in enumerate(names) if squashed(wanted) and squashed(wanted) in map(squashed, each)
     ]
-    if not options.header:
-        yield [[] for _ in cell_columns(head)], [], 0, 0
-        return
-    for number, upper, lower in zip(head["row"], rows, [*rows[1:], []]):
-        is_data = any(re.search(r"\d[-/.:]\d+[-/.:]\d|\d:\d\d|^[\d.,]+$", cell) for cell in upper)
-        if any(upper):
-            yield [[cell] if cell else [] for cell in upper], [upper], number, -0.5 * is_data
-        if (
-            any(upper)
-            and any(lower)
-            and not any(re.match(r"[\d.,:/ -]*\d[\d.,:/ -]*$|\d+[-/.:]\d", cell) for cell in lower)
-        ):
-            yield (
-                _two_rows(upper, lower),
-                [upper, lower],
-                number + 1,
-                0.25 if _is_units(upper, lower) else -0.25,
+    return next(iter(exact or loose), None)
+
+
+def _apply_settings(layout: Layout, options: ReadOptions) -> None:
+    """Of several alternatives, the first that the sheet has in full is used."""
+    for name, mapped in options.columns.items():
+        tried = []
+        for each in mapped.any if isinstance(mapped, Alternatives) else [mapped]:
+            tried.append(
+                [
+                    (wanted, _position(layout.names, wanted))
+                    for wanted in (each if isinstance(each, list) else [each])
+                ]
             )
+        found = next((each for each in tried if all(position is not None for _, position in each)), tried[0])
+        layout.absent += [str(wanted) for wanted, position in found if position is None]
+        positions = [position for _, position in found if position is not None]
+        # Part of a required name or time would be something else.
+        if positions and not (len(positions) < len(found) and INPUTS[options.kind][name].is_required):
+            layout.columns[name] = positions
+    for heading, values in (options.set_aside or {}).items():
+        if (position := _position(layout.names, heading)) is not None:
+            layout.set_aside[position] = [f"={value}" for value in values]
+        elif values:
+            layout.notes.append(f'there is no column "{heading}" to set rows aside by')
+
+
+def _settled(options: ReadOptions) -> set[str]:
+    return {*options.columns, *options.constants}
+
+
+def _by_name(layout: Layout, options: ReadOptions) -> dict[str, list[int]]:
+    free = [position for position, names in enumerate(layout.names) if names and position not in layout.used]
+    return match_by_name(layout.names, options.kind, free, _settled(options))
+
+
+def _best_headings(sheet: Sheet, rows: dict[int, Row], options: ReadOptions, required: list[str]) -> Layout:
+    """The headings whose known names explain the most columns, else those that look most like headings."""
+    best, best_score = Layout([]), (False, -2.0)
+    for layout, preference in possible_headings(sheet, rows, options):
+        _apply_settings(layout, options)
+        columns = layout.columns | _by_name(layout, options)
+        explained = len({position for positions in columns.values() for position in positions}) + preference
+        is_whole = all(name in columns for name in required)
+        score = is_whole, explained if is_whole else explained + likeness(layout)
+        if score > best_score:
+            best, best_score = layout, score
+    return best
+
+
+def _sample(sheet: Sheet, layout: Layout) -> pl.DataFrame:
+    parts: list[pl.DataFrame] = []
+    for batch in sheet.batches():
+        head = batch.filter(pl.col("row") > layout.last_heading_row).head(2 * SAMPLE_ROWS)
+        parts.append(head.filter(~is_blank(head)))
+        if sum(map(len, parts)) >= SAMPLE_ROWS / 2:
+            break
+    return pl.concat(parts, how="diagonal").head(SAMPLE_ROWS) if parts else pl.DataFrame()
+
+
+def _read_outage_evidence(
+    layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions
+) -> None:
+    if "feeder" not in _settled(options):
+        if "feeder" in layout.columns:
+            feeder_key.join_where_names_repeat(layout, profiles)
+        else:
+            feeder_key.choose_stand_in(layout, profiles)
+    feeder_key.find_feeder_lists(layout, profiles, options)
+    if options.set_aside is None:
+        row_meaning.find_cancellations(layout, profiles)
+    row_meaning.find_planned_work(layout, profiles, titles, options)
+    row_meaning.doubt_unknown_types(layout, profiles, options)
+    row_meaning.find_snapshots(layout, profiles)
+    dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
+    layout.has_several_dates = any(
+        len(several_dates(cell)) > 1 for cell in dates.filter(dates.str.contains(r"[\r\n;&,]|and")).unique()
+    )
+
+
+def _choose_by_evidence(
+    layout: Layout, sample: pl.DataFrame, titles: list[str], options: ReadOptions, timezone: str
+) -> None:
+    # The settings may give a position beyond the last heading.
+    width = max(len(layout.names), max(layout.used, default=-1) + 1)
+    profiles = profiles_of([*layout.names, *([] for _ in range(width - len(layout.names)))], sample)
+    if options.kind == "outages":
+        TimeChooser(layout, profiles, _settled(options), _by_name(layout, options), timezone).choose()
+    FieldChooser(layout, profiles, _settled(options), options).choose()
+    if options.kind == "outages" and "started_at" in layout.columns:
+        _read_outage_evidence(layout, profiles, titles, options)
 
 
 def _explain(layout: Layout, missing: Sequence[str], source: str) -> str:
@@ -144,33 +127,46 @@ def _explain(layout: Layout, missing: Sequence[str], source: str) -> str:
     if layout.absent:
         close = get_close_matches(layout.absent[0], headings, n=1)
         hint = f'Did you mean "{close[0]}"?' if close else seen
-        return f'there is no column "{layout.absent[0]}". {hint} Correct [sources.columns] {source}.'
+        return (
+            f'there is no column "{layout.absent[0]}". {hint} Correct [sources.columns] {source}. '
+            'If the headings have changed, name both, as in { any = ["Old", "New"] }.'
+        )
     return (
         f"no column was recognised as {' or '.join(missing)}. {seen} Name it under [sources.columns] {source}; "
         "for a file with no heading row, set header = false and give positions."
     )
 
 
-def find_layout(sheet: Sheet, options: ReadOptions, source: str) -> Layout:
-    """The reading of the first rows that explains the most columns. `source` tells the user where settings go."""
+def find_layout(
+    sheet: Sheet, options: ReadOptions, source: str, timezone: str, *, by_name_only: bool = False
+) -> Layout:
+    """`source` tells the user where settings go. With `by_name_only`, the values play no part."""
     required = [name for name in INPUTS[options.kind].required if name not in options.constants]
-    best, best_score = Layout([], {}, [], 0, []), (False, -1.0)
-    for names, rows, last, preference in _candidates(sheet, options):
-        columns, absent = _match(names, options)
-        score = (
-            all(name in columns for name in required),
-            len({p for ps in columns.values() for p in ps}) + preference,
-        )
-        if score > best_score:
-            best, best_score = Layout(names, columns, rows, last, absent), score
-    missing = [name for name in required if name not in best.columns]
-    key_absent = any(
-        len(best.columns.get(name, [])) < len(mapped)
-        for name in required
-        if isinstance(mapped := options.columns.get(name), list)
+    rows = first_rows(sheet) if sheet.headings is None else {}
+    layout = _best_headings(sheet, rows, options, required)
+    sample = pl.DataFrame() if by_name_only else _sample(sheet, layout)
+    has_headings = likeness(layout) >= 0 or all(
+        name in layout.columns | _by_name(layout, options) for name in required
     )
+    if sample.height and has_headings:
+        above = [
+            cell
+            for number, row in rows.items()
+            if number <= layout.last_heading_row - len(layout.heading_rows)
+            for cell in row
+        ]
+        _choose_by_evidence(
+            layout,
+            sample,
+            [text for text in (*above, (sheet.name or "").rpartition("/")[2]) if text],
+            options,
+            timezone,
+        )
+    else:
+        layout.columns |= _by_name(layout, options)
+    missing = [name for name in required if name not in layout.columns and name not in layout.constants]
     # JSON leaves out a field that no record has, so there an optional one may be absent.
-    if missing or key_absent or (best.absent and sheet.headings is None):
-        refusal = _explain(best, missing, source)
-        raise MissingColumns(refusal, best) if missing else RefusedFile(refusal)
-    return best
+    if missing or (layout.absent and sheet.headings is None):
+        refusal = _explain(layout, missing, source)
+        raise MissingColumns(refusal, layout) if missing else RefusedFile(refusal)
+    return layout

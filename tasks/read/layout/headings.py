@@ -1,11 +1,11 @@
-"""What a column heading means."""
+"""Matches headings to columns by name alone: exact synonyms, and the words of starts and ends."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
-from schemas.inputs import Field
-from schemas.names import unaccented
+from schemas.inputs import INPUTS, Field
+from tasks.read.layout.words import squashed, words
 from tasks.read.values.numbers import UNITS
 
 # The words that a heading of a start or an end is built from, by their part in it.
@@ -26,16 +26,6 @@ MOMENT_WORDS = {
 PART_OF = {word: part for part, words in MOMENT_WORDS.items() for word in words.split()}
 LONGEST_FIRST = sorted(PART_OF, key=len, reverse=True)
 BRACKETED = re.compile(r"[(\[].*?[)\]]")
-
-
-@lru_cache(maxsize=4096)
-def words(heading: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unaccented(heading))
-    return tuple(re.findall(r"[^\W_]+|%", spaced.casefold()))
-
-
-def squashed(heading: str) -> str:
-    return "".join(words(heading))
 
 
 def unit_in(heading: str, field: Field) -> float | None:
@@ -125,3 +115,29 @@ def find_timestamps(columns: Sequence[Sequence[str]], free: Sequence[int]) -> di
     if ("end", "minute") in slots and ("end", "date") not in slots and len(end) == 2:
         end = [start[0], *end]
     return {name: found for name, found in (("started_at", start), ("restored_at", end)) if found}
+
+
+def match_by_name(
+    names: list[list[str]], kind: str, free: list[int], settled: Collection[str]
+) -> dict[str, list[int]]:
+    """The `free` columns whose heading is a known name of a field that is not `settled`."""
+    columns: dict[str, list[int]] = {}
+    free = list(free)
+    candidates = sorted(
+        (rank, depth, order, position)
+        for order, field in enumerate(INPUTS[kind].fields)
+        if field.name not in settled and field.column.type != "TIMESTAMPTZ"
+        for position in free
+        for depth, name in enumerate(names[position])
+        if (rank := synonym_rank(name, field)) is not None
+    )
+    for _, _, order, position in candidates:
+        name = INPUTS[kind].names[order]
+        if name not in columns and position in free:
+            columns[name] = [position]
+            free.remove(position)
+    if kind == "outages":
+        columns |= {
+            name: found for name, found in find_timestamps(names, free).items() if name not in settled
+        }
+    return columns

@@ -3,7 +3,7 @@
 import polars as pl
 
 from tasks.read.formats.sheets import cell_columns
-from tasks.read.layout.find import Layout
+from tasks.read.layout.model import Layout
 from tasks.read.values.cells import tidy
 
 TOTAL = r"(?i)^(?:(?:grand|sub|monthly|daily)[ -]?)?(?:totals?|totais|totales|totaux|sum|average)\b"

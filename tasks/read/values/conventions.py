@@ -1,5 +1,6 @@
 """What must be decided for a file as a whole: the order of its dates and its decimal mark."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -8,19 +9,32 @@ import polars as pl
 from schemas.errors import Undecided
 from schemas.inputs import INPUTS
 from tasks.read.formats.sheets import ReadContext
-from tasks.read.layout.find import Layout
+from tasks.read.layout.model import Layout
 from tasks.read.values.cells import plain
 from tasks.read.values.dates import Dated, find_date
 from tasks.read.values.numbers import mark_evidence
+from tasks.read.values.ranges import half_of_range
 from tasks.read.values.timestamps import date_and_time, date_parts
 
 # Up to this share of the telling dates may contradict the rest and count as typing slips.
 SLIP_SHARE = 0.1
+# With fewer different days than this, lying close together may be chance.
+DENSE_DAYS = 5
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 def column_cells(batch: pl.DataFrame, position: int) -> pl.Series:
     return batch.get_column(str(position), default=pl.repeat(None, batch.height, dtype=pl.String, eager=True))
+
+
+def mapped_cells(batch: pl.DataFrame, layout: Layout, name: str) -> list[pl.Series]:
+    """The cells of a canonical column. Of a range, the start takes the first half and the end takes the second."""
+    return [
+        half_of_range(column_cells(batch, position), int(name == "restored_at"))
+        if position in layout.ranges
+        else column_cells(batch, position)
+        for position in layout.columns[name]
+    ]
 
 
 @dataclass
@@ -38,7 +52,7 @@ class Conventions:
     def observe(self, batch: pl.DataFrame, layout: Layout) -> None:
         for name, positions in layout.columns.items():
             kind = INPUTS[self.context.options.kind][name].column.type
-            columns = [column_cells(batch, position) for position in positions]
+            columns = mapped_cells(batch, layout, name)
             if kind in ("TIMESTAMPTZ", "DATE") and not self.context.options.date_order:
                 fronts = date_parts(date_and_time(columns)[0])["front"].unique().sort()
                 for text in fronts.to_frame().select(plain(pl.first())).to_series().drop_nulls():
@@ -75,11 +89,33 @@ class Conventions:
         days = [day for day in year_first if day is not None]
         return 2 * (max(days) - min(days)) < max(other) - min(other)
 
+    def _infer_without_telling_dates(self) -> None:
+        """No day is above 12. Dotted dates are day first, and a log's days lie close together."""
+        texts = [text for text, _ in self._dates.values()]
+        days = {order: {getattr(each, order) for each in self._dates} - {None} for order in ("dmy", "mdy")}
+        if not days["dmy"] or self._reads_better_year_first("dmy"):
+            return
+        close, scattered = sorted(days, key=lambda order: max(days[order]) - min(days[order]))
+        is_dense = len(days[close]) >= DENSE_DAYS and 5 * (max(days[close]) - min(days[close])) < max(
+            days[scattered]
+        ) - min(days[scattered])
+        if is_dense and self.context.options.kind == "outages":
+            self.date_order = close
+            self.context.note(
+                f"dates read {ORDER_NAMES[close]}, which keeps them close together ({texts[0]})"
+            )
+        elif all(re.search(r"\d\.\d+\.\d{4}", text) for text in texts):
+            self.date_order = "dmy"
+            self.context.note(f"dates read day first, as dotted dates are ({texts[0]})")
+
     def decide(self) -> None:
         self.date_order = self.context.options.date_order
         telling = self._telling()
         order, other = sorted(telling, key=lambda each: -len(telling[each]))
-        if self.date_order or not telling[order]:
+        if self.date_order:
+            return
+        if not telling[order]:
+            self._infer_without_telling_dates()
             return
         (text, heading), found = self._dates[telling[order][0]], len(telling[order])
         if len(telling[other]) > SLIP_SHARE * (found + len(telling[other])):

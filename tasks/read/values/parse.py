@@ -8,12 +8,15 @@ from schemas.inputs import INPUTS, Field
 from schemas.names import name_key
 from schemas.validation import DTYPES
 from tasks.read.classes import classify
+from tasks.read.classes.corrections import Corrections, corrected
 from tasks.read.classes.vocabulary import CHOICES
 from tasks.read.formats.sheets import number_text
-from tasks.read.layout.find import Layout
 from tasks.read.layout.headings import unit_in
+from tasks.read.layout.model import Layout
+from tasks.read.layout.words import ideas
+from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
-from tasks.read.values.conventions import Conventions, column_cells
+from tasks.read.values.conventions import Conventions, mapped_cells
 from tasks.read.values.numbers import UNITS, read_numbers
 from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
 from tasks.read.values.timestamps import read_timestamps
@@ -36,11 +39,12 @@ class BatchParser:
     def __post_init__(self) -> None:
         self.options = self.conventions.context.options
         self.kind = INPUTS[self.options.kind]
+        self.constants = {**self.layout.constants, **self.options.constants}
 
     def cells(self, name: str) -> list[pl.Series]:
-        constant = self.options.constants.get(name)
+        constant = self.constants.get(name)
         if constant is None and name in self.layout.columns:
-            return [column_cells(self.batch, position) for position in self.layout.columns[name]]
+            return mapped_cells(self.batch, self.layout, name)
         text = (
             number_text(constant)
             if isinstance(constant, float)
@@ -51,7 +55,7 @@ class BatchParser:
         return [pl.repeat(text, self.batch.height, dtype=pl.String, eager=True)]
 
     def _is_absent(self, name: str) -> bool:
-        return name not in self.layout.columns and name not in self.options.constants
+        return name not in self.layout.columns and name not in self.constants
 
     def _text(self, field: Field) -> pl.Series:
         is_identifier = bool(field.family) or field.name == "outage_id"
@@ -65,6 +69,8 @@ class BatchParser:
         text = parts[0] if len(parts) == 1 else pl.select(joined).to_series().replace("", None)
         if field.family == "feeder" and self.aliases:
             text = per_distinct(text, self._renamed).to_series()
+        if field.name == "outage_type" and field.name in self.layout.columns:
+            text = classify.type_from_flag(text, self.layout.heading(self.layout.columns[field.name][0]))
         return classify.choices(text, field.name) if field.name in CHOICES else text
 
     def _renamed(self, names: pl.Series) -> pl.DataFrame:
@@ -122,7 +128,15 @@ class BatchParser:
         return whole.set(~is_whole, None)
 
     def _timestamps(self, name: str) -> pl.DataFrame:
-        return read_timestamps(self.cells(name), self.conventions.choose_day, self.timezone)
+        times = read_timestamps(self.cells(name), self.conventions.choose_day, self.timezone)
+        is_utc = any(
+            "utc" in ideas(self.layout.heading(position)) for position in self.layout.columns.get(name, [])
+        )
+        return (
+            times.with_columns(pl.col("offset").fill_null(0))
+            if is_utc and not self.options.timezone
+            else times
+        )
 
     def _value(self, field: Field) -> pl.Series:
         kind = field.column.type
@@ -181,12 +195,15 @@ class BatchParser:
         rows = pl.DataFrame(
             {field.name: self._value(field) for field in self.kind.fields if field.name not in timed}
         )
-        return self._times(rows) if self.options.kind == "outages" else rows
+        return self._times(share_among_feeders(rows, self.batch)) if self.options.kind == "outages" else rows
 
-    def classify(self, rows: pl.DataFrame) -> pl.DataFrame:
+    def classify(self, rows: pl.DataFrame, corrections: Corrections) -> pl.DataFrame:
         """Parsed outages with their class and component. Other kinds need neither."""
         if self.options.kind != "outages":
             return rows
-        labels = classify.classify(rows["outage_type"], rows["cause"], self.options.classes)
+        labels = classify.classify(
+            rows["outage_type"], rows["cause"], self.options.classes, self.layout.planned_by
+        )
+        labels = corrected(labels, rows["outage_type"], rows["cause"], corrections)
         component = rows["component"].fill_null(classify.components(rows["cause"]))
         return rows.hstack(labels).with_columns(component=component)

@@ -110,8 +110,12 @@ def _serial(text: pl.Expr, is_time_column: bool) -> tuple[pl.Expr, pl.Expr]:
         text.str.replace(",", ".").cast(pl.Float64, strict=False)
     )
     is_unix = text.str.contains(r"^1\d{9}(\d{3})?$")
+    # .NET writes milliseconds since 1970 in UTC as /Date(1744621200000)/, and may add an offset that changes nothing.
+    dotnet = text.str.extract(r"^/date\((\d+)(?:[+-]\d{4})?\)/$").cast(pl.Float64)
     days = (
-        pl.when(
+        pl.when(dotnet.is_not_null())
+        .then(dotnet / 86_400_000)
+        .when(
             number.is_between(18_264, 80_000, closed="left")
             & (not is_time_column or text.str.contains("[.,]"))
         )
@@ -119,11 +123,13 @@ def _serial(text: pl.Expr, is_time_column: bool) -> tuple[pl.Expr, pl.Expr]:
         .when(is_unix)
         .then(pl.when(number > 1e12).then(number / 1000).otherwise(number) / 86_400)
     )
-    return days, is_unix
+    return days, is_unix | dotnet.is_not_null()
 
 
 def _fronts(distinct: pl.Series, choose: ChooseDay, is_time_column: bool) -> pl.DataFrame:
-    frame = distinct.to_frame("cell").select("cell", text=plain(c("cell")))
+    frame = distinct.to_frame("cell").select(
+        "cell", text=plain(c("cell")).str.replace(r"^/date\(-.*", "").replace("", None)
+    )
     days, is_unix = _serial(c("text"), is_time_column)
     frame = frame.with_columns(serial=days, is_unix=is_unix)
     found = [

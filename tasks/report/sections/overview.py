@@ -4,6 +4,9 @@ from tasks.report.section import Section
 
 TEMPLATE = """
 {% if run.message %}<p class="alert">Published without some inputs. {{ run.message | truncate(600) }}</p>{% endif %}
+{% if summary.cautions %}
+<div class="alert" id="cautions">{% for line in summary.cautions %}<p>{{ line }}</p>{% endfor %}</div>
+{% endif %}
 <div class="grid">
   <section class="card" id="changes">
     <h2>What changed</h2>

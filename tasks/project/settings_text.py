@@ -1,0 +1,68 @@
+"""Writes a new project's feederlife.toml: what the sample settles, and its questions as comments."""
+
+from collections.abc import Sequence
+
+from schemas.questions import Choice, Question, toml_value
+from tasks.progress import printable
+from tasks.project.describe import wrapped
+
+HEADER = """\
+# Feederlife settings. Only the time zone is required; docs/configuration.md lists the rest.
+timezone = {timezone}
+
+# [observation]
+# start = 2021-01-01    # the first day for which the log is complete
+"""
+
+
+def _comment(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
+def _question_lines(questions: Sequence[Question], *, of_columns: bool) -> list[str]:
+    """A choice stands in the table that it belongs to, so that removing its # answers the question."""
+    lines = []
+    for question in questions:
+        own = [choice for choice in question.choices if (choice.table == "columns") == of_columns]
+        if own:
+            elsewhere = (
+                f" Another answer is {'above' if of_columns else 'below'}."
+                if len(own) < len(question.choices)
+                else ""
+            )
+            lines += [
+                "",
+                *(
+                    f"# {line.strip()}"
+                    for line in wrapped(
+                        _comment(f"QUESTION: {question.text} Remove the # from one answer.{elsewhere}")
+                    )
+                ),
+            ]
+            lines += [
+                f"# {choice.line}" + (f"    # {_comment(choice.meaning)}" if choice.meaning else "")
+                for choice in own
+            ]
+    return lines
+
+
+def settings_text(
+    timezone: str, kind: str | None = None, settled: Sequence[Choice] = (), questions: Sequence[Question] = ()
+) -> str:
+    """With no `kind` there was no sample, and the inbox folders are read as they are."""
+    header = HEADER.format(timezone=toml_value(timezone))
+    if kind is None:
+        return header
+    lines = [
+        "[[sources]]",
+        f'name = "{"outage-log" if kind == "outages" else kind}"',
+        f'kind = "{kind}"',
+        f'url = "inbox/{kind}"',
+        *(choice.line for choice in settled if choice.table != "columns"),
+        *_question_lines(questions, of_columns=False),
+        "",
+        '[sources.columns]    # canonical name = heading; a list joins columns; { any = ["Old", "New"] } allows either',
+        *(choice.line for choice in settled if choice.table == "columns"),
+        *_question_lines(questions, of_columns=True),
+    ]
+    return "\n".join([header, *lines, ""])

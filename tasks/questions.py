@@ -1,0 +1,144 @@
+"""The open questions of each source: those that its files raised, and those that show only over all its rows."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from schemas.project import where_settings_go
+from schemas.questions import Choice, Question
+from schemas.settings import Settings, Source
+from warehouse.database import Connection
+from warehouse.working import current_rows
+
+# The shares of a source's rows above which a question is asked.
+UNSURE_CLASSES, WITHOUT_LENGTH, MERGED, UNDER_ANOTHER_SUBSTATION = 0.2, 0.3, 0.05, 0.02
+NEARLY_ALL = 0.9
+AFFECTS = {
+    "feeder": "figures by feeder",
+    "feeder_separator": "figures by feeder",
+    "restored_at": "durations, failure counts and indices",
+    "duration_minutes": "durations, failure counts and indices",
+    "customers_interrupted": "customer figures and indices",
+    "revisions": "customer figures and indices",
+    **dict.fromkeys(
+        ("outage_type", "cause", "classes", "set_aside", "outage_id"), "failure counts, trends and indices"
+    ),
+}
+
+
+def _listed(headings: Any) -> list[Any]:
+    return headings if isinstance(headings, list) else [headings]
+
+
+def _class_question(row: dict[str, Any]) -> Question:
+    if not row["with_words"]:
+        kinds = {
+            "unplanned": "they are all faults",
+            "planned": "all planned work",
+            "load shedding": "all load shedding",
+        }
+        choices = (Choice("outage_type", kind, meaning, "constants") for kind, meaning in kinds.items())
+        return Question(
+            "outage_type",
+            "No column gives a type or a cause, so every outage counts as a fault.",
+            tuple(choices),
+        )
+    examples = [words[:40] for words in row["unsure_words"]]
+    return Question(
+        "classes",
+        f"{row['unsure']:,} of {row['outages']:,} rows are classed by default or by a weak word, "
+        f"such as {'; '.join(examples)}. "
+        "Review them in causes.csv.",
+        (Choice.confirmation("classes", "the classes there are right"),),
+    )
+
+
+def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
+    mapping, outages = json.loads(row["mapping"] or "{}"), row["outages"]
+    if row["unsure"] > UNSURE_CLASSES * outages:
+        yield _class_question(row)
+    # A log that also states its durations may well have many of zero.
+    usual = NEARLY_ALL if "duration_minutes" in mapping else WITHOUT_LENGTH
+    if row["without_length"] > max(usual * row["with_ends"], 1) and "restored_at" in mapping:
+        yield Question(
+            "restored_at",
+            f"{row['without_length']:,} of {row['with_ends']:,} known ends equal their start, "
+            "so those outages count as "
+            "momentary. The start or the end may be the wrong column.",
+            (
+                Choice.column("restored_at", [], "their length is unknown"),
+                Choice.confirmation("restored_at", "they are momentary"),
+            ),
+        )
+    if (merged := row["merged"] or 0) > max(MERGED * (outages + merged), 1):
+        yield Question(
+            "outage_id",
+            f"{merged:,} rows equal another row of their file in every column that is used, and count only once.",
+            (
+                Choice.confirmation("outage_id", "they are duplicates"),
+                Choice.column("outage_id", "HEADING", "name a column that tells them apart"),
+            ),
+        )
+    if (
+        (row["elsewhere"] or 0) > UNDER_ANOTHER_SUBSTATION * outages
+        and {"feeder", "substation"} <= set(mapping)
+        and "feeder" not in source.columns
+    ):
+        joined = [*_listed(mapping["substation"]), *_listed(mapping["feeder"])]
+        yield Question(
+            "feeder",
+            f"{row['shared_names']:,} feeder names come with more than one substation: "
+            f"{row['shared_example']}. Each name is taken for one feeder.",
+            (
+                Choice.column("feeder", joined, "they are different feeders"),
+                Choice.column("feeder", mapping["feeder"], "they are the same feeder"),
+            ),
+        )
+
+
+def open_questions(connection: Connection, settings: Settings) -> list[tuple[Source, Question]]:
+    """One for each source and subject. Where files ask the same thing, the newest speaks for them."""
+    sources = {source.name: source for source in settings.all_sources}
+    files = current_rows.accounts(connection, "files").filter(
+        pl.col("is_used") | (pl.col("status") == "refused")
+    )
+    asked = [
+        (sources[name], Question.from_stored(each))
+        for name, stored in files.sort("load_order", descending=True)
+        .select("source", "questions")
+        .drop_nulls()
+        .unique(maintain_order=True)
+        .rows()
+        for each in json.loads(stored)
+    ]
+    for row in current_rows.summary(connection, "source_shares", settings).to_dicts():
+        asked += [
+            (sources[row["source"]], question) for question in _over_all_rows(row, sources[row["source"]])
+        ]
+    found: dict[tuple[str, str], tuple[Source, Question]] = {}
+    for source, question in asked:
+        if not source.confirmed.get(question.about) and not (
+            question.about == "revisions" and source.revisions
+        ):
+            found.setdefault((source.name, question.about), (source, question))
+    return list(found.values())
+
+
+def questions_table(questions: list[tuple[Source, Question]]) -> pl.DataFrame:
+    rows = [
+        (
+            source.name,
+            question.about,
+            question.text,
+            f"{question.remedy.removesuffix('.')}, {where_settings_go(source)}.",
+            AFFECTS.get(question.about, "all figures")
+            if source.kind == "outages"
+            else f"figures that use the {source.kind}",
+        )
+        for source, question in questions
+    ]
+    return pl.DataFrame(
+        rows, schema=dict.fromkeys(("source", "about", "text", "answers", "affects"), pl.String), orient="row"
+    )

@@ -1,0 +1,85 @@
+"""Finds the records in a JSON document, however it wraps them."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+# Lists under these keys describe the columns, as in ArcGIS's and CKAN's replies.
+SCHEMA_KEYS = ("fields", "columns", "schema")
+
+
+def _is_keyed_by_number(value: Any) -> bool:
+    return isinstance(value, dict) and bool(value) and all(re.search(r"\d", key) for key in value)
+
+
+def _as_list(value: Any) -> list[Any] | None:
+    """A list of records, or records keyed by number or id."""
+    if _is_keyed_by_number(value) and all(isinstance(each, dict) for each in value.values()):
+        return list(value.values())
+    is_list = isinstance(value, list) and (not value or any(isinstance(item, dict | list) for item in value))
+    return value if is_list else None
+
+
+def _lists(value: Any) -> Iterator[list[Any]]:
+    if (found := _as_list(value)) is not None:
+        yield found
+    elif isinstance(value, dict):
+        for key, inner in value.items():
+            if key not in SCHEMA_KEYS:
+                yield from _lists(inner)
+
+
+def _plain_fields(record: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in record.items() if not isinstance(value, dict | list)}
+
+
+def _unwrapped(rows: list[Any]) -> list[Any]:
+    """Where each record only wraps others, such as a day's report and its events, the inner ones are the rows.
+
+    A record that has as many fields as those inside it, such as an outage with a list of updates, stays whole.
+    """
+    outer = [row for row in rows if isinstance(row, dict)]
+    keys = dict.fromkeys(key for row in outer[:100] for key, value in row.items() if _as_list(value))
+    for key in keys:
+        inner = [(row, each) for row in outer for each in _as_list(row.get(key)) or []]
+        widths = [
+            (len(_plain_fields(row)), len(_plain_fields(each)))
+            for row, each in inner
+            if isinstance(each, dict)
+        ]
+        if (
+            len(outer) == len(rows)
+            and len(widths) == len(inner)
+            and all(own < other and own < 5 for own, other in widths[:100])
+        ):
+            return _unwrapped([_plain_fields(row) | each for row, each in inner])
+    return rows
+
+
+def _without_shapes(record: Any) -> Any:
+    """A GeoJSON or ArcGIS feature's outline can be larger than any cell, and its own type says nothing."""
+    if not isinstance(record, dict) or not any(
+        isinstance(record.get(key), dict) for key in ("properties", "attributes")
+    ):
+        return record
+    return {
+        key: value
+        for key, value in record.items()
+        if key != "geometry" and (key, value) != ("type", "Feature")
+    }
+
+
+def records_within(document: Any) -> list[Any]:
+    """The longest list of records in the document, else the document itself as one record."""
+    if (
+        isinstance(document, dict)
+        and not _is_keyed_by_number(document)
+        and document
+        and all(_is_keyed_by_number(column) and _plain_fields(column) for column in document.values())
+    ):
+        # pandas writes a table column by column.
+        return [
+            {name: column.get(row) for name, column in document.items()}
+            for row in next(iter(document.values()))
+        ]
+    return list(map(_without_shapes, _unwrapped(max(_lists(document), key=len, default=[document]))))

@@ -1,0 +1,166 @@
+"""Gives each field the column that fits it best, and asks where the evidence is close."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from schemas.inputs import INPUTS
+from schemas.settings import ReadOptions
+from tasks.read.classes.evidence import NO_WORDS, classes_differ, word_shares
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.layout.scores import CANONICAL, DOUBTFUL, TAKEN, Evidence, score
+from tasks.read.layout.times import CLOSE
+
+CLASSED_BY = ("outage_type", "cause")
+# A wrong or missing column here changes a result, so it is asked about. So is any required column.
+DECIDING = {
+    "customers_interrupted": "the customers cut off",
+    "duration_minutes": "the duration",
+    "customers_served": "the customers served",
+    "customers": "the customers served",
+    "installed_on": "the day of installation",
+    "failed_on": "the day of failure",
+    "failures_per_year": "the failure rate",
+    "repair_hours": "the repair time",
+    "outage_type": "the type",
+    "cause": "the cause",
+}
+
+
+@dataclass
+class FieldChooser:
+    layout: Layout
+    profiles: list[Profile]
+    # The canonical columns that the settings decide.
+    settled: Collection[str]
+    options: ReadOptions
+
+    def __post_init__(self) -> None:
+        self.kind = INPUTS[self.options.kind]
+        free = [each for each in self.profiles if each.names and each.position not in self.layout.used]
+        texts = [each for each in free if self.options.kind == "outages" and each.shape == "text"]
+        self.shares = dict(zip(texts, word_shares([each.cells for each in texts], self.options.classes)))
+        self.scores = {
+            field.name: {
+                each: found
+                for each in free
+                if (found := score(Evidence(each, self.shares.get(each, NO_WORDS)), field)) >= DOUBTFUL
+            }
+            for field in self.kind.fields
+            if field.name not in self.settled and field.column.type != "TIMESTAMPTZ"
+        }
+
+    def chosen(self, name: str) -> Profile | None:
+        positions = self.layout.columns.get(name, [])
+        return self.profiles[positions[0]] if positions and positions[0] < len(self.profiles) else None
+
+    def _drop_group_totals(self) -> None:
+        """A count that is fixed for each feeder or place, and never below another count, is that group's total."""
+        counts = self.scores.get("customers_interrupted", {})
+        rivals = [each for each in counts if counts[each] >= TAKEN]
+        for total in [each for each in counts if len(rivals) > (each in rivals) and counts[each] < CANONICAL]:
+            is_above = any(
+                each is not total
+                and (total.numbers >= each.numbers).all()
+                and (total.numbers > each.numbers).any()
+                for each in rivals
+            )
+            if is_above and any(total.is_fixed_by(group) for group in self.profiles if group.shape == "text"):
+                del counts[total]
+
+    def choose(self) -> None:
+        self._drop_group_totals()
+        ranked = sorted(
+            (-found, order, column.position, name)
+            for order, (name, columns) in enumerate(self.scores.items())
+            for column, found in columns.items()
+            if found >= (DOUBTFUL if self.kind[name].is_required else TAKEN)
+        )
+        for _, _, position, name in ranked:
+            if name not in self.layout.columns and position not in self.layout.used:
+                self.layout.columns[name] = [position]
+        # A column of causes that is all the log has is its cause, even if its words are those of a type.
+        kind = self.chosen("outage_type")
+        if (
+            kind
+            and "cause" not in self.layout.columns
+            and "outage_type" in self.scores
+            and self.scores.get("cause", {}).get(kind, 0) > TAKEN + 1
+        ):
+            self.layout.columns["cause"] = self.layout.columns.pop("outage_type")
+        self._weigh_against_feeders()
+        for name in self.scores:
+            if name in DECIDING or self.kind[name].is_required:
+                self._doubt(name)
+
+    def _weigh_against_feeders(self) -> None:
+        """A count that changes between a feeder's outages is the outage's own. One that never does may be a total."""
+        name, feeder = "customers_interrupted", self.chosen("feeder")
+        if name not in self.scores or not feeder or feeder.values.count() - feeder.distinct < 5:
+            return
+        if current := self.chosen(name):
+            if (
+                not current.ideas & {"affected", "start"}
+                and current.distinct > 1
+                and current.is_fixed_by(feeder)
+            ):
+                text = (
+                    f"{current.described} is used as the customers cut off, but it is the same in "
+                    "every outage of a feeder."
+                )
+                self.layout.ask_column(name, text, [current.position], [])
+            return
+        groups = [each for each in self.profiles if each.shape == "text" or each is feeder]
+        for total in self.scores[name]:
+            if total.ideas == {"total", "customers"} and not any(map(total.is_fixed_by, groups)):
+                self.layout.columns[name], self.scores[name] = [total.position], {total: TAKEN}
+                return
+
+    def _would_change(self, name: str, other: Profile) -> bool:
+        current = self.chosen(name)
+        if name not in CLASSED_BY:
+            return current is None or current.values.ne_missing(other.values).sum() > 0.05 * len(other.values)
+        now = {each: column.cells if (column := self.chosen(each)) else None for each in CLASSED_BY}
+        return classes_differ(now, now | {name: other.cells}, self.options.classes)
+
+    def _doubt(self, name: str) -> None:
+        current, scores, meaning = self.chosen(name), self.scores[name], DECIDING.get(name, name)
+        if name == "duration_minutes" and "restored_at" in self.layout.columns:
+            return
+        unused = [
+            each
+            for each in sorted(scores, key=lambda each: -scores[each])
+            if each.position not in self.layout.used and each.shape != "empty"
+        ]
+        floor = scores.get(current, 0) - CLOSE if current else 0
+        # Words for planned work or shedding in an unused column matter, whatever its heading.
+        telling = [
+            each for each in unused if name in CLASSED_BY and self.shares.get(each, NO_WORDS).not_faults > 0.1
+        ]
+        if (name == "cause" and self.chosen("outage_type")) or (
+            current and self.shares.get(current, NO_WORDS).typed > 0.9
+        ):
+            telling = []
+        rivals = [
+            each
+            for each in unused
+            if (scores[each] > floor or each in telling) and self._would_change(name, each)
+        ][:3]
+        if name == "feeder":
+            # An id beside a name is no rival. feeder_key.py decides whether to join them.
+            rivals = [each for each in rivals if not each.ideas & {"id", "number"}]
+        options = [[each.position] for each in rivals]
+        if current and rivals:
+            text = f"{meaning.capitalize()} could be {current.described} or {rivals[0].described}. The first is used."
+            self.layout.ask_column(name, text, [current.position], *options)
+        elif current and scores.get(current, TAKEN) < TAKEN:
+            self.layout.is_guess = True
+            text = (
+                f"{current.described} is used as {meaning}, but its heading does not clearly say that it is."
+            )
+            self.layout.ask_column(name, text, [current.position], *([each.position] for each in unused[:2]))
+        elif rivals:
+            unit = " If it is not in minutes, set duration_unit too." if name == "duration_minutes" else ""
+            self.layout.ask_column(
+                name, f"{rivals[0].described} is not used, but may be {meaning}.{unit}", *options, []
+            )

@@ -1,0 +1,85 @@
+"""A sheet's layout: which columns hold what, and what that leaves open."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from schemas.errors import RefusedFile
+from schemas.questions import Choice, Question
+
+Row = list[str]
+# The feeder of every outage in a log that names no feeder and no place.
+UNNAMED = "unnamed"
+
+
+@dataclass
+class Layout:
+    # What each column can be called, fullest first.
+    names: list[list[str]]
+    heading_rows: list[Row] = field(default_factory=list)
+    last_heading_row: int = 0
+    # The positions of each canonical column.
+    columns: dict[str, list[int]] = field(default_factory=dict)
+    # Headings that the settings map, and the sheet lacks.
+    absent: list[str] = field(default_factory=list)
+    constants: dict[str, str] = field(default_factory=dict)
+    # Columns whose cells hold both a start and an end.
+    ranges: set[int] = field(default_factory=set)
+    has_several_dates: bool = False
+    feeder_separator: str = ""
+    # Rows whose cell in one of these columns has one of its phrases are set aside.
+    set_aside: dict[int, list[str]] = field(default_factory=dict)
+    # The words in the title or a heading which show that the sheet lists planned work.
+    planned_by: str | None = None
+    # Whether rows with one id are successive snapshots of one outage.
+    is_snapshots: bool = False
+    # Whether a required column was found only by a guess.
+    is_guess: bool = False
+    questions: list[Question] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def heading(self, position: int) -> str:
+        return (
+            self.names[position][0]
+            if position < len(self.names) and self.names[position]
+            else f"column {position + 1}"
+        )
+
+    def label(self, name: str) -> str:
+        return " + ".join(f'"{self.heading(position)}"' for position in self.columns[name])
+
+    def as_setting(self, positions: list[int]) -> Any:
+        """How [sources.columns] names these columns. A heading that several columns share is given by position."""
+        found = [
+            self.heading(position)
+            if sum(self.heading(position) in each for each in self.names) == 1
+            else position + 1
+            for position in positions
+        ]
+        return found[0] if len(found) == 1 else found
+
+    @property
+    def used(self) -> set[int]:
+        return {position for positions in self.columns.values() for position in positions}
+
+    def ask(self, about: str, text: str, *choices: Choice) -> None:
+        """Only the first question about a thing is kept, since one answer settles them all."""
+        if all(question.about != about for question in self.questions):
+            self.questions.append(Question(about, text, choices))
+
+    def ask_column(self, name: str, text: str, *options: list[int]) -> None:
+        """Each option lists the positions of one answer. An empty one means that no column holds it."""
+        distinct = [option for place, option in enumerate(options) if option not in options[:place]]
+        self.ask(
+            name,
+            text,
+            *(
+                Choice.column(name, self.as_setting(each), "" if each else "no column has it")
+                for each in distinct
+            ),
+        )
+
+
+class MissingColumns(RefusedFile):
+    def __init__(self, message: str, layout: Layout) -> None:
+        super().__init__(message)
+        self.layout, self.resembles_input = layout, len(layout.columns) >= 3

@@ -1,0 +1,162 @@
+"""What a sheet's rows are: outages or cancelled permits, planned work or not, distinct outages or snapshots."""
+
+import polars as pl
+
+from schemas.questions import Choice
+from schemas.settings import ReadOptions
+from tasks.read.classes import vocabulary as known
+from tasks.read.classes.classify import has_phrase
+from tasks.read.classes.evidence import is_unknown_type, word_shares
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.layout.scores import YES_OR_NO
+from tasks.read.layout.words import ideas, words
+
+
+def _column(layout: Layout, profiles: list[Profile], name: str) -> Profile | None:
+    return next((profiles[p] for p in layout.columns.get(name, []) if p < len(profiles)), None)
+
+
+def find_cancellations(layout: Layout, profiles: list[Profile]) -> None:
+    """Rows that a status or a flag calls cancelled did not happen. A status that is not understood is asked about."""
+    for column in profiles:
+        is_free = column.position not in layout.used
+        if is_free and column.share_matching(YES_OR_NO) > 0.9:
+            if has_phrase(pl.Series([column.heading]), known.DID_NOT_HAPPEN).item():
+                layout.set_aside[column.position] = known.YES
+        elif "status" in column.ideas or (
+            is_free
+            and column.is_labels
+            and has_phrase(column.cells, [f"={each}" for each in known.DID_NOT_HAPPEN]).any()
+        ):
+            layout.set_aside[column.position] = known.DID_NOT_HAPPEN
+            doubtful = column.cells.filter(
+                column.values.is_not_null() & ~has_phrase(column.cells, known.DID_NOT_HAPPEN + known.HAPPENED)
+            )
+            if (
+                is_free
+                and column.is_labels
+                and column.distinct > 1
+                and len(doubtful) > 0.05 * len(column.cells)
+            ):
+                values = (
+                    doubtful.str.strip_chars()
+                    .value_counts()
+                    .sort("count", column.cells.name, descending=True)
+                    .to_series()
+                    .head(4)
+                    .to_list()
+                )
+                cancelled = (
+                    column.cells.filter(has_phrase(column.cells, known.DID_NOT_HAPPEN))
+                    .unique(maintain_order=True)
+                    .to_list()
+                )
+                layout.ask(
+                    "set_aside",
+                    f'Rows whose "{column.heading}" is {"; ".join(values)} count as outages. Did they all happen?',
+                    Choice.confirmation("set_aside", "they did"),
+                    Choice(
+                        column.heading,
+                        [*cancelled, *values],
+                        "keep in the list those that did not",
+                        "set_aside",
+                    ),
+                )
+
+
+def find_planned_work(
+    layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions
+) -> None:
+    """With no type column, a title or a heading such as "Permit No" can show that every row is planned."""
+    kind, cause = (_column(layout, profiles, name) for name in ("outage_type", "cause"))
+    if "outage_type" in options.constants or (
+        kind and word_shares([kind.cells], options.classes)[0].typed > 0.2
+    ):
+        return
+    starts = [profiles[p] for p in layout.columns.get("started_at", []) if p < len(profiles)]
+    said = [
+        title
+        for title in titles
+        if ideas(title) & {"planned", "permit"} or has_phrase(pl.Series([title]), known.WORK).item()
+    ]
+    said += [each.heading for each in profiles if "permit" in each.ideas and each.filled > 0.8]
+    said += [each.heading for each in starts if "planned" in each.ideas]
+    if cause and cause.filled > 0.8 and ("work" in cause.ideas or "purpose" in words(cause.heading)):
+        said.append(cause.heading)
+    is_mixed = any("unplanned" in ideas(text) for text in (*titles, *(each.heading for each in profiles)))
+    if said and not is_mixed and not (cause and word_shares([cause.cells], options.classes)[0].faults > 0.3):
+        layout.planned_by = said[0][:60]
+        layout.notes.append(f'read as planned work, because of "{layout.planned_by}"')
+
+
+def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """A type that is not understood may mean planned, and the cause would not show it."""
+    kind = _column(layout, profiles, "outage_type")
+    if kind and kind.is_labels and not layout.planned_by and kind.share_matching(YES_OR_NO) < 0.9:
+        unknown = Profile(
+            kind.position, kind.names, kind.cells.filter(is_unknown_type(kind.cells, options.classes))
+        )
+        if unknown.values.count() > 0.1 * len(kind.cells):
+            layout.ask(
+                "classes",
+                f'In "{kind.heading}", {unknown.examples(4)} is not understood. Those rows are faults '
+                "unless their cause says otherwise.",
+                Choice.confirmation("classes", "that is right, or you have corrected causes.csv"),
+                Choice("planned", [unknown.examples(1)], "or load_shedding, upstream or forced", "classes"),
+            )
+
+
+def find_snapshots(layout: Layout, profiles: list[Profile]) -> None:
+    """Steps of a restoration have different ends. Snapshots repeat an outage, each with the time when it was taken."""
+    identity = [
+        profiles[p]
+        for name in ("outage_id", "feeder", "started_at")
+        for p in layout.columns.get(name, [])
+        if p < len(profiles)
+    ]
+    rows = pl.DataFrame({str(each.position): each.values for each in identity})
+    is_repeat = ~rows.select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    if not is_repeat.any():
+        return
+    for taken in profiles:
+        is_stamp = taken.shape in ("timestamp", "date") and taken.position not in layout.used
+        if (
+            not is_stamp
+            or taken.ideas & {"estimate", "end", "start"}
+            or not taken.ideas & {"record", "stamp", "date", "time"}
+        ):
+            continue
+        by_outage = (
+            rows.with_columns(taken=taken.values)
+            .group_by(rows.columns, maintain_order=True)
+            .agg("taken")["taken"]
+        )
+        if (by_outage.list.n_unique() - 1).sum() < 0.9 * int(is_repeat.sum()):
+            continue
+        # Only ISO times sort as text.
+        is_in_order = (
+            taken.share_matching(r"^\d{4}-\d\d-\d\d") == 1 and (by_outage == by_outage.list.sort()).all()
+        )
+        if is_in_order and "record" in taken.ideas:
+            layout.is_snapshots = True
+            layout.notes.append(
+                f'rows are snapshots, taken at "{taken.heading}", so the last of each outage is used'
+            )
+            return
+        if is_repeat.sum() > 0.1 * len(is_repeat):
+            break
+    else:
+        end, outage_id = (_column(layout, profiles, name) for name in ("restored_at", "outage_id"))
+        # An outage that is listed with no end, and then again, was still going on the first time.
+        is_open = end.values.is_null() if end else pl.repeat(True, rows.height, eager=True)
+        is_earlier = ~rows.select(pl.struct(pl.all()).is_last_distinct()).to_series()
+        if not outage_id or (is_earlier & is_open).sum() < 0.1 * rows.height:
+            return
+    layout.ask(
+        "revisions",
+        f"{is_repeat.sum():,} of the first {rows.height:,} rows repeat an outage that is listed above "
+        "them. Each counts its customers again.",
+        Choice("revisions", "last", "they are snapshots, and the last is right"),
+        Choice("revisions", "steps", "they are steps of the restoration"),
+    )

@@ -1,0 +1,264 @@
+"""How well a column fits a canonical field, by its heading and by its values.
+
+A column is taken at a score of `TAKEN`, and asked about from `DOUBTFUL`.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from schemas.inputs import Field
+from tasks.read.classes.evidence import WordShares
+from tasks.read.layout.headings import synonym_rank, unit_in
+from tasks.read.layout.profile import MOST_LABELS, TIME_SHAPES, Profile
+from tasks.read.layout.words import UNKNOWN, WHOLE_WORDS, words
+from tasks.read.values.numbers import UNITS
+
+TAKEN, DOUBTFUL = 4.0, 2.0
+CANONICAL, SYNONYM = 14.0, 8.0
+# These synonyms are so general that they need the values' support.
+GENERAL = {
+    "name",
+    "type",
+    "tipo",
+    "nature",
+    "category",
+    "description",
+    "descricao",
+    "descripcion",
+    "remarks",
+    "remark",
+    "comments",
+}
+TIME = {"date", "time", "stamp", "duration", "calendar"}
+AMOUNT = {"customers", "load", "power", "energy", "measure", "count", "total"}
+YES_OR_NO = r"^(?:true|false|yes|no|y|n|t|f|1|0|sim|nao|si|oui|non|ja|nein|nee)$"
+FEEDER_NAMES = r"feeder|\bfdr|\bckt|circuit|alimentador|\d ?kv\b"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    column: Profile
+    shares: WordShares
+
+    def has(self, *ideas: str) -> bool:
+        return bool(self.column.ideas.intersection(ideas))
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether the heading says nothing that is understood."""
+        return self.column.ideas <= {UNKNOWN, "number", "count", "weak_start", "weak_end"}
+
+
+def _feeder(it: Evidence) -> float:
+    if it.has(*TIME, *AMOUNT, "type", "status", "cause", "other_event", "work"):
+        return 0
+    is_voltage = re.fullmatch(r"\d+ ?kv", it.column.heading.lower()) and it.column.shape == "text"
+    named = 7.0 if it.has("feeder") else 4.5 if it.has("line") or is_voltage else 0.0
+    if it.has("feeder") and it.column.ideas <= {"feeder", "name", "affected"}:
+        named += 3
+    if it.has("substation", "place") and not named:
+        return 0
+    looks_so = (
+        not it.column.is_prose and not it.has("remark") and it.column.share_matching(FEEDER_NAMES) > 0.3
+    )
+    return named + (2.5 if looks_so else 0) - 0.3 * it.has("id", "number", "substation")
+
+
+def _substation(it: Evidence) -> float:
+    return (
+        0
+        if it.has(*TIME, *AMOUNT, "type", "feeder", "status") or not it.has("substation")
+        else 6 - it.has("id", "number")
+    )
+
+
+def _outage_id(it: Evidence) -> float:
+    is_other_id = it.has(
+        *TIME, *AMOUNT, "type", "status", "cause", "feeder", "substation", "place", "line", "work"
+    )
+    if is_other_id or not it.has("id", "number") or not it.has("event", "permit"):
+        return 0
+    # A wrong id would merge outages, so one that counts rows or hardly varies is not taken.
+    return 0 if it.column.is_row_counter or it.column.distinct < 0.05 * it.column.values.count() else 6
+
+
+def _outage_type(it: Evidence) -> float:
+    if it.has("planned", "unplanned") and it.column.share_matching(YES_OR_NO) > 0.9:
+        return 9
+    by_values = 8 * it.shares.typed if it.column.is_labels and not it.column.is_prose else 0
+    if it.has("cause", "work"):
+        # It is the cause, unless another column makes a better one.
+        return min(by_values, TAKEN)
+    is_named = it.has("type") and not it.has("feeder", "line", "customers", "substation", "place", "measure")
+    if is_named and it.column.shape == "text" and (it.has("event", "permit") or not it.has(UNKNOWN)):
+        return 4.5 + by_values
+    return by_values
+
+
+def _cause(it: Evidence) -> float:
+    if it.column.shape == "number":
+        return 4.1 if it.has("cause") else 0
+    named = 7.0 if it.has("cause") else 5.5 if it.has("work") else 4.0 if it.has("remark") else 0.0
+    if it.has("status", "place", "feeder", "substation", "customers", "name") and not it.has("cause"):
+        return 0
+    explained = it.shares.explained * it.column.cells.count() / len(it.column.cells)
+    return (
+        named + 2 * explained
+        if named
+        else 5 * explained * (it.column.distinct > 1 or len(it.column.cells) < 5)
+    )
+
+
+def _customers(it: Evidence) -> float:
+    if it.has(*TIME, "minutes", "hours", "id", "name", "type", "whole", "load", "power", "energy", "measure"):
+        return 0
+    if (
+        not it.column.is_count
+        and it.column.shape != "empty"
+        and not (it.has("customers") and it.column.shape == "number")
+    ):
+        return 0
+    is_affected = it.has("affected", "start")
+    if not it.has("customers"):
+        if it.has("affected") and it.column.ideas <= {"affected", "count", "number", "total"}:
+            return 5
+        # A grade or a code has few values, and a serial number only rises. A count of customers does neither.
+        is_varied = (
+            it.column.distinct > min(MOST_LABELS, it.column.values.count() / 3)
+            and not it.column.numbers.drop_nulls().is_sorted()
+        )
+        return 0 if not is_varied else 3 if is_affected else DOUBTFUL if it.is_unknown else 0
+    if it.has("subset") or (it.has("total") and not is_affected):
+        return 3
+    return (
+        6
+        + 2.5 * is_affected
+        + 1.2 * it.has("peak", "total")
+        - 1.2 * it.has("estimate", "end")
+        - 0.5 * it.has(UNKNOWN)
+    )
+
+
+def _customer_minutes(it: Evidence) -> float:
+    return (
+        6
+        if it.has("customers") and it.has("minutes", "hours") and not it.has("start", "end", "subset")
+        else 0
+    )
+
+
+def _duration(it: Evidence) -> float:
+    if it.has("customers", "estimate", "other_event", "notice", "planned") or it.column.shape not in (
+        "number",
+        "clock",
+    ):
+        return 0
+    is_time_out = (
+        it.has("minutes", "hours") and it.has("event", "total", "affected") and it.column.shape == "number"
+    )
+    return 6 - it.has(UNKNOWN) if it.has("duration") or is_time_out else 0
+
+
+def _load(it: Evidence) -> float:
+    is_other = it.has("peak", "whole", "measure", "energy", "end")
+    return 4.5 + it.has("load", "affected") if it.has("power") and not is_other else 0
+
+
+def _customers_served(it: Evidence) -> float:
+    if (
+        not it.has("customers")
+        or it.has("id", "name", "type", "minutes", "hours", "affected")
+        or not it.column.is_count
+    ):
+        return 0
+    return 3 if it.has("subset") else 6 + 1.2 * it.has("total", "whole") - 1.2 * it.has(UNKNOWN)
+
+
+RULES: dict[str, Callable[[Evidence], float]] = {
+    "feeder": _feeder,
+    "substation": _substation,
+    "outage_id": _outage_id,
+    "outage_type": _outage_type,
+    "cause": _cause,
+    "customers_interrupted": _customers,
+    "customer_minutes": _customer_minutes,
+    "duration_minutes": _duration,
+    "load_kw": _load,
+    "customers_served": _customers_served,
+    "customers": _customers_served,
+}
+
+
+@lru_cache(maxsize=2**14)
+def _telling_words(heading: str, unit: str) -> frozenset[str]:
+    """Without units and fillers."""
+    units = UNITS.get(unit, {}) if unit else {}
+    return frozenset(
+        word for word in words(heading) if WHOLE_WORDS.get(word) != "filler" and word not in units
+    )
+
+
+def _by_shared_words(column: Profile, field: Field) -> float:
+    """A synonym's words in any order are as good as the synonym. With further words it is only a possibility."""
+    own = _telling_words(column.heading, field.column.unit)
+    known = [_telling_words(name, field.column.unit) for name in (field.name, *field.synonyms.split(", "))]
+    extras = [
+        own - each
+        for each in known
+        if each and each <= own and (len(each) > 1 or each.isdisjoint(GENERAL | {"id"}))
+    ]
+    harmless = (
+        {"name", "id", "number"}
+        if field.family
+        else {"date", "calendar"}
+        if field.column.type == "DATE"
+        else {"total"}
+    )
+    if any(all(WHOLE_WORDS.get(word) in harmless for word in extra) for extra in extras):
+        return 6
+    return 3 if extras else 0
+
+
+def _values_allow(column: Profile, field: Field) -> bool:
+    if column.shape == "empty":
+        return True
+    if field.column.type == "DATE":
+        return column.shape in ("date", "timestamp", "number")
+    if field.column.type in ("DOUBLE", "BIGINT"):
+        return column.shape == "number" or (
+            column.shape == "clock" and field.column.unit in ("minutes", "hours")
+        )
+    return column.shape not in TIME_SHAPES
+
+
+def score(it: Evidence, field: Field) -> float:
+    column, rule = it.column, RULES.get(field.name)
+    ranks = [rank for name in column.names if (rank := synonym_rank(name, field)) is not None]
+    if (
+        0 in ranks
+        and column.shape != "empty"
+        and (field.name not in ("cause", "feeder") or column.filled > 0.2)
+    ):
+        # The field's own name settles it, except that a column of planned and unplanned is a better type.
+        return SYNONYM + rule(it) / 2 if rule and field.name == "outage_type" else CANONICAL
+    found = (rule(it) if rule else _by_shared_words(column, field)) if _values_allow(column, field) else 0
+    if (
+        field.name == "duration_minutes"
+        and not ranks
+        and not unit_in(column.heading, field)
+        and column.numbers.count()
+    ):
+        # Its unit is unknown, so taking it could only refuse the file.
+        found = min(found, 3)
+    if ranks:
+        is_general = bool(rule) and " ".join(words(column.heading)) in GENERAL
+        known = 3.5 + found if field.name == "feeder" else TAKEN + 0.1
+        found = max(found, known if is_general else SYNONYM + found / 4) - min(ranks) / 500
+    # Any column that has values is better than an empty one.
+    return (
+        min(found, TAKEN + found / 100)
+        if column.shape == "empty"
+        else found - min(1.5 * (1 - column.filled), max(found - TAKEN, 0))
+    )

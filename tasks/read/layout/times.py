@@ -1,0 +1,364 @@
+"""Chooses the columns of an outage's start and end, from their headings and from how their values fit together."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from itertools import product
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import TIME_SHAPES, Profile
+from tasks.read.layout.words import UNKNOWN
+from tasks.read.values.dates import find_date
+from tasks.read.values.numbers import read_numbers
+from tasks.read.values.ranges import half_of_range, several_dates
+from tasks.read.values.timestamps import read_timestamps
+
+Values = NDArray[np.float64]
+START, END = "started_at", "restored_at"
+DAY = 1440
+# A choice that wins by less than this is asked about.
+CLOSE = 1.0
+TIME_WORDS = {"date", "time", "stamp", "hours"}
+# Numbers and spans under such headings measure something, and are not times of day.
+MEASURE_WORDS = {
+    "duration",
+    "customers",
+    "load",
+    "power",
+    "count",
+    "id",
+    "total",
+    "calendar",
+    "measure",
+    "energy",
+    "minutes",
+}
+# What each role of a column counts for, as a start and as an end. A role that is not listed can be neither.
+AS_START = {"start": 3.0, "plain": 1.5, "unknown": 1.0, "notice": 0.5, "estimate": -0.6}
+AS_END = {"end": 3.0, "plain": -1.0, "unknown": 0.0}
+MOST_CANDIDATES = 8
+
+
+def role_of(column: Profile) -> str:
+    """start, end, plain (as in "Date"), unknown, notice, estimate (of the start), or other (as in "Last updated")."""
+    has = column.ideas
+    if "estimate" in has:
+        return "estimate" if "start" in has and "end" not in has else "other"
+    if has & {"record", "other_event", "calendar"}:
+        return "other"
+    if "end" in has:
+        return "end"
+    if "notice" in has:
+        return "notice"
+    if "start" in has:
+        return "start"
+    # "Time In" and "To" are ends, but "Outage On" and "Time in UTC" are not.
+    if "weak_end" in has and not has & {"event", "utc", UNKNOWN}:
+        return "end"
+    if "weak_start" in has and not has - TIME_WORDS - {"weak_start"}:
+        return "start"
+    return "unknown" if UNKNOWN in has or not has else "plain"
+
+
+def _time_shape(column: Profile) -> str | None:
+    """A number such as 830, 8.30 or 45376 is a time only under a heading that says so."""
+    if column.shape in ("timestamp", "date") or (
+        column.shape in TIME_SHAPES and "duration" not in column.ideas
+    ):
+        return column.shape
+    is_named = column.ideas & {"date", "time", "stamp", "start", "end"} and not column.ideas & MEASURE_WORDS
+    if column.shape != "number" or not is_named or not column.numbers.count():
+        return None
+    numbers = column.numbers.drop_nulls().sort()
+    if numbers[len(numbers) // 2] > 18_000:
+        return "date" if column.is_count and numbers[len(numbers) // 2] < 1e8 else "timestamp"
+    return "clock" if ((numbers <= 2400) & (numbers % 100 < 60)).sum() >= 0.95 * len(numbers) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Columns that could be a start or an end. `days` are since 1970, and `minutes` are into the day."""
+
+    columns: tuple[Profile, ...]
+    role: str
+    score: float
+    days: Values
+    minutes: Values
+
+    @property
+    def positions(self) -> list[int]:
+        return [column.position for column in self.columns]
+
+    @property
+    def described(self) -> str:
+        return " + ".join(column.described for column in self.columns)
+
+    @property
+    def instants(self) -> Values:
+        return self.days * DAY + np.nan_to_num(self.minutes)
+
+    def differs_from(self, other: "Candidate") -> bool:
+        mine, theirs = (
+            np.nan_to_num(each.days) * DAY + np.nan_to_num(each.minutes) for each in (self, other)
+        )
+        # The same instant in another zone differs by the same amount, give or take summer time.
+        is_other_zone = (
+            "utc" in self.columns[-1].ideas ^ other.columns[-1].ideas
+            and len(set(np.round(mine - theirs))) <= 2
+        )
+        return not is_other_zone and float(np.mean(np.abs(mine - theirs) > 1)) > 0.05
+
+
+def _lengths(start: Candidate, end: Candidate) -> Values:
+    """Minutes from start to end. An end with no date is on the start's day, or the next."""
+    undated = (end.minutes - np.nan_to_num(start.minutes)) % DAY
+    return np.where(np.isnan(end.days), undated, end.instants - start.instants)
+
+
+@dataclass
+class TimeChooser:
+    layout: Layout
+    profiles: list[Profile]
+    # The canonical columns that the settings decide.
+    settled: Collection[str]
+    # What the headings alone would give.
+    by_name: dict[str, list[int]]
+    timezone: str
+    shapes: dict[Profile, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        taken = {
+            p
+            for name, positions in self.layout.columns.items()
+            if name not in (START, END)
+            for p in positions
+        }
+        self.shapes = {
+            each: shape
+            for each in self.profiles
+            if each.position not in taken and (shape := _time_shape(each))
+        }
+        self.layout.ranges = {each.position for each, shape in self.shapes.items() if shape == "range"}
+        dates = [
+            find_date(text)
+            for each in self.shapes
+            for text in each.values.drop_nulls().unique(maintain_order=True).head(100)
+        ]
+        orders = Counter(
+            order for dated in dates if dated for order in ("dmy", "mdy") if getattr(dated, order) is not None
+        )
+        self._order = "mdy" if orders["mdy"] > orders["dmy"] else "dmy"
+        self._read: dict[tuple[object, ...], tuple[Values, Values]] = {}
+        self._durations = [
+            numbers["bare"].fill_null(numbers["converted"]).to_numpy()
+            for each in self.profiles
+            if "duration" in each.ideas and "estimate" not in each.ideas
+            for numbers in [read_numbers(each.cells, ".", "minutes")]
+        ]
+
+    def _values(self, columns: tuple[Profile, ...], name: str) -> tuple[Values, Values]:
+        has_range = any(column.position in self.layout.ranges for column in columns)
+        key = (*columns, has_range and name)
+        if key not in self._read:
+            cells = [self._cells(column, name) for column in columns]
+            read = read_timestamps(cells, lambda dated: getattr(dated, self._order), self.timezone)
+            good = read.select(pl.when(~pl.col("is_bad")).then(pl.col("day", "micros")).cast(pl.Float64))
+            self._read[key] = good["day"].to_numpy(), good["micros"].to_numpy() / 60e6
+        return self._read[key]
+
+    def _cells(self, column: Profile, name: str) -> pl.Series:
+        if column.position in self.layout.ranges:
+            return half_of_range(column.cells, int(name == END))
+        cells = column.cells.set(column.values.is_null(), None)
+        if column.shape == "date" and cells.str.contains(r"\d\D+\d+\D+\d+\D+\d+\D+\d+\D+\d").any():
+            return pl.Series([cell and several_dates(cell)[0] for cell in cells], dtype=pl.String)
+        return cells
+
+    def _groups(self, name: str) -> Iterator[tuple[Profile, ...]]:
+        """Each column by itself, and each date with each time of day."""
+        dates = [each for each, shape in self.shapes.items() if shape == "date"]
+        clocks = [each for each, shape in self.shapes.items() if shape in ("clock", "range")]
+        yield from ((each,) for each in self.shapes)
+        for date, clock in product(dates, clocks):
+            # An end with the start's date is the time of day alone.
+            is_undated_end = name == END and role_of(date) != "end"
+            is_other_side = name == START and "end" in (role_of(date), role_of(clock))
+            if not (is_undated_end or is_other_side):
+                yield date, clock
+
+    def _role(self, columns: tuple[Profile, ...], name: str) -> str:
+        roles = [role_of(column) for column in columns]
+        own = "start" if name == START else "end"
+        if barred := next((role for role in roles if role in ("estimate", "other", "notice")), None):
+            return barred
+        if columns[-1].position in self.layout.ranges:
+            return own
+        return own if own in roles else roles[-1]
+
+    def _candidate(self, columns: tuple[Profile, ...], name: str, role: str, score: float) -> Candidate:
+        days, minutes = self._values(columns, name)
+        has = frozenset().union(*(column.ideas for column in columns))
+        is_known = np.isfinite(days) | (np.isfinite(minutes) & (name == END))
+        if len(columns) > 1:
+            is_known &= np.isfinite(minutes)
+        score += 2 * (float(is_known.mean()) - 1) if is_known.any() else -3 if name == END else -9
+        score += 2.0 * bool((minutes > 0).any()) + 1.2 * ("actual" in has) - 1.2 * ("planned" in has)
+        # A date that goes with the time of day has the same role, and is usually the column before it.
+        if len(columns) == 2:
+            score += 0.2 * (columns[1].position - columns[0].position == 1) + 1.1 * (
+                role_of(columns[0]) == role
+            )
+        # A time that never changes is the report's own.
+        if len(days) > 2 and all(column.distinct == 1 for column in columns) and role != "start":
+            score -= 1.5
+        return Candidate(columns, role, score, days, minutes)
+
+    def _belong_together(self, columns: tuple[Profile, ...], name: str) -> bool:
+        """A date goes with a time of day, or with a full timestamp on the same day."""
+        if any(column.position in self.layout.ranges for column in columns):
+            return False
+        if len(columns) != 2 or columns[1].shape not in ("timestamp", "date", "empty"):
+            return True
+        first, second = (self._values((column,), name)[0] for column in columns)
+        return columns[0].shape == "date" and (first == second).sum() > 0.9 * np.isfinite(second).sum()
+
+    def _candidates(self, name: str) -> list[Candidate]:
+        if name in self.settled:
+            columns = tuple(
+                self.profiles[p] for p in self.layout.columns.get(name, []) if p < len(self.profiles)
+            )
+            return [self._candidate(columns, name, "given", 20)] if columns else []
+        worth = AS_START if name == START else AS_END
+        scores = {
+            group: (role, worth[role])
+            for group in self._groups(name)
+            if (role := self._role(group, name)) in worth
+        }
+        # The headings alone also know layouts such as a date, an hour and a minute, or two columns both called "Date".
+        named = tuple(self.profiles[position] for position in self.by_name.get(name, []))
+        if named and self._belong_together(named, name):
+            role = self._role(named, name)
+            if role in worth:
+                scores[named] = role, worth[role] + (1.3 if len(named) > 1 else 0.3)
+        best = sorted(scores, key=lambda group: -scores[group][1] - len(group))[:MOST_CANDIDATES]
+        return [self._candidate(group, name, *scores[group]) for group in best]
+
+    def _agrees_with_a_duration(self, lengths: Values) -> bool:
+        with np.errstate(all="ignore"):
+            return any(
+                (np.abs(stated * scale - lengths) <= 3 + 0.02 * lengths).sum()
+                > 0.7 * np.isfinite(stated + lengths).sum()
+                > 0
+                for stated in self._durations
+                for scale in (1, 60, 1 / 60, DAY)
+            )
+
+    def _fit(self, start: Candidate, end: Candidate | None) -> float:
+        """How well the end follows the start."""
+        if end is None:
+            return 0.0
+        clock = end.columns[-1]
+        # Beside starts written as times, a number under "Restored" is a count.
+        is_count = (
+            clock.shape == "number" != start.columns[-1].shape
+            and not clock.ideas & TIME_WORDS
+            and end.role != "given"
+        )
+        if is_count or (clock in start.columns and clock.position not in self.layout.ranges):
+            return -20.0
+        lengths = _lengths(start, end)
+        known = lengths[np.isfinite(lengths)]
+        if not len(known):
+            return end.score + 2.1 * (end.role == "end")
+        is_named = end.role in ("end", "given")
+        follows = float(np.mean((known >= 0) & ((known < 90 * DAY) | is_named)))
+        if not is_named and (follows < 0.9 or not np.median(known) > 0):
+            return -20.0
+        # Any time of day follows any other if it may be on the next day, but most outages take under twelve hours.
+        is_too_long = bool(np.isnan(end.days).all()) and np.median(known) > DAY / 2
+        # A few rows cannot outweigh a heading.
+        return (
+            end.score
+            + min(len(known), 8) * (follows - 1)
+            - is_too_long
+            + 3 * self._agrees_with_a_duration(lengths)
+        )
+
+    def choose(self) -> None:
+        starts, ends = self._candidates(START), self._candidates(END)
+        pairs = sorted(
+            (
+                (start.score + self._fit(start, end), start, end)
+                for start in starts
+                if start.score > -3
+                for end in (None, *ends)
+            ),
+            key=lambda pair: -pair[0],
+        )
+        if not pairs:
+            return
+        best, start, end = pairs[0]
+        rivals = [(each, other) for score, each, other in pairs[1:] if score > best - CLOSE]
+        is_proved = end is not None and self._agrees_with_a_duration(_lengths(start, end))
+        if START not in self.settled:
+            self.layout.columns[START] = start.positions
+            self.layout.is_guess |= start.role in ("unknown", "notice", "estimate")
+            if not is_proved:
+                self._doubt_start(
+                    start, end, [each for each, _ in rivals if each.differs_from(start)], starts
+                )
+        if END not in self.settled:
+            if end:
+                self.layout.columns[END] = end.positions
+            if not is_proved:
+                self._doubt_end(start, end, [other for each, other in rivals if each is start and other])
+
+    def _doubt_start(
+        self, start: Candidate, end: Candidate | None, rivals: list[Candidate], others: list[Candidate]
+    ) -> None:
+        used = {*start.columns, *(end.columns if end else ())}
+        clocks = [
+            each
+            for each, shape in self.shapes.items()
+            if shape in ("clock", "timestamp") and each not in used and role_of(each) in AS_START
+        ]
+        if rivals:
+            text = f"The start could be {start.described} or {rivals[0].described}. The first is used."
+        elif start.role == "estimate":
+            text = f"{start.described} is used as the start, but it is only an estimate."
+        elif start.role == "notice":
+            text = f"{start.described} is used as the start, but it may be when the outage was reported."
+        elif start.role == "unknown" and not (end and end.role == "end"):
+            text = f"{start.described} is used as the start, but its heading does not say that it is."
+        elif clocks and not (start.minutes > 0).any():
+            text = f"The start {start.described} has no time of day, and {clocks[0].described} is not used."
+        else:
+            return
+        options = [each.positions for each in (start, *rivals, *others) if each.score > -3]
+        self.layout.ask_column(START, text, *options[:4])
+
+    def _doubt_end(self, start: Candidate, end: Candidate | None, rivals: list[Candidate]) -> None:
+        unused = [
+            each
+            for each in self.shapes
+            if each not in start.columns and each.distinct > 1 and role_of(each) in AS_END
+        ]
+        if end and (differing := [each for each in rivals if each.differs_from(end)]):
+            text = f"The end could be {end.described} or {differing[0].described}. The first is used."
+            self.layout.ask_column(END, text, end.positions, *(each.positions for each in differing[:2]), [])
+        elif end and end.role != "end":
+            text = f"{end.described} is used as the end because it follows the start, but its heading does not say so."
+            self.layout.ask_column(END, text, end.positions, [])
+        elif (
+            not end
+            and not self._durations
+            and (
+                unused := [each for each in unused if self.shapes[each] != "date" or role_of(each) != "plain"]
+            )
+        ):
+            text = f"No column gives the end, so there are no durations. {unused[0].described} does not fit as one."
+            self.layout.ask_column(END, text, [], *([each.position] for each in unused[:2]))

@@ -1,0 +1,110 @@
+"""From `init` to a run: questions, their answers, the causes file, and rows that are set aside."""
+
+import json
+import os
+import pty
+import subprocess
+
+import polars as pl
+import pytest
+
+from schemas.errors import UsageError
+from schemas.project import Project
+from tasks.project.init import create_project
+from tests.support.pipeline import analyse, drop, load, make_project, publish, query
+from tests.support.servers import BIN, feederlife
+
+MESSY = "Town,Start,Reason\nOjo,2024-03-25 10:00,Gremlins\nOjo,2024-03-26 10:00,Gremlins\nIba,2024-03-27 10:00,=Wind\n"
+
+
+def edit(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), "utf-8")
+
+
+@pytest.fixture
+def sample(tmp_path):
+    (tmp_path / "sample.csv").write_text(MESSY)
+    return tmp_path / "sample.csv"
+
+
+def test_open_questions_lead_the_report_until_their_lines_are_uncommented(tmp_path, sample, page):
+    create_project(root := tmp_path / "p", "UTC", sample)
+    publish(root)
+    assert set(query(root, "from open_questions")["about"]) == {"feeder", "classes"}
+    page.goto((root / "published" / "report" / "index.html").as_uri())
+    assert page.inner_text("main").startswith(
+        "Provisional until 2 questions"
+    ) and 'feeder = "Town"' in page.inner_text("#cautions")
+    for line in ('feeder = "Town"', "confirmed.classes = true"):
+        edit(root / "feederlife.toml", f"# {line}", line)
+    assert analyse(root)["open_questions"].is_empty()
+
+
+def test_init_asks_at_a_terminal(tmp_path, sample):
+    ours, theirs = pty.openpty()
+    os.write(ours, b"9\n1\n\n")
+    subprocess.run(
+        [BIN / "feederlife", "init", tmp_path / "p", "--from", sample],
+        stdin=theirs,
+        stdout=theirs,
+        check=True,
+        timeout=120,
+    )
+    assert b"stands in" in os.read(ours, 10_000)
+    source = Project.open(tmp_path / "p").settings.sources[0]
+    assert (source.columns["feeder"], source.confirmed) == ("Town", {})
+    assert (tmp_path / "p" / "feederlife.toml").read_text().count("QUESTION") == 1
+
+
+def test_a_file_with_no_start_still_gives_json_and_a_project_to_edit(tmp_path):
+    (path := tmp_path / "odd.csv").write_text("Feeder,Zq\nOjo,soon\n")
+    result = feederlife("check", path, "--json", cwd=tmp_path)
+    found = json.loads(result.stdout)
+    assert (result.returncode, found["columns"], found["rows"]["read"]) == (3, {"feeder": ["Feeder"]}, 0)
+    assert [(each["about"], each["choices"]) for each in found["questions"]] == [("started_at", ["Zq"])]
+    assert create_project(tmp_path / "p", "UTC", path, "outages").outcome.reason
+    assert '# started_at = "Zq"' in (tmp_path / "p" / "feederlife.toml").read_text()
+
+
+def test_the_causes_file_is_corrected_in_a_spreadsheet_and_keeps_up_with_the_log(tmp_path, sample):
+    create_project(root := tmp_path / "p", "UTC", sample)
+    causes = pl.read_csv(path := root / "causes.csv")
+    assert causes.select("rows", "cause", "cause_category").rows() == [
+        (2, "Gremlins", "other"),
+        (1, "'=Wind", "weather"),
+    ]
+    corrected = causes.with_columns(
+        outage_class=pl.Series(["Load shedding", "forced"]),
+        cause_category=pl.Series(["other", "vegetation"]),
+        note=pl.Series(["é", None]),
+    )
+    path.write_bytes(corrected.write_csv(separator=";").encode("cp1252"))
+    drop(root, "z.csv", "Town,Start,Reason\nIba,2024-03-28 10:00,Bird\n")
+    for _ in range(2):
+        assert sorted(
+            load(root)[1]("outages").select("cause", "outage_class", "cause_category").unique().rows()
+        ) == [
+            ("=Wind", "forced", "vegetation"),
+            ("Bird", "forced", "wildlife"),
+            ("Gremlins", "load_shedding", "supply"),
+        ]
+    assert pl.read_csv(path).select("rows", "note").rows() == [(2, "é"), (1, None), (1, None)]
+    assert load(root)[0].jobs == [] and analyse(root)["open_questions"]["about"].to_list() == ["feeder"]
+    edit(path, "Load shedding", "shed")
+    with pytest.raises(UsageError, match=r'causes.csv, row 2: unknown outage_class "shed". Did you mean'):
+        load(root)
+
+
+def test_a_later_cancellation_withdraws_a_permit_and_is_counted(tmp_path):
+    head = "Permit No,Feeder,Start,Status\n"
+    make_project(tmp_path, outages=head + "P1,A,2024-03-25 10:00,Approved\nP7,B,2024-03-26 10:00,Approved\n")
+    drop(tmp_path, "z.csv", head + "P1,A,2024-03-25 10:00,Cancelled\nP9,C,,Cancelled\nP5,C,,Cancelled\n")
+    table = load(tmp_path)[1]
+    assert table("outages")["outage_id"].to_list() == ["P7"]
+    assert table("source_files").select(
+        "rows_read", "rows_superseded", "rows_rejected", "rows_set_aside"
+    ).rows() == [(2, 1, 0, 0), (3, 0, 3, 3)]
+    assert set(table("rejected_rows")["reason"]) == {'set aside: "Status" is "Cancelled"'}
+    assert json.loads(table("rejected_rows")["raw"][0])["Permit No"] == "P1"

@@ -1,0 +1,6 @@
+-- The commonest pairs of type and cause, with their labels.
+select count(*) as rows, outage_type, cause, outage_class, cause_category, class_rule
+from derived.outages
+group by all
+order by rows desc, outage_type, cause, outage_class, class_rule
+limit $most

@@ -1,0 +1,5 @@
+-- A row that is set aside has superseded its earlier versions by now, and is not used itself.
+insert into derived.displaced (file_key, position, fate, reason, raw, source_sheet, source_row)
+select file_key, position, 'set_aside', set_aside, raw, source_sheet, source_row
+from derived.{kind}
+where set_aside is not null

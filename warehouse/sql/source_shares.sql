@@ -1,0 +1,55 @@
+-- What shows only over all of an outage source's files. Each of these figures can raise a question.
+with rows as (
+    select
+        source,
+        count(*) as outages,
+        count(restored_at) as with_ends,
+        count(*) filter (restored_at = started_at) as without_length,
+        count(*) filter (class_rule = 'default' or ends_with(class_rule, '(likely)')) as unsure,
+        count(coalesce(outage_type, cause)) as with_words
+    from derived.outages
+    group by source
+),
+
+unsure_causes as (
+    select source, list(words order by outages desc, words)[:4] as unsure_words
+    from (
+        select source, coalesce(cause, outage_type, '(blank)') as words, count(*) as outages
+        from derived.outages
+        where class_rule = 'default' or ends_with(class_rule, '(likely)')
+        group by all
+    )
+    group by source
+),
+
+places as (
+    select source, feeder, sum(outages) - max(outages) as elsewhere, list(substation order by outages desc, substation) as names
+    from (select source, feeder, substation, count(*) as outages from derived.outages where substation is not null group by all)
+    group by all
+    having count(*) > 1
+),
+
+shared_names as (
+    select
+        source,
+        count(*) as shared_names,
+        sum(elsewhere) as elsewhere,
+        first('"' || feeder || '" is under ' || names[1] || ' and ' || names[2] order by elsewhere desc, feeder) as shared_example
+    from places
+    group by source
+),
+
+-- Exports that overlap repeat each other as a matter of course, so only repeats within one file count.
+merged as (
+    select source, sum(rows_merged) filter (not keeps_last) as merged, arg_max(mapping, load_order) as mapping
+    from derived.files
+    left join (select file_key, count(*) as rows_merged from derived.displaced where is_repeat_in_file group by all) using (file_key)
+    where is_used and kind = 'outages'
+    group by source
+)
+
+from rows
+left join unsure_causes using (source)
+left join shared_names using (source)
+left join merged using (source)
+order by source
