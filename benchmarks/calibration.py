@@ -7,9 +7,11 @@ import numpy as np
 import polars as pl
 
 import feederlife
+from benchmarks import weather
 from tasks.report.text import as_markdown
 
 SAMPLES = 20_000
+WEATHER_RUNS = 40
 SIZES = (8, 15, 30, 80, 200, 1000)
 # Distribution, its true parameters, and how to draw from it.
 MODELS = {
@@ -71,6 +73,13 @@ def main() -> None:
         )
         print(f"\n{title}\n\n{as_markdown(rows)}", flush=True)
 
+    study = list(weather.false_alarms_and_power(WEATHER_RUNS))
+    if weather.BC_HYDRO.exists():
+        study += [
+            (f"BC Hydro forecasts: {name}", f"{value:.3f}")
+            for name, value in weather.bc_hydro_backtest().items()
+        ]
+    print(as_markdown(pl.DataFrame(study, schema=["Study", "Measured"], orient="row")), flush=True)
     fits = {model: [fit_calibration(model, n, SAMPLES) for n in SIZES] for model in MODELS}
     table(
         "Rejected by the 5% Anderson-Darling test, %",

@@ -7,7 +7,7 @@ from feederlife.core.markov import MarkovChain, discrete_remaining_life
 from feederlife.distributions.fitting import fit_distributions
 from feederlife.indices.major_events import major_event_days
 from feederlife.network.load_points import network_reliability
-from feederlife.outage_frames import failure_forecasts, feeder_reliability, forecast_backtests
+from feederlife.outage_frames import failure_forecasts, feeder_reliability, forecast_backtests, trend_findings
 from feederlife.statistics.bartlett import exponential_tests
 from feederlife.statistics.curves import reliability_curves
 from feederlife.statistics.growth import growth_models
@@ -32,5 +32,6 @@ __all__ = [
     "network_reliability",
     "reliability_curves",
     "thesis_formula_life",
+    "trend_findings",
     "trend_tests",
 ]

@@ -1,32 +1,41 @@
-"""Availability and forecasts straight from a caller's frame of outages.
+"""Availability, findings and forecasts straight from a caller's frame of outages.
 
-`outages` has `feeder` and `started_at`, and may have `restored_at`, `outage_class` (else forced) and
-`outage_id`. Days are counted in the time zone of `started_at`, from `start` to the end of `as_of`.
-`feeders` adds those that never failed, and may give `length_km`, `line_type` and `in_service_from`.
+`outages` has `feeder` and `started_at`. It may have `restored_at`, `outage_class` (else forced), `outage_id`,
+`cause_category`, `component`, `load_point` and `customers_interrupted`. A silence too long to be luck is left out.
+Days are counted in the time zone of `started_at`, from `start` to the end of `as_of`.
+`feeders` adds those that never failed, and may give `substation`, `customers_served`, `length_km`, `line_type`,
+`in_service_from` and `out_of_service_from`.
 """
 
 from datetime import date, timedelta
 
 import polars as pl
 
-from feederlife.core.groups import require_numeric
+from feederlife.core.groups import FloatArray, IntArray, require_numeric
 from feederlife.core.results import only_columns
 from feederlife.core.window import Window
-from feederlife.forecasting import forecasts
+from feederlife.findings.changes import quiet_ends
+from feederlife.findings.findings import find_trends
+from feederlife.findings.wording import with_words
+from feederlife.forecasting.forecasts import Forecaster
 from feederlife.forecasting.pooling import Blocks
+from feederlife.log.counts import WEEK, DailyCounts, daily_failures, feeder_weeks
+from feederlife.log.energised import energised_hours, whole_feeder_outages
 from feederlife.log.failures import find_failures
-from feederlife.log.outage_log import CLASSES, Fleet, OutageLog, in_service_by
+from feederlife.log.observed import silent_days
+from feederlife.log.outage_log import CLASSES, Fleet, OutageLog, in_service_by, out_of_service_after
 from feederlife.statistics import availability
 
 MOMENTARY = timedelta(minutes=5)
 ID_REUSE_DAYS = 21
 FEEDER_COLUMNS = {
     **dict.fromkeys(("feeder", "substation", "line_type"), pl.String),
-    "length_km": pl.Float64,
-    "in_service_from": pl.Date,
+    **dict.fromkeys(("length_km", "customers_served"), pl.Float64),
+    **dict.fromkeys(("in_service_from", "out_of_service_from"), pl.Date),
 }
 TEXT_COLUMNS = dict.fromkeys(
-    ("feeder", "outage_class", "outage_id", "cause", "component", "asset_id"), pl.String
+    ("feeder", "outage_class", "outage_id", "cause", "cause_category", "component", "asset_id", "load_point"),
+    pl.String,
 )
 
 
@@ -38,7 +47,10 @@ def _failures(
     if not isinstance(times, pl.Datetime) or as_of < start:
         raise ValueError("`started_at` must be a Datetime column, and `as_of` no earlier than `start`.")
     c = pl.col
-    rows = only_columns(outages, {**TEXT_COLUMNS, "started_at": times, "restored_at": times}).with_columns(
+    rows = only_columns(
+        outages,
+        {**TEXT_COLUMNS, "started_at": times, "restored_at": times, "customers_interrupted": pl.Float64},
+    ).with_columns(
         c("outage_class").fill_null("forced"),
         is_momentary=(c("restored_at") - c("started_at") <= MOMENTARY).fill_null(False),
     )
@@ -52,16 +64,56 @@ def _failures(
         raise ValueError(
             f"Row {wrong[0]} needs a feeder, a start, no end before it, and a class from {CLASSES}."
         )
-    logged = rows.group_by("feeder").agg(first_logged_on=c("started_at").min().dt.date())
+    logged = rows.group_by("feeder").agg(
+        first_logged_on=c("started_at").min().dt.date(), last_logged_on=c("started_at").max().dt.date()
+    )
     listed = only_columns(pl.DataFrame() if feeders is None else feeders, FEEDER_COLUMNS).unique(
         "feeder", keep="last"
     )
     known = listed.join(logged, on="feeder", how="full", coalesce=True).with_columns(
-        in_service_by("first_logged_on")
+        in_service_by("first_logged_on"), out_of_service_after("last_logged_on"), log=0
     )
-    fleet = Fleet(Window(start, as_of, times.time_zone or "UTC"), known.sort("feeder"))
+    window = Window(start, as_of, times.time_zone or "UTC")
+    is_busy = pl.date_range(start, as_of, eager=True).is_in(rows["started_at"].dt.date().implode()).to_numpy()
+    fleet = Fleet(window, known.sort("feeder"), silent_days(is_busy)[None])
     log = OutageLog.build(fleet, rows.with_row_index("ordinal"))
     return log, find_failures(log, ID_REUSE_DAYS)
+
+
+def _energised(log: OutageLog, edges: IntArray) -> FloatArray:
+    served = log.fleet.feeders["customers_served"].gather(log.rows["code"]).to_numpy()
+    return energised_hours(log, whole_feeder_outages(log, served), edges)
+
+
+def _counts(log: OutageLog, failures: pl.DataFrame) -> DailyCounts:
+    return DailyCounts.of(log.fleet, daily_failures(log.fleet, failures))
+
+
+def _forecaster(log: OutageLog, failures: pl.DataFrame) -> Forecaster:
+    return Forecaster(log.fleet, Blocks.count(_counts(log, failures)))
+
+
+def trend_findings(
+    outages: pl.DataFrame, *, start: date, as_of: date, feeders: pl.DataFrame | None = None
+) -> pl.DataFrame:
+    """Whether the system, each substation and each feeder is failing more often, allowing for seasons and storms.
+
+    Args:
+        outages: The log, with the columns that this module's description lists.
+        start: The first day observed.
+        as_of: The last day observed.
+        feeders: The register, which adds substations and feeders that never failed.
+
+    Example:
+        >>> starts = [datetime(2021 + year, 1 + n % 12, 1 + n // 12) for year in range(3) for n in range(24 * 2**year)]
+        >>> log = pl.DataFrame({"feeder": "Ojo", "started_at": starts})
+        >>> found = trend_findings(log, start=date(2021, 1, 1), as_of=date(2023, 12, 31))
+        >>> found.filter(subject="Ojo", kind="long_run")["verdict"].item()
+        'deteriorating'
+    """
+    log, failures = _failures(outages, start, as_of, feeders)
+    counts, weeks = _counts(log, failures), feeder_weeks(log, _energised(log, log.window.spans_to_end(WEEK)))
+    return with_words(find_trends(counts, quiet_ends(counts, weeks)), failures, log.fleet)
 
 
 def feeder_reliability(
@@ -82,7 +134,8 @@ def feeder_reliability(
         730.0
     """
     log, failures = _failures(outages, start, as_of, feeders)
-    return availability.feeder_reliability(log.fleet, failures, availability.state_history(log))
+    energised = _energised(log, log.window.years.edges)
+    return availability.feeder_reliability(log.fleet, failures, availability.state_history(log), energised)
 
 
 def failure_forecasts(
@@ -103,7 +156,7 @@ def failure_forecasts(
         12
     """
     log, failures = _failures(outages, start, as_of, feeders)
-    return forecasts.failure_forecasts(log.fleet, Blocks.count(log.fleet, failures))
+    return _forecaster(log, failures).forecasts()
 
 
 def forecast_backtests(
@@ -124,4 +177,4 @@ def forecast_backtests(
         [3, 3, 3]
     """
     log, failures = _failures(outages, start, as_of, feeders)
-    return forecasts.forecast_backtests(log.fleet, Blocks.count(log.fleet, failures))
+    return _forecaster(log, failures).backtests()

@@ -30,7 +30,9 @@ def show_findings(project: Project, file_ids: list[str]) -> None:
         rejected = findings("rejected", file_ids=file_ids).filter(is_tonights).drop("file_id")
         show_table("rejected-rows", rejected, "No row of a new file was rejected.")
         show_table(
-            "newly-deteriorating-feeders", findings("deteriorating").filter("is_new").drop("is_new"), "None."
+            "newly-deteriorating-feeders",
+            findings("deteriorating").filter("is_new").drop("is_new", "q_value"),
+            "None.",
         )
         show_table(
             "top-of-the-worklist", findings("worklist").drop("is_placeholder"), "No asset needs action."

@@ -102,9 +102,23 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
         warning(
             "log_has_no_silent_stretch",
             "The log has no gap too long to be luck",
-            "Load the missing exports or set observation.start: a gap distorts rates and trends",
-            low=0.001,
-            high=None,
+            "Those days are left out. Load the missing exports, or list them in observation.gaps",
+        ),
+        warning(
+            "failures_are_in_the_window",
+            "No failure lies long before the rest of the log",
+            "They are left out. Correct their dates, or set observation.start",
+        ),
+        warning(
+            "feeders_are_logged_throughout",
+            "No feeder appears part-way through the log, or falls silent",
+            "If one was renamed, add that line under [aliases]. Otherwise give its "
+            "in_service_from or out_of_service_from",
+        ),
+        warning(
+            "sources_do_not_overlap",
+            "No two sources hold the same outage",
+            "They count twice. Set outages.count_once_across_sources = true",
         ),
         warning(
             "volume_is_steady",

@@ -180,6 +180,10 @@ FEEDERS = Input(
             day("valid_from", "When this row's figures began to apply"),
             "effective from, effective date, as of",
         ),
+        Field(
+            day("out_of_service_from", "When the feeder left service for good"),
+            "out of service, decommissioned, decommissioned on, retired, retired on",
+        ),
     ),
     spelling_rank=1,
 )
@@ -326,3 +330,5 @@ INPUTS: dict[str, Input] = {
     "sections": SECTIONS,
     "nodes": NODES,
 }
+# What the register says of a feeder, as against when it began to say so.
+FEEDER_FIGURES = [name for name in FEEDERS.names if name not in FEEDERS.identity]

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable
+from datetime import date
 from difflib import get_close_matches
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -70,3 +71,9 @@ def aliases(renames: dict[str, str]) -> dict[str, str]:
             name = by_key[seen[-1]]
         final[key] = name
     return final
+
+
+def span_of_days(span: tuple[date, date]) -> tuple[date, date]:
+    if span[0] > span[1]:
+        raise ValueError(f"{span[0]} is after {span[1]}. Give the first day, then the last")
+    return span

@@ -130,14 +130,24 @@ class Source(ReadOptions):
 
 class Observation(Section):
     start: date | None = setting(
-        None, "First day of the window; else the day of the first failure", ge=date(1900, 1, 1)
+        None,
+        "First day of the window; else that of the first failure, after any stray old rows",
+        ge=date(1900, 1, 1),
     )
+    gaps: list[Annotated[tuple[date, date], AfterValidator(checks.span_of_days)]] = setting(
+        [], "The first and last day of each stretch that is missing from the log"
+    )
+    detect_gaps: bool = setting(True, "Whether a silence too long to be luck is taken for such a stretch too")
 
 
 class Outages(Section):
     momentary_minutes: float = setting(5.0, "An outage no longer than this is momentary", ge=0)
     id_reuse_days: float = setting(
         21.0, "Rows of one feeder and id further apart than this are separate outages", gt=0
+    )
+    count_once_across_sources: bool = setting(
+        False,
+        "Whether a feeder's outage that several sources give with one start is taken only from the first listed",
     )
 
 
@@ -150,6 +160,9 @@ class Indices(Section):
     assume_customers: Literal["no_column", "always", "never"] = setting(
         "no_column",
         "When a row with no customer count takes its whole feeder's: in files with none, always, or never",
+    )
+    customers_served: int | None = setting(
+        None, "The utility's total, for system indices where no feeder register gives any", gt=0
     )
     cemi_interruptions: int = setting(4, "The n of CEMI-n", ge=1)
     celid_single_hours: float = setting(4.0, "CELID-s counts an interruption at least this long", gt=0)
@@ -225,7 +238,7 @@ class Quality(Section):
     stale_after_days: float = setting(
         7.0, "Warn when an outage source's newest outage is older than this", gt=0
     )
-    silent_days: int = setting(7, "Shortest stretch without outages that can raise a warning", ge=1)
+    silent_days: int = setting(7, "Shortest stretch without outages that can be taken for a gap", ge=1)
     longest_outage_days: float = setting(
         30.0, "Warn of any outage but planned work that is longer than this", gt=0
     )

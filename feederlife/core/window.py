@@ -78,6 +78,10 @@ class Window:
         is_partial = [name in (label(-1), label(self.days)) for name in labels]
         return Periods(kind, labels, np.array([*firsts, self.days]), is_partial)
 
+    def spans_to_end(self, days: int) -> IntArray:
+        """The edges of spans of this many days, the last of which ends with the window. The first may be shorter."""
+        return np.maximum(self.days - days * np.arange(-(-self.days // days), -1, -1), 0)
+
     @cached_property
     def years(self) -> Periods:
         return self._calendar("year", len("2024"))

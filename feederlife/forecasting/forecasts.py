@@ -1,21 +1,26 @@
 """Failure forecasts for every feeder, and the rolling-origin backtest that scores them."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import polars as pl
 from scipy import special, stats
 
-from feederlife.core.groups import HOURS_PER_YEAR, FloatArray
+from feederlife.core.groups import FloatArray
 from feederlife.core.results import TOO_FEW, Obstacle, judged, quiet, stacked
-from feederlife.forecasting.pooling import BLOCK_DAYS, Blocks, features, pool
+from feederlife.forecasting.pooling import BLOCK_DAYS, Blocks, PooledRates, features, pool
+from feederlife.forecasting.spread import Prediction, log_chance, negative_binomial
 from feederlife.log.outage_log import Fleet
 
 HORIZON_DAYS = (30, 90, 365)
 BACKTEST_BLOCKS = 3
 MAX_ORIGINS = 12
+MODELS = ("pooled", "own_rate", "recent_rate", "fleet_mean")
+# The half-life, in years, of the baseline that weights a feeder's own record by recency.
+RECENT_MEMORY = 1.0
 TAIL = 0.05
-TREND_SOURCES = pl.Series(["none", "fleet", "feeder"])
 FIGURES: dict[str, Any] = {
     "expected_failures": pl.Float64,
     **dict.fromkeys(("lower_90", "upper_90"), pl.Int64),
@@ -26,79 +31,136 @@ BACKTEST_COLUMNS: dict[str, Any] = {
     "model": pl.String,
     "origin": pl.Date,
     **dict.fromkeys(("horizon_days", "feeders", "failures"), pl.Int64),
-    **dict.fromkeys(("mean_squared_error", "coverage_90", "expected_failures"), pl.Float64),
+    **dict.fromkeys(("mean_squared_error", "coverage_90", "expected_failures", "log_score"), pl.Float64),
 }
 
 
-def _negative_binomial(mean: FloatArray, variance: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Size and probability for these moments. A variance equal to the mean gives the Poisson limit."""
-    probability = np.minimum(np.nan_to_num(mean / variance, nan=1.0), 1 - 1e-8)
-    return np.maximum(mean, 1e-12) * probability / (1 - probability), probability
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """An origin is the number of blocks known when a forecast is made."""
 
+    fleet: Fleet
+    blocks: Blocks
 
-@quiet
-def failure_forecasts(fleet: Fleet, blocks: Blocks) -> pl.DataFrame:
-    has_failures = blocks.counts.any()
-    model = pool(blocks, features(fleet.feeders)) if has_failures else None
-    no_history = Obstacle(
-        np.full(len(fleet), not has_failures), TOO_FEW, "no feeder has failed in the window"
-    )
-    horizons = []
-    for days in HORIZON_DAYS:
-        figures: dict[str, object] = {
-            name: pl.Series([None] * len(fleet), dtype=dtype) for name, dtype in FIGURES.items()
+    @property
+    def _now(self) -> int:
+        return self.blocks.counts.shape[1]
+
+    @cached_property
+    def _fits(self) -> dict[int, PooledRates]:
+        """Now, and at earlier origins, newest first. Each sees only what came before it."""
+        design, pasts = features(self.fleet.feeders), range(self._now - BACKTEST_BLOCKS, 0, -BACKTEST_BLOCKS)
+        origins = [self._now, *pasts[: 2 * MAX_ORIGINS]]
+        return {
+            origin: pool(past, design)
+            for origin in origins
+            if (past := self.blocks.span(0, origin)).counts.any()
         }
-        if model:
-            mean, variance = model.predict(days * 24 / HOURS_PER_YEAR)
-            counts = stats.nbinom(*_negative_binomial(mean, variance))
-            figures = {
-                "expected_failures": mean,
-                "lower_90": counts.ppf(TAIL).astype(np.int64),
-                "upper_90": counts.ppf(1 - TAIL).astype(np.int64),
-                "probability_no_failure": counts.pmf(0),
-                "own_weight": model.own_weight,
-                "dispersion": np.full(len(fleet), model.dispersion),
-                "trend_source": TREND_SOURCES.gather(model.trend_source),
-            }
-        facts = {"feeder": fleet.feeders["feeder"], "horizon_days": np.full(len(fleet), days)}
-        horizons.append(judged(facts, figures, no_history))
-    return stacked(horizons).sort("feeder", "horizon_days")
+
+    def _predict(self, model: str, origin: int, days: int, years: FloatArray) -> Prediction:
+        fit, past = self._fits[origin], self.blocks.span(0, origin)
+        if model == "pooled":
+            return Prediction(fit.yearly_rate(days) * years, fit.relative_variance, fit.dispersion)
+        memory = 0.5 ** (past.ages / (RECENT_MEMORY if model == "recent_rate" else np.inf))
+        n, observed = past.counts @ memory, past.years @ memory
+        rate = n.sum() / observed.sum() if model == "fleet_mean" else np.nan_to_num(n / observed)
+        return Prediction(rate * years, np.zeros(len(n)), fit.dispersion)
+
+    def _outcome(self, model: str, origin: int, days: int) -> tuple[Prediction, FloatArray]:
+        """The forecast and what followed, for the feeders observed both before and after the origin."""
+        future, known = (
+            self.blocks.span(origin, origin + days // BLOCK_DAYS),
+            self.blocks.years[:, :origin].sum(axis=1),
+        )
+        years = future.years.sum(axis=1)
+        mean, relative_variance, dispersion = self._predict(model, origin, days, years)
+        scored = (known > 0) & (years > 0)
+        return Prediction(mean[scored], relative_variance[scored], dispersion), future.counts.sum(axis=1)[
+            scored
+        ]
+
+    def _horizon(self, days: int) -> dict[str, object]:
+        if not self._fits:
+            return {name: pl.Series([None] * len(self.fleet), dtype=dtype) for name, dtype in FIGURES.items()}
+        fit = self._fits[self._now]
+        prediction = self._predict("pooled", self._now, days, np.full(len(self.fleet), days / 365))
+        judged_origins = [origin for origin in self._fits if origin + days // BLOCK_DAYS <= self._now][
+            :MAX_ORIGINS
+        ]
+        variance = prediction.variance(
+            [Prediction.evidence(*self._outcome("pooled", origin, days)) for origin in judged_origins]
+        )
+        counts = stats.nbinom(*negative_binomial(prediction.mean, variance))
+        return {
+            "expected_failures": prediction.mean,
+            "lower_90": counts.ppf(TAIL).astype(np.int64),
+            "upper_90": counts.ppf(1 - TAIL).astype(np.int64),
+            "probability_no_failure": counts.pmf(0),
+            "own_weight": fit.own_weight,
+            "dispersion": variance / prediction.mean,
+            "trend_source": np.where(fit.has_changed, "feeder", "fleet" if fit.course.slope else "none"),
+        }
+
+    @quiet
+    def forecasts(self) -> pl.DataFrame:
+        feeders = self.fleet.feeders
+        is_gone = (feeders["out_of_service_from"] <= self.fleet.window.day(self.fleet.window.days)).fill_null(
+            False
+        )
+        obstacles = (
+            Obstacle(np.full(feeders.height, not self._fits), TOO_FEW, "no feeder has failed in the window"),
+            Obstacle(is_gone.to_numpy(), TOO_FEW, "it is out of service"),
+        )
+        horizons = [
+            judged(
+                {"feeder": feeders["feeder"], "horizon_days": np.full(feeders.height, days)},
+                self._horizon(days),
+                *obstacles,
+            )
+            for days in HORIZON_DAYS
+        ]
+        return stacked(horizons).sort("feeder", "horizon_days")
+
+    @quiet
+    def backtests(self) -> pl.DataFrame:
+        """Scores the 90 days after each origin. The baselines' variances are learnt in the same way as ours."""
+        days, origins, rows = BACKTEST_BLOCKS * BLOCK_DAYS, sorted(self._fits)[:-1], []
+        for model in MODELS:
+            evidence: list[FloatArray] = []
+            for origin in origins:
+                prediction, actual = self._outcome(model, origin, days)
+                # A rate of zero would score infinitely badly, so it is scored as half a failure in the time observed.
+                scored = prediction._replace(
+                    mean=np.where(prediction.mean > 0, prediction.mean, 0.5 * BACKTEST_BLOCKS / origin)
+                )
+                if origin > BACKTEST_BLOCKS and origin in origins[-MAX_ORIGINS:] and len(actual):
+                    day = self.fleet.window.day(self.fleet.window.days - (self._now - origin) * BLOCK_DAYS)
+                    facts = {
+                        "model": model,
+                        "origin": day,
+                        "horizon_days": days,
+                        "feeders": len(actual),
+                        "failures": int(actual.sum()),
+                    }
+                    rows.append(
+                        facts
+                        | _scores(
+                            actual, prediction.mean, scored.mean, scored.variance(evidence[-MAX_ORIGINS:])
+                        )
+                    )
+                evidence.append(scored.evidence(actual))
+        return pl.DataFrame(rows, schema=BACKTEST_COLUMNS).sort("origin", "model")
 
 
-def _score(actual: FloatArray, mean: FloatArray, variance: FloatArray) -> dict[str, float]:
-    size, probability = _negative_binomial(mean, variance)
+def _scores(
+    actual: FloatArray, forecast: FloatArray, mean: FloatArray, variance: FloatArray
+) -> dict[str, float]:
+    size, probability = negative_binomial(mean, variance)
     at_most = special.betainc(size, actual + 1, probability)
     below = np.where(actual > 0, special.betainc(size, np.maximum(actual, 1), probability), 0)
     return {
-        "mean_squared_error": float(np.mean((actual - mean) ** 2)),
+        "mean_squared_error": float(np.mean((actual - forecast) ** 2)),
         "coverage_90": float(np.mean((at_most >= TAIL) & (below < 1 - TAIL))),
-        "expected_failures": float(mean.sum()),
+        "expected_failures": float(forecast.sum()),
+        "log_score": float(-log_chance(actual, mean, variance).mean()),
     }
-
-
-@quiet
-def forecast_backtests(fleet: Fleet, blocks: Blocks) -> pl.DataFrame:
-    """Refits at each origin on what came before it, and scores the 90 days after it against two baselines."""
-    size, design, rows = blocks.counts.shape[1], features(fleet.feeders), []
-    for origin in range(size - BACKTEST_BLOCKS, BACKTEST_BLOCKS, -BACKTEST_BLOCKS)[:MAX_ORIGINS]:
-        past, future = blocks.span(0, origin), blocks.span(origin, origin + BACKTEST_BLOCKS)
-        n, years, ahead = past.counts.sum(axis=1), past.years.sum(axis=1), future.years.sum(axis=1)
-        if not n.any():
-            continue
-        scored, actual = years > 0, future.counts.sum(axis=1)
-        own, fleet_mean = n / years * ahead, n.sum() / years.sum() * ahead
-        predictions = {
-            "pooled": pool(past, design).predict(ahead),
-            "own_rate": (own, own),
-            "fleet_mean": (fleet_mean, fleet_mean),
-        }
-        for model, (mean, variance) in predictions.items():
-            facts = {
-                "model": model,
-                "origin": fleet.window.day(fleet.window.days - (size - origin) * BLOCK_DAYS),
-                "horizon_days": BACKTEST_BLOCKS * BLOCK_DAYS,
-                "feeders": int(scored.sum()),
-                "failures": int(actual[scored].sum()),
-            }
-            rows.append(facts | _score(actual[scored], mean[scored], variance[scored]))
-    return pl.DataFrame(rows[::-1], schema=BACKTEST_COLUMNS)

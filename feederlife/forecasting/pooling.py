@@ -1,7 +1,7 @@
-"""The forecasting model: each feeder's failure rate, shrunk toward that of similar feeders.
+"""The forecast's mean: each feeder's share of the fleet, times the fleet's level in the season ahead.
 
-Counts are taken in blocks of 30 days. A feeder's rate has a gamma prior whose mean depends on its length
-and line type. Clustering inflates every count's variance by one dispersion factor.
+Counts are taken in blocks of 30 days, and older blocks count for less. A feeder's share is shrunk toward that of
+feeders of its length and line type.
 """
 
 from dataclasses import dataclass
@@ -10,71 +10,76 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from feederlife.core.groups import HOURS_PER_YEAR, FloatArray, IntArray
-from feederlife.core.window import HOUR
-from feederlife.log.outage_log import Fleet, instant
-from feederlife.statistics.trends import SIGNIFICANCE, normal_p_value, q_value
+from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray
+from feederlife.log.counts import DailyCounts
 
 BLOCK_DAYS = 30
 BLOCK_YEARS = BLOCK_DAYS * 24 / HOURS_PER_YEAR
+# The half-lives of memory, in years: for a feeder's share, for one that has plainly changed, and for the fleet's level.
+SHARE_MEMORY, CHANGED_MEMORY, LEVEL_MEMORY = 2.0, 0.25, 2.0
+LATELY_MEMORY = 0.5
+# A feeder has plainly changed if its last half year is this many standard errors from its longer record.
+CHANGE_BLOCKS, CHANGE_ERRORS = 6, 3.0
 FITTING_ROUNDS = 25
 # Feeders are never assumed to be closer than about 10% to their prior mean.
 MIN_RELATIVE_VARIANCE = 0.01
-# In a shorter record, a season looks like a trend.
-MIN_TREND_YEARS = 2.0
-MIN_TREND_FAILURES = 10
+# Seasons need more than a year, and a trend two, or each would pass for the other.
+MIN_SEASON_YEARS, MIN_TREND_YEARS = 1.0, 2.0
 FLEET_TREND_SIGNIFICANCE = 0.01
-MIN_TREND_FACTOR = 0.1
+# The prior standard deviation of each seasonal harmonic, in logs.
+SEASON_PRIOR = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Feeders by blocks, the last of which ends with the window."""
+    """Feeders by blocks, the last of which ends with the window. `years` is the time observed."""
 
     counts: FloatArray
     years: FloatArray
 
     @classmethod
-    def count(cls, fleet: Fleet, failures: pl.DataFrame) -> "Blocks":
-        size = -(-fleet.window.days // BLOCK_DAYS)
-        edges = fleet.window.midnights[
-            np.maximum(fleet.window.days - BLOCK_DAYS * np.arange(size, -1, -1), 0)
-        ]
-        starts = failures.select(instant("started_at", fleet.window)).to_series().to_numpy()
-        cell = failures["code"].to_numpy() * size + np.searchsorted(edges, starts, side="right") - 1
-        counts = np.bincount(cell, minlength=len(fleet) * size).reshape(len(fleet), size).astype(float)
-        return cls(counts, np.diff(np.maximum(edges, fleet.entries[:, None]), axis=1) / HOUR / HOURS_PER_YEAR)
+    def count(cls, daily: DailyCounts) -> "Blocks":
+        edges = daily.fleet.window.spans_to_end(BLOCK_DAYS)
+        return cls(daily.summed(edges, daily.failures), daily.fleet.observed_hours(edges) / HOURS_PER_YEAR)
 
     def span(self, first: int, stop: int) -> "Blocks":
         return Blocks(self.counts[:, first:stop], self.years[:, first:stop])
 
-    def dispersion(self) -> float:
-        """Variance over mean, from differences between neighbouring blocks, which a slow trend leaves alone."""
-        is_full = self.years[:, :-1] > 0.99 * BLOCK_YEARS
-        total = ((self.counts[:, 1:] + self.counts[:, :-1]) * is_full).sum()
-        return max(float((np.diff(self.counts, axis=1) ** 2 * is_full).sum() / total), 1.0) if total else 1.0
+    @property
+    def ages(self) -> FloatArray:
+        """Years from the middle of each block to the end."""
+        return BLOCK_YEARS * (np.arange(self.counts.shape[1], 0, -1) - 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class FleetCourse:
+    """The fleet's failures against its average: a level, two seasonal harmonics, and a change per year."""
+
+    level: float
+    harmonics: FloatArray
+    slope: float
+
+    def at(self, years_ahead: FloatArray) -> FloatArray:
+        # A straight line, unlike an exponential, cannot run away.
+        return np.maximum(self.level + self.slope * years_ahead, 0.5 * self.level) * np.exp(
+            _waves(years_ahead) @ self.harmonics
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class PooledRates:
-    """Failures per year over the record, and the share of that by which the rate changes in a year."""
-
+    # Each feeder's failures per year when the fleet is at its average, and how uncertain that is.
     rate: FloatArray
     relative_variance: FloatArray
     own_weight: FloatArray
+    has_changed: BoolArray
+    # Variance over mean in a typical feeder's blocks.
     dispersion: float
-    slope: FloatArray
-    slope_variance: FloatArray
-    years_since_centre: FloatArray
-    trend_source: IntArray  # 0 none, 1 the fleet's, 2 the feeder's own
+    course: FleetCourse
 
-    def predict(self, years: FloatArray | float) -> tuple[FloatArray, FloatArray]:
-        """The mean and variance of the number of failures in the next `years`."""
-        reach = self.years_since_centre + years / 2
-        steady = self.rate * years
-        mean = steady * np.maximum(1 + self.slope * reach, MIN_TREND_FACTOR)
-        uncertainty = mean**2 * self.relative_variance + (steady * reach) ** 2 * self.slope_variance
-        return mean, self.dispersion * mean + uncertainty
+    def yearly_rate(self, days: float) -> FloatArray:
+        """The mean failures per year over the next `days`."""
+        return self.rate * self.course.at((np.arange(60) + 0.5) / 60 * days / 365).mean()
 
 
 def features(feeders: pl.DataFrame) -> FloatArray:
@@ -112,52 +117,96 @@ def _prior(
     return np.exp(design @ coefficients), variance
 
 
-def _fleet_slope(counts: FloatArray, expected: FloatArray, time: FloatArray) -> tuple[float, float]:
-    """The fleet's relative change per year and its variance, or zeros unless it stands out from the
-    block-to-block scatter, which includes storms and seasons."""
+def _waves(years: FloatArray) -> FloatArray:
+    angle = 2 * np.pi * years
+    return np.column_stack([np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)])
+
+
+def _without_extremes(counts: FloatArray, allowance: float) -> FloatArray:
+    """One hurricane may fall in two blocks, so no block counts for much more than the third largest."""
+    if counts.shape[-1] < 6:
+        return counts
+    third = np.partition(counts, -3, axis=-1)[..., -3:-2]
+    return np.minimum(counts, 1.5 * third + allowance)
+
+
+def _fleet_course(counts: FloatArray, expected: FloatArray, ages: FloatArray) -> FleetCourse:
+    """A quasi-Poisson fit. The scatter of the blocks shrinks a season that is not clear, and tests the trend."""
     used = expected > 0
-    if used.sum() * BLOCK_YEARS < MIN_TREND_YEARS:
-        return 0.0, 0.0
-    ratio, weight = counts[used] / expected[used], expected[used]
-    centred = time[used] - np.average(time[used], weights=weight)
-    spread = (weight * centred**2).sum()
-    slope = (weight * centred * ratio).sum() / spread
-    freedom = used.sum() - 2
-    variance = max((weight * (ratio - 1 - slope * centred) ** 2).sum() / freedom, 1.0) / spread
-    is_real = 2 * special.stdtr(freedom, -abs(slope) / np.sqrt(variance)) < FLEET_TREND_SIGNIFICANCE
-    return (float(slope), float(variance)) if is_real else (0.0, 0.0)
+    counts, expected, time = counts[used], expected[used], -ages[used]
+    years, harmonics = used.sum() * BLOCK_YEARS, np.zeros(4)
+    if years >= MIN_SEASON_YEARS:
+        design = np.column_stack([np.ones(len(time)), time - time.mean(), _waves(time)])
+        penalty = np.diag([0, 1 if years >= MIN_TREND_YEARS else 400, *np.full(4, SEASON_PRIOR**-2)])
+        fit = np.zeros(design.shape[1])
+        for _ in range(FITTING_ROUNDS):
+            mean = expected * np.exp(design @ fit)
+            scatter = max(((counts - mean) ** 2 / mean).sum() / (len(time) - 4), 1.0)
+            information = (design.T * mean) @ design / scatter + penalty
+            fit += np.clip(
+                np.linalg.solve(information, design.T @ (counts - mean) / scatter - penalty @ fit), -0.5, 0.5
+            )
+        harmonics = fit[2:]
+    seasonal = expected * np.exp(_waves(time) @ harmonics)
+    memory = 0.5 ** (-time / LEVEL_MEMORY)
+    level, slope = (memory @ counts) / (memory @ seasonal), 0.0
+    if years >= MIN_TREND_YEARS:
+        error = np.sqrt(np.linalg.inv(information)[1, 1])
+        if 2 * special.stdtr(len(time) - 6, -abs(fit[1]) / error) < FLEET_TREND_SIGNIFICANCE:
+            slope = np.polyfit(time, counts / seasonal, 1, w=np.sqrt(seasonal))[0]
+            # A fall that has ended would take the line below zero. The last months show where it stopped.
+            lately = 0.5 ** (-time / LATELY_MEMORY)
+            floor = (lately @ counts + 0.5) / (lately @ seasonal)
+            level = max(level - slope * np.average(time, weights=memory * seasonal), 0.75 * floor)
+    return FleetCourse(float(level), harmonics, float(slope))
+
+
+def _dispersions(counts: FloatArray, exposure: FloatArray) -> FloatArray:
+    """Each feeder's variance over mean, from neighbouring blocks, which a lasting change leaves alone."""
+    pair, weight = counts[:, 1:] + counts[:, :-1], exposure[:, 1:] + exposure[:, :-1]
+    share = np.nan_to_num(exposure[:, 1:] / weight)
+    seen = ((counts[:, 1:] - pair * share) ** 2).sum(axis=1)
+    by_chance = (pair * share * (1 - share)).sum(axis=1)
+    typical = seen.sum() / by_chance.sum() if by_chance.sum() else 1.0
+    typical = (
+        min(typical, float(np.mean(seen[by_chance > 0] / by_chance[by_chance > 0])))
+        if by_chance.any()
+        else 1.0
+    )
+    return np.maximum((seen + 10 * typical) / (by_chance + 10), 1.0)
 
 
 def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     """Needs at least one failure in `blocks`."""
-    n, years, dispersion = blocks.counts.sum(axis=1), blocks.years.sum(axis=1), blocks.dispersion()
-    prior, prior_variance = _prior(design, n, years, dispersion)
-    shape = 1 / prior_variance + n / dispersion
-    weight = 1 / (prior_variance * prior) + years / dispersion
-    own_weight = years / dispersion / weight
+    counts = _without_extremes(blocks.counts, 3)
+    expected = np.nan_to_num(counts.sum(axis=1) / blocks.years.sum(axis=1)) @ blocks.years
+    busy = np.nan_to_num(counts.sum(axis=0) / expected)
+    counts = counts * np.nan_to_num(_without_extremes(busy, 3 / expected.max()) / busy)
+    course = _fleet_course(counts.sum(axis=0), expected, blocks.ages)
 
-    # The rate is taken as a straight line in time, which unlike an exponential cannot run away.
-    time = BLOCK_YEARS * (np.arange(-blocks.counts.shape[1], 0) + 0.5)
-    centre = np.nan_to_num(blocks.years @ time / years)
-    spread = blocks.years @ time**2 / years - centre**2
-    own_slope, own_variance = (blocks.counts @ time / n - centre) / spread, dispersion / (n * spread)
-    is_testable = (years >= MIN_TREND_YEARS) & (n >= MIN_TREND_FAILURES)
-    p_values = pl.DataFrame(
-        {"p_value": np.where(is_testable, normal_p_value(own_slope / own_variance**0.5), np.nan)}
+    # A feeder is measured against the fleet in the same block, so storms and seasons cancel.
+    exposure = blocks.years * (counts.sum(axis=0) + 5) / (expected + 5)
+    dispersions, memory = _dispersions(counts, exposure), 0.5 ** (blocks.ages / SHARE_MEMORY)
+    late, early = (
+        (np.arange(len(memory)) >= len(memory) - CHANGE_BLOCKS) * 1.0,
+        memory * (np.arange(len(memory)) < len(memory) - CHANGE_BLOCKS),
     )
-    q_values = p_values.fill_nan(None).with_columns(family=0).select(q_value(["family"]).fill_null(1))
-    has_own = q_values.to_series().to_numpy() < SIGNIFICANCE
-    steady_rate = np.where(has_own, 0, np.nan_to_num(n / years))
-    slope, slope_variance = _fleet_slope(
-        blocks.counts[~has_own].sum(axis=0), steady_rate @ blocks.years, time
+    ratio = (exposure @ late) / (exposure @ early)
+    # Square roots give a count the same variance whatever its size.
+    step = 2 * (np.sqrt(counts @ late + 0.375) - np.sqrt(ratio * (counts @ early) + 0.375))
+    has_changed = np.abs(step) > CHANGE_ERRORS * np.sqrt(dispersions * (1 + ratio))
+    n, years = (
+        np.where(has_changed, each @ 0.5 ** (blocks.ages / CHANGED_MEMORY), each @ memory)
+        for each in (counts, exposure)
     )
-    return PooledRates(
-        rate=shape / weight,
-        relative_variance=1 / shape + (1 - own_weight) ** 2 * dispersion / n.sum(),
-        own_weight=own_weight,
-        dispersion=dispersion,
-        slope=np.where(has_own, own_slope, slope),
-        slope_variance=np.where(has_own, own_variance, slope_variance),
-        years_since_centre=-centre,
-        trend_source=np.where(has_own, 2, int(slope != 0)),
-    )
+    # Weights below 1 lower the variance of a sum faster than its mean.
+    dispersion = float(np.median(dispersions))
+    noise = dispersion * float((memory**2).sum() / memory.sum())
+    prior, prior_variance = _prior(design, n, years, noise)
+    shape, weight = 1 / prior_variance + n / noise, 1 / (prior_variance * prior) + years / noise
+    own_weight = years / noise / weight
+    uncertainty = 1 / shape + (1 - own_weight) ** 2 * noise / n.sum()
+    # The course carries the fleet's level, so the rates are only shares of its average.
+    rate, seen = shape / weight, blocks.years.sum(axis=1)
+    rate *= counts.sum() / (rate @ seen)
+    return PooledRates(rate, uncertainty, own_weight, has_changed, dispersion, course)

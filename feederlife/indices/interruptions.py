@@ -37,6 +37,13 @@ def interruptions(log: OutageLog, register: Register, options: IndexOptions) -> 
     rows = rows.with_columns(customers=pl.when("is_assumed").then(assumed).otherwise("stated"))
     share = pl.when(pl.col("customers_served") > 0).then(pl.col("customers") / pl.col("customers_served"))
     return rows.with_columns(
+        # Whether the row has customers served to be divided by.
+        is_counted=pl.col("customers_served").is_not_null() | bool(register.total_customers),
+        # A feeder may carry a neighbour's customers for a while, so only twice its own is impossible.
+        is_impossible=(
+            pl.col("customers")
+            > pl.lit(register.total_customers, pl.Float64).fill_null(2 * pl.col("customers_served"))
+        ).fill_null(False),
         customer_minutes=pl.coalesce("customer_minutes", pl.col("customers") * pl.col("minutes")),
         kva=pl.coalesce("kva_interrupted", pl.when("is_assumed").then(share * pl.col("connected_kva"))),
         kw=pl.coalesce("load_kw", share.clip(upper_bound=1) * pl.col("average_load_kw")),

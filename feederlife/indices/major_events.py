@@ -3,26 +3,28 @@
 import numpy as np
 import polars as pl
 
-from feederlife.core.groups import FloatArray
+from feederlife.core.groups import BoolArray, FloatArray
 from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
 from feederlife.core.window import Window
 from feederlife.indices.options import SCOPES
 
 HISTORY_YEARS = 5
+# The log needs this many earlier days with any SAIDI, from this many observed, for a threshold.
+FEWEST_DAYS, FEWEST_OBSERVED = 30, 180
 
 
 def daily_sums(rows: pl.DataFrame, days: int) -> FloatArray:
     """For each day, the unplanned customer-minutes, and the interruptions with and without that figure."""
     counted = rows.filter(pl.col("tier") <= SCOPES["unplanned"], ~pl.col("is_momentary"))
-    minutes = counted.select(
-        pl.when(pl.col("customers_served").is_not_null()).then("customer_minutes")
-    ).to_series()
+    minutes = counted.select(pl.when("is_counted").then("customer_minutes")).to_series()
     weights = minutes.fill_null(0), minutes.is_not_null(), minutes.is_null()
     day = counted["day"].to_numpy()
     return np.array([np.bincount(day, weight.cast(pl.Float64).to_numpy(), days) for weight in weights])
 
 
-def major_event_days(daily: pl.DataFrame, *, beta_multiple: float = 2.5) -> pl.DataFrame:
+def major_event_days(
+    daily: pl.DataFrame, *, beta_multiple: float = 2.5, fewest_days: int = 20, fewest_observed: int = 0
+) -> pl.DataFrame:
     """Adds `threshold_minutes` and `is_major_event_day`, by the 2.5 beta method of IEEE 1366.
 
     A year's threshold is exp(alpha + 2.5 beta), where alpha and beta are the mean and sample deviation of the logs
@@ -31,6 +33,8 @@ def major_event_days(daily: pl.DataFrame, *, beta_multiple: float = 2.5) -> pl.D
     Args:
         daily: One row for each day, with `day` and `saidi_minutes`.
         beta_multiple: The 2.5 of the formula.
+        fewest_days: With fewer non-zero days than this, there is no threshold.
+        fewest_observed: Nor is there with fewer days of known SAIDI than this.
 
     Example:
         >>> days = pl.date_range(date(2023, 1, 1), date(2024, 1, 1), eager=True)
@@ -41,11 +45,12 @@ def major_event_days(daily: pl.DataFrame, *, beta_multiple: float = 2.5) -> pl.D
     year = pl.col("day").dt.year()
     thresholds = []
     for current in daily.select(year.unique()).to_series():
-        history = daily.filter(
-            year.is_between(current - HISTORY_YEARS, current - 1), pl.col("saidi_minutes") > 0
-        )
-        logs = np.log(history.sort("day")["saidi_minutes"].to_numpy())
-        alpha, beta = (logs.mean(), logs.std(ddof=1)) if len(logs) > 1 else (np.nan, np.nan)
+        history = daily.filter(year.is_between(current - HISTORY_YEARS, current - 1)).sort("day")[
+            "saidi_minutes"
+        ]
+        logs = np.log(history.filter(history > 0).to_numpy())
+        is_enough = len(logs) >= max(fewest_days, 2) and history.count() >= fewest_observed
+        alpha, beta = (logs.mean(), logs.std(ddof=1)) if is_enough else (np.nan, np.nan)
         thresholds.append((current, len(logs), alpha, beta, np.exp(alpha + beta_multiple * beta)))
     schema = {"year": pl.Int32, "threshold_days": pl.Int64} | dict.fromkeys(
         ("alpha", "beta", "threshold_minutes"), pl.Float64
@@ -55,7 +60,7 @@ def major_event_days(daily: pl.DataFrame, *, beta_multiple: float = 2.5) -> pl.D
         daily.with_columns(year=year)
         .join(by_year, on="year", how="left", maintain_order="left")
         .with_columns(
-            is_major_event_day=(pl.col("saidi_minutes") > pl.col("threshold_minutes")).fill_null(False)
+            is_major_event_day=pl.col("saidi_minutes") > pl.col("threshold_minutes").fill_null(np.inf)
         )
         .drop("year")
     )
@@ -63,10 +68,10 @@ def major_event_days(daily: pl.DataFrame, *, beta_multiple: float = 2.5) -> pl.D
 
 @quiet
 def daily_saidi(
-    window: Window, sums: FloatArray, customers: FloatArray, beta_multiple: float
+    window: Window, sums: FloatArray, customers: FloatArray, is_unobserved: BoolArray, beta_multiple: float
 ) -> pl.DataFrame:
     minutes, measured, unmeasured = sums
-    saidi = np.where((measured == 0) & (unmeasured > 0), np.nan, minutes / customers)
+    saidi = np.where((measured == 0) & ((unmeasured > 0) | is_unobserved), np.nan, minutes / customers)
     daily = pl.DataFrame(
         {
             "day": pl.date_range(window.first_day, window.as_of, eager=True),
@@ -75,5 +80,20 @@ def daily_saidi(
             "unmeasured_interruptions": unmeasured.astype(np.int64),
         }
     )
-    status = pl.when(pl.col("saidi_minutes").is_null()).then(pl.lit(MISSING_INPUT)).otherwise(pl.lit(OK))
-    return major_event_days(finite(daily).with_columns(status=status), beta_multiple=beta_multiple)
+    days = major_event_days(
+        finite(daily), beta_multiple=beta_multiple, fewest_days=FEWEST_DAYS, fewest_observed=FEWEST_OBSERVED
+    )
+    is_unknown = pl.col("saidi_minutes").is_null()
+    too_little = (
+        f"too little history for a threshold: it needs {FEWEST_OBSERVED} days in earlier years, "
+        f"{FEWEST_DAYS} of them with outages"
+    )
+    return days.with_columns(
+        status=pl.when(is_unknown).then(pl.lit(MISSING_INPUT)).otherwise(pl.lit(OK)),
+        reason=pl.when(pl.lit(pl.Series(is_unobserved)))
+        .then(pl.lit("the day is missing from the log"))
+        .when(is_unknown)
+        .then(pl.lit("SAIDI needs customers served, customers cut off and durations"))
+        .when(pl.col("threshold_minutes").is_null())
+        .then(pl.lit(too_little)),
+    )

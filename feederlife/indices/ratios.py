@@ -18,6 +18,7 @@ COUNTS = (
     "assumed_loads",
     "unknown_kva",
 )
+FOR_REASONS = ("without_load_point", "unobserved_hours", "impossible_counts", "impossible_durations")
 
 
 def _measured(total: str, rows_with_it: pl.Expr, rows: str = "interruptions") -> pl.Expr:
@@ -33,8 +34,13 @@ def _reasons(rows: pl.DataFrame) -> pl.Series:
     c = pl.col
     has_customers = c("customers_served").is_not_null()
     notes = {
+        "it rests on rows that cut off far more customers than are served, so it is too high": has_customers
+        & (c("impossible_counts") > 0),
+        "it rests on rows that last over a year, so it is too high": has_customers
+        & (c("impossible_durations") > 0),
         "the feeder register gives no customers_served": ~has_customers,
-        "the log gives no customer counts": has_customers & c("saifi").is_null(),
+        "days are missing from the log, so figures are lower bounds": c("unobserved_hours") > 0,
+        "the log gives no customer counts": has_customers & c("saifi").is_null() & (c("interruptions") > 0),
         "the log gives no durations": c("saifi").is_not_null() & c("saidi_minutes").is_null(),
         "feeders missing from the register are left out": has_customers & (c("unregistered_feeders") > 0),
         "some ends or customer counts are unknown, so figures are lower bounds": c(
@@ -44,7 +50,7 @@ def _reasons(rows: pl.DataFrame) -> pl.Series:
         "whole feeders' customers are assumed": c("assumed_customers") > 0,
         "no ASAI: outages that start in the period outlast it": c("saidi_minutes").is_not_null()
         & c("asai").is_null(),
-        "no major event threshold without an earlier year": (c("major_events") == "excluded")
+        "too little history for a major event threshold": (c("major_events") == "excluded")
         & c("lacks_threshold"),
         "CAIFI, CTAIDI, CEMI and CELID need load_point": c("saifi").is_not_null()
         & (c("without_load_point") > 0),
@@ -68,10 +74,12 @@ def reliability_indices(
     sums: pl.DataFrame, first_year_with_threshold: int | None, options: IndexOptions
 ) -> pl.DataFrame:
     c = pl.col
+    # A period that was not observed at all has no index, though it has no outage either.
+    is_seen = (c("unobserved_hours") < c("hours")) | (c("interruptions") > 0)
     served, connected = c("customer_hours") / c("hours"), c("kva_hours") / c("hours")
     with_customers = c("interruptions") - c("unregistered_interruptions") - c("unknown_customers")
-    customers = pl.when(served > 0).then(_measured("customers_interrupted", with_customers))
-    minutes = pl.when(served > 0).then(_measured("customer_minutes", c("with_minutes")))
+    customers = pl.when(served > 0, is_seen).then(_measured("customers_interrupted", with_customers))
+    minutes = pl.when(served > 0, is_seen).then(_measured("customer_minutes", c("with_minutes")))
     names_points = (c("without_load_point") == 0) & customers.is_not_null()
     distinct = pl.when(names_points).then("distinct_customers")
     available = 1 - _per(minutes, c("customer_hours") * 60)
@@ -88,9 +96,9 @@ def reliability_indices(
         .select(
             *KEY,
             "period_kind",
-            "is_partial",
+            c("is_partial") | (c("unobserved_hours") > 0),
             "hours",
-            "without_load_point",
+            *FOR_REASONS,
             c(COUNTS).cast(pl.Int64),
             lacks_threshold=(year < first_year_with_threshold).fill_null(False)
             if first_year_with_threshold
@@ -122,5 +130,5 @@ def reliability_indices(
     is_complete = c("saifi").is_not_null() & c("saidi_minutes").is_not_null()
     status = pl.when(is_complete).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT))
     return finite(
-        rows.with_columns(status=status, reason=_reasons(rows)).drop("lacks_threshold", "without_load_point")
+        rows.with_columns(status=status, reason=_reasons(rows)).drop("lacks_threshold", *FOR_REASONS)
     )

@@ -21,12 +21,17 @@ class Register:
     first_day: IntArray
     stop_day: IntArray
     figures: dict[str, FloatArray]
+    # The utility's own total. It is used, for the system alone, where the register gives no customers at all.
+    total_customers: float | None
 
     @classmethod
-    def build(cls, fleet: Fleet, rows: pl.DataFrame) -> "Register":
+    def build(cls, fleet: Fleet, rows: pl.DataFrame, total_customers: float | None = None) -> "Register":
         """A blank figure keeps its earlier value, and a feeder's first figures also hold before their date."""
-        days = fleet.window.days
-        feeders = fleet.feeders.select("feeder").with_row_index("code").with_columns(entry=fleet.first_days)
+        feeders = (
+            fleet.feeders.select("feeder")
+            .with_row_index("code")
+            .with_columns(entry=fleet.first_days, exit=fleet.stop_days)
+        )
         spans = (
             feeders.join(rows.select("feeder", "valid_from", *FIGURES), on="feeder", how="left")
             .sort("code", "valid_from", nulls_last=False)
@@ -34,14 +39,21 @@ class Register:
                 pl.col(FIGURES).cast(pl.Float64).forward_fill().backward_fill().over("code"),
                 first_day=pl.when(pl.col("code").is_first_distinct())
                 .then("entry")
-                .otherwise(day_number("valid_from", fleet.window).clip(pl.col("entry"), days)),
+                .otherwise(day_number("valid_from", fleet.window).clip(pl.col("entry"), pl.col("exit"))),
             )
-            .with_columns(stop_day=pl.col("first_day").shift(-1).over("code").fill_null(days))
+            .with_columns(stop_day=pl.col("first_day").shift(-1).over("code").fill_null(pl.col("exit")))
         )
         code, first_day, stop_day = (
             spans[name].cast(pl.Int64).to_numpy() for name in ("code", "first_day", "stop_day")
         )
-        return cls(fleet, code, first_day, stop_day, {name: spans[name].to_numpy() for name in FIGURES})
+        return cls(
+            fleet,
+            code,
+            first_day,
+            stop_day,
+            {name: spans[name].to_numpy() for name in FIGURES},
+            None if rows["customers_served"].count() else total_customers,
+        )
 
     def on(self, code: IntArray, day: IntArray) -> dict[str, FloatArray]:
         stride = self.fleet.window.days + 1
@@ -55,6 +67,8 @@ class Register:
         return np.add.reduceat(amounts, np.flatnonzero(np.diff(self.code, prepend=-1)), axis=0)
 
     def daily_customers(self) -> FloatArray:
+        if self.total_customers:
+            return np.full(self.fleet.window.days, float(self.total_customers))
         customers, size = np.nan_to_num(self.figures["customers_served"]), self.fleet.window.days + 1
         changes = np.bincount(self.first_day, customers, size) - np.bincount(self.stop_day, customers, size)
         return np.cumsum(changes)[:-1]

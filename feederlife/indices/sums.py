@@ -16,6 +16,8 @@ from feederlife.indices.options import MAJOR_EVENTS, SCOPES, IndexOptions
 from feederlife.indices.register import Register
 
 KEY = ("level", "subject", "period", "scope", "major_events")
+# No customer is without supply for a year: the end is mistyped.
+LONGEST_MINUTES = 365 * 1440
 CELLS = len(SCOPES) * len(MAJOR_EVENTS)
 # Each scope's sums include those of the narrower scopes, and "included" includes "excluded".
 NESTING = np.kron(np.triu(np.ones((len(SCOPES), len(SCOPES)))), np.triu(np.ones((2, 2))))
@@ -28,7 +30,7 @@ def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
     rows = rows.with_columns(
         event_customers=nothing.scatter(rows["row"].search_sorted(events["row"]), events["customers"])
     )
-    sustained, registered = ~pl.col("is_momentary"), pl.col("customers_served").is_not_null()
+    sustained, registered = ~pl.col("is_momentary"), pl.col("is_counted")
     counted, momentary = sustained & registered, ~sustained & registered
     rated = sustained & pl.col("connected_kva").is_not_null()
     energy, kva_minutes = pl.col("kw") * pl.col("minutes") / 60, pl.col("kva") * pl.col("minutes")
@@ -43,6 +45,8 @@ def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
         "unknown_loads": (sustained, energy.is_null()),
         "assumed_loads": (sustained, energy.is_not_null() & pl.col("load_kw").is_null()),
         "unknown_kva": (sustained, ~rated | pl.col("kva").is_null()),
+        "impossible_counts": (counted, pl.col("is_impossible")),
+        "impossible_durations": (counted, pl.col("minutes") > LONGEST_MINUTES),
         "with_minutes": (counted, pl.col("customer_minutes").is_not_null()),
         "with_kva_minutes": (rated, kva_minutes.is_not_null()),
         "with_momentary_customers": (momentary, pl.col("customers").is_not_null()),
@@ -69,7 +73,8 @@ def _distinct(rows: pl.DataFrame, periods: Periods, options: IndexOptions) -> pl
     """The distinct-customer measures of each load point, period and `cell`."""
     named = rows.filter(
         ~pl.col("is_momentary"),
-        *(pl.col(c).is_not_null() for c in ("load_point", "customers", "customers_served")),
+        "is_counted",
+        *(pl.col(c).is_not_null() for c in ("load_point", "customers")),
     )
     named = named.select(
         "code",
@@ -143,6 +148,7 @@ class _Summer:
         )
         by_feeder: dict[str, tuple[np.ufunc, FloatArray]] = {
             "hours": (np.maximum, hours),
+            "unobserved_hours": (np.maximum, hours - self.register.fleet.observed_hours(self.periods.edges)),
             "customer_hours": (np.add, np.nan_to_num(customer_hours)),
             "kva_hours": (np.add, np.nan_to_num(self.register.hours_of("connected_kva", self.periods))),
             "unregistered_feeders": (np.add, (np.isnan(customer_hours) & (hours > 0)).astype(float)),
@@ -197,5 +203,14 @@ def add_sums(parts: pl.DataFrame) -> pl.DataFrame:
     key = (*KEY, "period_kind", "is_partial")
     # A running total fixes the order of addition, so the last digit is the same on every run.
     return parts.group_by(key, maintain_order=True).agg(
-        pl.exclude("hours").cum_sum().last(), pl.col("hours").max()
+        pl.exclude("hours", "unobserved_hours").cum_sum().last(), pl.col("hours", "unobserved_hours").max()
+    )
+
+
+def with_total_customers(system_sums: pl.DataFrame, total: float | None) -> pl.DataFrame:
+    """Where only the utility's total is known, every feeder counts toward the system's indices."""
+    return (
+        system_sums.with_columns(customer_hours=total * pl.col("hours"), unregistered_feeders=0.0)
+        if total
+        else system_sums
     )

@@ -36,7 +36,7 @@ def _failure_numbers(rows: pl.DataFrame, id_reuse_days: float) -> IntArray:
 
 def find_failures(log: OutageLog, id_reuse_days: float) -> pl.DataFrame:
     """The failures in the window, in the log's order. `row` is the position of each one's first log row."""
-    described = ("cause", "component", "asset_id", "outage_id")
+    described = ("cause", "cause_category", "component", "asset_id", "outage_id")
     first = ("row", "code", "feeder", "started_at", "start", "day")
     is_failure = (pl.col("outage_class") == "forced") & ~pl.col("is_momentary")
     rows = log.rows.with_row_index("row").select(

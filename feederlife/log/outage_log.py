@@ -1,13 +1,13 @@
 """The outages of a set of feeders, arranged once for all the analyses that follow."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from feederlife.core.groups import FloatArray, IntArray
+from feederlife.core.groups import BoolArray, FloatArray, IntArray
 from feederlife.core.window import HOUR, Periods, Window
 
 # Where outages of several classes overlap, the earlier class here takes the time.
@@ -47,6 +47,13 @@ def in_service_by(first_outage_day: str) -> pl.Expr:
     return pl.col("in_service_from").clip(upper_bound=pl.col(first_outage_day).fill_null(date.max))
 
 
+def out_of_service_after(last_outage_day: str) -> pl.Expr:
+    """Nor can it have left service before its last outage."""
+    return pl.col("out_of_service_from").clip(
+        lower_bound=(pl.col(last_outage_day) + timedelta(days=1)).fill_null(date.min)
+    )
+
+
 def added_time(*within: str) -> pl.Expr:
     """What each row adds to the union of its group's intervals. Rows must be in order of start."""
     covered_to = pl.col("end").fill_null(pl.col("start")).cum_max().shift().over(within)
@@ -55,10 +62,15 @@ def added_time(*within: str) -> pl.Expr:
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """`feeders` has a row for each known feeder: feeder, substation, in_service_from, length_km, line_type."""
+    """The feeders, and the time for which each was observed.
+
+    `feeders` has a row for each: feeder, substation, in_service_from, out_of_service_from, length_km, line_type, and
+    `log`, its row in `unobserved`. That has a column for each day, and marks the days missing from each separate log.
+    """
 
     window: Window
     feeders: pl.DataFrame
+    unobserved: BoolArray
 
     def __len__(self) -> int:
         return self.feeders.height
@@ -68,6 +80,36 @@ class Fleet:
         """The day of the window from which each feeder is observed."""
         day = day_number("in_service_from", self.window).fill_null(0).clip(0, self.window.days)
         return self.feeders.select(day).to_series().to_numpy()
+
+    @cached_property
+    def stop_days(self) -> IntArray:
+        """The day of the window from which each feeder is no longer observed."""
+        day = day_number("out_of_service_from", self.window).fill_null(self.window.days)
+        return np.clip(self.feeders.select(day).to_series().to_numpy(), self.first_days, self.window.days)
+
+    @cached_property
+    def logs(self) -> IntArray:
+        return self.feeders["log"].to_numpy()
+
+    @cached_property
+    def observed_clock(self) -> IntArray:
+        """Logs by midnights: the time observed until then."""
+        lengths = np.diff(self.window.midnights) * ~self.unobserved
+        return np.pad(lengths.cumsum(axis=1), ((0, 0), (1, 0)))
+
+    def time_observed(self, code: IntArray, instants: IntArray) -> IntArray:
+        """The instants on their feeders' observed clock, which stands still in a gap and after a feeder's last day."""
+        midnights = self.window.midnights
+        instants = np.clip(instants, midnights[self.first_days][code], midnights[self.stop_days][code])
+        if not self.unobserved.any():
+            return instants
+        day = np.minimum(np.searchsorted(midnights, instants, side="right") - 1, self.window.days - 1)
+        return self.observed_clock[self.logs[code], day] + (instants - midnights[day]) * self.is_observed(
+            code, day
+        )
+
+    def is_observed(self, code: IntArray, day: IntArray) -> BoolArray:
+        return ~self.unobserved[self.logs[code], day]
 
     @property
     def entries(self) -> IntArray:
@@ -84,10 +126,16 @@ class Fleet:
         distinct = names.drop_nulls().unique().sort().alias("subject")
         return distinct, names.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64).fill_null(-1).to_numpy()
 
+    def _in_service(self, edges: IntArray) -> IntArray:
+        return np.clip(edges, self.first_days[:, None], self.stop_days[:, None])
+
     def hours_in(self, periods: Periods) -> FloatArray:
-        """Feeders by periods: the hours for which each was observed."""
-        edges = self.window.midnights[periods.edges]
-        return np.diff(np.maximum(edges, self.entries[:, None]), axis=1) / HOUR
+        """Feeders by periods: the hours for which each was in service."""
+        return np.diff(self.window.midnights[self._in_service(periods.edges)], axis=1) / HOUR
+
+    def observed_hours(self, edges: IntArray) -> FloatArray:
+        """Feeders by the spans between these days: the hours for which each was in service and its log was kept."""
+        return np.diff(self.observed_clock[self.logs[:, None], self._in_service(edges)], axis=1) / HOUR
 
 
 @dataclass(frozen=True, eq=False)

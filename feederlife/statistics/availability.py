@@ -39,7 +39,7 @@ def _points(log: OutageLog) -> IntArray:
     code, tier = rows["code"].to_numpy(), rows["tier"].to_numpy()
 
     def packed(feeder: IntArray, instants: IntArray, action: IntArray | int) -> IntArray:
-        inside = np.clip(instants, fleet.entries[feeder], window.midnights[-1])
+        inside = fleet.time_observed(feeder, instants)
         return (
             ((feeder << SECOND_BITS) | ((inside + SECOND // 2) // SECOND)) << ACTION_BITS | action
         ).ravel()
@@ -66,8 +66,10 @@ def state_history(log: OutageLog) -> StateHistory:
     code, seconds = moment >> SECOND_BITS, np.diff(moment)
     lasts = np.flatnonzero((seconds > 0) & (code[1:] == code[:-1]))
     code, state, seconds = code[lasts], state[lasts].astype(np.int64), seconds[lasts]
-    edges = log.window.midnights[years.edges] // SECOND
-    year = np.searchsorted(edges, moment[lasts] & (2**SECOND_BITS - 1), side="right") - 1
+    edges = (np.arange(feeders)[:, None] << SECOND_BITS) | log.fleet.observed_clock[:, years.edges[:-1]][
+        log.fleet.logs
+    ] // SECOND
+    year = np.searchsorted(edges.ravel(), moment[lasts], side="right") - 1 - code * len(years)
     hours = (
         np.bincount((code * len(years) + year) * size + state, seconds, feeders * len(years) * size) / 3600
     )
@@ -112,8 +114,10 @@ def feeder_states(fleet: Fleet, history: StateHistory) -> pl.DataFrame:
 
 
 @quiet
-def feeder_reliability(fleet: Fleet, failures: pl.DataFrame, history: StateHistory) -> pl.DataFrame:
-    """Rates and the two-state model, for each year and for the whole window."""
+def feeder_reliability(
+    fleet: Fleet, failures: pl.DataFrame, history: StateHistory, energised: FloatArray
+) -> pl.DataFrame:
+    """Rates and the two-state model, for each year and for the whole window. `energised` is hours, feeders by years."""
     years = fleet.window.years
     cell = failures["code"].to_numpy() * len(years) + years.of_day(failures["day"].to_numpy())
 
@@ -126,9 +130,11 @@ def feeder_reliability(fleet: Fleet, failures: pl.DataFrame, history: StateHisto
 
     repair = failures["repair_hours"]
     known, unknown = total(repair.is_not_null()), total(repair.is_null())
-    count, observed = known + unknown, with_total(fleet.hours_in(years))
+    observed, in_service = with_total(fleet.observed_hours(years.edges)), with_total(fleet.hours_in(years))
+    # A failure within a declared gap is listed, but is no part of any rate.
+    count = total(pl.Series(fleet.is_observed(failures["code"].to_numpy(), failures["day"].to_numpy())))
     in_state = [with_total(history.hours[:, :, state]) for state in range(len(STATES))]
-    has_no_ends = (count > 0) & (known == 0)
+    has_no_ends = (unknown > 0) & (known == 0)
     span = np.where(has_no_ends, np.nan, observed)
     lower, upper = poisson_bounds(count)
     labels = ["all", *years.labels]
@@ -137,34 +143,40 @@ def feeder_reliability(fleet: Fleet, failures: pl.DataFrame, history: StateHisto
             "feeder": fleet.feeders["feeder"].gather(np.repeat(np.arange(len(fleet)), len(labels))),
             "period": pl.Series(labels).gather(np.tile(np.arange(len(labels)), len(fleet))),
             "observed_hours": observed,
-            "failures": count.astype(np.int64),
+            "failures": (known + unknown).astype(np.int64),
             "unknown_ends": unknown.astype(np.int64),
             "failures_per_year": count / observed * HOURS_PER_YEAR,
             "failures_per_year_lower": lower / observed * HOURS_PER_YEAR,
             "failures_per_year_upper": upper / observed * HOURS_PER_YEAR,
-            "failures_per_energised_year": count / in_state[UP] * HOURS_PER_YEAR,
+            "failures_per_energised_year": count / with_total(energised) * HOURS_PER_YEAR,
             "mtbf_hours": observed / count,
             "mttr_hours": total(repair.fill_null(0)) / known,
             "downtime_hours": np.where(has_no_ends, np.nan, in_state[FAILED]),
-            "energised_hours": in_state[UP],
+            "energised_hours": with_total(energised),
             "availability": np.clip(1 - in_state[FAILED] / span, 0, 1),
             "forced_outage_rate": np.clip(in_state[FAILED] / span, 0, 1),
             "supply_availability": np.clip(in_state[UP] / span, 0, 1),
             "has_no_ends": has_no_ends,
+            "is_in_service": in_service > 0,
+            "has_gap": observed < in_service,
         }
     )
     is_unobserved = pl.col("observed_hours") == 0
-    rows = rows.filter(~is_unobserved | (pl.col("period") == "all")).with_columns(
+    rows = rows.filter(pl.col("is_in_service") | (pl.col("period") == "all")).with_columns(
         status=pl.when(is_unobserved)
         .then(pl.lit(TOO_FEW))
         .when("has_no_ends")
         .then(pl.lit(MISSING_INPUT))
         .otherwise(pl.lit(OK)),
-        reason=pl.when(is_unobserved)
-        .then(pl.lit("not yet in service"))
+        reason=pl.when(~pl.col("is_in_service"))
+        .then(pl.lit("not in service in the window"))
+        .when(is_unobserved)
+        .then(pl.lit("the log is missing for the whole period"))
         .when("has_no_ends")
         .then(pl.lit("no failure has a known end, so there is no downtime or availability"))
         .when(pl.col("unknown_ends") > 0)
-        .then(pl.lit("some ends are unknown, so downtime is a lower bound")),
+        .then(pl.lit("some ends are unknown, so downtime is a lower bound"))
+        .when("has_gap")
+        .then(pl.lit("days missing from the log are left out")),
     )
-    return finite(rows.drop("has_no_ends"))
+    return finite(rows.drop("has_no_ends", "is_in_service", "has_gap"))

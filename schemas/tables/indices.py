@@ -47,7 +47,7 @@ TABLES = (
             "major_events", "Whether interruptions that start on major event days count", "included excluded"
         ),
         text("period_kind", "The kind of period", "year month last_12_months"),
-        flag("is_partial", "Whether the window covers only part of the period; figures are not scaled up"),
+        flag("is_partial", "Whether the log covers only part of the period; figures are not scaled up"),
         amount("hours", "The period's time in the window and in service", "hours"),
         amount("customers_served", "Customers in the register, averaged over that time"),
         amount("customers_interrupted", "Sustained customer interruptions on registered feeders"),
@@ -96,12 +96,14 @@ TABLES = (
             "unmeasured_interruptions",
             "Interruptions left out for want of an end, a count or a register entry",
         ),
-        amount("threshold_minutes", "exp(alpha + 2.5 beta); NULL with no earlier year", "minutes"),
+        amount("threshold_minutes", "exp(alpha + 2.5 beta); NULL with too little history", "minutes"),
         number("alpha", "Mean log of the non-zero days in up to five previous years"),
         amount("beta", "Their sample standard deviation"),
         count("threshold_days", "How many such days there are"),
-        flag("is_major_event_day", "Whether the day is strictly above the threshold"),
-        STATUS[0],
+        flag(
+            "is_major_event_day", "Whether the day is strictly above the threshold; NULL if it has no SAIDI"
+        ),
+        *STATUS,
     ),
     table(
         "outage_breakdown",

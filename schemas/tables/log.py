@@ -15,7 +15,7 @@ from schemas.columns import (
     table,
     text,
 )
-from schemas.inputs import FEEDERS, INPUTS, OUTAGES
+from schemas.inputs import FEEDER_FIGURES, FEEDERS, INPUTS, OUTAGES
 
 SOURCE = text("source", "The source's name in the settings")
 KIND = text("kind", "The kind of input", " ".join(INPUTS))
@@ -51,10 +51,11 @@ TABLES = (
         "feeder",
         "feeder",
         FEEDER,
-        *(field.column for field in FEEDERS.fields[1:-1]),
+        *(FEEDERS[name].column for name in FEEDER_FIGURES[:-1]),
         flag("is_registered", "Whether the feeder register lists it"),
         count("log_rows", "Its rows in outages"),
         text("similar_feeder", "A better-known feeder of which this name may be a misspelling"),
+        FEEDERS["out_of_service_from"].column,
         covers=Coverage("feeders", "feeder"),
     ),
     table(
@@ -99,6 +100,21 @@ TABLES = (
         count(
             "rows_set_aside",
             "Those of rows_rejected that are sound but did not happen, such as cancelled permits",
+        ),
+    ),
+    table(
+        "unobserved_periods",
+        "Days that are missing from the log, and are left out of rates, findings and forecasts",
+        "gap in a log",
+        "sources first_day",
+        text("sources", "The sources of that log. Those that share a feeder are one log"),
+        day("first_day", "The first day missing"),
+        day("last_day", "The last day missing"),
+        count("days", "How many they are"),
+        text(
+            "basis",
+            "Whether observation.gaps lists it, or its silence was too long to be luck",
+            "declared detected",
         ),
     ),
     table(
@@ -154,6 +170,6 @@ TABLES = (
         text(
             "measure", "The figure's name; indices are unplanned, over the last 12 months, with major events"
         ),
-        number("value", "The figure; is_deteriorating is 1, and is listed only where it holds"),
+        number("value", "The figure; is_deteriorating is 1, and is listed only where trend_findings says so"),
     ),
 )

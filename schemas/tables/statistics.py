@@ -1,6 +1,7 @@
 """Failures, trends, fits, availability and forecasts."""
 
 from schemas.columns import (
+    CAUSE_CATEGORY,
     FEEDER,
     LEVEL,
     STATUS,
@@ -43,6 +44,7 @@ TABLES = (
         amount("repair_hours", "The union of its steps; NULL if any end is unknown", "hours"),
         *(OUTAGES[name].column for name in ("cause", "component", "asset_id", "outage_id")),
         count("log_rows", "Log rows merged into it"),
+        CAUSE_CATEGORY,
     ),
     table(
         "feeder_reliability",
@@ -51,17 +53,17 @@ TABLES = (
         "feeder period",
         FEEDER,
         text("period", "'all' for the whole window, or a year"),
-        amount("observed_hours", "The period's time in the window and in service", "hours"),
+        amount(
+            "observed_hours", "The period's time in the window and in service, less gaps in the log", "hours"
+        ),
         count("failures", "Failures that start in the period"),
         count("unknown_ends", "Those with no known end, which add no downtime"),
         *bounded(amount("failures_per_year", "Failures per 8,760 observed hours", "per year")),
-        amount(
-            "failures_per_energised_year", "Failures per 8,760 hours with no outage of any class", "per year"
-        ),
+        amount("failures_per_energised_year", "Failures per 8,760 energised hours", "per year"),
         amount("mtbf_hours", "Mean up time plus mean down time: observed hours per failure", "hours"),
         amount("mttr_hours", "Mean of the known repair times", "hours"),
         amount("downtime_hours", "The union of the failures' intervals", "hours"),
-        amount("energised_hours", "Time with no outage of any class", "hours"),
+        amount("energised_hours", "Observed time in which the whole feeder was not off", "hours"),
         fraction("availability", "Share of the time not failed"),
         fraction("forced_outage_rate", "Share of the time failed"),
         fraction("supply_availability", "Share of the time with no outage of any class"),
@@ -84,15 +86,56 @@ TABLES = (
         ),
     ),
     table(
+        "trend_findings",
+        "Whether failures per energised hour are really changing, allowing for seasons, storms and gaps in the log",
+        "subject and kind",
+        "level subject kind",
+        LEVEL,
+        SUBJECT,
+        text("kind", "A steady change over the years, or a change in the last 13 weeks", "long_run recent"),
+        text(
+            "verdict",
+            "The conclusion at q < 0.05; NULL if it cannot be told",
+            "deteriorating improving no_trend",
+        ),
+        text("finding", "The size of the change, in words"),
+        *bounded(
+            amount(
+                "rate_ratio",
+                "long_run: each year's rate over the year before. recent: failures over those expected",
+            )
+        ),
+        fraction("p_value", "Two-sided p-value"),
+        fraction(
+            "q_value",
+            "The false discovery rate among the level's subjects that moved the same way; at least p_value",
+        ),
+        text("driving_causes", "The cause categories behind a quarter or more of the change"),
+        text("driving_components", "The components behind a quarter or more of the change"),
+        amount("observed_years", "The length of the record used", "years"),
+        *STATUS,
+        covers=Coverage("feeders", "subject", "level = 'feeder' and kind = 'recent'"),
+    ),
+    table(
+        "feeder_changes",
+        "Feeders that appear in the log part-way through or fall silent, and so may be new, renamed or gone",
+        "feeder and change",
+        "feeder change",
+        FEEDER,
+        text("change", "What happened", "appeared fell_silent"),
+        day("day", "Its first or last day in the log"),
+        text("suggested_alias", "A feeder that appeared as this one fell silent, and may be its new name"),
+    ),
+    table(
         "trend_tests",
-        "Whether failures are becoming more frequent, and whether gaps are independent",
+        "The classical tests of trend and independence. Storms and seasons mislead them, so act on trend_findings",
         "subject and test",
         "level subject test",
         LEVEL,
         SUBJECT,
         text(
             "test",
-            "The test; lead with lewis_robinson",
+            "The test",
             "laplace lewis_robinson mil_hdbk_189 serial_correlation",
         ),
         FAILURES_USED,
@@ -101,9 +144,7 @@ TABLES = (
             "Laplace and Lewis-Robinson: normal, positive if worsening. MIL-HDBK-189: chi-square. Else r",
         ),
         fraction("p_value", "Two-sided p-value"),
-        fraction(
-            "q_value", "Benjamini-Hochberg, within the level and test; use it to choose subjects to act on"
-        ),
+        fraction("q_value", "Benjamini-Hochberg, within the level and test"),
         text(
             "verdict", "The conclusion at p < 0.05", "deteriorating improving no_trend correlated independent"
         ),
@@ -210,8 +251,12 @@ TABLES = (
         count("upper_90", "Its 95% point"),
         fraction("probability_no_failure", "Chance of no failure"),
         fraction("own_weight", "Weight of the feeder's own record against similar feeders'"),
-        amount("dispersion", "Variance over mean of 30-day counts; above 1 when failures cluster"),
-        text("trend_source", "Whose trend is carried forward", "none fleet feeder"),
+        amount("dispersion", "Variance over mean of this forecast, which is negative binomial"),
+        text(
+            "trend_source",
+            "fleet if its trend is carried forward; feeder if this one changed, so that its past counts for little",
+            "none fleet feeder",
+        ),
         *STATUS,
         covers=Coverage("feeders", "feeder", "horizon_days = 90"),
     ),
@@ -220,7 +265,7 @@ TABLES = (
         "How forecasts made at past origins fared",
         "model and origin",
         "model origin",
-        text("model", "Our forecast, or a baseline", "pooled own_rate fleet_mean"),
+        text("model", "Our forecast, or a baseline", "pooled own_rate recent_rate fleet_mean"),
         day("origin", "First day forecast; only earlier failures were used"),
         HORIZON,
         count("feeders", "Feeders scored"),
@@ -228,5 +273,9 @@ TABLES = (
         amount("expected_failures", "Failures forecast"),
         amount("mean_squared_error", "Mean over feeders of (failures - forecast)²"),
         fraction("coverage_90", "Share of feeders inside their 90% interval"),
+        amount(
+            "log_score",
+            "Mean over feeders of minus the log of the chance given to what happened; lower is better",
+        ),
     ),
 )

@@ -1,12 +1,13 @@
 """The analyses, in the order in which they run. This list drives the flow, the tests and the docs."""
 
-from tasks.analyse import assets, feeders, forecasts, indices, network, trends
+from tasks.analyse import assets, feeders, findings, forecasts, indices, network, trends
 from tasks.analyse.analysis import check_declarations
 
 ANALYSES = (
     indices.MAJOR_EVENT_DAYS,
     feeders.FEEDER_ANALYSIS,
     trends.FLEET_TRENDS,
+    findings.FINDINGS,
     forecasts.FORECASTS,
     indices.SYSTEM_INDICES,
     network.LOAD_POINTS,

@@ -42,15 +42,19 @@ class Given:
 
     @property
     def index_options(self) -> IndexOptions:
-        return IndexOptions(**self.settings.indices.model_dump())
+        return IndexOptions(**self.settings.indices.model_dump(exclude={"customers_served"}))
 
     @cached_property
     def fleet(self) -> Fleet:
         feeders = self.plan.tables.read(FLEET)
-        return Fleet(self.window, feeders if self.partition is None else feeders.filter(part=self.partition))
+        return Fleet(
+            self.window,
+            feeders if self.partition is None else feeders.filter(part=self.partition),
+            self.plan.unobserved,
+        )
 
     def register(self) -> Register:
-        return Register.build(self.fleet, self.inputs.read("feeders"))
+        return Register.build(self.fleet, self.inputs.read("feeders"), self.settings.indices.customers_served)
 
     def log(self, where: pl.Expr | bool = True) -> OutageLog:
         if self.partition is None:

@@ -1,9 +1,13 @@
 """Everything that needs only one partition of feeders. The partition's log is read and sorted once for all of it."""
 
+import numpy as np
 import polars as pl
 
+from feederlife.core.groups import FloatArray
 from feederlife.core.results import stacked
 from feederlife.log import subjects
+from feederlife.log.counts import WEEK, daily_failures, feeder_weeks
+from feederlife.log.energised import energised_hours, whole_feeder_outages
 from feederlife.log.failures import find_failures
 from feederlife.log.outage_log import OutageLog
 from feederlife.statistics import availability
@@ -15,13 +19,15 @@ from tasks.analyse.indices import BREAKDOWN_SUMS, INDEX_SUMS, partition_indices
 
 # A q-value needs every subject's p-value, so the tests are finished in a later step.
 TRENDS_WITHOUT_Q = "trends_without_q"
+# The counts that the findings and the forecasts are made from.
+DAILY_FAILURES, FEEDER_WEEKS = "daily_failures", "feeder_weeks"
 
 
-def _statistics(given: Given, log: OutageLog, failures: pl.DataFrame) -> Tables:
+def _statistics(given: Given, log: OutageLog, failures: pl.DataFrame, energised: FloatArray) -> Tables:
     fleet, history = log.fleet, availability.state_history(log)
     trends, growth = trends_and_growth(fleet, failures, ("feeder", "substation"))
     gap_fits = with_renewal(level_fits(fleet, failures, "feeder", "gap_hours"), trends)
-    reliability = availability.feeder_reliability(fleet, failures, history)
+    reliability = availability.feeder_reliability(fleet, failures, history, energised)
     timed = reliability.filter(period="all", status="ok")["feeder"]
     gaps = subjects.samples(fleet, failures, "feeder", "gap_hours")[1]
     significance = given.settings.statistics.bartlett_significance
@@ -39,12 +45,19 @@ def _statistics(given: Given, log: OutageLog, failures: pl.DataFrame) -> Tables:
 
 
 def analyse_feeders(given: Given) -> Tables:
-    log = given.log()
+    log, register = given.log(), given.register()
     failures = find_failures(log, given.settings.outages.id_reuse_days)
+    served = register.on(
+        log.rows["code"].to_numpy(),
+        np.maximum(log.rows["day"].to_numpy(), log.fleet.first_days[log.rows["code"]]),
+    )
+    off = whole_feeder_outages(log, served["customers_served"])
     return {
+        DAILY_FAILURES: daily_failures(log.fleet, failures),
+        FEEDER_WEEKS: feeder_weeks(log, energised_hours(log, off, log.window.spans_to_end(WEEK))),
         "failures": failures.drop("row", "code", "start", "day"),
-        **_statistics(given, log, failures),
-        **partition_indices(given, log, failures),
+        **_statistics(given, log, failures, energised_hours(log, off, log.window.years.edges)),
+        **partition_indices(given, log, failures, register),
     }
 
 
@@ -62,6 +75,8 @@ FEEDER_ANALYSIS = Analysis(
         "reliability_indices",
         "outage_breakdown",
         TRENDS_WITHOUT_Q,
+        DAILY_FAILURES,
+        FEEDER_WEEKS,
         INDEX_SUMS,
         BREAKDOWN_SUMS,
     ),

@@ -11,7 +11,8 @@ from feederlife.indices import major_events
 from feederlife.indices.breakdown import add_breakdowns, breakdown_sums, critical_components, outage_breakdown
 from feederlife.indices.interruptions import interruptions
 from feederlife.indices.ratios import reliability_indices
-from feederlife.indices.sums import add_sums, index_sums
+from feederlife.indices.register import Register
+from feederlife.indices.sums import add_sums, index_sums, with_total_customers
 from feederlife.log.outage_log import OutageLog
 from tasks.analyse.analysis import Analysis, Given, Tables
 
@@ -31,7 +32,11 @@ def find_major_event_days(given: Given) -> Tables:
     with ThreadPoolExecutor(2) as pool:
         sums = sum(pool.map(_daily_sums, partitions), np.zeros((3, given.window.days)))
     customers, beta = given.register().daily_customers(), given.index_options.major_event_beta
-    return {"daily_saidi": major_events.daily_saidi(given.window, sums, customers, beta)}
+    return {
+        "daily_saidi": major_events.daily_saidi(
+            given.window, sums, customers, np.logical_and.reduce(given.plan.unobserved), beta
+        )
+    }
 
 
 def _indices_from(given: Given, sums: pl.DataFrame) -> pl.DataFrame:
@@ -39,10 +44,9 @@ def _indices_from(given: Given, sums: pl.DataFrame) -> pl.DataFrame:
     return reliability_indices(sums, first_year, given.index_options)  # type: ignore[arg-type]
 
 
-def partition_indices(given: Given, log: OutageLog, failures: pl.DataFrame) -> Tables:
-    register = given.register()
+def partition_indices(given: Given, log: OutageLog, failures: pl.DataFrame, register: Register) -> Tables:
     rows = interruptions(log, register, given.index_options)
-    is_major = given.tables.read("daily_saidi")["is_major_event_day"].to_numpy()
+    is_major = given.tables.read("daily_saidi")["is_major_event_day"].fill_null(False).to_numpy()
     sums = index_sums(rows, register, is_major, given.index_options)
     breakdown = breakdown_sums(log.fleet, rows, failures)
     return {
@@ -54,9 +58,10 @@ def partition_indices(given: Given, log: OutageLog, failures: pl.DataFrame) -> T
 
 
 def system_indices(given: Given) -> Tables:
+    sums = with_total_customers(add_sums(given.tables.read(INDEX_SUMS)), given.register().total_customers)
     forced = given.tables.scan("outage_breakdown").filter(level="feeder", outage_class="forced").collect()
     return {
-        "reliability_indices": _indices_from(given, add_sums(given.tables.read(INDEX_SUMS))),
+        "reliability_indices": _indices_from(given, sums),
         "outage_breakdown": outage_breakdown(add_breakdowns(given.tables.read(BREAKDOWN_SUMS))),
         "critical_components": critical_components(given.fleet, forced),
     }
@@ -74,4 +79,5 @@ SYSTEM_INDICES = Analysis(
     system_indices,
     returns=("reliability_indices", "outage_breakdown", "critical_components"),
     reads=("daily_saidi", "outage_breakdown", INDEX_SUMS, BREAKDOWN_SUMS),
+    inputs=("feeders",),
 )

@@ -12,7 +12,7 @@ from warehouse.results import Results, write_parquet
 # Even a small log is split, so that a second core or worker has something to do.
 MIN_PARTITIONS = 2
 # These repeat from row to row, and are moved and written faster as categories.
-LABELS = ("feeder", "outage_class", "cause", "component")
+LABELS = ("feeder", "outage_class", "cause", "cause_category", "component")
 
 
 def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:

@@ -9,30 +9,34 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from feederlife.core.groups import BoolArray
 from feederlife.core.window import Window
-from feederlife.log.outage_log import in_service_by
+from feederlife.log.outage_log import in_service_by, out_of_service_after
 from schemas.errors import UsageError
-from schemas.inputs import FEEDERS, INPUTS
+from schemas.inputs import FEEDER_FIGURES, INPUTS
 from schemas.project import Project
+from tasks.analyse.observation import choose_window, separate_logs, unobserved_days
 from tasks.analyse.partitions import with_partitions, write_partitions
 from tasks.progress import log, plural
 from tasks.questions import open_questions, questions_table
 from tasks.read.misspellings import similar_feeders
-from warehouse.database import Connection, working_database
+from warehouse.database import working_database
 from warehouse.results import Results, write_parquet
 from warehouse.working import current_rows
 
 # Intermediate tables that the plan gives to the analyses, beside the published `feeders`.
 FLEET, LOGGED_TRANSFORMERS = "fleet", "logged_transformers"
-PLANNED_TABLES = ("feeders", "open_questions", FLEET, LOGGED_TRANSFORMERS)
+PLANNED_TABLES = ("feeders", "open_questions", "unobserved_periods", FLEET, LOGGED_TRANSFORMERS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan:
     """Where the analyses start from."""
 
     project: Project
     window: Window
+    # Logs by days, marking those that are missing.
+    unobserved: BoolArray
     # The last day of asset records to use.
     known_by: date
     # The current rows of each kind of input but the outages, which are in `partitions`.
@@ -49,37 +53,9 @@ def _folder(project: Project) -> Path:
     return project.scratch / "results"
 
 
-def _window(
-    connection: Connection, project: Project, as_of: date | None, now: datetime, today: date
-) -> Window:
-    settings = project.settings
-    first_failure, first_outage, last_outage = current_rows.summary(
-        connection, "window", settings, now=now
-    ).row(0)
-    if as_of and as_of > today:
-        raise UsageError(
-            f"--as-of {as_of} is in the future, and days not yet "
-            "lived would count as trouble-free. Give an earlier day."
-        )
-    if not (as_of or last_outage):
-        inspected = current_rows.rows_of(connection, "inspections")["inspected_on"]
-        last_outage = inspected.filter(inspected <= today).max() or today
-    last = as_of or last_outage
-    first = settings.observation.start or next(
-        day for day in (first_failure, first_outage, last) if day and day <= last
-    )
-    if first > last or (first_outage and first_outage > last):
-        start = max(first, first_outage or first)
-        raise UsageError(
-            f"the window is empty: it starts on {start}, after the "
-            f"as-of day {last}. Check observation.start and --as-of."
-        )
-    return Window(first, last, settings.timezone)
-
-
 def _feeders(register: pl.DataFrame, logged: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Each figure is the latest given by the as-of day, else the first given after it."""
-    figures = pl.col(FEEDERS.names[1:-1])
+    figures = pl.col(FEEDER_FIGURES)
     current = (
         register.sort("valid_from", nulls_last=False, maintain_order=True)
         .group_by("feeder")
@@ -98,6 +74,7 @@ def _feeders(register: pl.DataFrame, logged: pl.DataFrame, as_of: date) -> pl.Da
             pl.col("log_rows").fill_null(0),
             substation=pl.coalesce("substation", "logged_substation"),
             in_service_from=in_service_by("first_logged_on"),
+            out_of_service_from=out_of_service_after("last_logged_on"),
         )
         .sort("feeder")
     )
@@ -106,20 +83,45 @@ def _feeders(register: pl.DataFrame, logged: pl.DataFrame, as_of: date) -> pl.Da
 
 def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
     today = now.astimezone(ZoneInfo(project.settings.timezone)).date()
+    if as_of and as_of > today:
+        raise UsageError(
+            f"--as-of {as_of} is in the future, and days not yet lived would count as "
+            "trouble-free. Give an earlier day."
+        )
     folder, settings = _folder(project), project.settings
     shutil.rmtree(folder, ignore_errors=True)
     with working_database(project) as connection:
-        window = _window(connection, project, as_of, now, today)
         inputs = {kind: current_rows.rows_of(connection, kind) for kind in INPUTS if kind != "outages"}
+        busy = current_rows.summary(connection, "busy_days", settings, now=now)
+        inspected = inputs["inspections"]["inspected_on"]
+        window = choose_window(
+            busy, settings, as_of, max(inspected.filter(inspected <= today), default=today)
+        )
         logged = current_rows.summary(connection, "logged_feeders", settings, end=window.end)
         feeders = with_partitions(
             _feeders(inputs["feeders"], logged, window.as_of), settings.compute.partition_rows
         )
+        logs = separate_logs(feeders)
+        unobserved, gaps = unobserved_days(busy, logs, window, settings)
+        log_of = {source: place for place, sources in enumerate(logs) for source in sources}
+        feeders = feeders.with_columns(
+            log=pl.col("sources").list.first().replace_strict(log_of, default=0, return_dtype=pl.Int64)
+        )
         tables = {
-            "feeders": feeders.drop("logged_substation", "first_logged_on", "part"),
+            "unobserved_periods": gaps,
+            "feeders": feeders.drop(
+                "logged_substation", "first_logged_on", "last_logged_on", "sources", "log", "part"
+            ),
             "open_questions": questions_table(open_questions(connection, settings)),
             FLEET: feeders.select(
-                "feeder", "substation", "in_service_from", "length_km", "line_type", "part"
+                "feeder",
+                "substation",
+                "in_service_from",
+                "length_km",
+                "line_type",
+                "out_of_service_from",
+                "log",
+                "part",
             ),
             LOGGED_TRANSFORMERS: current_rows.summary(
                 connection, "logged_transformers", settings, end=window.end
@@ -132,5 +134,11 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         kind: (write_parquet(rows, folder / "inputs" / f"{kind}.parquet"),) for kind, rows in inputs.items()
     }
     return Plan(
-        project, window, as_of or today, Results(paths), partitions, Results.write(folder / "plan", tables)
+        project,
+        window,
+        unobserved,
+        as_of or today,
+        Results(paths),
+        partitions,
+        Results.write(folder / "plan", tables),
     )

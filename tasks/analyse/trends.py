@@ -23,7 +23,7 @@ def fleet_trends(given: Given) -> Tables:
 
 
 FLEET_TRENDS = Analysis(
-    "Test the trends",
+    "Run the classical trend tests",
     fleet_trends,
     returns=("trend_tests", "growth_models", "distribution_fits"),
     reads=("failures", TRENDS_WITHOUT_Q),

@@ -4,7 +4,6 @@ from datetime import date
 
 import polars as pl
 
-from feederlife.statistics.trends import SIGNIFICANCE
 from warehouse.results import Results
 
 c = pl.col
@@ -12,7 +11,6 @@ c = pl.col
 
 def headline_figures(results: Results, as_of: date) -> pl.DataFrame:
     scan = results.scan
-    is_worse = (c("verdict") == "deteriorating") & (c("q_value") < SIGNIFICANCE)
     trends = scan("trend_tests").filter(test="lewis_robinson")
     whole = scan("feeder_reliability").filter(period="all")
     system = {"level": pl.lit("system"), "subject": pl.lit("all")}
@@ -22,7 +20,10 @@ def headline_figures(results: Results, as_of: date) -> pl.DataFrame:
     wide = [
         indices.select("level", "subject", "saifi", "saidi_minutes", "caidi_minutes", "asai"),
         trends.filter(level="system").select("level", "subject", lewis_robinson="statistic"),
-        trends.filter(is_worse).select("level", "subject", is_deteriorating=1),
+        scan("trend_findings")
+        .filter(verdict="deteriorating")
+        .select("level", "subject", is_deteriorating=1)
+        .unique(),
         whole.select(c("failures").sum(), **system),
         whole.select("failures_per_year", level=pl.lit("feeder"), subject="feeder"),
     ]

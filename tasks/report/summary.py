@@ -1,13 +1,14 @@
 """The findings in sentences, for the report and the command line alike."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
 from tasks.progress import plural
 from warehouse.publication.query import Findings
 
-NAMED_AT_MOST = 8
+NAMED_AT_MOST, EXPLAINED_AT_MOST = 8, 4
 MANY_REJECTED = 0.2
 
 
@@ -24,6 +25,16 @@ class Summary:
 def listed(names: pl.Series) -> str:
     more = f" and {len(names) - NAMED_AT_MOST:,} more" if len(names) > NAMED_AT_MOST else ""
     return ", ".join(names.head(NAMED_AT_MOST)) + more
+
+
+def explained(finding: dict[str, Any]) -> str:
+    """A row of trend_findings as a clause: the size of the change, and what drives it."""
+    drivers = [
+        f"{name} that changed most: {finding[f'driving_{name}']}"
+        for name in ("causes", "components")
+        if finding[f"driving_{name}"]
+    ]
+    return "; ".join([finding["finding"][0].lower() + finding["finding"][1:], *drivers])
 
 
 def _cautions(findings: Findings) -> list[str]:
@@ -66,11 +77,10 @@ def _overview(findings: Findings) -> list[str]:
         shares = sorted(zip(lost / lost.sum(), classes["outage_class"]), reverse=True)
         parts = ", ".join(f"{name.replace('_', ' ')} {share:.0%}" for share, name in shares)
         lines.append(f"Share of {'customers’ lost time' if by_customers else 'feeder downtime'}: {parts}.")
-    trend = {row["test"]: row for row in findings("system_trend").drop_nulls("statistic").to_dicts()}
-    if robust := trend.get("lewis_robinson"):
+    for trend in findings("system_trend").to_dicts():
+        span = "over the years" if trend["kind"] == "long_run" else "lately"
         lines.append(
-            f"System trend: {robust['verdict'].replace('_', ' ')} (Lewis-Robinson {robust['statistic']:.2f}, "
-            f"p = {robust['p_value']:.2g}; Laplace {trend['laplace']['statistic']:.2f})."
+            f"System, {span}: {explained(trend) if trend['verdict'] else 'cannot tell, because ' + trend['reason']}."
         )
     path = findings("critical_path")
     if path.height:
@@ -82,16 +92,20 @@ def _changes(findings: Findings) -> list[str]:
     run, lines = findings.run, []
     since = f"since {run['previous_as_of']}"
     newly = findings("deteriorating").filter("is_new")["feeder"]
+    tested, usual_reason = findings("tested").row(0)
     if len(newly):
         lines.append(
             f"{'Newly deteriorating' if run['previous_as_of'] else 'Deteriorating'}: {listed(newly)}."
         )
-    else:
+    elif tested:
         lines.append(
             f"No feeder has begun to deteriorate {since}."
             if run["previous_as_of"]
             else "No feeder is clearly deteriorating."
         )
+    if run["feeders"]:
+        others = f" For most of the others, {usual_reason}." if tested < run["feeders"] else ""
+        lines.append(f"{tested:,} of {plural(run['feeders'], 'feeder')} could be tested for a trend.{others}")
     for now in findings("headline").to_dicts():
         if now["previous_failures"] is not None:
             lines.append(
@@ -122,6 +136,7 @@ def _changes(findings: Findings) -> list[str]:
             if figures
             else f"No indices (missing_input): {caveats[0]}."
         )
+    lines += [f"No major event days can be told: {reason}." for reason in findings("threshold")["reason"]]
     days = findings("major_event_days")["day"].cast(pl.String)
     if len(days):
         lines.append(
@@ -132,9 +147,12 @@ def _changes(findings: Findings) -> list[str]:
 
 def _to_do(findings: Findings) -> list[str]:
     lines = []
-    worse, actions = findings("deteriorating")["feeder"], findings("actions")
-    if len(worse):
-        lines.append(f"Find out why failures are rising on {listed(worse)}.")
+    worse, actions = findings("deteriorating"), findings("actions")
+    lines += [
+        f"Look into {row['feeder']}: {explained(row)}." for row in worse.head(EXPLAINED_AT_MOST).to_dicts()
+    ]
+    if worse.height > EXPLAINED_AT_MOST:
+        lines.append(f"Then look into {listed(worse['feeder'][EXPLAINED_AT_MOST:])}.")
     lines += [
         f"{action.capitalize()}: {kind} {asset}. {reason}"
         for action, kind, asset, reason in findings("worklist")
@@ -153,8 +171,12 @@ def summarise(findings: Findings) -> Summary:
     failed = findings("checks").filter(~pl.col("passed"))
     warnings = [f"{name}: {details}" for name, details in failed.select("check_name", "details").rows()]
     cautions, to_do = _cautions(findings), _to_do(findings)
+    is_tested = 2 * findings("tested")["tested"].item() >= findings.run["feeders"]
+    nothing = (
+        "Nothing stands out."
+        if is_tested
+        else "Most feeders have too little history to tell whether anything is wrong."
+    )
     if cautions:
         to_do.insert(0, "Settle the points about the input above, before acting on any figure.")
-    return Summary(
-        cautions, _overview(findings), _changes(findings), to_do or ["Nothing stands out."], warnings
-    )
+    return Summary(cautions, _overview(findings), _changes(findings), to_do or [nothing], warnings)

@@ -4,14 +4,23 @@ import numpy as np
 import polars as pl
 import pytest
 
+from benchmarks import weather
 from feederlife.core.window import Window
-from feederlife.forecasting.forecasts import failure_forecasts, forecast_backtests
+from feederlife.forecasting.forecasts import Forecaster
 from feederlife.forecasting.pooling import BLOCK_YEARS, Blocks
 from tests.support.logs import fleet_of
 from tests.support.shared import one
 
 BLOCKS, FEEDERS = 48, 2000
 WINDOW = Window(date(2020, 1, 1), date(2023, 12, 10), "UTC")
+
+
+def failure_forecasts(fleet, blocks):
+    return Forecaster(fleet, blocks).forecasts()
+
+
+def forecast_backtests(fleet, blocks):
+    return Forecaster(fleet, blocks).backtests()
 
 
 def simulated(seed, clustering=1, drift=0.0):
@@ -34,7 +43,8 @@ def test_forecasts_are_unbiased_and_their_intervals_cover(clustering, drift):
     fleet, blocks, actual = simulated(1, clustering, drift)
     rows = failure_forecasts(fleet, blocks).filter(horizon_days=90)
     assert rows["expected_failures"].sum() == pytest.approx(actual.sum(), rel=0.1)
-    assert rows["dispersion"][0] == pytest.approx(clustering, rel=0.05)
+    errors = (actual - rows["expected_failures"].to_numpy()) ** 2
+    assert (rows["dispersion"] * rows["expected_failures"]).sum() == pytest.approx(errors.sum(), rel=0.15)
     assert ((rows["lower_90"] <= actual) & (rows["upper_90"] >= actual)).mean() >= 0.9
     assert (rows["trend_source"] != "none").mean() == pytest.approx(float(drift > 0), abs=0.01)
     if clustering == 1:
@@ -59,8 +69,8 @@ def test_a_backtest_sees_nothing_after_its_origin():
     assert one(last, model="own_rate")["mean_squared_error"] == pytest.approx(
         np.mean((blocks.counts[:, -3:].sum(axis=1) - 15 - own_rate) ** 2)
     )
-    errors = dict(before.group_by("model").agg(pl.col("mean_squared_error").mean()).rows())
-    assert errors["pooled"] < min(errors["own_rate"], errors["fleet_mean"])
+    for score in ("mean_squared_error", "log_score"):
+        assert before.group_by("model").agg(pl.col(score).mean()).sort(score)["model"][0] == "pooled"
 
 
 def test_without_any_failure_there_is_no_forecast():
@@ -69,3 +79,45 @@ def test_without_any_failure_there_is_no_forecast():
     assert set(failure_forecasts(fleet, blocks).select("status", "expected_failures").rows()) == {
         ("too_few", None)
     }
+
+
+def test_one_hurricane_does_not_spoil_the_years_after_it():
+    fleet, blocks, _ = simulated(5)
+    calm = failure_forecasts(fleet, blocks).filter(horizon_days=365)
+    blocks.counts[:, 30] += np.random.default_rng(5).poisson(8, FEEDERS)
+    after = failure_forecasts(fleet, blocks).filter(horizon_days=365)
+    assert after["expected_failures"].sum() == pytest.approx(calm["expected_failures"].sum(), rel=0.05)
+    assert after["upper_90"].sum() == pytest.approx(calm["upper_90"].sum(), rel=0.15)
+
+
+def test_a_repaired_feeder_recovers():
+    fleet, blocks, _ = simulated(6)
+    blocks.counts[0] = [8] * (BLOCKS - 9) + [1] * 9
+    repaired = failure_forecasts(fleet, blocks).filter(horizon_days=30).row(0, named=True)
+    assert repaired["expected_failures"] < 2.5 and repaired["trend_source"] == "feeder"
+
+
+def test_a_fall_that_has_ended_does_not_make_failure_impossible():
+    fleet, blocks, _ = simulated(7)
+    blocks.counts[:, 24:] = np.random.default_rng(7).binomial(blocks.counts[:, 24:].astype(int), 0.05)
+    expected = failure_forecasts(fleet, blocks).filter(horizon_days=365)["expected_failures"].sum()
+    assert 0.5 < expected / blocks.counts[:, -12:].sum() < 3
+
+
+def test_the_wet_season_is_forecast():
+    fleet, blocks, _ = simulated(8)
+    is_wet = np.cos(2 * np.pi * (BLOCK_YEARS * (np.arange(BLOCKS) - BLOCKS - 1))) > 0.5
+    blocks.counts[:, is_wet] *= 3
+    totals = dict(
+        failure_forecasts(fleet, blocks)
+        .group_by("horizon_days")
+        .agg(pl.col("expected_failures").sum())
+        .rows()
+    )
+    assert totals[90] / 90 > 1.5 * totals[365] / 365
+
+
+@pytest.mark.skipif(not weather.BC_HYDRO.exists(), reason="the public log is not here")
+def test_the_chances_given_on_bc_hydros_log_are_those_observed():
+    loss, given, observed, covered = weather.bc_hydro_backtest().values()
+    assert loss <= 1.98 and given == pytest.approx(observed, abs=0.02) and covered >= 0.9

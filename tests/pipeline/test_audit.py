@@ -88,7 +88,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
     run(
         make_project(
             tmp_path,
-            gone + outage_source(),
+            gone + outage_source() + '[[sources]]\nname = "scada"\nurl = "inbox/scada"\nsettle_seconds = 0\n',
             outages=head + steady,
             feeders="feeder,customers_served\nIkorodu,10\nClosed,5\n",
         )
@@ -104,6 +104,14 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "feeder,start,end,substation,customers\nIkorodu,2024-02-01 "
         "12:00,2042-02-01,East,21\nIkorodu,2024-02-02 12:00,,West,\n",
     )
+    drop(
+        tmp_path,
+        "old.csv",
+        head
+        + "Ikorodu,2019-03-03 10:00,,,E/F\n"
+        + daily(date(2024, 1, 1), 80, 1, "E/F").replace("Ikorodu", "Shut"),
+    )
+    drop(tmp_path, "scada.csv", head + daily(date(2024, 1, 1), 3, 1, "Trip"), "scada")
     drop(tmp_path, "junk.csv", "not a log")
     drop(tmp_path, "feeders.csv", "feeder,customers_served\nIkorodu,10\n", "feeders")
     drop(tmp_path, "nodes.csv", "node,is_source,customers\nS,yes,\nA,no,1\nIsland,no,1\n", "nodes")
@@ -114,6 +122,9 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "sources_are_reachable": 'source "gone"',
         "files_are_used": "junk.csv",
         "log_has_no_silent_stretch": "21 days after 2024-04-09",
+        "failures_are_in_the_window": "old.csv row 2 (2019-03-03)",
+        "feeders_are_logged_throughout": "Shut fell silent on 2024-03-20",
+        "sources_do_not_overlap": "outages and scada (3 outages)",
         "volume_is_steady": "182 rows in 30 days",
         "rejections_are_steady": "next.csv (40 of 223 rows)",
         "causes_are_classified": "100% of recent rows",

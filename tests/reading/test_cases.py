@@ -8,7 +8,7 @@ import pytest
 from schemas.project import Project
 from tasks.project.init import create_project
 from tasks.report.summary import summarise
-from tests.support.pipeline import load, publish
+from tests.support.pipeline import load, publish, query
 from tests.support.reading import read
 from warehouse.publication.query import published_findings
 
@@ -102,3 +102,10 @@ def test_init_previews_what_the_run_does(tmp_path):
     intake, table = load(tmp_path)
     assert (intake.refused, shown.outcome.reason) == ({}, None)
     assert table("outages").select(shown.accepted.columns).equals(shown.accepted)
+
+
+@pytest.mark.parametrize("case", ["e1", "e2"])
+def test_carried_over_rows_or_one_day_give_no_verdict(tmp_path, case):
+    summary_of(tmp_path, case)
+    found = query(tmp_path, "from trend_findings")
+    assert found.height and found["verdict"].count() == 0

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 
 from feederlife.core.results import only_columns
@@ -17,11 +18,16 @@ def fleet_of(names, window=YEAR_2023, **columns):
     defaults = {
         "substation": pl.String,
         "in_service_from": pl.Date,
+        "out_of_service_from": pl.Date,
         "length_km": pl.Float64,
         "line_type": pl.String,
     }
     blank = {name: pl.lit(None, dtype) for name, dtype in defaults.items() if name not in columns}
-    return Fleet(window, pl.DataFrame({"feeder": names, **columns}).with_columns(**blank))
+    return Fleet(
+        window,
+        pl.DataFrame({"feeder": names, **columns}).with_columns(**blank, log=0),
+        np.zeros((1, window.days), bool),
+    )
 
 
 def outage(feeder, hour, hours=1.0, outage_class="forced", window=YEAR_2023, **more):

@@ -1,5 +1,5 @@
 select
-    feeder, started_at, restored_at, outage_class, is_momentary, cause, component, asset_id, load_point,
+    feeder, started_at, restored_at, outage_class, is_momentary, cause, cause_category, component, asset_id, load_point,
     customers_interrupted, customer_minutes, kva_interrupted, load_kw, has_customer_column,
     -- Only failures are merged by id.
     if(outage_class = 'forced', outage_id, null) as outage_id,

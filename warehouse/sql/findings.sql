@@ -31,19 +31,28 @@ from reliability_indices
 where level = 'system' and period = 'last_12_months' and scope = 'unplanned' and major_events = 'included';
 
 -- name: system_trend
-select test, statistic, p_value, verdict, reason from trend_tests where level = 'system';
+select kind, verdict, finding, driving_causes, driving_components, reason from trend_findings where level = 'system' order by kind;
+
+-- name: tested
+select count(distinct subject) filter (verdict is not null) as tested, mode(reason order by reason) as usual_reason
+from trend_findings
+where level = 'feeder';
 
 -- name: deteriorating
 select
-    subject as feeder, n as failures, statistic, q_value, expected_failures,
+    subject as feeder, finding, driving_causes, driving_components, q_value, expected_failures,
     subject not in (
         select subject from result_history
         where level = 'feeder' and measure = 'is_deteriorating' and as_of = $previous_as_of::date
     ) as is_new
-from trend_tests
+from trend_findings
 left join failure_forecasts on feeder = subject and horizon_days = 90
-where level = 'feeder' and test = 'lewis_robinson' and verdict = 'deteriorating' and q_value < 0.05
-order by statistic desc, subject;
+where level = 'feeder' and verdict = 'deteriorating'
+qualify row_number() over (partition by subject order by q_value, kind) = 1
+order by q_value, p_value, subject;
+
+-- name: threshold
+select reason from daily_saidi where day = $as_of and saidi_minutes is not null and threshold_minutes is null;
 
 -- name: critical_path
 select level, subject from critical_components where is_on_critical_path order by level desc;

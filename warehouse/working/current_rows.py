@@ -23,7 +23,7 @@ def rows_of(connection: Connection, kind: str) -> pl.DataFrame:
 
 
 def summary(connection: Connection, name: str, settings: Settings, **parameters: object) -> pl.DataFrame:
-    """One of the SQL files that sum up the log, such as window or logged_feeders."""
+    """One of the SQL files that sum up the log, such as busy_days or logged_feeders."""
     return fetch(connection, sql(name), momentary_minutes=settings.outages.momentary_minutes, **parameters)
 
 

@@ -81,6 +81,8 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
             connection.execute(_named_view(kind, set(spellings["family"])))
         for kind in used:
             _displace(connection, kind, settings.outages.id_reuse_days)
+        if settings.outages.count_once_across_sources:
+            connection.execute(sql("across_sources"), {"sources": sources["source"].to_list()})
         if has_all_inputs and "inspections" in used:
             connection.execute(sql("contradictions"))
         stored = " union all ".join(f"select file_key from {kind}_rows" for kind in INPUTS)

@@ -11,7 +11,11 @@ from tasks.project.demo.utility import DAYS, DETERIORATING, FIRST_DAY, LOAD_POIN
 
 FAILURES_PER_KM_YEAR = {"overhead": 0.55, "underground": 0.35}
 DETERIORATION_SHAPE = 1.8
+# What the planted rise is due to.
+WORSENING_CAUSE = {"overhead": "Tree on line", "underground": "Cable fault"}
 STORMS = 24
+# The first and last day of the wet season, from April to September.
+RAINS = (95, 270)
 CAUSES = {
     "overhead": {
         "E/F": 22,
@@ -50,6 +54,14 @@ REPEATED_ROWS = 25
 Event = tuple[float, float, str, str, list[str]]
 
 
+def _in_season(days: np.ndarray) -> np.ndarray:
+    """Moves each day within its year, so that faults are three times as frequent in the rains."""
+    edges = np.array([0, *RAINS, 365.25])
+    pace = np.append(0, np.cumsum(np.diff(edges) * [1, 3, 1]))
+    years, within = np.divmod(days, 365.25)
+    return np.minimum(years * 365.25 + np.interp(within / 365.25, pace / pace[-1], edges), DAYS - 1)
+
+
 def _faults(random: np.random.Generator, feeder: dict[str, Any], storms: np.ndarray) -> Iterator[Event]:
     name, line_type = feeder["feeder"], feeder["line_type"]
     expected = FAILURES_PER_KM_YEAR[line_type] * feeder["length_km"] * random.gamma(8, 1 / 8) * DAYS / 365
@@ -57,9 +69,12 @@ def _faults(random: np.random.Generator, feeder: dict[str, Any], storms: np.ndar
         starts = DAYS * random.random(random.poisson(max(1.5 * expected, 90))) ** (1 / DETERIORATION_SHAPE)
     else:
         starts = DAYS * random.random(random.poisson(expected))
+    starts = _in_season(starts)
     weights = np.array(list(CAUSES[line_type].values()))
     for start in starts:
         cause = str(random.choice(list(CAUSES[line_type]), p=weights / weights.sum()))
+        if name in DETERIORATING and start > DAYS / 2 and int(start) % 2:
+            cause = WORSENING_CAUSE[line_type]
         points = list(LOAD_POINTS) if random.random() < 0.6 else [str(random.choice(list(LOAD_POINTS)))]
         yield start, 6 + random.lognormal(5.6 if "Cable" in cause else 4.6, 0.8), "Forced", cause, points
     if line_type == "overhead":
@@ -116,8 +131,7 @@ def _rows(feeder: dict[str, Any], number: int, event: Event) -> Iterator[dict[st
 
 def outage_exports(random: np.random.Generator, feeders: pl.DataFrame) -> dict[int, pl.DataFrame]:
     """An export for each year. The last repeats the end of the one before, and has a few bad rows."""
-    # Storms come in the rains, from April to September.
-    storms = random.integers(0, 6, STORMS) * 365 + random.integers(95, 270, STORMS)
+    storms = random.integers(0, 6, STORMS) * 365 + random.integers(*RAINS, STORMS)
     upstream = {name: DAYS * random.random(20) for name in feeders["substation"].unique(maintain_order=True)}
     events: list[tuple[dict[str, Any], Event]] = []
     for feeder in feeders.to_dicts():

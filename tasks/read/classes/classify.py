@@ -15,6 +15,7 @@ from tasks.read.layout.words import ideas
 from tasks.read.values.cells import per_distinct
 
 DEFAULT_RULE = "default"
+REMEMBERED_CELLS = 500
 # Stands for the ... of a phrase while it is split into words.
 GAP = "anyoneword"
 
@@ -69,6 +70,19 @@ def _respelt(words: pl.Series) -> pl.Series:
 
 def cell_labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
     """The class that each cell names on its own, the rule that found it, and the kind of cause that it names."""
+    if len(distinct) > REMEMBERED_CELLS:
+        return _labels(distinct, column, own)
+    # Batch after batch has the same few cells, and building the patterns costs far more than matching them.
+    order = distinct.arg_sort()
+    return _remembered_labels(tuple(distinct.gather(order)), column, own.model_dump_json())[order.arg_sort()]
+
+
+@lru_cache(maxsize=64)
+def _remembered_labels(cells: tuple[str | None, ...], column: str, own: str) -> pl.DataFrame:
+    return _labels(pl.Series(cells, dtype=pl.String), column, Classes.model_validate_json(own))
+
+
+def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
     words = pl.col("words")
 
     def said(phrases: Sequence[str]) -> pl.Expr:
@@ -158,6 +172,15 @@ def classify(
     Shedding in either column wins. Otherwise the type says planned or not, and the cause decides where it is silent.
     `planned_by` is a title or heading that makes the rows planned, unless their own words say unplanned.
     """
+    pairs = pl.DataFrame({"outage_type": outage_type, "cause": cause})
+    distinct = pairs.unique()
+    labelled = distinct.hstack(_classify(distinct["outage_type"], distinct["cause"], own, planned_by))
+    return pairs.join(labelled, on=pairs.columns, how="left", nulls_equal=True, maintain_order="left").drop(
+        pairs.columns
+    )
+
+
+def _classify(outage_type: pl.Series, cause: pl.Series, own: Classes, planned_by: str | None) -> pl.DataFrame:
     labels = per_distinct(outage_type, lambda cells: cell_labels(cells, "outage_type", own)).hstack(
         per_distinct(cause, lambda cells: cell_labels(cells, "cause", own))
     )

@@ -41,11 +41,11 @@ where level = 'feeder' and variable = 'gap_hours' and method = 'mle' and status 
     and subject in (select unnest($names::varchar[]))
 """
 FEEDER_GROWTH = """
-select subject as feeder, shape, scale_hours, verdict, q_value, observed_hours
+select subject as feeder, shape, scale_hours, finding, greatest(in_service_from, $window_start) as first_day
 from growth_models
-join (select subject, verdict, q_value from trend_tests where level = 'feeder' and test = 'lewis_robinson')
-    using (subject)
-join feeder_reliability on feeder = subject and period = 'all'
+join (select subject, coalesce(finding, 'No finding: ' || reason) as finding from trend_findings
+    where level = 'feeder' and kind = 'long_run') using (subject)
+join feeders on feeder = subject
 where level = 'feeder' and subject in (select unnest($names::varchar[]))
 """
 FEEDER_CURVES = """
@@ -60,19 +60,18 @@ TEMPLATE = """
 {% endmacro %}
 <h2>Deteriorating feeders</h2>
 {% if deteriorating.height %}
-<p class="note">Lewis-Robinson test at q &lt; 0.05, which allows for storms and for testing many feeders at once.
-  </p>
+<p class="note">These allow for seasons, storms, load shedding, and for testing many feeders at once.</p>
 <div class="scroll"><table id="deteriorating">
-  <tr><th>Feeder<th class="n">Failures<th class="n">Statistic<th class="n">q
-    <th class="n">Expected in the next 90 days
+  <tr><th>Feeder<th>Finding<th>Causes that grew<th>Components<th class="n">Expected in the next 90 days
   {% for row in deteriorating.head(table_rows).to_dicts() %}
-  <tr><td>{{ feeder_link(row.feeder) }}{% if row.is_new and run.previous_as_of %} <mark>new</mark>{% endif %}
-    <td class="n">{{ row.failures | figure }}<td class="n">{{ row.statistic | figure(".2f") }}
-    <td class="n">{{ row.q_value | figure(".2g") }}<td class="n">{{ row.expected_failures | figure(".1f") }}
+  <tr><td class="whole">{{ feeder_link(row.feeder) }}
+    {% if row.is_new and run.previous_as_of %} <mark>new</mark>{% endif %}
+    <td>{{ row.finding }}<td>{{ row.driving_causes or "–" }}<td>{{ row.driving_components or "–" }}
+    <td class="n">{{ row.expected_failures | figure(".1f") }}
   {% endfor %}
 </table></div>
-{{ rest(deteriorating, "trend_tests") }}
-{% else %}<p>None at q &lt; 0.05.</p>{% endif %}
+{{ rest(deteriorating, "trend_findings") }}
+{% else %}<p>None among the {{ tested | figure }} of {{ run.feeders | figure }} that could be tested.</p>{% endif %}
 
 <h2>Worst feeders</h2>
 {% if worst.height %}
@@ -110,7 +109,7 @@ def _cumulative(failures: pl.DataFrame, growth: dict[str, Any], end: datetime) -
     days = failures["started_at"].gather(keep).dt.strftime("%F %H:%M").to_list()
     traces = [trace("failures", days, keep + 1, BLUE, "markers")]
     if growth["shape"]:
-        hours = np.linspace(0, growth["observed_hours"], 20)
+        hours = np.linspace(0, 24 * (end.date() - growth["first_day"]).days, 20)
         dates = [f"{end - timedelta(hours=hours[-1] - each):%Y-%m-%d}" for each in hours]
         traces.append(
             trace(
@@ -120,9 +119,7 @@ def _cumulative(failures: pl.DataFrame, growth: dict[str, Any], end: datetime) -
                 RED,
             )
         )
-    note = "Too few failures for a trend test."
-    if growth["verdict"]:
-        note = f"Lewis-Robinson: {growth['verdict'].replace('_', ' ')}, q = {growth['q_value']:.2g}."
+    note = f"{growth['finding']}."
     return figure("Cumulative failures", traces, {"type": "date"}, "failures") | {"note": note}
 
 
@@ -191,7 +188,13 @@ def _values(data: ReportData) -> dict[str, Any]:
     urgent = [*deteriorating["feeder"].head(places // 2), *worst["feeder"], *deteriorating["feeder"]]
     charted = list(dict.fromkeys(urgent))[:places]
     pages = _pages(data.findings, charted, data.plan.window.end)
-    return {"deteriorating": deteriorating, "worst": worst, "charted": charted, "pages": pages}
+    return {
+        "deteriorating": deteriorating,
+        "tested": data.findings("tested")["tested"].item(),
+        "worst": worst,
+        "charted": charted,
+        "pages": pages,
+    }
 
 
 SECTION = Section("feeders", "Feeders", TEMPLATE, _values)

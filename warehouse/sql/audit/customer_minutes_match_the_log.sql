@@ -43,7 +43,8 @@ quarter_hours as (
     select
         outage_class,
         begins // 900000000 * 900000000 as begins,
-        coalesce(minutes > $momentary_minutes, true) and feeder in (select feeder from counted) as is_in_indices,
+        coalesce(minutes > $momentary_minutes, true)
+            and (feeder in (select feeder from counted) or ($has_total_customers and not exists (from counted))) as is_in_indices,
         sum(customer_minutes) as customer_minutes
     from (select feeder, outage_class, begins, minutes, customer_minutes from logged union all from assumed)
     group by all

@@ -1,0 +1,1 @@
+"""Trends that survive seasons, storms and gaps in the log."""

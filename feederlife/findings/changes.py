@@ -1,0 +1,72 @@
+"""Feeders that appear in the log part-way through, or fall silent. They are new, renamed or gone, and not a trend."""
+
+import numpy as np
+import polars as pl
+from rapidfuzz import fuzz
+
+from feederlife.core.results import quiet
+from feederlife.log.counts import DailyCounts
+
+# A silence that luck would give less often than this is left out of the feeder's trend.
+LEFT_OUT = 0.005
+# It is reported if luck would give one to any of the feeders less often than this.
+REPORTED = 0.01
+FEWEST_WEEKS = 6
+RENAMED_WITHIN_DAYS = 90
+SCHEMA = {"feeder": pl.String, "change": pl.String, "day": pl.Date, "suggested_alias": pl.String}
+
+
+@quiet
+def quiet_ends(counts: DailyCounts, weeks: pl.DataFrame) -> pl.DataFrame:
+    """Adds `lead_chance` and `tail_chance`: the chances of so long a silence at each end of a feeder's record.
+
+    Time is counted in the failures of the whole fleet, so that a quiet season or a gap is no silence.
+    """
+    fleet, days = counts.fleet, counts.fleet.window.days
+    pace = np.bincount(counts.day, minlength=days).astype(float)
+    is_observed = ~fleet.unobserved
+    # A storm is no longer a time than a busy day, and a small fleet's quiet day is still some time.
+    pace = np.minimum(pace, np.quantile(pace, 0.9)) + 1
+    clock = np.pad((pace * is_observed).cumsum(axis=1), ((0, 0), (1, 0)))
+    first, last = (weeks[name].fill_null(0).to_numpy() for name in ("first_day", "last_day"))
+    begins, opened, closed, ends = (
+        clock[fleet.logs, day] for day in (fleet.first_days, first, last + 1, fleet.stop_days)
+    )
+    named = weeks["weeks_named"].fill_null(0).to_numpy()
+    span, others = closed - opened, np.where(named >= FEWEST_WEEKS, named - 1, 0)
+    # The register's own dates need no inferring.
+    is_dated = fleet.feeders["in_service_from"].is_not_null().to_numpy()
+    return weeks.with_columns(
+        lead_chance=np.where(is_dated, 1, np.nan_to_num((span / (closed - begins)) ** others, nan=1)),
+        tail_chance=np.nan_to_num((span / (ends - opened)) ** others, nan=1),
+    )
+
+
+def feeder_changes(counts: DailyCounts, ends: pl.DataFrame) -> pl.DataFrame:
+    """Each feeder that `appeared` or `fell_silent`. One of each at about the same time may be one feeder renamed."""
+    limit, window = REPORTED / max(ends.height, 1), counts.fleet.window
+    rows = ends.drop("energised").with_columns(counts.fleet.feeders["substation"])
+    silent, new = (rows.filter(pl.col(name) < limit).to_dicts() for name in ("tail_chance", "lead_chance"))
+    pairs = sorted(
+        (
+            -fuzz.ratio(old["feeder"], each["feeder"]),
+            abs(each["first_day"] - old["last_day"]),
+            old["feeder"],
+            each["feeder"],
+        )
+        for old in silent
+        for each in new
+        if -RENAMED_WITHIN_DAYS / 6 < each["first_day"] - old["last_day"] < RENAMED_WITHIN_DAYS
+        and each["first_day"] > old["first_day"]
+        and (old["substation"] == each["substation"] or None in (old["substation"], each["substation"]))
+    )
+    renamed: dict[str, str] = {}
+    for _, _, old_name, name in pairs:
+        if old_name not in renamed and name not in renamed.values():
+            renamed[old_name] = name
+    changes = [
+        (each["feeder"], "fell_silent", window.day(each["last_day"]), renamed.get(each["feeder"]))
+        for each in silent
+    ]
+    changes += [(each["feeder"], "appeared", window.day(each["first_day"]), None) for each in new]
+    return pl.DataFrame(changes, schema=SCHEMA, orient="row")

@@ -1,0 +1,179 @@
+"""Tests of a change in the failure rate, for many subjects at once.
+
+Each takes `counts` and `expected`, subjects by weeks. `expected` need only be in proportion to what a steady
+subject would have: its energised time, or that times how busy the rest of the fleet was. The variance is the larger
+of Poisson's and the scatter of the subject's own weeks and months, so clustered failures count for less.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from feederlife.core.groups import FloatArray
+
+BLOCK_WEEKS, YEAR_WEEKS, RECENT_WEEKS = 4, 52, 13
+SEASONS = YEAR_WEEKS // BLOCK_WEEKS
+EARLIER_WEEKS = 3 * YEAR_WEEKS
+NEWTON_STEPS = 12
+# The scatter of a subject's own record is blended with this many weeks or months of plain Poisson scatter.
+PRIOR_FREEDOM = 2
+
+
+class Comparison(NamedTuple):
+    """`z` is normal, and positive for a rise. It is NaN where nothing could be compared."""
+
+    log_ratio: FloatArray
+    error: FloatArray
+    z: FloatArray
+    freedom: FloatArray
+    failures: FloatArray
+    # The weeks that had another time to be compared with.
+    weeks: FloatArray
+
+
+def _by_season(weekly: FloatArray, seasons: int = SEASONS) -> FloatArray:
+    """Subjects by years by seasons by weeks. A year ends with the window, and a season is four weeks."""
+    padded = np.pad(weekly, ((0, 0), (-weekly.shape[1] % YEAR_WEEKS, 0)))
+    return padded.reshape(len(weekly), -1, seasons, BLOCK_WEEKS)
+
+
+def _scatter(counts: FloatArray, fitted: FloatArray, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Variance over mean, and its degrees of freedom."""
+    counts, fitted = counts.reshape(len(counts), -1), fitted.reshape(len(counts), -1)
+    cells = (fitted > 0).sum(axis=1)
+    freedom = np.maximum(cells - parameters, 0)
+    # Summing before dividing keeps one failure in a nearly empty week from passing for a large scatter.
+    pearson = np.nan_to_num(((counts - fitted) ** 2).sum(axis=1) / fitted.sum(axis=1)) * cells
+    return (pearson + PRIOR_FREEDOM) / (freedom + PRIOR_FREEDOM), freedom + PRIOR_FREEDOM
+
+
+def _dispersion(
+    counts: FloatArray, fitted: FloatArray, parameters: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The last axis is the weeks of a block. Weather that lasts for weeks shows only in the blocks."""
+    weekly, weekly_freedom = _scatter(counts, fitted, parameters)
+    monthly, monthly_freedom = _scatter(counts.sum(axis=-1), fitted.sum(axis=-1), parameters)
+    largest = np.maximum(np.maximum(weekly, monthly), 1)
+    # Poisson's own variance is known exactly, so only the excess over it is uncertain.
+    freedom = (
+        np.where(monthly > weekly, monthly_freedom, weekly_freedom) / np.maximum(1 - 1 / largest, 1e-3) ** 2
+    )
+    return largest, freedom
+
+
+def _as_normal(statistic: FloatArray, freedom: FloatArray) -> FloatArray:
+    return -np.sign(statistic) * special.ndtri(np.maximum(special.stdtr(freedom, -np.abs(statistic)), 1e-300))
+
+
+def long_run(counts: FloatArray, expected: FloatArray, seasons: int = SEASONS) -> Comparison:
+    """The change per year. Each season is compared only with the same season of other years.
+
+    Where `expected` carries the seasons already, give one season: then all times are compared with each other.
+    """
+    weekly, weights = _by_season(counts, seasons), _by_season(expected, seasons)
+    is_shared = (weights.sum(axis=3) > 0).sum(axis=1, keepdims=True) > 1
+    weekly, weights = weekly * is_shared[..., None], weights * is_shared[..., None]
+    seen, exposure = weekly.sum(axis=3), weights.sum(axis=3)
+    totals, years = (
+        seen.sum(axis=1, keepdims=True),
+        (np.arange(seen.shape[1])[:, None] - seen.shape[1] / 2) * seasons / SEASONS,
+    )
+
+    def shares(slope: FloatArray) -> FloatArray:
+        tilted = exposure * np.exp(slope[:, None, None] * years)
+        return np.nan_to_num(tilted / tilted.sum(axis=1, keepdims=True))
+
+    slope = np.zeros(len(seen))
+    for _ in range(NEWTON_STEPS):
+        share = shares(slope)
+        deviation = years - (share * years).sum(axis=1, keepdims=True)
+        # A weak prior keeps the slope finite when every failure is at one end.
+        information = (totals * share * deviation**2).sum(axis=(1, 2)) + 0.1
+        slope += np.clip(((seen * deviation).sum(axis=(1, 2)) - 0.1 * slope) / information, -0.5, 0.5)
+    share = shares(slope)
+    gain = 2 * (special.xlogy(seen, share) - special.xlogy(seen, shares(0 * slope))).sum(axis=(1, 2))
+    fitted = np.nan_to_num(totals * share / exposure)[..., None] * weights
+    dispersion, freedom = _dispersion(weekly, fitted, (totals > 0).sum(axis=(1, 2)) + 1)
+    z = _as_normal(np.sign(slope) * np.sqrt(np.maximum(gain, 0) / dispersion), freedom)
+    return Comparison(
+        slope,
+        np.sqrt(dispersion / information),
+        z,
+        freedom,
+        totals.sum(axis=(1, 2)),
+        (weights > 0).sum(axis=(1, 2, 3)),
+    )
+
+
+def _two_periods(
+    late: FloatArray,
+    early: FloatArray,
+    odds: FloatArray,
+    dispersion: FloatArray,
+    freedom: FloatArray,
+    weeks: FloatArray,
+) -> Comparison:
+    """Given their total, the late failures are binomial with these odds. The p-value is the exact mid-p."""
+    chance, fewer, more = odds / (1 + odds), late / dispersion, early / dispersion
+    at_least = np.where(fewer > 0, special.betainc(fewer, more + 1, chance), 1)
+    above = np.where(more > 0, special.betainc(fewer + 1, more, chance), 0)
+    statistic = np.where(
+        np.isfinite(odds) & (odds > 0),
+        -special.ndtri(np.clip((at_least + above) / 2, 1e-300, 1 - 1e-16)),
+        np.nan,
+    )
+    log_ratio = np.log((late + 0.5) / (early + 0.5) / odds)
+    error = np.sqrt(dispersion * (1 / (late + 0.5) + 1 / (early + 0.5)))
+    return Comparison(log_ratio, error, _as_normal(statistic, freedom), freedom, late + early, weeks)
+
+
+def _same_season(weeks: int) -> FloatArray:
+    """Marks those of the earlier weeks that are whole years before the recent ones."""
+    back = np.arange(weeks)[::-1]
+    return ((back % YEAR_WEEKS < RECENT_WEEKS) & (back >= YEAR_WEEKS)).astype(float)
+
+
+def recent_by_season(counts: FloatArray, expected: FloatArray) -> Comparison:
+    """The last 13 weeks against the same weeks of up to three earlier years."""
+    counts, expected = (
+        counts[:, -EARLIER_WEEKS - RECENT_WEEKS :],
+        expected[:, -EARLIER_WEEKS - RECENT_WEEKS :],
+    )
+    same, late = _same_season(counts.shape[1]), slice(-RECENT_WEEKS, None)
+    earlier = np.arange(counts.shape[1]) < counts.shape[1] - RECENT_WEEKS
+    weekly, weights = _by_season(counts * earlier), _by_season(expected * earlier)
+    rates = np.nan_to_num(weekly.sum(axis=(1, 3), keepdims=True) / weights.sum(axis=(1, 3), keepdims=True))
+    dispersion, freedom = _dispersion(weekly, rates * weights, (rates > 0).sum(axis=(1, 2, 3)))
+    odds = expected[:, late].sum(axis=1) / (expected @ same)
+    weeks = np.minimum((expected > 0) @ same, (expected[:, late] > 0).sum(axis=1))
+    return _two_periods(counts[:, late].sum(axis=1), counts @ same, odds, dispersion, freedom, weeks)
+
+
+def recent_by_share(counts: FloatArray, expected: FloatArray) -> Comparison:
+    """The last 13 weeks against up to three years before them. `expected` must carry the seasons and the weather."""
+    counts, expected = (
+        counts[:, -EARLIER_WEEKS - RECENT_WEEKS :],
+        expected[:, -EARLIER_WEEKS - RECENT_WEEKS :],
+    )
+    same, late = _same_season(counts.shape[1]), slice(-RECENT_WEEKS, None)
+    earlier = np.arange(counts.shape[1]) < counts.shape[1] - RECENT_WEEKS
+    early, exposure = counts @ earlier, expected @ earlier
+    fitted = np.nan_to_num(early / exposure)[:, None] * expected * earlier
+    dispersion, freedom = _dispersion(_by_season(counts * earlier), _by_season(fitted), np.ones(len(counts)))
+    # A subject may have a season of its own. Where its earlier years show one, only those weeks are a fair comparison.
+    seasonal, usual = counts @ same, fitted @ same
+    has_own_season = (seasonal - usual) ** 2 > 4 * dispersion * usual * (1 - usual / early)
+    early, exposure = (
+        np.where(has_own_season, seasonal, early),
+        np.where(has_own_season, expected @ same, exposure),
+    )
+    weeks = np.minimum((expected > 0) @ earlier.astype(float), (expected[:, late] > 0).sum(axis=1))
+    return _two_periods(
+        counts[:, late].sum(axis=1),
+        early,
+        expected[:, late].sum(axis=1) / exposure,
+        dispersion,
+        freedom,
+        weeks,
+    )

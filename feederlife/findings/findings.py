@@ -1,0 +1,209 @@
+"""Which subjects are really failing more often, or less: over the years, and in the last 13 weeks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from scipy import ndimage, special, stats
+from scipy.sparse import csr_array
+
+from feederlife.core.bounds import TAIL
+from feederlife.core.groups import HOURS_PER_YEAR, FloatArray, IntArray
+from feederlife.core.results import TOO_FEW, Obstacle, judged, quiet, stacked
+from feederlife.findings import comparisons
+from feederlife.findings.changes import LEFT_OUT
+from feederlife.findings.comparisons import RECENT_WEEKS, Comparison
+from feederlife.log.counts import WEEK, DailyCounts
+from feederlife.statistics.trends import SIGNIFICANCE, q_value
+
+LEVELS = ("system", "substation", "feeder")
+FEWEST_FAILURES = 10
+# The weeks that must have another time to be compared with: half a year seen twice, or most of the last 13.
+FEWEST_WEEKS = {"long_run": 48, "recent": 10}
+TOO_SHORT = {
+    "long_run": "the record is too short to tell a trend from the seasons: it needs 18 months",
+    "recent": "the record is too short to tell a change from the seasons",
+}
+# One day can add no more than a subject has on this share of its days, or than chance would give it on nearly all.
+ORDINARY_DAYS, BY_CHANCE = 0.97, 0.999
+# The rest of the fleet shows the weather only if it has this many failures for each one of the subject's.
+OTHERS_NEEDED = 3
+# With fewer failures than this expected in a week, the rest of the fleet shows the season more than that week's
+# weather.
+WEEK_PRIOR = 10.0
+# A subject's share may move because others did, so its own rate must move too, by this many standard errors.
+OWN_MOVE = {"long_run": 1.64, "recent": 0.0}
+
+
+def _capped(subject: IntArray, failures: FloatArray, days: FloatArray) -> FloatArray:
+    """The failures of each subject's days, cut down so that a storm counts as one bad day."""
+    ranked = pl.DataFrame({"subject": subject, "failures": failures}).with_columns(
+        spare=np.floor((1 - ORDINARY_DAYS) * days)[subject]
+    )
+    place = pl.col("failures").rank("ordinal", descending=True).over("subject")
+    ordinary = (
+        ranked.filter(pl.col("failures") > 1)
+        .filter(place > pl.col("spare"))
+        .group_by("subject")
+        .agg(pl.col("failures").max())
+    )
+    limit = np.ones(len(days))
+    limit[ordinary["subject"].to_numpy()] = ordinary["failures"].to_numpy()
+    mean = np.bincount(subject, np.minimum(failures, limit[subject]), len(days)) / np.maximum(days, 1)
+    return np.minimum(failures, np.maximum(limit, stats.poisson.ppf(BY_CHANCE, mean))[subject])
+
+
+@dataclass(frozen=True, eq=False)
+class _Weeks:
+    """Subjects by weeks. `steady` is the failures that each would have at a constant rate per energised hour."""
+
+    counts: FloatArray
+    steady: FloatArray
+    years: FloatArray
+
+
+def _feeder_hours(counts: DailyCounts, ends: pl.DataFrame, edges: IntArray) -> FloatArray:
+    """Energised hours, without the time before a feeder appeared or after it fell silent."""
+    first = ends.select(pl.when(pl.col("lead_chance") < LEFT_OUT).then("first_day").otherwise(0)).to_numpy()
+    last = ends.select(
+        pl.when(pl.col("tail_chance") < LEFT_OUT).then("last_day").otherwise(int(edges[-1]))
+    ).to_numpy()
+    return ends["energised"].to_numpy() * ((edges[1:] > first) & (edges[:-1] <= last))
+
+
+def _level_weeks(
+    counts: DailyCounts, hours: FloatArray, edges: IntArray, level: str
+) -> tuple[_Weeks, _Weeks]:
+    """The level's subjects, and the rest of the fleet as seen from each."""
+    fleet, (names, of_feeder) = counts.fleet, counts.fleet.subjects(level)
+    days = (hours > 0).sum(axis=1) * float(WEEK)
+    own = _capped(counts.code, counts.failures, days)
+    weekly = counts.summed(edges, own) * (hours > 0)
+    steady = np.nan_to_num(weekly.sum(axis=1) / hours.sum(axis=1))[:, None] * hours
+    listed = np.flatnonzero(of_feeder >= 0)
+    members = csr_array((np.ones(len(listed)), (of_feeder[listed], listed)), shape=(len(names), len(fleet)))
+    inside, inside_steady, is_seen = members @ weekly, members @ steady, members @ hours > 0
+    others = _Weeks(weekly.sum(axis=0) - inside, np.maximum(steady.sum(axis=0) - inside_steady, 0), days)
+    if level != "feeder":
+        # A storm strikes many feeders at once, so their sum is capped again.
+        cells, place = np.unique(of_feeder[counts.code] * fleet.window.days + counts.day, return_inverse=True)
+        (subject, day), daily = (
+            np.divmod(cells[cells >= 0], fleet.window.days),
+            np.bincount(place, own)[cells >= 0],
+        )
+        week = np.searchsorted(edges, day, side="right") - 1
+        capped = _capped(subject, daily.astype(float), is_seen.sum(axis=1) * float(WEEK))
+        inside = np.bincount(subject * hours.shape[1] + week, capped, inside.size).reshape(inside.shape) * (
+            inside_steady > 0
+        )
+    return _Weeks(inside, inside_steady, is_seen.sum(axis=1) * WEEK * 24 / HOURS_PER_YEAR), others
+
+
+def _weather(others: _Weeks) -> FloatArray:
+    """How busy the rest of the fleet was in each week, against its usual."""
+    nearby = [
+        ndimage.uniform_filter1d(each, 9, axis=1, mode="constant") for each in (others.counts, others.steady)
+    ]
+    season = (np.maximum(nearby[0], 0) + 0.1) / (np.maximum(nearby[1], 0) + 0.1)
+    return (others.counts + WEEK_PRIOR * season) / (others.steady + WEEK_PRIOR)
+
+
+def _chosen(where: np.ndarray, one: Comparison, other: Comparison) -> Comparison:
+    return Comparison(*(np.where(where, first, second) for first, second in zip(one, other)))
+
+
+def _compare(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
+    """A subject is called only if its own rate and its share of the fleet move the same way."""
+    has_others = others.counts.sum(axis=1) >= OTHERS_NEEDED * np.maximum(
+        weeks.counts.sum(axis=1), FEWEST_FAILURES
+    )
+    with_weather = weeks.steady * _weather(others)
+    if kind == "long_run":
+        own, share = (
+            comparisons.long_run(weeks.counts, weeks.steady),
+            comparisons.long_run(weeks.counts, with_weather, seasons=1),
+        )
+        moved, both = own.z, own._replace(z=share.z)
+    else:
+        own, both = (
+            comparisons.recent_by_season(weeks.counts, weeks.steady),
+            comparisons.recent_by_share(weeks.counts, with_weather),
+        )
+        moved = np.where(
+            own.weeks >= FEWEST_WEEKS[kind], own.z, comparisons.recent_by_share(weeks.counts, weeks.steady).z
+        )
+    agreement = np.sign(both.z) * moved
+    z = np.where(agreement > OWN_MOVE[kind], both.z, np.sign(both.z) * np.clip(agreement, 0, np.abs(both.z)))
+    return _chosen(has_others, both._replace(z=z), own)
+
+
+def _rows(level: str, names: pl.Series, kind: str, found: Comparison, weeks: _Weeks) -> pl.DataFrame:
+    margin = special.stdtrit(found.freedom, 1 - TAIL) * found.error
+    # A feeder that has not failed has no expected failures, though its record may be long enough.
+    is_short = (found.weeks < FEWEST_WEEKS[kind]) & (weeks.counts.sum(axis=1) > 0)
+    if kind == "recent":
+        is_short |= weeks.years * HOURS_PER_YEAR < 2 * RECENT_WEEKS * WEEK * 24
+    is_absent = (weeks.steady[:, -RECENT_WEEKS:] > 0).sum(axis=1) < FEWEST_WEEKS[kind]
+    rows = judged(
+        {"level": level, "subject": names, "kind": kind, "observed_years": weeks.years, "z": found.z},
+        {
+            "rate_ratio": np.exp(found.log_ratio),
+            "rate_ratio_lower": np.exp(found.log_ratio - margin),
+            "rate_ratio_upper": np.exp(found.log_ratio + margin),
+            "p_value": special.ndtr(-np.abs(found.z)) * 2,
+        },
+        Obstacle(
+            (kind == "recent") & is_absent & (weeks.years > 0.5) & (weeks.counts.sum(axis=1) > 0),
+            TOO_FEW,
+            "it was silent, out of service or unobserved in the last 13 weeks",
+        ),
+        Obstacle(is_short, TOO_FEW, TOO_SHORT[kind]),
+        Obstacle(
+            ~(found.failures >= FEWEST_FAILURES) | np.isnan(found.z),
+            TOO_FEW,
+            f"there are fewer than {FEWEST_FAILURES} failures to compare",
+        ),
+    )
+    return _with_verdicts(rows.head(len(names)), is_alone=level == "system")
+
+
+def _with_verdicts(rows: pl.DataFrame, *, is_alone: bool) -> pl.DataFrame:
+    """Those that got worse and those that got better are two lists, each held to 5% of false findings."""
+    is_worse, half = pl.col("z") > 0, pl.col("p_value") / 2
+
+    def one_sided(is_that_way: pl.Expr) -> pl.Series:
+        return (
+            rows.select("kind", p_value=pl.when(is_that_way).then(half).otherwise(1 - half))
+            .select(q_value(["kind"]))
+            .to_series()
+        )
+
+    q = (
+        pl.col("p_value")
+        if is_alone
+        else pl.when(is_worse).then(one_sided(is_worse)).otherwise(one_sided(~is_worse))
+    )
+    verdict = (
+        pl.when(pl.col("q_value") >= SIGNIFICANCE)
+        .then(pl.lit("no_trend"))
+        .when(pl.col("q_value").is_not_null())
+        .then(pl.when(is_worse).then(pl.lit("deteriorating")).otherwise(pl.lit("improving")))
+    )
+    return (
+        rows.with_columns(q_value=pl.max_horizontal(q, pl.col("p_value")))
+        .with_columns(verdict=verdict)
+        .drop("z")
+    )
+
+
+@quiet
+def find_trends(counts: DailyCounts, ends: pl.DataFrame) -> pl.DataFrame:
+    """A row for each subject and kind. `ends` is `feeder_weeks` after `quiet_ends`, in the fleet's order."""
+    edges = counts.fleet.window.spans_to_end(WEEK)
+    hours, rows = _feeder_hours(counts, ends, edges), []
+    for level in LEVELS:
+        names = counts.fleet.subjects(level)[0]
+        if len(names):
+            weeks, others = _level_weeks(counts, hours, edges, level)
+            rows += [_rows(level, names, kind, _compare(kind, weeks, others), weeks) for kind in FEWEST_WEEKS]
+    return stacked(rows).sort("level", "subject", "kind")

@@ -1,0 +1,55 @@
+"""The log reduced to counts, which is all that the findings and the forecasts need of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import FloatArray, IntArray
+from feederlife.log.outage_log import Fleet, OutageLog
+
+WEEK = 7
+
+
+def daily_failures(fleet: Fleet, failures: pl.DataFrame) -> pl.DataFrame:
+    """`feeder`, `day` and `failures`, for each observed day on which a feeder failed."""
+    seen = failures.filter(fleet.is_observed(failures["code"].to_numpy(), failures["day"].to_numpy()))
+    return seen.group_by("feeder", "day", maintain_order=True).len("failures")
+
+
+def feeder_weeks(log: OutageLog, energised: FloatArray) -> pl.DataFrame:
+    """For each `feeder`, its `energised` hours in each week, and when and how often the log names it."""
+    days = log.rows.select("code", "day").filter(pl.col("day") >= 0)
+    named = days.group_by("code").agg(
+        first_day=pl.col("day").min(),
+        last_day=pl.col("day").max(),
+        weeks_named=(pl.col("day") // WEEK).n_unique(),
+    )
+    feeders = log.fleet.feeders.select("feeder", code=pl.int_range(pl.len())).with_columns(
+        energised=energised
+    )
+    return feeders.join(named, on="code", how="left", maintain_order="left").drop("code")
+
+
+@dataclass(frozen=True, eq=False)
+class DailyCounts:
+    """The failures of each feeder on each day on which it had any."""
+
+    fleet: Fleet
+    code: IntArray
+    day: IntArray
+    failures: FloatArray
+
+    @classmethod
+    def of(cls, fleet: Fleet, daily: pl.DataFrame) -> "DailyCounts":
+        return cls(
+            fleet, fleet.codes(daily), daily["day"].to_numpy(), daily["failures"].cast(pl.Float64).to_numpy()
+        )
+
+    def summed(self, edges: IntArray, failures: FloatArray) -> FloatArray:
+        """Feeders by the spans between these days. `failures` may be the counts themselves, or less."""
+        spans = len(edges) - 1
+        cell = self.code * spans + (np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1)[self.day]
+        return (
+            np.bincount(cell, failures, len(self.fleet) * spans).reshape(len(self.fleet), spans).astype(float)
+        )

@@ -1,0 +1,53 @@
+"""The trends to act on, and the feeders that appear or fall silent."""
+
+import numpy as np
+import polars as pl
+
+from feederlife.findings.changes import feeder_changes, quiet_ends
+from feederlife.findings.findings import find_trends
+from feederlife.findings.wording import with_words
+from feederlife.log.counts import DailyCounts
+from feederlife.log.outage_log import instant
+from tasks.analyse.analysis import Analysis, Given, Tables
+from tasks.analyse.feeders import DAILY_FAILURES, FEEDER_WEEKS
+
+
+def _failures_behind(given: Given, findings: pl.DataFrame) -> pl.DataFrame:
+    """Only the failures of subjects with a finding are read."""
+    found = findings.filter(pl.col("verdict").is_in(["deteriorating", "improving"]))
+    is_wanted = pl.any_horizontal(
+        pl.col(level).is_in(found.filter(level=level)["subject"].implode())
+        for level in ("feeder", "substation")
+    )
+    rows = (
+        given.tables.scan("failures")
+        .filter(is_wanted | ("system" in found["level"]))
+        .select(
+            "feeder", "substation", "cause_category", "component", day=instant("started_at", given.window)
+        )
+        .collect()
+    )
+    return rows.with_columns(
+        day=np.searchsorted(given.window.midnights, rows["day"].to_numpy(), side="right") - 1
+    )
+
+
+def find_real_trends(given: Given) -> Tables:
+    counts = DailyCounts.of(given.fleet, given.tables.read(DAILY_FAILURES))
+    weeks = given.fleet.feeders.select("feeder").join(
+        given.tables.read(FEEDER_WEEKS), on="feeder", maintain_order="left"
+    )
+    ends = quiet_ends(counts, weeks)
+    findings = find_trends(counts, ends)
+    return {
+        "trend_findings": with_words(findings, _failures_behind(given, findings), given.fleet),
+        "feeder_changes": feeder_changes(counts, ends),
+    }
+
+
+FINDINGS = Analysis(
+    "Find the trends to act on",
+    find_real_trends,
+    returns=("trend_findings", "feeder_changes"),
+    reads=("failures", DAILY_FAILURES, FEEDER_WEEKS),
+)

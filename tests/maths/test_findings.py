@@ -1,0 +1,98 @@
+"""Trend findings on simulated logs whose truth is known. `make calibration` runs the full study."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+
+import feederlife
+from benchmarks.weather import FIRST_DAY, as_log, findings_of, simulated, study
+from tests.support.shared import one
+
+DAY = (pl.col("started_at").dt.date() - FIRST_DAY).dt.total_days()
+CALLED = pl.col("verdict").is_in(["deteriorating", "improving"])
+
+
+@pytest.mark.parametrize("years", [1.5, 3])
+def test_seasons_and_storms_are_not_trends(years):
+    found = study(lambda seed: simulated(seed, years), 10)
+    assert max(found["system long_run"], found["system recent"]) <= 0.1
+    assert max(found["feeders long_run"], found["feeders recent"]) <= 0.5
+
+
+@pytest.mark.parametrize(("day", "kind", "share"), [(547, "long_run", 0.6), (1005, "recent", 0.15)])
+def test_feeders_that_triple_are_found(day, kind, share):
+    assert study(lambda seed: simulated(seed, 3, day), 10)[f"changed {kind}"] >= share
+
+
+def test_a_finding_gives_its_size_and_the_cause_that_grew():
+    random = np.random.default_rng(1)
+    days = np.repeat(np.arange(1456), random.poisson(1.3 ** (np.arange(1456) / 364)))
+    log = as_log(random.integers(5, size=len(days)), days, random)
+    is_extra = random.random(len(days)) > 1.3 ** (-days / 364)
+    log = log.with_columns(cause_category=np.where(is_extra, "vegetation", "equipment"))
+    system = one(findings_of((log, 1456)), level="system", kind="long_run")
+    assert system["rate_ratio_lower"] < 1.3 < system["rate_ratio_upper"] < 1.45
+    assert system["finding"].startswith("Failures are rising") and system["driving_causes"] == "vegetation"
+
+
+def test_one_year_is_too_short_to_tell_a_season_from_a_trend():
+    system = one(findings_of(simulated(1, 1)), level="system", kind="long_run")
+    assert system["verdict"] is None and "too short" in system["reason"]
+
+
+def test_one_storm_on_one_feeder_is_not_a_trend():
+    log, days = simulated(2, 3)
+    storm = as_log(np.zeros(200, int), np.repeat(np.arange(1000, 1004), 50), np.random.default_rng(2))
+    assert findings_of((pl.concat([log, storm]), days)).filter(CALLED, subject="F0").is_empty()
+
+
+def test_a_lost_export_a_renaming_and_a_new_feeder_are_not_trends():
+    log, days = simulated(3, 3)
+    feeder = pl.col("feeder")
+    log = log.filter(~DAY.is_between(900, 1050), (feeder != "F2") | (DAY > 500)).with_columns(
+        feeder=pl.when(feeder == "F1", DAY > 500).then(pl.lit("New name")).otherwise(feeder)
+    )
+    assert findings_of((log, days)).filter(CALLED).is_empty()
+
+
+def test_less_load_shedding_is_not_deterioration():
+    random, midnight = np.random.default_rng(4), datetime.combine(FIRST_DAY, datetime.min.time())
+    shed_hours = np.linspace(16, 0.5, 1092)
+    days = np.repeat(np.arange(1092), random.poisson(1 - shed_hours / 24))
+    faults = as_log(np.zeros(len(days), int), days, random)
+    shed = pl.DataFrame(
+        [
+            ("F0", midnight + timedelta(day), midnight + timedelta(day, hours=hours), "load_shedding")
+            for day, hours in enumerate(shed_hours)
+        ],
+        schema={
+            "feeder": pl.String,
+            "started_at": pl.Datetime("ms"),
+            "restored_at": pl.Datetime("ms"),
+            "outage_class": pl.String,
+        },
+        orient="row",
+    )
+    both = pl.concat([faults, shed], how="diagonal")
+    verdicts = [
+        one(findings_of((log, 1092)), level="system", kind="long_run")["verdict"] for log in (faults, both)
+    ]
+    assert verdicts == ["deteriorating", "no_trend"]
+
+
+@pytest.mark.parametrize(("customers", "hours_off"), [(40, 0), (1000, 10)])
+def test_only_an_outage_of_the_whole_feeder_takes_energised_time(customers, hours_off):
+    start = datetime(2021, 1, 1, 6)
+    log = pl.DataFrame(
+        {
+            "feeder": "A",
+            "started_at": [start],
+            "restored_at": start + timedelta(hours=10),
+            "customers_interrupted": customers,
+        }
+    )
+    register = pl.DataFrame({"feeder": ["A"], "customers_served": 1000})
+    rows = feederlife.feeder_reliability(log, start=FIRST_DAY, as_of=FIRST_DAY, feeders=register)
+    assert one(rows, period="all")["energised_hours"] == 24 - hours_off

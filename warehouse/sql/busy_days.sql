@@ -1,0 +1,16 @@
+-- One row per source and local day with outages, up to $now.
+with quarter_hours as (
+    -- Every time zone's midnight falls on a quarter hour, and there are far fewer of those than rows.
+    select
+        source,
+        floor(epoch(started_at) / 900) as quarter,
+        bool_or(outage_class = 'forced' and coalesce(duration_minutes > $momentary_minutes, true)) as has_failure
+    from derived.outages
+    where started_at <= $now
+    group by all
+)
+
+select source, to_timestamp(quarter * 900)::date as day, bool_or(has_failure) as has_failure
+from quarter_hours
+group by all
+order by day, source
