@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +9,8 @@ import polars as pl
 from scipy import stats
 
 import feederlife
+from benchmarks import fleets
 from benchmarks.measure import report, seconds
-from feederlife.assets import fleet_fits
-from feederlife.assets.oil import OilRule
-from feederlife.assets.transformers import transformer_remaining_life
 from schemas.inputs import INPUTS
 from schemas.validation import DTYPES
 
@@ -90,27 +87,8 @@ def _canonical(kind: str, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _transformer_seconds(size: int) -> float:
-    random, as_of = np.random.default_rng(2), date(2024, 12, 31)
-    ids, days = (
-        pl.int_range(size, eager=True).cast(pl.String),
-        np.datetime64(as_of) - random.integers(0, [[16_000], [3_000]], (2, size)),
-    )
-    units = _canonical(
-        "assets", pl.DataFrame({"asset_id": ids, "asset_type": "transformer", "installed_on": days[0]})
-    )
-    visits = _canonical(
-        "inspections",
-        pl.DataFrame({"asset_id": ids, "inspected_on": days[1], "condition": random.integers(1, 4, size)})[
-            ::2
-        ],
-    )
-    register = units.head(2000).with_columns(failed_on=pl.when(pl.int_range(2000) % 3 == 0).then(as_of))
-    lifetime_fits = fleet_fits.lifetime_fits(fleet_fits.lifetimes(register, visits.clear(), as_of), 5)
-    units, model = units.with_columns(last_failed_on=pl.lit(None, pl.Date)), feederlife.TransformerModel()
-    return seconds(
-        lambda: transformer_remaining_life(units, visits, lifetime_fits, model, "settings", OilRule(), as_of),
-        3,
-    )
+    register, tests = fleets.transformers(0, fleets.TESTS_FOLLOW[0], size)
+    return seconds(lambda: fleets.estimate(register, tests), 2)
 
 
 def scaling() -> None:

@@ -1,5 +1,6 @@
 """Reliability mathematics on Polars frames. What `__all__` does not list is private."""
 
+from feederlife.assets.gas_faults import diagnose_gases
 from feederlife.assets.inspection import InspectionModel, maintained_life
 from feederlife.assets.lifetimes import fit_lifetimes
 from feederlife.assets.transformer_model import TransformerModel, thesis_formula_life
@@ -18,6 +19,7 @@ __all__ = [
     "InspectionModel",
     "MarkovChain",
     "TransformerModel",
+    "diagnose_gases",
     "discrete_remaining_life",
     "exponential_tests",
     "failure_forecasts",

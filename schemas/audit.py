@@ -180,6 +180,11 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "If they are different feeders, join the substation into feeder under [sources.columns]",
         ),
         warning(
+            "failure_records_are_complete",
+            "Assets' failures are recorded from the start, or observed_from says since when",
+            "Older failures are evidently missing, so that day is assumed. Give observed_from in the asset register",
+        ),
+        warning(
             "network_is_complete",
             "Every load point is supplied and every section has its figures",
             "Figures that depend on it are NULL",

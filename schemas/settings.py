@@ -61,6 +61,9 @@ class ReadOptions(Section):
         None, "Unit of plain durations"
     )
     load_unit: Literal["kW", "MW"] | None = setting(None, "Unit of the load column; else from its heading")
+    furan_unit: Literal["ppb", "ppm"] | None = setting(
+        None, "Unit of the furan column; else from its heading"
+    )
     columns: dict[str, Heading | list[Heading] | Alternatives] = setting(
         {},
         "Canonical name = heading or position. A list joins columns, an empty list ignores the column, "
@@ -100,6 +103,10 @@ class Source(ReadOptions):
     revisions: Literal["steps", "last"] | None = setting(
         None,
         "Rows of one file with one identity: keep all, or the last; else all, unless they are plainly snapshots",
+    )
+    match_padded_ids: bool | None = setting(
+        None,
+        "Whether a test's asset is the register's if only leading zeros differ; else it is, with a question",
     )
     confirmed: dict[str, bool] = setting(
         {}, "What a question is about = true, to say that the reading is right"
@@ -203,8 +210,17 @@ class Inspection(Section):
 
 
 class Transformers(Section):
+    typical_life_years: float | None = setting(
+        None, "Mean life to start from, with under 20 failures on record; else 40", ge=5, le=150
+    )
+    has_upgraded_paper: bool = setting(
+        False, "Whether DP is found by the formula for thermally upgraded paper"
+    )
     failure_rate: float | None = setting(
-        None, "Per year without maintenance; else calibrated", ge=1e-3, le=1e3
+        None,
+        "Per year without maintenance. Setting it makes the Markov model the main estimate",
+        ge=1e-3,
+        le=1e3,
     )
     maintenance_rate: float | None = setting(
         None, "Per year, from state 3 into maintenance; else 0.9", ge=0, le=1e3
@@ -232,6 +248,13 @@ class Worklist(Section):
         0.5, "Chance of passing the trip limit that calls for an overhaul", ge=0, le=1
     )
     inspection_interval_years: float = setting(3.0, "An older oil test is out of date", gt=0)
+    repeated_interruptions: int = setting(
+        3, "Interruptions of a transformer in 12 months that call for an inspection", ge=1
+    )
+
+
+class Money(Section):
+    discount_rate: float = setting(0.0, "Continuous, per year, for the economic replacement age", ge=0, le=1)
 
 
 class Quality(Section):
@@ -311,6 +334,7 @@ class Settings(Section):
     transformers: Transformers = setting(Transformers(), "The transformer model")
     assets: Assets = setting(Assets(), "Lifetime fits")
     worklist: Worklist = setting(Worklist(), "When each action is called for")
+    money: Money = setting(Money(), "Costs")
     quality: Quality = setting(Quality(), "Warnings")
     limits: Limits = setting(Limits(), "A file past one of these is refused")
     schedule: Schedule = setting(Schedule(), "The nightly run")

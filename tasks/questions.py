@@ -9,7 +9,7 @@ import polars as pl
 from schemas.project import where_settings_go
 from schemas.questions import Choice, Question
 from schemas.settings import Settings, Source
-from warehouse.database import Connection
+from warehouse.database import Connection, fetch
 from warehouse.working import current_rows
 
 # The shares of a source's rows above which a question is asked.
@@ -98,6 +98,19 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
         )
 
 
+def _padding_question(padded: pl.DataFrame) -> Question:
+    spelling, name = padded.row(0)
+    return Question(
+        "match_padded_ids",
+        f"{padded.height:,} ids are in the asset register only if leading zeros are ignored, such as "
+        f"{spelling} for {name}. They are matched.",
+        (
+            Choice("match_padded_ids", True, "they are the same assets"),
+            Choice("match_padded_ids", False, "they are not"),
+        ),
+    )
+
+
 def open_questions(connection: Connection, settings: Settings) -> list[tuple[Source, Question]]:
     """One for each source and subject. Where files ask the same thing, the newest speaks for them."""
     sources = {source.name: source for source in settings.all_sources}
@@ -117,6 +130,10 @@ def open_questions(connection: Connection, settings: Settings) -> list[tuple[Sou
         asked += [
             (sources[row["source"]], question) for question in _over_all_rows(row, sources[row["source"]])
         ]
+    padded = fetch(connection, "select spelling, name from derived.spellings where is_padded order by all")
+    tests = [sources[name] for name in files.filter("is_used", kind="inspections")["source"]]
+    if padded.height and tests and all(source.match_padded_ids is None for source in tests):
+        asked.append((tests[0], _padding_question(padded)))
     found: dict[tuple[str, str], tuple[Source, Question]] = {}
     for source, question in asked:
         if not source.confirmed.get(question.about) and not (

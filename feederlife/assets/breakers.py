@@ -1,83 +1,88 @@
-"""Each breaker's remaining life, from contact wear under both limits and from its trips."""
+"""Each breaker's remaining life, from the fleet's wear, its own readings and its trips."""
 
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from feederlife.assets.fleet_fits import VOLTAGE_DROP_CRITERIA, aged, usable_fits, with_fit, years_between
+from feederlife.assets.contact_wear import contact_readings, present_wear, wear_evidence
+from feederlife.assets.fleet_fits import VOLTAGE_DROP_CRITERIA, usable_fits, with_fit, years_between
+from feederlife.assets.remaining_life import FIGURES, LAW, Outlook, remaining_life
 from feederlife.assets.trips import trip_figures
 from feederlife.core.results import MISSING_INPUT, OK, TOO_FEW, finite, quiet
 
+# With no fit, a climbing reading is followed from a law under which age says nothing.
+AGELESS = dict(zip(LAW, (1.0, 40.0, 0.0, 1.0, 0.0)))
 
-def _life_under(
-    units: pl.DataFrame, readings: pl.DataFrame, fits: pl.DataFrame, criterion: str, as_of: date
-) -> pl.DataFrame:
-    """Life conditional on age; none if the last reading is over the limit.
+c = pl.col
 
-    A sound reading after a failed one means an overhaul, and the contacts' age starts again from it.
-    """
-    visit = pl.col("inspected_on")
-    is_over = pl.col("voltage_drop_mv") > pl.col("voltage_drop_limit_mv") * VOLTAGE_DROP_CRITERIA.get(
-        criterion, 1
+
+def _life_under(units: pl.DataFrame, fits: pl.DataFrame, criterion: str, as_of: date) -> Outlook:
+    """A unit whose last reading is over the limit has no life left, and is not in the curves."""
+    multiple, today = VOLTAGE_DROP_CRITERIA.get(criterion, 1), pl.lit(as_of)
+    rows = with_fit(units, usable_fits(fits, "breaker", criterion))
+    is_ageless = c("is_climbing") & (
+        c("shape").is_null() | c("installed_on").is_null() | (criterion == "failure")
     )
-    history = readings.group_by("asset_id").agg(
-        is_over_limit=visit.filter(is_over).max() == visit.max(),
-        overhauled_on=visit.filter(visit > visit.filter(is_over).max()).min(),
+    follows_wear = is_ageless | (criterion != "failure")
+    age = years_between(pl.coalesce(pl.when(follows_wear).then("renewed_on"), "installed_on"), today).clip(
+        lower_bound=0
     )
-    rows = units.join(history, on="asset_id", how="left", maintain_order="left")
-    since = (
-        pl.coalesce("overhauled_on", "installed_on")
-        if criterion in VOLTAGE_DROP_CRITERIA
-        else pl.col("installed_on")
+    unseen = (
+        pl.when(follows_wear, c("share").is_not_null())
+        .then(years_between(c("inspected_on"), today).clip(lower_bound=0))
+        .otherwise(0.0)
     )
-    rows = with_fit(rows, usable_fits(fits, "breaker", criterion)).with_columns(
-        pl.col("is_over_limit").fill_null(False),
-        age_years=years_between(since, pl.lit(as_of)).clip(lower_bound=0),
+    is_over = (c("share") > multiple).fill_null(False)
+    rows = rows.with_columns(
+        **{name: pl.when(is_ageless).then(value).otherwise(name) for name, value in AGELESS.items()},
+        fit_category=pl.when(~is_ageless).then("fit_category"),
+        slope=pl.when(follows_wear).then("slope"),
+        known_age=age,
+        age_years=pl.when(~is_over).then(age.fill_null(pl.when(is_ageless).then(unseen))),
+        unseen_years=unseen,
+        limit=np.log(multiple),
+        is_over_limit=is_over,
+        basis=pl.when(is_over | is_ageless).then(pl.lit("voltage_drop")).otherwise(pl.lit(criterion)),
     )
-    life, is_worn = aged(rows), rows["is_over_limit"].to_numpy()
-    return rows.with_columns(
-        remaining_life_years=np.where(is_worn, 0, life.mean_remaining_life()),
-        failure_probability_1y=np.where(is_worn, 1, life.failure_probability(1)),
+    outlook = remaining_life(rows, wear_evidence)
+    worn = (
+        pl.when("is_over_limit").then(float("probability" in name)).otherwise(name).alias(name)
+        for name in FIGURES
     )
+    return outlook._replace(units=outlook.units.with_columns(*worn, age_years="known_age"))
 
 
 @quiet
 def breaker_remaining_life(
     units: pl.DataFrame, inspections: pl.DataFrame, fits: pl.DataFrame, as_of: date
-) -> pl.DataFrame:
+) -> Outlook:
     """Where the fleet has no fit to voltage drop, its recorded failures are the `basis`."""
-    readings = inspections.drop_nulls("voltage_drop_mv").join(
-        units.select("asset_id", "voltage_drop_limit_mv"), on="asset_id"
-    )
+    units = present_wear(units, contact_readings(units, inspections))
     criterion = "voltage_drop" if usable_fits(fits, "breaker", "voltage_drop").height else "failure"
-    relaxed = _life_under(units, readings, fits, "voltage_drop_plus_25", as_of)
-    latest = readings.sort("inspected_on", "voltage_drop_mv").unique("asset_id", keep="last")
-    rows = finite(
-        _life_under(units, readings, fits, criterion, as_of)
-        .with_columns(
-            remaining_life_plus_25_years=relaxed["remaining_life_years"],
-            failure_probability_plus_25_1y=relaxed["failure_probability_1y"],
-        )
-        .join(
-            latest.select("asset_id", "inspected_on", "voltage_drop_mv"),
-            on="asset_id",
-            how="left",
-            maintain_order="left",
-        )
-        .join(trip_figures(units, inspections, as_of), on="asset_id", how="left", maintain_order="left")
+    outlook, relaxed = (
+        _life_under(units, fits, criterion, as_of),
+        _life_under(units, fits, "voltage_drop_plus_25", as_of).units,
     )
-    has_life, has_age = pl.col("remaining_life_years").is_not_null(), pl.col("age_years").is_not_null()
-    return rows.with_columns(
-        basis=pl.when("is_over_limit").then(pl.lit("voltage_drop")).when(has_life).then(pl.lit(criterion)),
+    has_life, has_age = c("remaining_life_years").is_not_null(), c("age_years").is_not_null()
+    rows = outlook.units.with_columns(
+        remaining_life_plus_25_years=relaxed["remaining_life_years"],
+        failure_probability_plus_25_1y=relaxed["failure_probability_1y"],
+        basis=pl.when(has_life).then("basis"),
         status=pl.when(has_life)
         .then(pl.lit(OK))
         .when(has_age)
         .then(pl.lit(TOO_FEW))
         .otherwise(pl.lit(MISSING_INPUT)),
         reason=pl.when(has_life)
-        .then(None)
+        .then(
+            pl.when(c("fit_category").is_null(), ~c("is_over_limit")).then(
+                pl.lit("it rests on the climb of its own readings alone")
+            )
+        )
         .when(has_age)
         .then(pl.lit("too few breakers have failed or passed their limit to fit a life"))
         .otherwise(pl.lit("the asset register gives no installed_on")),
     )
+    trips = trip_figures(units, inspections, as_of)
+    return outlook._replace(units=finite(rows.join(trips, on="asset_id", how="left", maintain_order="left")))

@@ -1,59 +1,84 @@
-"""The transformer failure rate: from the settings, else from the utility's own records, else a placeholder."""
+"""The life of a transformer fleet: from its own failures, else from a typical life that those few update."""
 
-from collections.abc import Mapping
+from datetime import date, timedelta
+from typing import NamedTuple
 
-import numpy as np
 import polars as pl
-from scipy import optimize
 
-from feederlife.assets import DAYS_PER_YEAR
-from feederlife.assets.fleet_fits import MIN_FAILURES_TO_USE, usable_fits
-from feederlife.assets.transformer_model import TransformerModel
-from feederlife.core.window import Window
+from feederlife.assets.fleet_fits import as_intervals, usable_fits, years_between
+from feederlife.assets.interval_fit import fit_intervals
+from feederlife.assets.lifetimes import SCHEMA
+from feederlife.distributions.weibull import weibull_mean
 
-PLACEHOLDER = "placeholder"
-# A fitted mean beyond this is an artefact of extrapolating from very few failures.
-MAX_MEAN_LIFE_YEARS = 1000.0
+TYPICAL_LIFE_YEARS, TYPICAL_SHAPE = 40.0, 3.5
+# With fewer failures than this, a fit to them alone is less certain than a typical life.
+ENOUGH_FAILURES = 20
+# Luck gives no failure where this many are expected about once in a thousand fleets.
+MISSED_FAILURES = 7
+
+c = pl.col
 
 
-def _mean_life_from_log(failures: pl.DataFrame, register: pl.DataFrame, window: Window) -> float | None:
-    """Years in service per failure, counting the transformers that never failed."""
-    registered = failures.filter(
-        pl.col("asset_id").is_null() | pl.col("asset_id").is_in(register["asset_id"].implode())
+class FleetLife(NamedTuple):
+    """`fits` are rows of asset_lifetime_fits. `source` and `note` say what they rest on."""
+
+    fits: pl.DataFrame
+    source: str
+    note: str | None = None
+    # Whether neither the fleet's record nor the user had any part in it.
+    is_placeholder: bool = False
+
+    @property
+    def mean_years(self) -> float:
+        return self.fits.filter(category="all")["mean_life_years"].item()
+
+
+def _typical_law(mean_years: float | None) -> tuple[float, float]:
+    return TYPICAL_SHAPE, (mean_years or TYPICAL_LIFE_YEARS) / float(weibull_mean(TYPICAL_SHAPE, 1.0))
+
+
+def late_starts(
+    assets: pl.DataFrame, fits: pl.DataFrame, typical_years: float | None, as_of: date
+) -> dict[str, date]:
+    """For each fleet whose failure records evidently begin late with no `observed_from`, about when they began."""
+    starts = {}
+    for (asset_type,), units in assets.filter(
+        c("observed_from").is_null(), c("installed_on").is_not_null()
+    ).group_by("asset_type"):
+        failures = units["failed_on"].drop_nulls().sort()
+        if len(failures):
+            own = usable_fits(fits, asset_type, "failure", ENOUGH_FAILURES).filter(category="all")
+            shape, scale = own.select("shape", "scale").row(0) if own.height else _typical_law(typical_years)
+            ages = years_between(
+                c("installed_on"), pl.min_horizontal("retired_on", pl.lit(failures[0]))
+            ).clip(lower_bound=0)
+            if units.select(((ages / scale) ** shape).sum()).item() > MISSED_FAILURES:
+                # The records began about one gap between failures before the first.
+                starts[asset_type] = failures[0] - timedelta((as_of - failures[0]).days // len(failures) + 1)
+    return starts
+
+
+def transformer_fleet_life(
+    lives: pl.DataFrame, fits: pl.DataFrame, typical_years: float | None, has_records: bool
+) -> FleetLife:
+    """With no failure and no `observed_from`, a register may list only survivors, and so says nothing about life."""
+    own = usable_fits(fits, "transformer", "failure", ENOUGH_FAILURES)
+    if "all" in own["category"]:
+        return FleetLife(own, "asset_register")
+    lives = lives.filter(pl.lit(has_records), asset_type="transformer", criterion="failure")
+    typical = _typical_law(typical_years)
+    fit = fit_intervals(as_intervals(lives), typical)
+    if "shape" not in fit:
+        return transformer_fleet_life(lives, fits, typical_years, has_records=False)
+    failures = int(lives["failed"].sum())
+    update = (
+        f", updated by the {failures} failure{'' if failures == 1 else 's'} on record"
+        if lives.height
+        else ", since no failure is on record"
     )
-    # A register that lacks most of the failed units is not the fleet that the log describes.
-    if register.height and registered.height >= max(MIN_FAILURES_TO_USE, failures.height / 2):
-        first = pl.max_horizontal("installed_on", pl.lit(window.first_day))
-        last = pl.min_horizontal("failed_on", "retired_on", pl.lit(window.as_of))
-        days = register.select(((last - first).dt.total_days() + 1).clip(lower_bound=0).sum()).item()
-        return days / DAYS_PER_YEAR / registered.height
-    # Without a register the survivors are unseen, but repeat failures reveal their number:
-    # the counts of the units that did fail follow a Poisson law with its zeros removed.
-    named = failures["asset_id"].drop_nulls()
-    if len(named) - named.n_unique() < MIN_FAILURES_TO_USE:
-        return None
-    per_unit = len(named) / named.n_unique()
-    mean_count = optimize.brentq(lambda x: x / -np.expm1(-x) - per_unit, 1e-12, per_unit)
-    return window.days / DAYS_PER_YEAR / mean_count
-
-
-def choose_model(
-    rates: Mapping[str, float],
-    fits: pl.DataFrame,
-    failures: pl.DataFrame,
-    register: pl.DataFrame,
-    window: Window,
-) -> tuple[TransformerModel, str]:
-    """The model and its `rate_source`. `failures` and `register` hold transformers only."""
-    model = TransformerModel(**rates)  # type: ignore[arg-type]
-    if "failure_rate" in rates:
-        return model, "settings"
-    fleet = usable_fits(fits, "transformer", "failure").filter(category="all")
-    mean_lives = {
-        "asset_register": fleet["mean_life_years"][0] if fleet.height else None,
-        "outage_log": _mean_life_from_log(failures, register, window),
-    }
-    for source, years in mean_lives.items():
-        if years and years < MAX_MEAN_LIFE_YEARS:
-            return model.calibrated(years), source
-    return model, PLACEHOLDER
+    note = (
+        f"it rests on a typical life of {typical_years or TYPICAL_LIFE_YEARS:g} years "
+        f"(transformers.typical_life_years){update}"
+    )
+    row = pl.DataFrame([fit], schema=SCHEMA).with_columns(category=pl.lit("all"))
+    return FleetLife(row, "typical_life", note, is_placeholder=typical_years is None and lives.is_empty())

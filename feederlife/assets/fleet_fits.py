@@ -2,10 +2,15 @@
 
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from feederlife.assets import DAYS_PER_YEAR
-from feederlife.assets.lifetimes import AgedUnits, fit_lifetimes
+from feederlife.assets.contact_wear import contact_readings
+from feederlife.assets.interval_fit import Lives, fit_intervals
+from feederlife.assets.lifetimes import MIN_FAILURES, UNSUPPORTED, AgedUnits, fit_lifetimes
+from feederlife.assets.remaining_life import LAW
+from feederlife.core.bounds import Z
 from feederlife.core.results import MISSING_INPUT, OK
 
 FLEET = ("asset_type", "criterion")
@@ -13,6 +18,8 @@ FLEET = ("asset_type", "criterion")
 VOLTAGE_DROP_CRITERIA = {"voltage_drop": 1.0, "voltage_drop_plus_25": 1.25}
 # A fit on fewer failures is published, with its wide bounds, but no asset's life rests on it.
 MIN_FAILURES_TO_USE = 5
+# No fleet lives longer on average, so a fit that says so rests on too few failures, or on missing ones.
+LONGEST_MEAN_LIFE_YEARS = 150
 CATEGORIES = {
     "line_type": pl.col("line_type"),
     "voltage": pl.format("{} kV", pl.col("voltage_kv").cast(pl.String).str.strip_suffix(".0")),
@@ -25,27 +32,52 @@ def years_between(earlier: pl.Expr, later: pl.Expr) -> pl.Expr:
 
 def in_service(assets: pl.DataFrame, asset_type: str) -> pl.DataFrame:
     return assets.filter(
-        pl.col("asset_type") == asset_type, pl.col("failed_on").is_null(), pl.col("retired_on").is_null()
+        pl.col("asset_type") == asset_type,
+        pl.col("failed_on").is_null(),
+        pl.col("retired_on").is_null(),
+        pl.col("is_in_service").fill_null(True),
+    )
+
+
+def _worn_out(assets: pl.DataFrame, readings: pl.DataFrame, criterion: str) -> pl.DataFrame:
+    """Each breaker's first contacts: last sound on `sound_on`, and over the limit, or still sound, when `last_seen`."""
+    visit, is_over = pl.col("inspected_on"), pl.col("share") > VOLTAGE_DROP_CRITERIA[criterion]
+    seen = (
+        readings.filter(pl.col("share").is_not_null(), overhauls=0)
+        .filter(is_over.cum_sum().shift(fill_value=0).over("asset_id") == 0)
+        .group_by("asset_id")
+        .agg(
+            first_seen=visit.min(),
+            last_seen=visit.max(),
+            sound_on=visit.filter(~is_over).max(),
+            failed=is_over.any(),
+        )
+    )
+    # Where worn units may have gone unrecorded, a unit counts only from a first reading that found it sound.
+    is_late = (pl.col("observed_from") > pl.col("installed_on")).fill_null(False)
+    return (
+        assets.join(seen, on="asset_id")
+        .filter(~is_late | pl.col("sound_on").is_not_null())
+        .with_columns(
+            pl.col("sound_on").fill_null(pl.col("installed_on")),
+            observed_from=pl.when(is_late).then("first_seen"),
+            criterion=pl.lit(criterion),
+        )
     )
 
 
 def lifetimes(assets: pl.DataFrame, inspections: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Age, failed and entry under each criterion. A unit retired without failing is a suspension."""
-    left = pl.min_horizontal("failed_on", "retired_on").fill_null(as_of)
-    records = [
-        assets.with_columns(criterion=pl.lit("failure"), last_seen=left, failed=pl.col("failed_on") == left)
-    ]
-    readings = inspections.drop_nulls("voltage_drop_mv").join(
-        assets.filter(pl.col("asset_type") == "breaker").drop_nulls("voltage_drop_limit_mv"), on="asset_id"
+    left = pl.min_horizontal("failed_on", "retired_on").fill_null(
+        pl.when(pl.col("is_in_service").fill_null(True)).then(as_of)
     )
-    for criterion, multiple in VOLTAGE_DROP_CRITERIA.items():
-        is_over = pl.col("voltage_drop_mv") > pl.col("voltage_drop_limit_mv") * multiple
-        # A breaker is known to be sound only up to its last reading.
-        seen = readings.group_by("asset_id").agg(
-            last_seen=pl.col("inspected_on").filter(is_over).min().fill_null(pl.col("inspected_on").max()),
-            failed=is_over.any(),
-        )
-        records.append(assets.join(seen, on="asset_id").with_columns(criterion=pl.lit(criterion)))
+    readings = contact_readings(assets.filter(asset_type="breaker"), inspections)
+    records = [
+        assets.with_columns(
+            criterion=pl.lit("failure"), last_seen=left, sound_on=left, failed=pl.col("failed_on") == left
+        ),
+        *(_worn_out(assets, readings, criterion) for criterion in VOLTAGE_DROP_CRITERIA),
+    ]
     installed = pl.col("installed_on")
     return (
         pl.concat(records, how="diagonal")
@@ -55,6 +87,7 @@ def lifetimes(assets: pl.DataFrame, inspections: pl.DataFrame, as_of: date) -> p
             pl.col("failed").fill_null(False),
             # A failure on the day of installation is placed at midday.
             age=years_between(installed, pl.col("last_seen")).clip(lower_bound=0.5 / DAYS_PER_YEAR),
+            sound_age=years_between(installed, pl.col("sound_on")).clip(lower_bound=0.5 / DAYS_PER_YEAR),
             entry=years_between(installed, pl.col("observed_from")).clip(lower_bound=0).fill_null(0),
             **CATEGORIES,
         )
@@ -63,13 +96,38 @@ def lifetimes(assets: pl.DataFrame, inspections: pl.DataFrame, as_of: date) -> p
     )
 
 
+def as_intervals(lives: pl.DataFrame) -> Lives:
+    return Lives(
+        lives["sound_age"].to_numpy(),
+        np.where(lives["failed"], lives["age"], np.inf),
+        lives["entry"].to_numpy(),
+    )
+
+
+def _fits(grouped: pl.DataFrame) -> pl.DataFrame:
+    """A limit is passed between two readings. The likelihood allows for that, and rank regression takes the later."""
+    key = [*FLEET, "category"]
+    fits = fit_lifetimes(grouped, age="age", failed="failed", entry="entry", by=key)
+    rows = []
+    for row in fits.to_dicts():
+        counted = {name: row[name] for name in (*key, "method", "failures", "suspensions")}
+        if row["method"] == "mle" and row["criterion"] != "failure" and row["failures"] >= MIN_FAILURES:
+            lives = grouped.filter(**{name: row[name] for name in key})
+            row = counted | {"status": OK} | fit_intervals(as_intervals(lives))
+        rows.append(
+            counted | UNSUPPORTED if (row.get("mean_life_years") or 0) > LONGEST_MEAN_LIFE_YEARS else row
+        )
+    return pl.DataFrame(rows, schema=fits.schema)
+
+
 def lifetime_fits(lives: pl.DataFrame, min_category_failures: int) -> pl.DataFrame:
     """A category with too few failures, or no fit of its own, shows its fleet's."""
-    grouped = pl.concat(
-        lives.with_columns(category=category).drop_nulls("category")
-        for category in [pl.lit("all"), *map(pl.col, CATEGORIES)]
+    fits = _fits(
+        pl.concat(
+            lives.with_columns(category=category).drop_nulls("category")
+            for category in [pl.lit("all"), *map(pl.col, CATEGORIES)]
+        )
     )
-    fits = fit_lifetimes(grouped, age="age", failed="failed", entry="entry", by=[*FLEET, "category"])
     is_small = (pl.col("failures") < min_category_failures) | (pl.col("status") != OK)
     key, own = [*FLEET, "method"], ["category", "failures", "suspensions"]
     fleets = fits.filter(pl.col("category") == "all", pl.col("status") == OK).drop(own)
@@ -86,9 +144,11 @@ def lifetime_fits(lives: pl.DataFrame, min_category_failures: int) -> pl.DataFra
     return pl.concat(rows, how="diagonal_relaxed").sort(*key, "category")
 
 
-def usable_fits(fits: pl.DataFrame, asset_type: str, criterion: str) -> pl.DataFrame:
+def usable_fits(
+    fits: pl.DataFrame, asset_type: str, criterion: str, fewest: int = MIN_FAILURES_TO_USE
+) -> pl.DataFrame:
     return fits.filter(
-        pl.col("failures") >= MIN_FAILURES_TO_USE,
+        pl.col("failures") >= fewest,
         asset_type=asset_type,
         criterion=criterion,
         method="mle",
@@ -98,13 +158,16 @@ def usable_fits(fits: pl.DataFrame, asset_type: str, criterion: str) -> pl.DataF
 
 
 def with_fit(units: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
-    """Adds the `fit_category`, `shape` and `scale` that apply: by line type, else voltage, else the fleet."""
+    """Adds the `fit_category`, and the LAW that apply: by line type, else voltage, else the fleet."""
     fitted = fits["category"].implode()
     choices = (
         pl.when(category.is_in(fitted)).then(category) for category in (*CATEGORIES.values(), pl.lit("all"))
     )
+    errors = {
+        f"{name}_error": (pl.col(f"{name}_upper") / pl.col(name)).log() / Z for name in ("shape", "scale")
+    }
     return units.with_columns(fit_category=pl.coalesce(choices)).join(
-        fits.select("shape", "scale", fit_category="category"),
+        fits.with_columns(**errors).select(*LAW, fit_category="category"),
         on="fit_category",
         how="left",
         maintain_order="left",

@@ -24,7 +24,11 @@ SCHEMA = {
     **dict.fromkeys(("mean_life_years", "log_likelihood", "correlation"), pl.Float64),
     "status": pl.String,
     "reason": pl.String,
+    "parameter_correlation": pl.Float64,
 }
+# A mean life this many times the greatest age seen is an artefact.
+FURTHEST_EXTRAPOLATION = 1000
+UNSUPPORTED = {"status": DEGENERATE, "reason": "the fitted life is far beyond what these ages can support"}
 
 
 def johnson_ranks(age: FloatArray, failed: BoolArray) -> tuple[FloatArray, FloatArray]:
@@ -63,6 +67,7 @@ def _maximum_likelihood(age: FloatArray, failed: BoolArray, entry: FloatArray) -
     fit: dict[str, object] = {
         "log_likelihood": count * (np.log(shape / scale) + (shape - 1) * (mean_log - log_scale) - 1),
         "mean_life_years": weibull_mean(shape, scale),
+        "parameter_correlation": (centre - log_scale) * np.sqrt(shape_variance / scale_variance),
     }
     for name, value, variance in (("shape", shape, shape_variance), ("scale", scale, scale_variance)):
         factor = np.exp(Z * np.sqrt(variance))
@@ -91,7 +96,8 @@ def _rank_regression(age: FloatArray, failed: BoolArray, method: str) -> dict[st
 def _fit_group(age: FloatArray, failed: BoolArray, entry: FloatArray) -> list[dict[str, object]]:
     rows = []
     for method in METHODS:
-        row = {"method": method, "failures": failed.sum(), "suspensions": (~failed).sum(), "status": OK}
+        counted = {"method": method, "failures": failed.sum(), "suspensions": (~failed).sum(), "status": OK}
+        row = dict(counted)
         if failed.sum() < MIN_FAILURES:
             row |= {"status": TOO_FEW, "reason": f"needs {MIN_FAILURES} failures"}
         elif (age[failed] == 0).any():
@@ -101,7 +107,8 @@ def _fit_group(age: FloatArray, failed: BoolArray, entry: FloatArray) -> list[di
         else:
             caveat = "rank regression cannot allow for late entry: prefer mle" if entry.any() else None
             row |= {"reason": caveat} | _rank_regression(age, failed, method)
-        rows.append(row)
+        is_supported = row.get("mean_life_years", 0) <= FURTHEST_EXTRAPOLATION * age.max()
+        rows.append(row if is_supported else counted | UNSUPPORTED)
     return rows
 
 

@@ -18,7 +18,6 @@ class OilRule:
 
     failed_tests_for_state_2: int = 1
     failed_tests_for_state_3: int = 2
-    gap_mm: float | None = None
 
 
 def _by_voltage(limits: tuple[int, int, int]) -> pl.Expr:
@@ -28,7 +27,7 @@ def _by_voltage(limits: tuple[int, int, int]) -> pl.Expr:
 
 def oil_state(rule: OilRule) -> pl.Expr:
     """1, 2 or 3; NULL for an inspection with no test that can be judged."""
-    gap, strength = pl.col("gap_mm").fill_null(pl.lit(rule.gap_mm, pl.Float64)), pl.col("dielectric_kv")
+    gap, strength = pl.col("gap_mm"), pl.col("dielectric_kv")
     below_1mm, below_2mm = (
         strength < _by_voltage(DIELECTRIC_1MM_KV),
         strength < _by_voltage(DIELECTRIC_2MM_KV),

@@ -1,16 +1,19 @@
-"""Each transformer's state today, and its remaining life from the Markov model and from its age."""
+"""Each transformer's state, and its remaining life: from age and condition together, and from the Markov model."""
 
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from feederlife.assets.calibration import PLACEHOLDER
-from feederlife.assets.fleet_fits import aged, in_service, usable_fits, with_fit, years_between
+from feederlife.assets.calibration import FleetLife
+from feederlife.assets.condition_link import ConditionLink
+from feederlife.assets.fleet_fits import aged, in_service, with_fit, years_between
 from feederlife.assets.oil import OilRule, oil_state
+from feederlife.assets.remaining_life import EDGES, FIGURES, Outlook, remaining_life
 from feederlife.assets.transformer_model import TransformerModel
-from feederlife.core.groups import FloatArray
 from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
+
+c = pl.col
 
 STATE_COLUMNS = (
     "probability_state_1",
@@ -39,79 +42,101 @@ def _latest_evidence(units: pl.DataFrame, inspections: pl.DataFrame, rule: OilRu
     )
 
 
-def transformers_in_service(assets: pl.DataFrame, logged: pl.DataFrame) -> pl.DataFrame:
-    """The register's, and those that only the log names. `logged` has asset_id, feeder and last_failed_on."""
-    unregistered = logged.join(assets, on="asset_id", how="anti").with_columns(
-        asset_type=pl.lit("transformer")
-    )
-    return pl.concat([in_service(assets, "transformer"), unregistered], how="diagonal_relaxed").sort(
-        "asset_id"
-    )
-
-
-def _life_figures(model: TransformerModel, start: FloatArray, days: pl.Series) -> dict[str, FloatArray]:
-    states = model.life.carry_forward(start, days.to_numpy())
-    return {
+def _markov_figures(units: pl.DataFrame, model: TransformerModel) -> pl.DataFrame:
+    """Units seen in the same state on the same day have the same figures, so each such case is solved once."""
+    cases = units.select("start", "days").unique().sort("start", "days")
+    working = np.array(list(model.steady_state().values())[:-1])
+    starts = np.vstack([working / working.sum(), np.eye(len(working))])[cases["start"].to_numpy()]
+    states = model.life.carry_forward(starts, cases["days"].to_numpy())
+    cases = cases.with_columns(
         **dict(zip(STATE_COLUMNS, states.T)),
-        "remaining_life_years": model.life.mean(states),
+        remaining_life_years=model.life.mean(states),
         **{f"life_p{percent}_years": model.life.quantile(states, percent / 100) for percent in (10, 50, 90)},
-        "failure_probability_1y": model.life.failure_probability(states, 1),
-        "failure_probability_5y": model.life.failure_probability(states, 5),
-    }
+        **{
+            f"failure_probability_{years}y": model.life.failure_probability(states, years) for years in (1, 5)
+        },
+    )
+    return units.join(cases, on=["start", "days"], maintain_order="left").with_columns(
+        markov_life_years="remaining_life_years"
+    )
+
+
+def _learn_link(transformers: pl.DataFrame, as_of: date) -> ConditionLink:
+    """From the units that are gone too, since theirs are the lives that are known."""
+    left = pl.min_horizontal("failed_on", "retired_on").fill_null(
+        pl.when(c("is_in_service").fill_null(True)).then(as_of)
+    )
+    tested = transformers.with_columns(
+        age_years=years_between(c("installed_on"), left.fill_null(c("inspected_on"))).clip(
+            lower_bound=c("seen_age")
+        ),
+        failed=c("failed_on").is_not_null(),
+    )
+    return ConditionLink.learn(tested.drop_nulls(["seen_state", "seen_age"]))
 
 
 @quiet
 def transformer_remaining_life(
-    units: pl.DataFrame,
-    inspections: pl.DataFrame,
-    fits: pl.DataFrame,
+    transformers: pl.DataFrame,
+    tests: pl.DataFrame,
+    fleet: FleetLife,
     model: TransformerModel,
-    rate_source: str,
     rule: OilRule,
     as_of: date,
-) -> pl.DataFrame:
-    """`basis` is the Markov model unless nothing is known but the age and the fleet has a Weibull fit."""
-    today, c = pl.lit(as_of), pl.col
-    was_renewed = c("last_failed_on").is_not_null() & (c("last_failed_on") > c("inspected_on")).fill_null(
-        True
+) -> Outlook:
+    """The Markov model gives the main figures only where the user set its rate: then `fleet.source` is settings."""
+    today, by_markov = pl.lit(as_of), fleet.source == "settings"
+    # A test after a unit's end is one of its successor.
+    tests = tests.join(transformers.select("asset_id", "failed_on"), on="asset_id").filter(
+        (c("inspected_on") <= c("failed_on")).fill_null(True)
     )
-    units = units.join(
-        _latest_evidence(units, inspections, rule), on="asset_id", how="left", maintain_order="left"
-    )
-    units = with_fit(units, usable_fits(fits, "transformer", "failure")).with_columns(
-        pl.when(~was_renewed).then(c("inspected_on", "seen_state", "seen_by")),
+    transformers = with_fit(
+        transformers.join(
+            _latest_evidence(transformers, tests, rule), on="asset_id", how="left", maintain_order="left"
+        ),
+        fleet.fits,
+    ).with_columns(seen_age=years_between(c("installed_on"), c("inspected_on")).clip(lower_bound=0))
+    known_on = pl.coalesce("inspected_on", "installed_on")
+    units = in_service(transformers, "transformer").with_columns(
         age_years=years_between(c("installed_on"), today).clip(lower_bound=0),
-    )
-    known_on = pl.coalesce("inspected_on", "installed_on", "last_failed_on")
-    units = units.with_columns(
+        unseen_years=0.0,
         state_source=pl.coalesce(
-            "seen_by",
-            pl.when(c("installed_on").is_not_null()).then(pl.lit("age")),
-            pl.when(was_renewed).then(pl.lit("last_failure")).otherwise(pl.lit("fleet_average")),
+            "seen_by", pl.when(known_on.is_not_null()).then(pl.lit("age")), pl.lit("fleet_average")
         ),
         start=pl.when(known_on.is_not_null()).then(c("seen_state").fill_null(1)).otherwise(0),
         days=(today - known_on).dt.total_days().clip(lower_bound=0).fill_null(0),
     )
-
-    # Units seen in the same state on the same day have the same figures, so each such case is solved once.
-    cases = units.select("start", "days").unique().sort("start", "days")
-    working = np.array(list(model.steady_state().values())[:-1])
-    starts = np.vstack([working / working.sum(), np.eye(len(working))])[cases["start"].to_numpy()]
-    cases = cases.with_columns(**_life_figures(model, starts, cases["days"]))
-    likeliest = pl.concat_list(STATE_COLUMNS[:3]).list.arg_max() + 1
-    by_age, is_placeholder = aged(units), rate_source == PLACEHOLDER
-    rows = finite(
-        units.join(cases, on=["start", "days"], maintain_order="left").with_columns(
-            condition_state=pl.coalesce("seen_state", likeliest),
-            age_based_life_years=by_age.mean_remaining_life(),
-            age_based_failure_probability_1y=by_age.failure_probability(1),
+    by_age = aged(units)
+    units = _markov_figures(units, model).with_columns(
+        condition_state=pl.coalesce("seen_state", pl.concat_list(STATE_COLUMNS[:3]).list.arg_max() + 1),
+        age_based_life_years=by_age.mean_remaining_life(),
+        age_based_failure_probability_1y=by_age.failure_probability(1),
+        rate_source=pl.lit(fleet.source),
+        is_placeholder=fleet.is_placeholder,
+    )
+    if by_markov:
+        bounds = {name: pl.lit(None, pl.Float64) for name in FIGURES if name not in units.columns}
+        rows = units.with_columns(
+            **bounds, basis=pl.lit("markov"), status=pl.lit(OK), reason=pl.lit(fleet.note, pl.String)
         )
+        return _markov_outlook(finite(rows), model)
+    outlook, has_age = remaining_life(units, _learn_link(transformers, as_of)), c("age_years").is_not_null()
+    rows = outlook.units.with_columns(
+        basis=pl.when(has_age).then(
+            pl.when(c("seen_state").is_null()).then(pl.lit("weibull")).otherwise(pl.lit("age_and_condition"))
+        ),
+        fit_category=pl.when(pl.lit(fleet.source == "asset_register")).then("fit_category"),
+        status=pl.when(has_age).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT)),
+        reason=pl.when(has_age)
+        .then(pl.lit(fleet.note, pl.String))
+        .otherwise(pl.lit("its age is unknown: give installed_on in the asset register")),
     )
-    uses_age = c("age_based_life_years").is_not_null() & (c("seen_state").is_null() | is_placeholder)
-    caveat = "placeholder rates from the literature: these lives are not findings about this fleet"
-    return rows.with_columns(
-        rate_source=pl.lit(rate_source),
-        basis=pl.when(uses_age).then(pl.lit("weibull")).otherwise(pl.lit("markov")),
-        status=pl.lit(MISSING_INPUT if is_placeholder else OK),
-        reason=pl.lit(caveat if is_placeholder else None, pl.String),
+    return outlook._replace(units=finite(rows))
+
+
+def _markov_outlook(units: pl.DataFrame, model: TransformerModel) -> Outlook:
+    states = np.vstack(
+        [units.select(STATE_COLUMNS).to_numpy().sum(axis=0) / max(units.height, 1), model.in_state(1)]
     )
+    failed_by, new_failed_by = np.array([model.life.failure_probability(states, years) for years in EDGES]).T
+    return Outlook(units, failed_by[None] * units.height, new_failed_by[None])

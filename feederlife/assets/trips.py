@@ -66,7 +66,7 @@ def poisson_p_value(counts: Sequence[int], years: Sequence[float] | None = None)
 
 
 def trip_figures(units: pl.DataFrame, inspections: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    """Rate, test and limit for each breaker with trip counts. The limit applies to their running total."""
+    """Rate, test and limit for each breaker with trip counts. The limit is on those since its last overhaul."""
     visit = pl.col("inspected_on")
     interval = years_between(visit.shift(), visit).over("asset_id")
     # Nothing records when the first count began: take the breaker's usual interval, at most its age.
@@ -76,7 +76,7 @@ def trip_figures(units: pl.DataFrame, inspections: pl.DataFrame, as_of: date) ->
     intervals = (
         inspections.group_by("asset_id", "inspected_on")
         .agg(pl.col("trips").max())
-        .join(units.select("asset_id", "installed_on", "trip_limit"), on="asset_id")
+        .join(units.select("asset_id", "installed_on", "trip_limit", "counted_after"), on="asset_id")
         .sort("asset_id", "inspected_on")
         .with_columns(years=interval)
         .with_columns(pl.col("years").fill_null(first))
@@ -86,14 +86,14 @@ def trip_figures(units: pl.DataFrame, inspections: pl.DataFrame, as_of: date) ->
         "trips",
         "years",
         limit=pl.col("trip_limit").first(),
+        counted=pl.col("trips").filter((visit > pl.col("counted_after")).fill_null(True)).sum(),
         unseen=years_between(visit.last(), pl.lit(as_of)),
     )
     counts = Groups(
         intervals["trips"].cast(pl.Float64).to_numpy(), breakers["trips"].list.len().to_numpy().astype(int)
     )
     years = intervals["years"].to_numpy()
-    total = counts.sum(counts.values)
-    rate = total / counts.sum(years)
+    total, rate = breakers["counted"].to_numpy(), counts.sum(counts.values) / counts.sum(years)
     allowed = breakers["limit"].cast(pl.Float64).to_numpy() - total
     ahead = rate * (1 + breakers["unseen"].clip(lower_bound=0).to_numpy())
     p_values = [

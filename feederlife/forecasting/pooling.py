@@ -208,5 +208,5 @@ def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     uncertainty = 1 / shape + (1 - own_weight) ** 2 * noise / n.sum()
     # The course carries the fleet's level, so the rates are only shares of its average.
     rate, seen = shape / weight, blocks.years.sum(axis=1)
-    rate *= counts.sum() / (rate @ seen)
+    rate *= expected.sum() / (rate @ seen)
     return PooledRates(rate, uncertainty, own_weight, has_changed, dispersion, course)

@@ -23,7 +23,7 @@ def daily_sums(rows: pl.DataFrame, days: int) -> FloatArray:
 
 
 def major_event_days(
-    daily: pl.DataFrame, *, beta_multiple: float = 2.5, fewest_days: int = 20, fewest_observed: int = 0
+    daily: pl.DataFrame, *, beta_multiple: float = 2.5, fewest_days: int = 10, fewest_observed: int = 0
 ) -> pl.DataFrame:
     """Adds `threshold_minutes` and `is_major_event_day`, by the 2.5 beta method of IEEE 1366.
 

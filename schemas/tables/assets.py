@@ -17,19 +17,21 @@ from schemas.columns import (
     table,
     text,
 )
-from schemas.inputs import ASSETS, INSPECTIONS
+from schemas.inputs import ASSETS, GASES, INSPECTIONS
 
 CONDITION = Column(
     "condition_state", "BIGINT", "Deterioration state: as last inspected, else the likeliest", low=1, high=3
 )
 RATE_SOURCE = text(
     "rate_source",
-    "Where the failure rate came from; placeholder figures are not findings",
-    "settings asset_register outage_log placeholder",
+    "What the fleet's life rests on; reason says how far a typical life was updated",
+    "settings asset_register typical_life",
 )
 AGE = amount("age_years", "Age on the as-of day; for an overhauled breaker, since the overhaul", "years")
 LIFE = amount("remaining_life_years", "Mean time to failure", "years")
 ONE_YEAR = fraction("failure_probability_1y", "Chance of failing within a year")
+FIVE_YEARS = fraction("failure_probability_5y", "Chance of failing within five years")
+ZONES = "PD D1 D2 T1 T2 T3"
 FIT_CATEGORY = text("fit_category", "The category of asset_lifetime_fits that applies")
 INSPECTED_ON = day("inspected_on", "The inspection used")
 COST = "your currency per year"
@@ -44,7 +46,9 @@ TABLES = (
         text("category", "'all', a line type, or a voltage such as '11 kV'"),
         text("criterion", "What counts as failure", "failure voltage_drop voltage_drop_plus_25"),
         text(
-            "method", "The method; only mle allows for late entry", "mle rank_regression_x rank_regression_y"
+            "method",
+            "The method; only mle allows for late entry, and for a limit passed between two readings",
+            "mle rank_regression_x rank_regression_y",
         ),
         count("failures", "Units that failed"),
         count("suspensions", "Units last seen working, or retired without failing"),
@@ -55,20 +59,25 @@ TABLES = (
         number("correlation", "Straightness of the Weibull plot (rank regression only)"),
         flag("is_borrowed", "Whether this small category shows its whole fleet's fit"),
         *STATUS,
+        number("parameter_correlation", "Correlation of the errors of log shape and log scale (mle only)"),
+        day(
+            "assumed_observed_from",
+            "When failure records are taken to begin, where they evidently begin late",
+        ),
     ),
     table(
         "transformer_remaining_life",
-        "Remaining life from the Markov model, with the age-based estimate beside it",
+        "Remaining life from age and condition together, with each model's own estimate beside it",
         "transformer in service",
         "asset_id",
         ASSET_ID,
         FEEDER,
         AGE,
         CONDITION,
-        text("state_source", "What the state rests on", "condition oil_test age last_failure fleet_average"),
+        text("state_source", "What the state rests on", "condition oil_test age fleet_average"),
         INSPECTED_ON,
         *(
-            fraction(f"probability_state_{n}", f"Chance of state {n} on the as-of day, given survival")
+            fraction(f"probability_state_{n}", f"Chance of state {n} on the as-of day in the Markov model")
             for n in (1, 2, 3)
         ),
         fraction("probability_in_maintenance", "Chance of being in maintenance on the as-of day"),
@@ -79,13 +88,94 @@ TABLES = (
             for p in (10, 50, 90)
         ),
         ONE_YEAR,
-        fraction("failure_probability_5y", "Chance of failing within five years"),
+        FIVE_YEARS,
         FIT_CATEGORY,
         amount("age_based_life_years", "Mean remaining life from the Weibull fit, given the age", "years"),
         fraction("age_based_failure_probability_1y", "Chance of failing within a year from the Weibull fit"),
-        text("basis", "Which of the two drives the worklist", "markov weibull"),
+        text(
+            "basis",
+            "The model behind the main figures; weibull for a unit with no test",
+            "age_and_condition weibull markov",
+        ),
+        *STATUS,
+        amount(
+            "markov_life_years",
+            "Mean remaining life from the Markov model, which forgets age at each test",
+            "years",
+        ),
+        *bounded(ONE_YEAR)[1:],
+        *bounded(FIVE_YEARS)[1:],
+        covers=Coverage("transformers", "asset_id"),
+    ),
+    table(
+        "transformer_gas_status",
+        "The status of each main tank's dissolved gases by IEEE C57.104-2019, and the fault that they point to",
+        "gas sample",
+        "asset_id inspected_on",
+        ASSET_ID,
+        day("inspected_on", "The day of the sample"),
+        Column("gas_status", "BIGINT", "1 normal, 2 possible gassing, 3 probable gassing", low=1, high=3),
+        flag(
+            "needs_confirmation", "Whether only a rise is over its limit, so that a second sample is needed"
+        ),
+        flag("is_gassing", "Whether hydrogen or a hydrocarbon is rising faster than its limit"),
+        text("deciding_gas", "The gas that decided the status"),
+        text("fault_family", "By the triangle: partial discharge, discharge, thermal, or a mix", "PD D T DT"),
+        text("fault_type", "The exact type, only where the triangle and the pentagon agree", ZONES),
+        text(
+            "duval_triangle",
+            "The zone of Duval's triangle 1; NULL where no fault should be named",
+            f"{ZONES} DT",
+        ),
+        text("duval_pentagon", "The zone of Duval's pentagon 1; NULL likewise", f"{ZONES} S"),
+        *(INSPECTIONS[f"{gas}_ppm"].column for gas in GASES),
+        STATUS[0],
+        text("reason", "The gas and the table that decided the status, and why no fault is named"),
+    ),
+    table(
+        "transformer_health",
+        "The main tank's health score by Ofgem's CNAIM v2.1, and its paper's condition",
+        "transformer in service",
+        "asset_id",
+        ASSET_ID,
+        FEEDER,
+        amount("health_score", "From 0.5, new, to 10"),
+        text(
+            "health_band",
+            "HI1 under 3, HI2 under 5.5, HI3 under 6.5, HI4 under 8, else HI5",
+            "HI1 HI2 HI3 HI4 HI5",
+        ),
+        amount("health_score_5y", "The score in five years"),
+        amount("years_to_hi5", "Time until the score reaches 8", "years"),
+        amount("expected_life_years", "CNAIM's expected life, for its duty and site", "years"),
+        fraction(
+            "cnaim_failure_probability",
+            "CNAIM's yearly chance, which counts minor failures and is fitted to Britain",
+        ),
+        INSPECTIONS["furan_ppm"].column,
+        amount(
+            "paper_dp",
+            "Degree of polymerisation from furans: 1,000 new, 200 spent. It moves about 50 between samples",
+        ),
+        text(
+            "paper_band",
+            "The same in words",
+            "no+ageing+detected little+ageing moderate+ageing advanced+ageing end+of+life",
+        ),
+        amount("paper_life_years", "Time until DP 200 at the pace so far, at most 40", "years"),
         *STATUS,
         covers=Coverage("transformers", "asset_id"),
+    ),
+    table(
+        "transformer_interruptions",
+        "The log's failures at each transformer, such as blown fuses. They do not end its life",
+        "transformer in service with a logged failure",
+        "asset_id",
+        ASSET_ID,
+        FEEDER,
+        count("interruptions", "Failures in the window that name it"),
+        count("interruptions_12_months", "Those in the last 365 days"),
+        day("last_interrupted_on", "The day of the latest"),
     ),
     table(
         "transformer_sensitivity",
@@ -152,21 +242,22 @@ TABLES = (
         amount("remaining_life_plus_25_years", "Mean time until the drop passes the limit plus 25%", "years"),
         fraction("failure_probability_plus_25_1y", "Chance of that within a year"),
         FIT_CATEGORY,
-        count("trips", "Short-circuit trips on record"),
+        count("trips", "Short-circuit trips on record since the last overhaul"),
         ASSETS["trip_limit"].column,
         amount("trips_per_year", "Their rate", "per year"),
         amount("poisson_chi_square", "Stevanovic's statistic over 11 classes, for comparison only"),
         fraction("poisson_p_value", "Test of a steady Poisson rate, conditional on the total"),
         fraction("trip_limit_probability_1y", "Chance that total trips pass trip_limit within a year"),
         *STATUS,
+        *bounded(ONE_YEAR)[1:],
         covers=Coverage("breakers", "asset_id"),
     ),
     table(
         "maintenance_worklist",
-        "Transformers and breakers ranked by risk",
+        "Transformers and breakers in the order of work",
         "asset in service",
         "asset_id",
-        count("rank", "Place by risk; assets with no estimate come last"),
+        count("rank", "Place by due date, and then by risk"),
         ASSET_ID,
         ASSET_TYPE,
         FEEDER,
@@ -176,9 +267,13 @@ TABLES = (
         ),
         LIFE,
         text(
-            "basis", "The model that gives most of that chance", "markov weibull voltage_drop failure trips"
+            "basis",
+            "The model that gives most of that chance",
+            "age_and_condition markov weibull voltage_drop failure trips",
         ),
-        flag("is_placeholder", "Whether they rest on placeholder rates, and so are not findings"),
+        flag(
+            "is_placeholder", "Whether they rest on the default typical life alone, and so are not findings"
+        ),
         amount("consequence", "What its failure would cost, in consequence_unit"),
         text("consequence_unit", "Cost if any asset has a replacement_cost", "customers cost"),
         text(
@@ -186,9 +281,21 @@ TABLES = (
             "Whether the register gave it, or how it was filled in",
             "given from_customers typical unknown",
         ),
-        amount("risk", "failure_probability_1y multiplied by consequence"),
-        text("action", "What to do", "nothing inspect filter+oil replace+oil overhaul replace"),
+        amount("risk", "failure_probability_1y multiplied by consequence, in consequence_unit a year"),
+        text(
+            "action",
+            "What to do",
+            "nothing inspect resample investigate filter+oil replace+oil overhaul replace",
+        ),
         text("reason", "Why, in one line"),
+        text("urgency", "Due within 30 days, 90 days, a year, or not at all", "now soon this_year none"),
+        day("due_on", "The as-of day plus the time allowed for the action"),
+        amount(
+            "economic_replacement_age_years",
+            "The age at which replacing costs least. NULL without failure_cost and replacement_cost, or "
+            "if running to failure is cheaper",
+            "years",
+        ),
         covers=Coverage("assets", "asset_id"),
     ),
     table(
@@ -205,5 +312,12 @@ TABLES = (
             "expected_first_failures", "Those among today's units; year 1 includes breakers over their limit"
         ),
         *STATUS,
+        *(
+            amount(
+                f"expected_failures_{side}",
+                f"{side.title()} 95% bound on that year's failures, chance included",
+            )
+            for side in ("lower", "upper")
+        ),
     ),
 )

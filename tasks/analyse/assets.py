@@ -1,41 +1,64 @@
-"""Lifetime fits, remaining life and the worklist."""
+"""Lifetime fits, laboratory results, remaining life and the worklist."""
 
+from datetime import date, timedelta
+
+import numpy as np
 import polars as pl
 
-from feederlife.assets import fleet_fits
+from feederlife.assets import fleet_fits, laboratory
 from feederlife.assets.breakers import breaker_remaining_life
-from feederlife.assets.calibration import choose_model
+from feederlife.assets.calibration import FleetLife, late_starts, transformer_fleet_life
+from feederlife.assets.gas_status import gas_status
+from feederlife.assets.health import transformer_health
 from feederlife.assets.inspection import InspectionModel
 from feederlife.assets.oil import OilRule
-from feederlife.assets.outlook import fleet_failure_forecasts
-from feederlife.assets.transformers import transformer_remaining_life, transformers_in_service
+from feederlife.assets.outlook import fleet_failure_forecast
+from feederlife.assets.transformer_model import TransformerModel
+from feederlife.assets.transformers import transformer_remaining_life
 from feederlife.assets.worklist import WorklistRule, maintenance_worklist
-from schemas.settings import Inspection
+from feederlife.core.results import stacked
+from schemas.settings import Inspection, Settings, Transformers
 from schemas.tables import TABLES
 from tasks.analyse.analysis import Analysis, Given, Tables
 from tasks.analyse.plan import LOGGED_TRANSFORMERS
 
 # Each asset's age and fate, for the report's probability plots.
 LIFETIMES = "lifetimes"
+MARKOV_RATES = {"failure_rate", "maintenance_rate", "maintenance_completion_rate", "repair_rate"}
+
+c = pl.col
 
 
 def _records(given: Given) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The assets and inspections as they were known on `known_by`."""
-    known_by, ends = given.plan.known_by, pl.col("failed_on", "retired_on")
+    """The assets and inspections as they were known on `known_by`, with the transformers that only the log names."""
+    known_by, ends = given.plan.known_by, pl.col("failed_on", "retired_on", "overhauled_on")
     feeders = given.tables.read("feeders").select("feeder", feeder_customers="customers_served")
     # A breaker's failure reaches its whole feeder; a transformer's does not.
     whole_feeder = pl.when(pl.col("asset_type") == "breaker").then("feeder_customers")
     assets = (
         given.inputs.read("assets")
         .filter((pl.col("installed_on") <= known_by).fill_null(True))
+        .with_columns(
+            pl.when(c("voltage_kv") > 0).then("voltage_kv"),
+            # A dated end says more than the flag does.
+            pl.when(pl.coalesce("failed_on", "retired_on").is_null()).then("is_in_service"),
+            installed_on=pl.coalesce("installed_on", "manufactured_on"),
+            made_on=pl.coalesce("manufactured_on", "installed_on"),
+        )
         .join(feeders, on="feeder", how="left")
         .with_columns(
             pl.when(ends <= known_by).then(ends), pl.col("customers_served").fill_null(whole_feeder)
         )
         .drop("feeder_customers")
-        .sort("asset_id")
     )
-    return assets, given.inputs.read("inspections").filter(pl.col("inspected_on") <= known_by)
+    logged = (
+        given.tables.read(LOGGED_TRANSFORMERS)
+        .join(assets, on="asset_id", how="anti")
+        .with_columns(asset_type=pl.lit("transformer"))
+    )
+    return stacked([assets, logged]).sort("asset_id"), given.inputs.read("inspections").filter(
+        pl.col("inspected_on") <= known_by
+    )
 
 
 def _inspection_policies(settings: Inspection) -> pl.DataFrame:
@@ -44,43 +67,138 @@ def _inspection_policies(settings: Inspection) -> pl.DataFrame:
     return InspectionModel(**given).policies().with_columns(is_illustrative=bool(unset))
 
 
-def estimate_asset_life(given: Given) -> Tables:
-    settings, as_of = given.settings, given.window.as_of
-    assets, inspections = _records(given)
+def _fits(
+    assets: pl.DataFrame, inspections: pl.DataFrame, settings: Settings, as_of: date
+) -> tuple[pl.DataFrame, pl.DataFrame, bool]:
+    """The lifetimes and their fits, and whether transformers' failures are recorded at all."""
     # Failures since the last outage count, so the survivors must be aged to the same day.
     last_event = assets.select(
-        pl.max_horizontal(pl.lit(as_of), pl.col("failed_on").max(), pl.col("retired_on").max())
+        pl.max_horizontal(pl.lit(as_of), c("failed_on").max(), c("retired_on").max())
     ).item()
     lives = fleet_fits.lifetimes(assets, inspections, last_event)
     fits = fleet_fits.lifetime_fits(lives, settings.assets.min_category_failures)
-
-    rates = settings.transformers.model_dump(exclude={"oil", "inspection"}, exclude_none=True)
-    failures = given.tables.scan("failures").filter(component="transformer").select("asset_id").collect()
-    model, rate_source = choose_model(
-        rates, fits, failures, assets.filter(asset_type="transformer"), given.window
-    )
-    units = transformers_in_service(assets, given.tables.read(LOGGED_TRANSFORMERS))
-    oil_rule = OilRule(**settings.transformers.oil.model_dump())
-    transformers = transformer_remaining_life(units, inspections, fits, model, rate_source, oil_rule, as_of)
-    if "maintenance_rate" not in rates:
-        caveat = (
-            f"the maintenance rate is a placeholder ({model.maintenance_rate} "
-            "a year): set transformers.maintenance_rate"
+    starts = late_starts(assets, fits, settings.transformers.typical_life_years, last_event)
+    if starts:
+        begun = assets.with_columns(
+            c("observed_from").fill_null(
+                c("asset_type").replace_strict(starts, default=None, return_dtype=pl.Date)
+            )
         )
-        transformers = transformers.with_columns(pl.col("reason").fill_null(caveat))
+        lives = stacked(
+            [
+                fleet_fits.lifetimes(begun, inspections.clear(), last_event),
+                lives.filter(c("criterion") != "failure"),
+            ]
+        )
+        fits = fleet_fits.lifetime_fits(lives, settings.assets.min_category_failures)
+    assumed = pl.when(criterion="failure").then(
+        c("asset_type").replace_strict(starts, default=None, return_dtype=pl.Date)
+    )
+    note = pl.when(method="mle").then(
+        pl.format("failure records evidently begin late, so observed_from is taken as {}", assumed)
+    )
+    has_records = (
+        assets.filter(asset_type="transformer")
+        .select(pl.coalesce("failed_on", "observed_from").count() > 0)
+        .item()
+    )
+    return lives, fits.with_columns(c("reason").fill_null(note), assumed_observed_from=assumed), has_records
+
+
+def _markov_model(fleet: FleetLife, settings: Transformers) -> tuple[FleetLife, TransformerModel]:
+    """The user's own chain, or else one whose new units live as long as the fleet's."""
+    model = TransformerModel(**settings.model_dump(include=MARKOV_RATES, exclude_none=True))
+    if settings.failure_rate is None:
+        return fleet, model.calibrated(fleet.mean_years)
+    caveat = (
+        f"the maintenance rate is a placeholder ({model.maintenance_rate} a year): set "
+        "transformers.maintenance_rate"
+    )
+    return FleetLife(fleet.fits, "settings", caveat if settings.maintenance_rate is None else None), model
+
+
+def _interruptions(given: Given, transformers: pl.DataFrame) -> pl.DataFrame:
+    """Blown fuses and burnt leads end no life, but many of them call for a visit."""
+    window, failures = (
+        given.window,
+        given.tables.scan("failures").select("asset_id", "started_at").drop_nulls().collect(),
+    )
+    days = (
+        np.searchsorted(
+            window.midnights, (failures["started_at"] - window.start).dt.total_microseconds(), side="right"
+        )
+        - 1
+    )
+    failures = failures.with_columns(day=np.datetime64(window.first_day) + days)
+    counts = failures.group_by("asset_id").agg(
+        interruptions=pl.len(),
+        interruptions_12_months=(c("day") > given.window.as_of - timedelta(365)).sum(),
+        last_interrupted_on=c("day").max(),
+    )
+    return transformers.select("asset_id", "feeder").join(counts, on="asset_id", maintain_order="left")
+
+
+def _latest_gas(status: pl.DataFrame, as_of: date) -> pl.DataFrame:
+    return (
+        status.drop_nulls("gas_status")
+        .unique("asset_id", keep="last")
+        .select(
+            "asset_id",
+            "gas_status",
+            "needs_confirmation",
+            "is_gassing",
+            "fault_family",
+            gas_finding="finding",
+            sampled_on="inspected_on",
+            days_since_gas=(as_of - c("inspected_on")).dt.total_days(),
+        )
+    )
+
+
+def estimate_asset_life(given: Given) -> Tables:
+    settings, as_of, (assets, inspections) = given.settings, given.window.as_of, _records(given)
+    lives, fits, has_records = _fits(assets, inspections, settings, as_of)
+    own, units = settings.transformers, assets.filter(asset_type="transformer")
+    fleet, model = _markov_model(
+        transformer_fleet_life(lives, fits, own.typical_life_years, has_records), own
+    )
+    tests = laboratory.main_tank_tests(inspections, units, own.oil.gap_mm)
+    samples = laboratory.gas_samples(tests, units)
+    transformers = transformer_remaining_life(
+        units, tests, fleet, model, OilRule(**own.oil.model_dump(exclude={"gap_mm"})), as_of
+    )
+    gases, interruptions = gas_status(samples), _interruptions(given, transformers.units)
+    health = transformer_health(
+        laboratory.with_latest_results(transformers.units, tests, samples), own.has_upgraded_paper
+    )
     breakers = breaker_remaining_life(fleet_fits.in_service(assets, "breaker"), inspections, fits, as_of)
-    worklist = maintenance_worklist(transformers, breakers, WorklistRule(**settings.worklist.model_dump()))
-    return {
-        LIFETIMES: lives,
+    evidence = health.join(_latest_gas(gases, as_of), on="asset_id", how="left").join(
+        interruptions.drop("feeder"), on="asset_id", how="left"
+    )
+    rule = WorklistRule(**settings.worklist.model_dump())
+    tables = {
         "asset_lifetime_fits": fits,
-        # These two also carry the register's columns, for the worklist and the forecast.
-        "transformer_remaining_life": transformers.select(TABLES["transformer_remaining_life"].names),
-        "breaker_remaining_life": breakers.select(TABLES["breaker_remaining_life"].names),
-        "transformer_sensitivity": model.sensitivity().with_columns(rate_source=pl.lit(rate_source)),
-        "inspection_policies": _inspection_policies(settings.transformers.inspection),
-        "maintenance_worklist": worklist.drop("customers_served", "replacement_cost"),
-        "fleet_failure_forecasts": fleet_failure_forecasts(transformers, breakers, model),
+        "transformer_remaining_life": transformers.units,
+        "transformer_gas_status": gases,
+        "transformer_health": health,
+        "transformer_interruptions": interruptions,
+        "breaker_remaining_life": breakers.units,
+        "transformer_sensitivity": model.sensitivity().with_columns(rate_source=pl.lit(fleet.source)),
+        "inspection_policies": _inspection_policies(own.inspection),
+        "maintenance_worklist": maintenance_worklist(
+            evidence, breakers.units, rule, as_of, settings.money.discount_rate
+        ),
+        "fleet_failure_forecasts": stacked(
+            [
+                fleet_failure_forecast(
+                    "breaker", breakers, overdue=int(breakers.units["is_over_limit"].sum())
+                ),
+                fleet_failure_forecast("transformer", transformers, fleet.note),
+            ]
+        ),
     }
+    # Several also carry working columns.
+    return {LIFETIMES: lives} | {name: rows.select(TABLES[name].names) for name, rows in tables.items()}
 
 
 ASSET_LIFE = Analysis(
@@ -89,6 +207,9 @@ ASSET_LIFE = Analysis(
     returns=(
         "asset_lifetime_fits",
         "transformer_remaining_life",
+        "transformer_gas_status",
+        "transformer_health",
+        "transformer_interruptions",
         "breaker_remaining_life",
         "transformer_sensitivity",
         "inspection_policies",

@@ -20,10 +20,12 @@ from warehouse.working import runs
 
 def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, object]:
     settings = plan.project.settings
+    # A project with only an asset register is not waiting for a log.
+    has_log = plan.tables.read("feeders")["log_rows"].sum() > 0
     limits = {
         source.name: source.stale_after_days or settings.quality.stale_after_days
         for source in settings.all_sources
-        if source.kind == "outages" or source.stale_after_days
+        if (source.kind == "outages" and (has_log or source.url)) or source.stale_after_days
     }
     return {
         "now": now,

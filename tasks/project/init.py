@@ -48,7 +48,7 @@ class _Sample:
 
 
 def _guess_kind(path: Path, timezone: str) -> str:
-    """The kind of input that explains the most columns. A file with times of day is a log."""
+    """The kind of input that explains the most columns. A file with plain starts and times of day is a log."""
 
     def fit(kind: str) -> float:
         result = _Sample(path, timezone, kind).explore([])[0]
@@ -56,7 +56,8 @@ def _guess_kind(path: Path, timezone: str) -> str:
         if not layouts or (kind != "outages" and layouts[0].is_guess):
             return 0
         has_clock = kind == "outages" and (result.accepted["started_at"].dt.strftime("%R") != "00:00").any()
-        return float("inf") if has_clock else len(layouts[0].used) - layouts[0].is_guess
+        is_plain_log = has_clock and not layouts[0].is_guess
+        return float("inf") if is_plain_log else len(layouts[0].used) - layouts[0].is_guess + 3 * has_clock
 
     if (as_log := fit("outages")) == float("inf"):
         return "outages"

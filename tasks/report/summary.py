@@ -71,6 +71,11 @@ def _overview(findings: Findings) -> list[str]:
         f"{plural(run['failures'], 'failure')} from {run['window_start']} to {run['as_of']}; "
         f"{plural(run['rejected_rows'], 'row')} rejected."
     ]
+    if not run["outages"]:
+        lines = [
+            f"No outage log, so only registers and tests are analysed, as of {run['as_of']}; "
+            f"{plural(run['rejected_rows'], 'row')} rejected."
+        ]
     by_customers = bool(classes["customer_minutes"].sum())
     lost = classes["customer_minutes" if by_customers else "hours"].fill_null(0)
     if lost.sum():

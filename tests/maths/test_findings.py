@@ -60,7 +60,7 @@ def test_a_lost_export_a_renaming_and_a_new_feeder_are_not_trends():
 def test_less_load_shedding_is_not_deterioration():
     random, midnight = np.random.default_rng(4), datetime.combine(FIRST_DAY, datetime.min.time())
     shed_hours = np.linspace(16, 0.5, 1092)
-    days = np.repeat(np.arange(1092), random.poisson(1 - shed_hours / 24))
+    days = np.searchsorted(np.cumsum(1 - shed_hours / 24), np.arange(1, 700))
     faults = as_log(np.zeros(len(days), int), days, random)
     shed = pl.DataFrame(
         [

@@ -24,12 +24,14 @@ def forecast_backtests(fleet, blocks):
 
 
 def simulated(seed, clustering=1, drift=0.0):
-    """A fleet, its counts, and the counts of the 90 days after. Failures come `clustering` at a time."""
+    """A fleet, its counts, and the counts of the 90 days after. `clustering` is their variance over their mean."""
     random = np.random.default_rng(seed)
     length = random.uniform(2, 40, FEEDERS)
     rates = 0.15 * length * random.gamma(3, 1 / 3, FEEDERS)
     expected = rates[:, None] * BLOCK_YEARS * (1 + drift * np.linspace(-0.5, 0.56, BLOCKS + 3))
-    counts = clustering * random.poisson(expected / clustering).astype(float)
+    if clustering > 1:
+        expected = random.gamma(expected / (clustering - 1), clustering - 1)
+    counts = random.poisson(expected).astype(float)
     fleet = fleet_of([f"F{n:04}" for n in range(FEEDERS)], WINDOW, length_km=length)
     return (
         fleet,

@@ -75,6 +75,7 @@ def test_what_an_operator_sees_and_hears(tmp_path, prefect, command, webhook, pa
     artifacts = {each["key"]: each for each in prefect.post("artifacts/filter", **of_run)}
     assert set(artifacts) == {
         "files-loaded",
+        "open-questions",
         "rejected-rows",
         "quality-checks",
         "newly-deteriorating-feeders",

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from scipy import linalg, stats
 
+from benchmarks import fleets
 from feederlife import TransformerModel
 from tests.support.pipeline import analyse, make_project
 from tests.support.shared import one
@@ -63,7 +64,7 @@ def test_states_lives_and_actions(tmp_path):
         "two kinds": (3, "oil_test", "replace oil"),
         "no gap": (2, "age", "inspect"),
         "undated": (2, "fleet_average", "inspect"),
-        "LOGGED": (1, "last_failure", "inspect"),
+        "LOGGED": (2, "fleet_average", "inspect"),
     }
     figures = (
         "remaining_life_years",
@@ -79,7 +80,8 @@ def test_states_lives_and_actions(tmp_path):
     assert one(lives, asset_id="earlier")["probability_state_3"] == pytest.approx(
         survived[2] / survived.sum()
     )
-    assert worklist["asset_id"][0] == "two kinds" and worklist["risk"].is_sorted(descending=True)
+    assert worklist["asset_id"][0] == "two kinds" and worklist["due_on"].drop_nulls().is_sorted()
+    assert lives["markov_life_years"].equals(lives["remaining_life_years"])
     assert one(worklist, asset_id="undated")["consequence_source"] == "typical"
     fit = one(results["asset_lifetime_fits"], asset_type="transformer", category="all", method="mle")
     assert (fit["failures"], fit["suspensions"], fit["status"]) == (1, 8, "too_few")
@@ -90,17 +92,25 @@ def test_an_as_of_day_hides_later_inspections_and_failures(tmp_path):
     assert one(lives, asset_id="later")["state_source"] == "age" and "failed" in lives["asset_id"]
 
 
-def test_placeholder_rates_are_never_presented_as_findings(tmp_path):
-    results = analyse(project(tmp_path, ""))
-    assert set(results["transformer_remaining_life"].select("rate_source", "status").rows()) == {
-        ("placeholder", "missing_input")
-    }
-    assert results["maintenance_worklist"]["reason"].str.contains("placeholder rates").all()
-    assert not results["maintenance_worklist"]["reason"].str.contains("%").any()
-    assert (
-        results["fleet_failure_forecasts"]["expected_failures"].count() == 0
-        and results["inspection_policies"]["is_illustrative"].all()
+def test_with_few_failures_a_typical_life_is_updated_and_named(tmp_path):
+    def life(folder, settings="", register=TRANSFORMERS):
+        results = analyse(project(tmp_path / folder, settings, assets=register))
+        return one(results["transformer_remaining_life"], asset_id="no gap") | {
+            "is_placeholder": one(results["maintenance_worklist"], asset_id="no gap")["is_placeholder"]
+        }
+
+    survivors = TRANSFORMERS.replace("2020-06-01", "")
+    bare, stated = (
+        life("a", register=survivors),
+        life("b", "[transformers]\ntypical_life_years = 25", survivors),
     )
+    updated = life("c")
+    assert "typical life of 40 years" in bare["reason"] and "updated by the 1 failure" in updated["reason"]
+    assert [row["is_placeholder"] for row in (bare, stated, updated)] == [True, False, False]
+    assert (bare["remaining_life_years"], stated["remaining_life_years"]) == pytest.approx(
+        (30.1, 15.5), abs=0.1
+    )
+    assert 25 < updated["remaining_life_years"] < 30
 
 
 def days_ago(years):
@@ -138,30 +148,89 @@ def test_a_planted_rate_is_recovered_from_the_register(tmp_path):
     )
 
 
-@pytest.mark.parametrize("has_register", [True, False])
-def test_a_planted_rate_is_recovered_from_the_log_with_or_without_the_survivors_listed(
-    tmp_path, has_register
-):
-    random = np.random.default_rng(2)
-    failed = np.repeat(range(6000), random.poisson(10 / 20, 6000))
+def test_blown_fuses_end_no_life_and_are_listed(tmp_path):
+    register = pl.DataFrame(
+        {"asset_id": range(150), "asset_type": "transformer", "installed_on": date(2015, 1, 1)}
+    )
     log = pl.DataFrame(
         {
-            "feeder": failed,
-            "asset_id": failed,
-            "start": days_ago(random.uniform(0, 10, len(failed))),
-            "cause": "Transformer fault",
+            "feeder": "A",
+            "asset_id": [*range(96), 7, 7, 7, 7],
+            "start": days_ago(np.linspace(0.9, 0, 100)),
+            "cause": "Transformer fuse blown",
         }
     )
+    results = analyse(make_project(tmp_path, assets=register, outages=log))
+    assert results["transformer_remaining_life"]["remaining_life_years"].min() > 25
+    assert one(results["transformer_interruptions"], asset_id="7")["interruptions_12_months"] == 5
+    worklist = results["maintenance_worklist"]
+    assert "replace" not in worklist["action"] and worklist["reason"][0].startswith("5 interruptions")
+
+
+def test_records_that_begin_late_are_noticed_and_allowed_for(tmp_path):
+    register = fleets.transformers(1, "nothing")[0].drop("years_left")
+    register = register.filter((pl.col("failed_on") >= date(2015, 1, 1)).fill_null(True))
+    fit = one(
+        analyse(project(tmp_path, "", assets=register))["asset_lifetime_fits"],
+        asset_type="transformer",
+        category="all",
+        method="mle",
+    )
+    assert fit["mean_life_years"] == pytest.approx(35.7, rel=0.05) and "begin late" in fit["reason"]
+    assert abs(fit["assumed_observed_from"] - date(2015, 1, 1)).days < 60
+
+
+def test_a_fit_that_the_data_cannot_support_is_not_ok(tmp_path):
     register = pl.DataFrame(
-        {"asset_id": range(6000 * has_register), "asset_type": ["transformer"] * (6000 * has_register)}
+        {"asset_id": range(300), "asset_type": "transformer", "installed_on": days_ago([30] * 300)}
     )
-    row = one(
-        analyse(project(tmp_path, "", outages=log, assets=register))["transformer_sensitivity"],
-        is_current=True,
-        parameter="failure_rate",
-        condition_state=1,
+    register = register.with_columns(failed_on=pl.Series(days_ago([29.9, 28, 20, 15, 5, 1] + [-1] * 294)))
+    results = analyse(project(tmp_path, "", assets=register))
+    assert "ok" not in results["asset_lifetime_fits"]["status"]
+    assert results["transformer_remaining_life"]["remaining_life_years"].max() < 100
+
+
+def test_a_breakers_own_readings_and_its_overhaul_count(tmp_path):
+    drops = {
+        "climbing": [30, 35, 39.9],
+        "steady": [20, 20.5, 20],
+        "4% over": [30, 35, 41.6],
+        "20% over": [30, 35, 48],
+        "overhauled": [38, 45, 18],
+    }
+    register = pl.DataFrame(
+        {
+            "asset_id": list(drops),
+            "asset_type": "breaker",
+            "installed_on": date(2010, 1, 1),
+            "voltage_drop_limit_mv": 40,
+            "trip_limit": 20,
+            "customers_served": [10, 10, 900, 10, 10],
+        }
     )
-    assert (row["remaining_life_years"], row["rate_source"]) == (pytest.approx(20, rel=0.1), "outage_log")
+    visits = [
+        (name, day, mv, trips)
+        for name, mvs in drops.items()
+        for day, mv, trips in zip(days_ago([2, 1, 0]), mvs, [3, 3, 1])
+    ]
+    results = analyse(
+        project(
+            tmp_path,
+            assets=register,
+            inspections=pl.DataFrame(
+                visits, ["asset_id", "inspected_on", "voltage_drop_mv", "trips"], orient="row"
+            ),
+        )
+    )
+    breakers, worklist = (
+        results["breaker_remaining_life"],
+        results["maintenance_worklist"].filter(asset_type="breaker"),
+    )
+    assert worklist.select("asset_id", "action").rows()[:3] == [
+        (name, "overhaul") for name in ("20% over", "4% over", "climbing")
+    ]
+    assert one(breakers, asset_id="climbing")["failure_probability_1y"] > 0.9
+    assert [one(breakers, asset_id=name)["trips"] for name in ("steady", "overhauled")] == [7, 1]
 
 
 def test_breakers(tmp_path):
@@ -212,17 +281,22 @@ def test_breakers(tmp_path):
 
     fleet = one(fits, criterion="voltage_drop", category="all")
     shape, _, scale = stats.weibull_min.fit(
-        stats.CensoredData([30, 33, 26, 25, 33, 38], right=[20, 15]), floc=0
+        stats.CensoredData(right=[20, 15], left=[33, 26], interval=[(28, 30), (23, 25), (31, 33), (36, 38)]),
+        5,
+        scale=30,
+        floc=0,
     )
     assert (fleet["shape"], fleet["scale"]) == pytest.approx((shape, scale), rel=1e-3)
     assert one(fits, criterion="voltage_drop_plus_25", category="all")["failures"] == 1
     small = one(fits, criterion="voltage_drop", category="underground")
     assert (small["is_borrowed"], small["shape"], small["failures"]) == (True, fleet["shape"], 0)
 
-    law = stats.weibull_min(shape, scale=scale)
-    assert one(breakers, asset_id="cable")["failure_probability_1y"] == pytest.approx(
-        1 - law.sf(16) / law.sf(15), rel=0.01
+    overhead = one(fits, criterion="voltage_drop", category="overhead")
+    law = stats.weibull_min(overhead["shape"], scale=overhead["scale"])
+    assert one(breakers, asset_id="tripper")["failure_probability_1y"] == pytest.approx(
+        1 - law.sf(8) / law.sf(7), rel=0.01
     )
+    assert one(breakers, asset_id="cable")["failure_probability_1y"] < 0.1 * (1 - law.sf(16) / law.sf(15))
     assert (
         one(breakers, asset_id="worn")["remaining_life_years"],
         one(breakers, asset_id="overhauled")["age_years"],

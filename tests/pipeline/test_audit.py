@@ -112,6 +112,13 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         + daily(date(2024, 1, 1), 80, 1, "E/F").replace("Ikorodu", "Shut"),
     )
     drop(tmp_path, "scada.csv", head + daily(date(2024, 1, 1), 3, 1, "Trip"), "scada")
+    old_units = "".join(f"T{n},transformer,1975-01-01,\n" for n in range(20))
+    drop(
+        tmp_path,
+        "assets.csv",
+        f"asset_id,asset_type,installed_on,failed_on\n{old_units}X,transformer,1975-01-01,2024-05-05\n",
+        "assets",
+    )
     drop(tmp_path, "junk.csv", "not a log")
     drop(tmp_path, "feeders.csv", "feeder,customers_served\nIkorodu,10\n", "feeders")
     drop(tmp_path, "nodes.csv", "node,is_source,customers\nS,yes,\nA,no,1\nIsland,no,1\n", "nodes")
@@ -137,6 +144,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "durations_are_plausible": "typos.csv row 2",
         "customers_fit_the_register": "Ikorodu (21 of 10)",
         "feeders_have_one_substation": "Ikorodu (East, West)",
+        "failure_records_are_complete": "transformers (none before 2023-12-31)",
         "network_is_complete": "Island has no path",
     }
     assert set(failed) == set(evidence) == {check.name for check in warnings(Quality())}

@@ -63,8 +63,12 @@ def test_the_planted_lifetimes_are_recovered(demo):
     ):
         assert row["scale_lower"] < scale < row["scale_upper"]
     lives = query(demo, "from transformer_remaining_life")
-    assert one(lives, asset_id=outages.LOG_ONLY_TRANSFORMER)["state_source"] == "last_failure"
-    assert query(demo, "select count(distinct action) from maintenance_worklist").item() == 6
+    assert one(lives, asset_id=outages.LOG_ONLY_TRANSFORMER)["state_source"] == "fleet_average"
+    assert query(demo, "select count(distinct action) from maintenance_worklist").item() == 8
+    worklist = query(demo, "from maintenance_worklist where urgency = 'now'")
+    assert [
+        one(worklist, asset_id=name)["action"] for name in (assets.OVERHEATING, assets.NEW_ACETYLENE)
+    ] == ["investigate", "resample"]
 
 
 def test_forecasts_beat_both_baselines_and_cover_the_feeder_that_never_failed(demo):
@@ -91,7 +95,10 @@ def test_the_analyses_fill_every_column_that_the_registry_declares(demo):
     }
     # These are empty because the demo has no such input, and nothing to complain of.
     expected = r".*\.(reason|notes|details|message|source_sheet|in_service_from|similar_feeder)"
-    expected += r"|open_questions\..*|outages\.(substation|customer_minutes)"
+    expected += (
+        r"|.*\.(out_of_service_from|assumed_observed_from)|(open_questions|unobserved_periods|"
+        r"feeder_changes)\..*|outages\.(substation|customer_minutes)"
+    )
     assert {name for name in empty if not re.fullmatch(expected, name)} == set()
 
 

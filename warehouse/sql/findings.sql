@@ -64,7 +64,8 @@ where is_major_event_day and day > coalesce($previous_as_of::date, $as_of - 365)
 order by day;
 
 -- name: worklist
-select rank, asset_id, asset_type, feeder, action, reason, is_placeholder, if(is_placeholder, null, risk) as risk
+select rank, asset_id, asset_type, feeder, action, due_on, reason, is_placeholder,
+    if(is_placeholder, null, risk) as risk, consequence_unit
 from maintenance_worklist
 where action <> 'nothing'
 qualify row_number() over (partition by asset_type order by rank) <= 10

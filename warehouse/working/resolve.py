@@ -1,5 +1,7 @@
 """Decides which stored rows are current, and gives each name one spelling. Rebuilt on every run."""
 
+import re
+
 import polars as pl
 
 from schemas.inputs import INPUTS
@@ -10,9 +12,27 @@ from warehouse.shared_hashes import find_shared_hashes
 from warehouse.working.ledger import FILE_ID
 
 
-def _spellings(connection: Connection, kinds: list[str], aliases: dict[str, str]) -> pl.DataFrame:
+def _unpadded(name: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name_key(name))
+
+
+def _padded_ids(connection: Connection) -> dict[str, str]:
+    """Each tested id that the register lacks, with the one registered id that differs only in leading zeros."""
+    listed, tested = (
+        fetch(connection, sql("spellings", kind=kind, column="asset_id")).to_series()
+        for kind in ("assets", "inspections")
+    )
+    registered = {name_key(name): name for name in reversed(listed)}
+    unknown = [name for name in tested if name_key(name) not in registered]
+    namesakes: dict[str, list[str]] = {}
+    for name in registered.values() if unknown else ():
+        namesakes.setdefault(_unpadded(name), []).append(name)
+    return {name: found[0] for name in unknown if len(found := namesakes.get(_unpadded(name), [])) == 1}
+
+
+def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> pl.DataFrame:
     """Each spelling that is not its name's first, with that first one."""
-    first = {("feeder", name_key(name)): name for name in reversed(aliases.values())}
+    first = {("feeder", name_key(name)): name for name in reversed(settings.aliases.values())}
     others = {}
     for kind in sorted(kinds, key=lambda kind: INPUTS[kind].spelling_rank):
         for field in INPUTS[kind].fields:
@@ -20,9 +40,11 @@ def _spellings(connection: Connection, kinds: list[str], aliases: dict[str, str]
                 for spelling in fetch(connection, sql("spellings", kind=kind, column=field.name)).to_series():
                     name = first.setdefault((field.family, name_key(spelling)), spelling)
                     if name != spelling:
-                        others[field.family, spelling] = name
-    schema = dict.fromkeys(("family", "spelling", "name"), pl.String)
-    return pl.DataFrame([(*key, name) for key, name in others.items()], schema=schema, orient="row")
+                        others[field.family, spelling] = name, False
+    if "inspections" in kinds and all(source.match_padded_ids is not False for source in settings.sources):
+        others |= {("asset", spelling): (name, True) for spelling, name in _padded_ids(connection).items()}
+    schema = {"family": pl.String, "spelling": pl.String, "name": pl.String, "is_padded": pl.Boolean}
+    return pl.DataFrame([(*key, *found) for key, found in others.items()], schema=schema, orient="row")
 
 
 def _named_view(kind: str, families: set[str]) -> str:
@@ -46,6 +68,9 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
     if kind == "outages":
         identity = "source, feeder, outage_id, case when outage_id is null then started_at end"
         episode = f"epoch(started_at) - epoch(lag(started_at) over by_start) > {float(id_reuse_days)} * 86400"
+    if kind == "inspections":
+        # A laboratory sends one day's compartments, gases and furans in separate rows, and often in separate files.
+        identity += ", compartment, apparatus, coalesce(h2_ppm, c2h2_ppm) is null, furan_ppm is null"
     find_shared_hashes(connection, f"derived.all_{kind}", identity)
     statement = sql(
         "displaced",
@@ -75,7 +100,7 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
         connection.execute("drop schema if exists derived cascade; create schema derived")
         store(connection, sql("file_states", file_id=FILE_ID), sources)
         used = fetch(connection, "select distinct kind from derived.files where is_used")["kind"].to_list()
-        spellings = _spellings(connection, used, settings.aliases)
+        spellings = _spellings(connection, used, settings)
         store(connection, "create table derived.spellings as from incoming", spellings)
         for kind in INPUTS:
             connection.execute(_named_view(kind, set(spellings["family"])))

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from feederlife.assets.gas_status import GASES as GAS_COLUMNS
 from tasks.project.demo.utility import LAST_DAY
 
 TRANSFORMERS, TRANSFORMER_SHAPE, TRANSFORMER_SCALE = 900, 2.8, 34.0
 BREAKERS, BREAKER_SHAPE, BREAKER_SCALE = 160, 5.0, 39.0
 RECORDS_BEGAN = date(2008, 1, 1)
 DROP_LIMIT_MV = 40.0
+OVERHEATING, NEW_ACETYLENE = "TX-0063", "TX-0072"
 FAILED_BEFORE_INSTALLED = {
     "asset_id": "TX-9001",
     "asset_type": "transformer",
@@ -43,6 +45,28 @@ def _oil_test(random: np.random.Generator, asset_id: str, installed: date, life:
     }
 
 
+def _gas_samples(number: int, asset_id: str, installed: date, life: float) -> Iterator[Record]:
+    """Every ninth unit has half-yearly samples. One is overheating, and one has just shown acetylene."""
+    random = np.random.default_rng(number)
+    usual = np.array([20, 15, 12, 8, 0, 300, 2500]) * random.uniform(0.5, 1.3, 7)
+    for back in range(4, -1, -1):
+        day = _after(LAST_DAY, -0.1 - back / 2)
+        heat = np.array([20, 45, 12, 90, 0, 0, 0]) * (4 - back) * (asset_id == OVERHEATING)
+        gases = dict(zip(GAS_COLUMNS, np.round(usual * random.normal(1, 0.04, 7) + heat).tolist()))
+        acetylene = "1" if (asset_id, back) == (NEW_ACETYLENE, 0) else "<1"
+        furan = round(4 * ((day - installed).days / 365.25 / life) ** 4, 3)
+        if day > installed:
+            yield {
+                "asset_id": asset_id,
+                "inspected_on": day,
+                **gases,
+                "c2h2_ppm": acetylene,
+                "o2_ppm": 3000,
+                "n2_ppm": 70000,
+                "furan_ppm": furan,
+            }
+
+
 def _transformers(
     random: np.random.Generator, feeders: pl.DataFrame
 ) -> Iterator[tuple[Record, list[Record]]]:
@@ -68,9 +92,21 @@ def _transformers(
             "line_type": feeder["line_type"],
             "customers_served": customers,
             "replacement_cost": 6000 + 80 * customers,
+            "failure_cost": 9000 + 200 * customers,
         }
         is_tested = min(failed, retired) > LAST_DAY and random.random() < 0.75
-        yield asset, [_oil_test(random, asset["asset_id"], installed, life)] if is_tested else []
+        tests = [_oil_test(random, asset["asset_id"], installed, life)] if is_tested else []
+        yield (
+            asset,
+            [
+                *tests,
+                *(
+                    _gas_samples(number, asset["asset_id"], installed, life)
+                    if is_tested and number % 9 == 0
+                    else ()
+                ),
+            ],
+        )
 
 
 def _breakers(random: np.random.Generator, feeders: pl.DataFrame) -> Iterator[tuple[Record, list[Record]]]:

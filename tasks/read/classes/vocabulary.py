@@ -133,6 +133,10 @@ CHOICES = {
         "transformer": COMPONENTS["transformer"],
         "breaker": COMPONENTS["breaker"],
     },
+    "compartment": {"main": [*COMPONENTS["transformer"], "main", "main tank"]},
+    "apparatus": {"transformer": COMPONENTS["transformer"]},
+    "tank_condition": {"none": phrases("none, no deterioration")},
+    "partial_discharge": {"confirmed": phrases("confirmed, high confirmed")},
     "device": {
         "none": phrases("none, no, nil"),
         "breaker": COMPONENTS["breaker"],
@@ -151,8 +155,11 @@ CHOICES = {
         "2": phrases("d2, c2, fair"),
         "3": phrases("d3, c3, poor"),
     },
-    "is_source": {
-        "true": phrases("true, yes, y, t, 1, 1 0, x, sim, si, oui"),
-        "false": phrases("false, no, n, f, 0, 0 0, nao, non"),
+    **{
+        flag: {
+            "true": phrases("true, yes, y, t, 1, 1 0, x, sim, si, oui"),
+            "false": phrases("false, no, n, f, 0, 0 0, nao, non"),
+        }
+        for flag in ("is_source", "is_in_service", "is_indoor", "is_excluded")
     },
 }

@@ -38,6 +38,9 @@ class FieldChooser:
     def __post_init__(self) -> None:
         self.kind = INPUTS[self.options.kind]
         free = [each for each in self.profiles if each.names and each.position not in self.layout.used]
+        # In a file that Feederlife wrote, the class is a result. It follows again from the type and the cause.
+        if {"outage_type", "outage_class"} <= {each.heading for each in self.profiles}:
+            free = [each for each in free if each.heading != "outage_class"]
         texts = [each for each in free if self.options.kind == "outages" and each.shape == "text"]
         self.shares = dict(zip(texts, word_shares([each.cells for each in texts], self.options.classes)))
         self.scores = {

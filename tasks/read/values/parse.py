@@ -17,6 +17,7 @@ from tasks.read.layout.words import ideas
 from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
 from tasks.read.values.conventions import Conventions, mapped_cells
+from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
 from tasks.read.values.numbers import UNITS, read_numbers
 from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
 from tasks.read.values.timestamps import read_timestamps
@@ -40,6 +41,8 @@ class BatchParser:
         self.options = self.conventions.context.options
         self.kind = INPUTS[self.options.kind]
         self.constants = {**self.layout.constants, **self.options.constants}
+        # For each laboratory result, its limit where it was below one.
+        self.limits: dict[str, pl.Series] = {}
 
     def cells(self, name: str) -> list[pl.Series]:
         constant = self.constants.get(name)
@@ -84,11 +87,12 @@ class BatchParser:
             return DURATION_SCALES[self.options.duration_unit]
         if field.column.unit == "kW" and self.options.load_unit:
             return UNITS["kW"][self.options.load_unit.lower()]
+        if field.name == "furan_ppm" and (unit := self.options.furan_unit or self.layout.furan_unit):
+            return UNITS["ppm"][unit]
         positions = self.layout.columns.get(field.name, [])
         return unit_in(self.layout.heading(positions[0]), field) if positions and field.column.unit else None
 
-    def _numbers(self, field: Field) -> pl.DataFrame:
-        cells = self.cells(field.name)[0]
+    def _numbers(self, field: Field, cells: pl.Series) -> pl.DataFrame:
         if field.name in CHOICES:
             cells = classify.choices(cells, field.name)
         mark = self.conventions.decimal_mark(field.name)
@@ -104,8 +108,17 @@ class BatchParser:
         )
         return numbers
 
-    def _number(self, field: Field) -> pl.Series:
-        numbers, scale = self._numbers(field), self._stated_scale(field)
+    def _result(self, field: Field) -> pl.Series:
+        """A laboratory's result. One that is below a limit is 0, so that a change of limit is no rise."""
+        cells, is_below = without_limits(self.cells(field.name)[0])
+        value = self._number(field, cells)
+        if field.column.unit != "ppm":
+            return value
+        self.limits[field.name] = value.set(~is_below, None)
+        return value.set(is_below & value.is_not_null(), 0)
+
+    def _number(self, field: Field, cells: pl.Series) -> pl.Series:
+        numbers, scale = self._numbers(field, cells), self._stated_scale(field)
         is_vague = field.column.unit == "kW" and field.name not in {
             *self.options.columns,
             *self.options.constants,
@@ -149,7 +162,9 @@ class BatchParser:
             value = word.replace_strict({"true": True, "false": False}, default=None, return_dtype=pl.Boolean)
             self.unreadable[field.name] = word.is_not_null() & value.is_null()
             return value
-        return self._date(field.name) if kind == "DATE" else self._number(field)
+        if self.options.kind == "inspections" and field.column.unit in UNITS_WITH_LIMITS:
+            return self._result(field)
+        return self._date(field.name) if kind == "DATE" else self._number(field, self.cells(field.name)[0])
 
     def _date(self, name: str) -> pl.Series:
         # Registers often know only the year, whose middle is then the best estimate.
@@ -172,7 +187,7 @@ class BatchParser:
         walls = wall_clocks(start, self._timestamps("restored_at"), bool(ends) and ends[:1] == starts[:1])
         self.unreadable["restored_at"] = walls["end_is_bad"]
         duration = self.kind["duration_minutes"]
-        numbers, scale = self._numbers(duration), self._stated_scale(duration)
+        numbers, scale = self._numbers(duration, self.cells(duration.name)[0]), self._stated_scale(duration)
         if scale is None and duration.name in self.layout.columns and numbers["bare"].count():
             label, is_mapped = self.layout.label(duration.name), duration.name in self.options.columns
             scale = duration_scale(numbers["bare"], walls, self.conventions, label, is_mapped)
@@ -195,6 +210,13 @@ class BatchParser:
         rows = pl.DataFrame(
             {field.name: self._value(field) for field in self.kind.fields if field.name not in timed}
         )
+        if self.limits:
+            notes = pl.concat_str(
+                (pl.format(f"{name}<{{}}", pl.lit(limit)) for name, limit in self.limits.items()),
+                separator=" ",
+                ignore_nulls=True,
+            )
+            rows = rows.with_columns(detection_limits=notes.replace("", None))
         return self._times(share_among_feeders(rows, self.batch)) if self.options.kind == "outages" else rows
 
     def classify(self, rows: pl.DataFrame, corrections: Corrections) -> pl.DataFrame:

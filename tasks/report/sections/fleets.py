@@ -4,7 +4,6 @@ from typing import Any
 
 import polars as pl
 
-from feederlife.assets.calibration import PLACEHOLDER
 from feederlife.assets.lifetimes import johnson_ranks
 from feederlife.distributions.base import median_ranks
 from schemas.settings import Transformers
@@ -39,6 +38,7 @@ TEMPLATE = """
 """
 
 
+PLACEHOLDER = "placeholder"
 CRITERIA = {
     "failure": "failure",
     "voltage_drop": "contact drop over its limit",
@@ -70,7 +70,12 @@ def _lifetime_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure
             "Records began late for some units. Only the likelihood "
             "line allows for that, so it may lie off the points."
         )
-        charts.append(chart | ({"note": late_entry} if lives["entry"].sum() else {}))
+        between = (
+            "Points are at the first high reading. The likelihood line allows for the "
+            "limit being passed before it."
+        )
+        note = between if criterion != "failure" else late_entry if lives["entry"].sum() else None
+        charts.append(chart | ({"note": note} if note else {}))
     return charts
 
 
@@ -87,6 +92,7 @@ def _outlook_charts(outlook: pl.DataFrame) -> list[Figure]:
         for rows, colour in zip(outlook.partition_by("asset_type"), (BLUE, ORANGE))
     ]
     note = "Each failed unit is replaced by a new one. Year 1 includes breakers that are over their limit already."
+    note += "".join(f" For transformers, {reason}." for reason in outlook["reason"].drop_nulls().unique())
     return (
         [
             figure("Expected failures", bars, {"title": {"text": "years ahead"}, "dtick": 1}, "failures")
@@ -117,7 +123,7 @@ def _sensitivity_chart(rows: pl.DataFrame, source: str) -> Figure:
         else f"from the {source.replace('_', ' ')}"
     )
     note = f"In use: {rows.filter('is_current')['value'][0]:.3g} per year, {origin}."
-    return figure(f"Transformer life against {name}", curves, f"{name} per year", "mean years left") | {
+    return figure(f"Markov life against {name}", curves, f"{name} per year", "mean years left") | {
         "note": note
     }
 

@@ -3,7 +3,8 @@ create or replace temporary table populations as
 with registered as (from derived.assets where coalesce(installed_on <= $known_by, true)),
 
 in_service as (
-    select asset_type, asset_id from registered where coalesce(least(failed_on, retired_on) > $known_by, true)
+    select asset_type, asset_id from registered
+    where coalesce(least(failed_on, retired_on) > $known_by, is_in_service, true)
     union
     select 'transformer', asset_id
     from derived.outages

@@ -1,0 +1,172 @@
+"""Each gas sample's status by IEEE C57.104-2019. Its tables are second-hand: see docs/assets.md."""
+
+import numpy as np
+import polars as pl
+
+from feederlife.assets import DAYS_PER_YEAR
+from feederlife.assets.gas_faults import FAULT_GASES, diagnose_gases
+from feederlife.core.groups import FloatArray
+from feederlife.core.results import MISSING_INPUT, OK, quiet
+
+GASES = (*FAULT_GASES, "co_ppm", "co2_ppm")
+NAMES = ("H2", "CH4", "C2H6", "C2H4", "C2H2", "CO", "CO2")
+# Acetylene, which means arcing, is named first when several gases decide.
+BY_CONCERN = (4, 3, 0, 1, 2, 5, 6)
+SEALED_RATIO = 0.2
+# Sealed and then open; each by age: unknown, under 10, 10 to 30, and over 30.
+TABLE_1 = np.array(
+    [
+        [
+            [80, 90, 90, 50, 1, 900, 9000],
+            [75, 45, 30, 20, 1, 900, 5000],
+            [75, 90, 90, 50, 1, 900, 10000],
+            [100, 110, 150, 90, 1, 900, 10000],
+        ],
+        [
+            [40, 20, 15, 50, 2, 500, 5000],
+            [40, 20, 15, 25, 2, 500, 3500],
+            [40, 20, 15, 60, 2, 500, 5500],
+            [40, 20, 15, 60, 2, 500, 5500],
+        ],
+    ]
+)
+TABLE_2 = np.array(
+    [
+        [
+            [200, 150, 175, 100, 2, 1100, 12500],
+            [200, 100, 70, 40, 2, 1100, 7000],
+            [200, 150, 175, 95, 2, 1100, 14000],
+            [200, 200, 250, 175, 4, 1100, 14000],
+        ],
+        [
+            [90, 50, 40, 100, 7, 600, 7000],
+            [90, 60, 30, 80, 7, 600, 5000],
+            [90, 60, 40, 125, 7, 600, 8000],
+            [90, 30, 40, 125, 7, 600, 8000],
+        ],
+    ]
+)
+# The rise since the previous sample.
+TABLE_3 = np.array([[40, 30, 25, 20, 0, 250, 2500], [25, 10, 7, 20, 0, 175, 1750]])
+# The rise in a year, measured over 4 to 9 months and over 10 to 24.
+TABLE_4 = np.array(
+    [
+        [[50, 15, 15, 10, 0, 200, 1750], [20, 10, 9, 7, 0, 100, 1000]],
+        [[25, 4, 3, 7, 0, 100, 1000], [10, 3, 2, 5, 0, 80, 800]],
+    ]
+)
+SHORTEST_DAYS, NINE_MONTHS_DAYS, LONGEST_DAYS = 122, 303, 730
+FEWEST_SAMPLES, MOST_SAMPLES = 3, 6
+LEAST_FOR_TRIANGLE_PPM = 10
+
+c = pl.col
+
+
+def _earlier(samples: pl.DataFrame, back: int) -> tuple[FloatArray, FloatArray]:
+    """The gases of the unit's sample `back` places before each, and how many days before. NaN if it has none."""
+    is_same = c("asset_id") == c("asset_id").shift(back)
+    days = (c("inspected_on") - c("inspected_on").shift(back)).dt.total_days().cast(pl.Float64)
+    rows = samples.select(
+        pl.when(is_same).then(c(GASES).shift(back)), days=pl.when(is_same).then(days)
+    ).to_numpy()
+    return rows[:, :-1], rows[:, -1:]
+
+
+def _rates(samples: pl.DataFrame) -> tuple[FloatArray, FloatArray]:
+    """Each gas's least-squares slope in ppm a year, and the days that it spans."""
+    n, t, tt, y, ty, span = np.zeros((6, samples.height, len(GASES)))
+    for back in range(MOST_SAMPLES):
+        gases, days = _earlier(samples, back)
+        used = (days <= LONGEST_DAYS) & ~np.isnan(gases)
+        years, amount = np.where(used, -days / DAYS_PER_YEAR, 0), np.where(used, gases, 0)
+        n, t, tt, y, ty = n + used, t + years, tt + years**2, y + amount, ty + years * amount
+        span = np.where(used, days, span)
+    is_known = (n >= FEWEST_SAMPLES) & (span >= SHORTEST_DAYS) & ~np.isnan(_earlier(samples, 0)[0])
+    return np.where(is_known, (n * ty - t * y) / (n * tt - t**2), np.nan), span
+
+
+def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
+    is_open = (
+        samples.select(~((c("o2_ppm") / c("n2_ppm")) <= SEALED_RATIO).fill_null(False))
+        .to_series()
+        .to_numpy()
+        .astype(int)
+    )
+    age, levels = samples["age_years"].to_numpy(), _earlier(samples, 0)[0]
+    band, (rates, span) = np.where(np.isnan(age), 0, 1 + (age >= 10) + (age > 30)), _rates(samples)
+    rate_limits = np.where(span <= NINE_MONTHS_DAYS, TABLE_4[is_open, 0], TABLE_4[is_open, 1])
+    # In the order in which they decide.
+    tests = {
+        "{} is {} ppm, over table 2's {}": (levels, TABLE_2[is_open, band]),
+        "{} is rising {} ppm a year, over table 4's {}": (rates, rate_limits),
+        "{} is {} ppm, over table 1's {}": (levels, TABLE_1[is_open, band]),
+        "{} rose {} ppm since the sample before, over table 3's {}": (
+            levels - _earlier(samples, 1)[0],
+            TABLE_3[is_open],
+        ),
+    }
+    values, limits = (np.stack(each, axis=1) for each in zip(*tests.values()))
+    is_over = values > limits + 1e-9
+    over_2, fast, over_1, rose = is_over.any(axis=2).T
+    status = np.where(over_2 | fast, 3, np.where(over_1 | rose, 2, 1))
+    # The first gas of concern that fails a test of the sample's own status.
+    deciding = is_over & (np.array([3, 3, 2, 2]) == status[:, None])[..., None]
+    place, test = np.divmod(
+        deciding[:, :, BY_CONCERN].transpose(0, 2, 1).reshape(len(status), 4 * len(GASES)).argmax(axis=1), 4
+    )
+    gas, row = np.array(BY_CONCERN)[place], np.arange(len(status))
+    rows = samples.with_columns(
+        gas_status=status,
+        needs_confirmation=(status > 1) & ~over_1 & ~over_2,
+        is_gassing=is_over[:, 1::2, : len(FAULT_GASES)].any(axis=(1, 2)),
+        has_fault_gas=is_over[:, :, : len(FAULT_GASES)].any(axis=(1, 2)),
+        deciding_gas=pl.when(pl.lit(status > 1)).then(pl.Series(NAMES).gather(gas)),
+        test=test,
+        value=values[row, test, gas],
+        limit=limits[row, test, gas].astype(np.int64),
+    )
+    shown = c("value").round(1).cast(pl.String).str.strip_suffix(".0")
+    sentences = (
+        pl.when(test=number).then(pl.format(text, "deciding_gas", shown, "limit"))
+        for number, text in enumerate(tests)
+    )
+    return rows.with_columns(finding=pl.coalesce(*sentences, pl.lit("every gas is within its limits")))
+
+
+def _for_diagnosis(gas: str) -> pl.Expr:
+    """A gas that was below a stated limit counts as half of it."""
+    limit = c("detection_limits").str.extract(rf"\b{gas}<(\S+)").cast(pl.Float64)
+    return (limit / 2).fill_null(c(gas)).alias(gas)
+
+
+@quiet
+def gas_status(samples: pl.DataFrame) -> pl.DataFrame:
+    """`samples` has a row a unit and day, with its gases, `detection_limits`, `age_years` and `is_mineral_oil`."""
+    rows = _with_status(samples.sort("asset_id", "inspected_on"))
+    zones = diagnose_gases(rows.select(map(_for_diagnosis, FAULT_GASES)))
+    rows = rows.with_columns(zones["duval_triangle"], zones["duval_pentagon"])
+    is_scant = pl.sum_horizontal("ch4_ppm", "c2h4_ppm", "c2h2_ppm") < LEAST_FOR_TRIANGLE_PPM
+    is_fault, triangle = c("has_fault_gas") & c("is_mineral_oil"), c("duval_triangle")
+    why_no_type = (
+        pl.when(gas_status=1)
+        .then(pl.lit(""))
+        .when(~c("has_fault_gas"))
+        .then(pl.lit("; no fault is named, because only CO or CO2 is raised"))
+        .when(pl.any_horizontal(c(FAULT_GASES).is_null()))
+        .then(pl.lit("; a gas that the diagnosis needs was not measured"))
+        .when(is_scant)
+        .then(pl.lit("; there is too little gas for the triangle"))
+        .otherwise(pl.lit(""))
+    )
+    return rows.with_columns(
+        pl.when("is_mineral_oil").then(c("gas_status", "needs_confirmation", "is_gassing", "deciding_gas")),
+        duval_triangle=pl.when(is_fault, ~is_scant).then(triangle),
+        duval_pentagon=pl.when(is_fault).then("duval_pentagon"),
+        status=pl.when("is_mineral_oil").then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT)),
+        reason=pl.when("is_mineral_oil")
+        .then(c("finding") + why_no_type)
+        .otherwise(pl.lit("the limits are for mineral oil only")),
+    ).with_columns(
+        fault_family=triangle.str.strip_chars_end("123"),
+        fault_type=pl.when(triangle == c("duval_pentagon")).then(triangle),
+    )

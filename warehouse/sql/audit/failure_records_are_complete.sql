@@ -1,0 +1,4 @@
+select distinct asset_type || 's (none before ' || assumed_observed_from || ')' as subject, 1 as value
+from staged.asset_lifetime_fits
+where assumed_observed_from is not null
+order by subject
