@@ -1,5 +1,6 @@
 """Prefect events for what an operator must hear of, and the automations that pass them to a webhook."""
 
+import hashlib
 import os
 import re
 from datetime import timedelta
@@ -23,7 +24,15 @@ PAYLOAD = '{"event": {{ event.event | tojson }}, "text": {{ (%s) | tojson }}}'
 
 def slug(project: Project | Path) -> str:
     root = project.root if isinstance(project, Project) else project
-    return re.sub(r"[^a-z0-9]+", "-", unaccented(root.name).lower()).strip("-") or "project"
+    name = unaccented(root.name).lower()
+    plain = re.sub(r"[^a-z0-9]+", "-", name).strip("-")
+    # Letters of other scripts are dropped, so something else must tell such names apart.
+    is_whole = plain and not any(letter.isalnum() and not letter.isascii() for letter in name)
+    return (
+        plain
+        if is_whole
+        else f"{plain or 'project'}-{hashlib.sha256(os.fsencode(root.name)).hexdigest()[:8]}"
+    )
 
 
 def _resource(root: Path) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import polars as pl
 from prefect.artifacts import create_markdown_artifact
 
+from schemas.audit import PROBLEMS
 from schemas.project import Project
 from tasks.report.text import as_markdown
 from warehouse.publication.query import published_findings
@@ -18,7 +19,10 @@ def show_table(key: str, rows: pl.DataFrame, when_empty: str) -> None:
 
 
 def show_checks(checks: pl.DataFrame) -> None:
-    show_table("quality-checks", checks.sort("passed", maintain_order=True), "No check ran.")
+    failed = checks.filter(passed=False).select(
+        "severity", pl.col("check_name").replace(PROBLEMS).alias("problem"), "details"
+    )
+    show_table("quality-checks", failed, f"All {checks.height} checks passed.")
 
 
 def show_findings(project: Project, file_ids: list[str]) -> None:

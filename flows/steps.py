@@ -29,6 +29,17 @@ log.addHandler(_ToPrefect())
 log.propagate = False
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Prefect says of every step that it began and completed, which buries the lines that matter."""
+    return record.levelno > logging.INFO or not record.getMessage().startswith(
+        ("Finished in state Completed", "Beginning subflow")
+    )
+
+
+for name in ("prefect.task_runs", "prefect.flow_runs"):
+    logging.getLogger(name).addFilter(_is_news)
+
+
 def _task(title: str, function: Callable[..., Result]) -> Task[..., Result]:
     return Task(function, name=title, task_run_name=title, cache_policy=NO_CACHE, persist_result=False)
 

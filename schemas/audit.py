@@ -18,6 +18,8 @@ DEFECT = "This is a fault in Feederlife or in its working database: please repor
 @dataclass(frozen=True)
 class Check:
     name: str
+    # What people are told when it fails. The name reads as a success.
+    problem: str
     severity: Literal["error", "warning"]
     meaning: str
     remedy: str = DEFECT
@@ -38,155 +40,250 @@ class Check:
 
 
 GATES = (
-    Check("keys_are_unique", "error", "No table repeats a key"),
-    Check("keys_are_present", "error", "No key column is NULL"),
+    Check("keys_are_unique", "a table repeats a key", "error", "No table repeats a key"),
+    Check("keys_are_present", "a key is missing", "error", "No key column is NULL"),
     Check(
         "values_are_in_range",
+        "a value is out of range",
         "error",
         "Numbers are finite and within their range, and lower bounds are below upper",
     ),
-    Check("labels_are_known", "error", "Columns with a fixed vocabulary keep to it"),
+    Check("labels_are_known", "a label is unknown", "error", "Columns with a fixed vocabulary keep to it"),
     Check(
         "rows_add_up",
+        "a file's rows do not add up",
         "error",
         "Each file's rows are accepted, superseded, duplicate or rejected",
         is_equality=True,
     ),
     Check(
         "rows_are_published",
+        "stored rows are not published",
         "error",
         "outages and rejected_rows hold the rows that source_files counts",
         is_equality=True,
     ),
-    Check("failures_add_up", "error", "Every table counts the same failures", is_equality=True),
+    Check(
+        "failures_add_up",
+        "failures do not add up",
+        "error",
+        "Every table counts the same failures",
+        is_equality=True,
+    ),
     Check(
         "failures_match_the_log",
+        "failures differ from the log",
         "error",
         "Each feeder has the failures that SQL counts in the stored rows",
         is_equality=True,
     ),
     Check(
         "customer_minutes_match_the_log",
+        "customer-minutes differ from the log",
         "error",
         "The breakdown and the indices have the customer-minutes that SQL sums from the stored rows",
         high=ROUNDING,
     ),
     Check(
         "every_feeder_has_its_row",
+        "a feeder lacks its row",
         "error",
         "Tables by feeder have one row for each feeder in the stored rows",
     ),
-    Check("every_asset_has_its_row", "error", "Tables by asset have one row for each asset in service"),
-    Check("caidi_is_saidi_over_saifi", "error", "CAIDI = SAIDI / SAIFI", high=ROUNDING),
-    Check("asai_matches_saidi", "error", "ASAI = 1 - SAIDI / the period's length", high=ROUNDING),
-    Check("availability_adds_up", "error", "The shares of time in a feeder's states sum to 1", high=ROUNDING),
-    Check("one_fit_is_best", "error", "Every fitted sample has exactly one best fit"),
     Check(
-        "risk_is_probability_times_consequence", "error", "Risk = probability × consequence", high=ROUNDING
+        "every_asset_has_its_row",
+        "an asset lacks its row",
+        "error",
+        "Tables by asset have one row for each asset in service",
+    ),
+    Check(
+        "caidi_is_saidi_over_saifi",
+        "CAIDI is not SAIDI over SAIFI",
+        "error",
+        "CAIDI = SAIDI / SAIFI",
+        high=ROUNDING,
+    ),
+    Check(
+        "asai_matches_saidi",
+        "ASAI disagrees with SAIDI",
+        "error",
+        "ASAI = 1 - SAIDI / the period's length",
+        high=ROUNDING,
+    ),
+    Check(
+        "availability_adds_up",
+        "availability does not add up",
+        "error",
+        "The shares of time in a feeder's states sum to 1",
+        high=ROUNDING,
+    ),
+    Check(
+        "one_fit_is_best",
+        "there is no single best fit",
+        "error",
+        "Every fitted sample has exactly one best fit",
+    ),
+    Check(
+        "risk_is_probability_times_consequence",
+        "a risk is miscalculated",
+        "error",
+        "Risk = probability × consequence",
+        high=ROUNDING,
     ),
 )
 
 
 def warnings(quality: Quality) -> tuple[Check, ...]:
     def warning(
-        name: str, meaning: str, remedy: str, low: float | None = None, high: float | None = 0
+        name: str, problem: str, meaning: str, remedy: str, low: float | None = None, high: float | None = 0
     ) -> Check:
-        return Check(name, "warning", meaning, remedy, low, high)
+        return Check(name, problem, "warning", meaning, remedy, low, high)
 
     return (
-        warning("source_is_fresh", "Each source has recent data", "Check that its export still runs"),
         warning(
-            "sources_are_reachable", "Every source and file could be fetched", "The next run tries again"
+            "source_is_fresh",
+            "source is stale",
+            "Each source has recent data",
+            "Check that its export still runs",
         ),
-        warning("files_are_used", "No file or sheet is left out", "See reason and notes in source_files"),
+        warning(
+            "sources_are_reachable",
+            "source is unreachable",
+            "Every source and file could be fetched",
+            "The next run tries again",
+        ),
+        warning(
+            "sources_have_files",
+            "source matches no file",
+            "Each source with a url matches a file",
+            "Check its url",
+        ),
+        warning(
+            "files_are_used",
+            "a file is left out",
+            "No file or sheet is left out",
+            "See reason and notes in source_files",
+        ),
         warning(
             "log_has_no_silent_stretch",
+            "the log has a gap",
             "The log has no gap too long to be luck",
             "Those days are left out. Load the missing exports, or list them in observation.gaps",
         ),
         warning(
             "failures_are_in_the_window",
+            "failures lie long before the rest",
             "No failure lies long before the rest of the log",
             "They are left out. Correct their dates, or set observation.start",
         ),
         warning(
             "feeders_are_logged_throughout",
+            "a feeder appeared or fell silent",
             "No feeder appears part-way through the log, or falls silent",
             "If one was renamed, add that line under [aliases]. Otherwise give its "
             "in_service_from or out_of_service_from",
         ),
         warning(
             "sources_do_not_overlap",
+            "sources overlap",
             "No two sources hold the same outage",
             "They count twice. Set outages.count_once_across_sources = true",
         ),
         warning(
             "volume_is_steady",
+            "the volume of rows has jumped",
             "The last 30 days have about the usual number of rows",
             "Look for a missing or doubled export",
             high=quality.volume_jump_factor,
         ),
         warning(
             "rejections_are_steady",
+            "more rows are rejected than usual",
             "The newest files have no jump in rejected rows",
             "See rejected_rows; the export's layout may have changed",
             high=quality.share_jump,
         ),
         warning(
             "causes_are_classified",
+            "more causes are unknown than usual",
             "The last 30 days have no jump in causes that match no rule",
             "They count as faults. List them with `feederlife check`, and add them to [sources.classes]",
             high=quality.share_jump,
         ),
         warning(
             "feeders_are_registered",
+            "a feeder is not in the register",
             "Every logged feeder is in the register",
             "Add it with customers_served, or give it an alias",
         ),
         warning(
             "feeder_names_are_distinct",
+            "a feeder may be misspelt",
             "No feeder name looks like a misspelling",
             "If it is one, merge it under [aliases]",
         ),
         warning(
             "registers_have_no_leftovers",
+            "a register has leftover rows",
             "No row removed from a register file is still in use",
             'Set mode = "snapshot" for its source',
         ),
         warning(
-            "values_are_readable", "Optional values could be read", "They are NULL; see notes in source_files"
+            "values_are_readable",
+            "values are unreadable",
+            "Optional values could be read",
+            "They are NULL; see notes in source_files",
         ),
         warning(
             "durations_agree",
+            "durations disagree with the times",
             "Stated durations match the times",
             "The times are used; check the time zone and duration_unit",
         ),
         warning(
-            "no_fault_is_in_the_future", "No fault is dated in the future", "Correct the date, or date_order"
+            "no_fault_is_in_the_future",
+            "a fault is dated in the future",
+            "No fault is dated in the future",
+            "Correct the date, or date_order",
         ),
         warning(
             "durations_are_plausible",
+            "an outage is implausibly long",
             "No fault or shedding lasts for months",
             "One mistyped end can dominate SAIDI: check the dates",
         ),
         warning(
             "customers_fit_the_register",
+            "an outage has too many customers",
             "No outage cuts off far more customers than its feeder has",
             "Correct the log or the register",
         ),
         warning(
             "feeders_have_one_substation",
+            "a feeder has several substations",
             "No feeder is logged under several substations",
             "If they are different feeders, join the substation into feeder under [sources.columns]",
         ),
         warning(
             "failure_records_are_complete",
+            "failure records begin late",
             "Assets' failures are recorded from the start, or observed_from says since when",
             "Older failures are evidently missing, so that day is assumed. Give observed_from in the asset register",
         ),
         warning(
+            "no_sections_are_parallel",
+            "sections run in parallel",
+            "No two sections join the same two nodes",
+            "They are taken to back each other up, which lowers SAIFI. If they are the phases of one line "
+            "or bank, merge them and add their rates. Otherwise set network.parallel_sections_are_meshes",
+        ),
+        warning(
             "network_is_complete",
+            "the network is incomplete",
             "Every load point is supplied and every section has its figures",
             "Figures that depend on it are NULL",
         ),
     )
+
+
+PROBLEMS = {check.name: check.problem for check in (*GATES, *warnings(Quality()))}

@@ -84,7 +84,10 @@ class Project:
             ) from None
         except UnicodeDecodeError:
             raise UsageError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-        return cls(Path(folder).resolve(), parse_settings(text, path))
+        root = Path(folder).resolve()
+        if any("\udc80" <= letter <= "\udcff" for letter in str(root)):
+            raise UsageError(f"the name of {root} is not UTF-8, which DuckDB needs. Rename the folder.")
+        return cls(root, parse_settings(text, path))
 
     @property
     def causes_file(self) -> Path:
@@ -97,6 +100,14 @@ class Project:
     @property
     def working_database(self) -> Path:
         return self.state / "working.duckdb"
+
+    @property
+    def last_run(self) -> Path:
+        return self.state / "last_run.json"
+
+    @property
+    def report(self) -> Path:
+        return self.published / "report" / "index.html"
 
     @property
     def raw_copies(self) -> Path:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from difflib import get_close_matches
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import available_timezones
 
 from schemas.names import name_key
+from schemas.zones import clock_changes
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
@@ -23,7 +24,7 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
 
 def time_zone(name: str) -> str:
     try:
-        ZoneInfo(name)
+        clock_changes(name)
     except (KeyError, ValueError, OSError):
         raise ValueError(unknown("time zone", name, available_timezones())) from None
     return name

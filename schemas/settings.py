@@ -181,6 +181,9 @@ class Network(Section):
     max_cut_set_rows: int = setting(
         2_000_000, "Past this, the cuts with the least downtime are not listed", ge=0
     )
+    parallel_sections_are_meshes: bool = setting(
+        False, "True if sections between the same two nodes can each carry the whole load"
+    )
 
 
 class Oil(Section):
@@ -285,6 +288,7 @@ class Limits(Section):
 
 class Schedule(Section):
     cron: str = setting("0 2 * * *", "When `serve` runs the pipeline, in the project's time zone")
+    keep_runs_days: float = setting(90.0, "How long `serve` keeps a run in Prefect's history", gt=0)
 
 
 class Notify(Section):

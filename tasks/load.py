@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
+from operator import eq
 from pathlib import Path
 
 import polars as pl
 
 from schemas.errors import FeederlifeError
+from schemas.inputs import INPUTS
 from schemas.project import Project, where_settings_go
 from schemas.settings import ReadOptions, Settings, Source
+from schemas.zones import clock_changes
 from tasks.fetch.listing import claims
 from tasks.fetch.pull import Pull
 from tasks.progress import log, plural
@@ -52,6 +55,7 @@ class Intake:
 
     jobs: list[FileJob] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    empty_sources: list[str] = field(default_factory=list)
     waiting: list[str] = field(default_factory=list)
     refused: dict[str, str] = field(default_factory=dict)
     read_ids: list[str] = field(default_factory=list)
@@ -65,30 +69,72 @@ class Intake:
 def fingerprint(settings: Settings, source: Source, corrections: Corrections) -> str:
     """Changes with anything that could change what a file of this source says."""
     reading = source.model_dump(mode="json", include=set(ReadOptions.model_fields), exclude_defaults=True)
-    facts = [READER_VERSION, reading, settings.timezone, settings.aliases, corrections]
+    facts = [
+        READER_VERSION,
+        reading,
+        settings.timezone,
+        clock_changes(source.timezone or settings.timezone),
+        settings.aliases,
+        corrections,
+    ]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 
 def _follow_renamed_sources(connection: Connection, project: Project) -> None:
-    """A file goes with the source that now covers its path, so that renaming a source loads nothing twice."""
+    """A file goes with the source that now covers its path, so that renaming a source loads nothing twice.
+
+    If its own source has become another kind of input, so does the file.
+    """
     sources = project.settings.all_sources
     versions = (
         ledger.file_versions(connection).select("file_key", "source", "kind", "source_file", "sha256").rows()
     )
     held = {(source, name, sha256) for _, source, _, name, sha256 in versions}
     for file_key, owner, kind, name, sha256 in versions:
-        claimants = [each.name for each in sources if each.kind == kind and claims(each, project.root, name)]
-        if claimants and owner not in claimants and (claimants[0], name, sha256) not in held:
+        covering = {each.name: each.kind for each in sources if claims(each, project.root, name)}
+        claimants = [source for source, its_kind in covering.items() if its_kind == kind]
+        if not claimants and owner in covering:
+            ledger.change_kind(connection, file_key, covering[owner])
+        elif claimants and owner not in claimants and (claimants[0], name, sha256) not in held:
             ledger.move_file(connection, file_key, claimants[0])
             held.add((claimants[0], name, sha256))
 
 
+def _follow_moved_snapshots(connection: Connection, project: Project, pull: Pull) -> None:
+    """A snapshot whose folder moved is the same file, and its next version must still replace it."""
+    files = ledger.file_versions(connection).filter(source=pull.source.name)
+    latest = dict(files.select("source_file", "sha256").rows())
+    arrivals = {name: seen for name, seen in pull.sightings.items() if name not in latest}
+    for old in sorted(set(latest) - set(pull.sightings)) if arrivals and not pull.problems else ():
+        is_left_behind = not claims(pull.source, project.root, old)
+        namesakes = [
+            name
+            for name, seen in arrivals.items()
+            if seen.sha256 == latest[old]
+            or (is_left_behind and name.rpartition("/")[2] == old.rpartition("/")[2])
+        ]
+        if namesakes:
+            # Of several with its name, the one whose path ends most like its own.
+            new = max(namesakes, key=lambda name: sum(map(eq, name.split("/")[::-1], old.split("/")[::-1])))
+            ledger.rename_file(connection, pull.source.name, old, new)
+            del arrivals[new]
+
+
+def _is_oddly_empty(pull: Pull, has_files: bool) -> bool:
+    """An inbox may be cleared after loading. Anywhere else, no file is a sign of a wrong url."""
+    url = pull.source.url
+    return bool(url) and not (
+        pull.sightings or pull.waiting or pull.problems or (has_files and str(url).startswith("inbox/"))
+    )
+
+
 def pull_sources(project: Project, now: datetime) -> Intake:
-    """Copies new files, and lists those to read: new ones, refused ones still there, and all whose settings changed."""
+    """Copies new files, and lists for reading new ones, refused ones that matter, and all whose settings changed."""
     intake, causes = Intake(), read_corrections(project.causes_file)
     project.raw_copies.mkdir(exist_ok=True)
     with working_database(project) as connection:
         _follow_renamed_sources(connection, project)
+        with_files = set(ledger.file_versions(connection)["source"])
         for source in project.settings.all_sources:
             corrections = causes if source.kind == "outages" else {}
             known = ledger.sightings(connection, source.name)
@@ -99,15 +145,31 @@ def pull_sources(project: Project, now: datetime) -> Intake:
             }
             pull = Pull(project, source, has_copy)
             pull.run()
+            if not (
+                source.url
+                or known
+                or pull.sightings
+                or pull.waiting
+                or pull.problems
+                or source.name in with_files
+            ):
+                continue
             intake.problems += pull.problems
             intake.waiting += sorted(pull.waiting)
             with transaction(connection):
-                ledger.record_sightings(connection, source, pull.sightings, now)
+                if source.mode == "snapshot":
+                    _follow_moved_snapshots(connection, project, pull)
+                ledger.record_sightings(
+                    connection, source, pull.sightings, pull.waiting | pull.unfetched, now
+                )
+            versions = ledger.file_versions(connection)
+            if _is_oddly_empty(pull, source.name in with_files):
+                intake.empty_sources.append(f'"{source.name}" ({source.location.partition("?")[0]})')
             present = {seen.sha256 or name for name, seen in pull.sightings.items()}
             is_present = pl.coalesce("sha256", "source_file").is_in(list(present))
-            due = ledger.file_versions(connection).filter(
+            due = versions.filter(
                 pl.col("fingerprint").ne_missing(fingerprint(project.settings, source, corrections))
-                | (pl.col("reason").is_not_null() & is_present),
+                | (pl.col("reason").is_not_null() & (is_present | pl.col("was_loaded"))),
                 source=source.name,
                 kind=source.kind,
                 is_withdrawn=False,
@@ -178,7 +240,8 @@ def _store(
     connection: Connection, project: Project, jobs: list[FileJob], parsed: dict[int, ParsedFile]
 ) -> None:
     keys = [job.file_key for job in jobs]
-    for kind in {job.source.kind for job in jobs}:
+    # Every kind, since a file may have been read as another one before.
+    for kind in INPUTS if jobs else ():
         parts = [part for job in jobs if job.source.kind == kind for part in parsed[job.file_key].accepted]
         ledger.replace_rows(connection, f"{kind}_rows", keys, parts)
     ledger.replace_rows(connection, "rejected", keys, [part for key in keys for part in parsed[key].rejected])

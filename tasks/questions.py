@@ -15,6 +15,7 @@ from warehouse.working import current_rows
 # The shares of a source's rows above which a question is asked.
 UNSURE_CLASSES, WITHOUT_LENGTH, MERGED, UNDER_ANOTHER_SUBSTATION = 0.2, 0.3, 0.05, 0.02
 NEARLY_ALL = 0.9
+MOVED, FEWEST_MOVED = 0.02, 3
 AFFECTS = {
     "feeder": "figures by feeder",
     "feeder_separator": "figures by feeder",
@@ -70,6 +71,16 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
             (
                 Choice.column("restored_at", [], "their length is unknown"),
                 Choice.confirmation("restored_at", "they are momentary"),
+            ),
+        )
+    if (row["moved"] or 0) >= max(MOVED * outages, FEWEST_MOVED) and not source.confirmed.get("corrections"):
+        yield Question(
+            "outage_id",
+            f"{row['moved']:,} outages were replaced by a later row with their id, but on another day. If "
+            "ids are reused, those outages are lost.",
+            (
+                Choice.column("outage_id", [], "ids are reused, so ignore them"),
+                Choice.confirmation("corrections", "they are corrections"),
             ),
         )
     if (merged := row["merged"] or 0) > max(MERGED * (outages + merged), 1):

@@ -1,7 +1,7 @@
 """Connections, SQL files, and the working database's format version."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
@@ -12,6 +12,7 @@ import polars as pl
 from schemas.errors import FeederlifeError
 from schemas.inputs import INPUTS
 from schemas.project import Project
+from schemas.zones import clock_changes
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -49,6 +50,25 @@ def connect(path: Path | str, timezone: str, *, read_only: bool = False, **confi
     return connection
 
 
+def _offset_sql(changes: Sequence[tuple[int, int]]) -> str:
+    """The zone's offset in microseconds at the instant `micros`, by a binary search."""
+    if len(changes) == 1:
+        return str(changes[0][1] * 10**6)
+    half = len(changes) // 2
+    return (
+        f"case when micros < {changes[half][0] * 10**6} then {_offset_sql(changes[:half])} else "
+        f"{_offset_sql(changes[half:])} end"
+    )
+
+
+def _define_local_day(connection: Connection, timezone: str) -> None:
+    """Our SQL says local_day(t), never t::date, which would use DuckDB's own rules."""
+    connection.execute(
+        f"create temporary macro zone_offset(micros) as {_offset_sql(clock_changes(timezone))}; "
+        "create temporary macro local_day(t) as make_timestamp(epoch_us(t) + zone_offset(epoch_us(t)))::date"
+    )
+
+
 def named_in(query: str, parameters: Mapping[str, object]) -> dict[str, object]:
     """DuckDB refuses a parameter that the query does not name."""
     return {name: value for name, value in parameters.items() if re.search(rf"\${name}\b", query)}
@@ -78,14 +98,24 @@ def transaction(connection: Connection) -> Iterator[None]:
 
 def _add_declared_columns(connection: Connection) -> None:
     """A new kind of input, or a new column of one, gets its place here and needs no migration."""
-    stored = set(connection.execute("select table_name, column_name from duckdb_columns()").fetchall())
+    stored = set(
+        connection.execute(
+            "select table_name, column_name from duckdb_columns() where not internal"
+        ).fetchall()
+    )
+    statements = []
     for kind, declared in INPUTS.items():
         table = f"{kind}_rows"
         columns = ROW_COLUMNS | {field.name: field.column.type for field in declared.fields}
         for name, sql_type in (columns | dict.fromkeys(declared.labels, "varchar")).items():
             if (table, name) not in stored:
-                connection.execute(f"create table if not exists {table} (file_key integer)")
-                connection.execute(f'alter table {table} add column if not exists "{name}" {sql_type}')
+                statements += [
+                    f"create table if not exists {table} (file_key integer)",
+                    f'alter table {table} add column if not exists "{name}" {sql_type}',
+                ]
+    if statements:
+        with transaction(connection):
+            connection.execute("; ".join(dict.fromkeys(statements)))
 
 
 def migrate(connection: Connection, place: object) -> None:
@@ -130,6 +160,7 @@ def working_database(project: Project) -> Iterator[Connection]:
         # DuckDB ignores this setting when it is passed on connecting.
         connection.execute("set disabled_compression_methods = 'fsst,alprd'")
         migrate(connection, path)
+        _define_local_day(connection, settings.timezone)
         yield connection
 
 
@@ -137,4 +168,5 @@ def working_database(project: Project) -> Iterator[Connection]:
 def memory_database(timezone: str) -> Iterator[Connection]:
     with connect(":memory:", timezone, temp_directory="") as connection:
         migrate(connection, "memory")
+        _define_local_day(connection, timezone)
         yield connection

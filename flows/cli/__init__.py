@@ -15,7 +15,8 @@ EXIT_STATUSES = """exit status:
   0  done
   1  failed; nothing was published
   2  wrong call or settings
-  3  published, but without a file, a source or PostgreSQL (check: the file would be refused)"""
+  3  published, but without a file, a source or PostgreSQL
+     (check: the file would be refused; status: something needs attention)"""
 
 
 def _day(text: str) -> date:
@@ -108,6 +109,8 @@ def command_line() -> argparse.ArgumentParser:
         "--host", default="127.0.0.1", help="any address but loopback needs PREFECT_SERVER_API_AUTH_STRING"
     )
 
+    command("status", "say how the last run ended, how old the data are, and what needs attention")
+
     query = command("sql", "query the published warehouse, read-only")
     query.add_argument(
         "query", metavar="QUERY", help='such as "from maintenance_worklist order by rank limit 10"'
@@ -124,14 +127,22 @@ def command_line() -> argparse.ArgumentParser:
     )
 
     withdraw = command("withdraw", "take a file that was loaded by mistake out of the next publication")
-    withdraw.add_argument("file", metavar="FILE", help="its name or file_id, as in source_files")
+    withdraw.add_argument("file", metavar="FILE", help="its name, path or file_id, as in source_files")
     withdraw.add_argument("--undo", action="store_true", help="use a withdrawn file again")
 
     command("notify", "make the Prefect server at PREFECT_API_URL call your webhook when something is wrong")
     return parser
 
 
+def _restart_in_utf8() -> None:
+    """DuckDB and Polars take paths to be UTF-8 whatever the locale, so Python must too."""
+    if os.name == "posix" and sys.getfilesystemencoding() != "utf-8" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _restart_in_utf8()
     parser = command_line()
     arguments = parser.parse_args(argv)
     if arguments.version:

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,7 +59,7 @@ def _run(project: "Project", as_of: object = None) -> int:
     say(
         "",
         f"Warehouse: {project.published_database}",
-        f"Report:    {project.published / 'report' / 'index.html'}",
+        f"Report:    {project.report}",
     )
     return _finish(problems)
 
@@ -199,14 +199,34 @@ def backfill(arguments: Namespace) -> int:
 
 def withdraw(arguments: Namespace) -> int:
     from tasks.project.lock import exclusive
-    from warehouse.database import working_database
+    from warehouse.database import transaction, working_database
     from warehouse.working.ledger import set_withdrawn
+    from warehouse.working.runs import forget_history
 
-    project = _project(arguments)
-    with exclusive(project), working_database(project) as connection:
-        name = set_withdrawn(connection, arguments.file, not arguments.undo)
-    say(f"{'Restored' if arguments.undo else 'Withdrew'} {name}. The next run publishes the change.")
+    project, path = _project(arguments), Path(arguments.file)
+    path = path.parent.resolve() / path.name
+    within = path.relative_to(project.root) if path.is_relative_to(project.root) else path
+    with exclusive(project), working_database(project) as connection, transaction(connection):
+        file = set_withdrawn(connection, [arguments.file, within.as_posix()], not arguments.undo)
+        has_counted = file["was_loaded"] and file["kind"] in ("outages", "feeders")
+        days = forget_history(connection, file["first_seen_at"]) if has_counted and not arguments.undo else []
+    say(
+        f"{'Restored' if arguments.undo else 'Withdrew'} {file['source_file']}. The next run publishes the change."
+    )
+    if days:
+        say(
+            "Figures that counted it are removed from result_history. To work them out again: "
+            f"feederlife backfill {days[0]} {days[-1]}"
+        )
     return 0
+
+
+def status(arguments: Namespace) -> int:
+    from tasks.project.status import project_status
+
+    lines, exit_status = project_status(_project(arguments), datetime.now(UTC))
+    say(*lines)
+    return exit_status
 
 
 def serve(arguments: Namespace) -> int:

@@ -9,12 +9,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 from schemas.errors import FeederlifeError, UsageError
 from tasks.progress import log
 
 LOOPBACK = "127.0.0.1"
+AUTH_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
 # A first start builds the server's database, which takes over half a minute on a slow machine.
 START_SECONDS = 300
 STOP_SECONDS = 20
@@ -76,6 +78,18 @@ def _flush_prefect() -> None:
             worker.drain_all(timeout=STOP_SECONDS)
 
 
+def _suit_environment() -> None:
+    if password := os.environ.get(AUTH_VARIABLE):
+        os.environ.setdefault("PREFECT_API_AUTH_STRING", password)
+    # Without this package Prefect's client stops at a SOCKS proxy, even one that it would not use.
+    if not find_spec("socksio"):
+        for name, value in list(os.environ.items()):
+            if name.lower() in ("all_proxy", "http_proxy", "https_proxy") and value.lower().startswith(
+                "socks"
+            ):
+                del os.environ[name]
+
+
 @contextmanager
 def prefect_server(
     home: Path | None = None, host: str = LOOPBACK, port: int = 0
@@ -84,6 +98,7 @@ def prefect_server(
 
     Prefect must not have been imported yet. With a `home` the server keeps its history there and has a UI.
     """
+    _suit_environment()
     with ExitStack() as stack:
         if os.environ.get("PREFECT_API_URL"):
             stack.callback(_flush_prefect)

@@ -7,11 +7,9 @@ import signal
 from contextlib import suppress
 
 from flows.cli.console import say
-from flows.server.launch import prefect_server
+from flows.server.launch import AUTH_VARIABLE, prefect_server
 from schemas.errors import UsageError
 from schemas.project import SETTINGS_FILE, Project
-
-AUTH_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
 
 
 def _require_authentication(host: str) -> None:
@@ -26,8 +24,6 @@ def _require_authentication(host: str) -> None:
 
 def serve_project(project: Project, host: str, port: int) -> None:
     _require_authentication(host)
-    if password := os.environ.get(AUTH_VARIABLE):
-        os.environ.setdefault("PREFECT_API_AUTH_STRING", password)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     cron, timezone = project.settings.schedule.cron, project.settings.timezone
     with (
@@ -40,6 +36,7 @@ def serve_project(project: Project, host: str, port: int) -> None:
 
         from flows.alerts import install_automations, slug
         from flows.nightly import nightly
+        from flows.server.watch import watching
 
         try:
             schedule = Cron(cron, timezone=timezone)
@@ -63,5 +60,6 @@ def serve_project(project: Project, host: str, port: int) -> None:
             f"Prefect UI: {address}",
             f'Runs at "{cron}" ({timezone}) as {nightly.name}/{slug(project)}. Stop with Ctrl-C.',
         )
-        serve(deployment, limit=1, print_starting_message=False)  # type: ignore[arg-type]
+        with watching(project):
+            serve(deployment, limit=1, print_starting_message=False)  # type: ignore[arg-type]
     say("Stopped.")

@@ -44,6 +44,10 @@ TABLES = (
         flag("is_momentary", "Whether it lasted no longer than the momentary limit"),
         *ORIGIN,
         CAUSE_CATEGORY,
+        day(
+            "local_day",
+            "The day on which it started, in the project's time zone. Group by this, not by started_at",
+        ),
     ),
     table(
         "feeders",

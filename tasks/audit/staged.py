@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.audit import GATES, warnings
+from schemas.audit import GATES, PROBLEMS, warnings
 from schemas.errors import FeederlifeError
 from schemas.inputs import INPUTS
 from schemas.project import Project
@@ -46,6 +46,8 @@ def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, ob
         "registers": [kind for kind, declared in INPUTS.items() if declared.is_register],
         "refused_files": list(intake.refused),
         "source_problems": intake.problems,
+        "empty_sources": intake.empty_sources,
+        "parallel_sections_are_meshes": settings.network.parallel_sections_are_meshes,
     }
 
 
@@ -73,7 +75,10 @@ def enforce_gates(project: Project, folder: Path, checks: pl.DataFrame) -> None:
     failed = checks.filter(severity="error", passed=False)
     if failed.height:
         shutil.move(folder / "data_docs", kept)
-        lines = [f"  {name}: {details}" for name, details in failed.select("check_name", "details").rows()]
+        lines = [
+            f"  {PROBLEMS[name]}: {details}"
+            for name, details in failed.select("check_name", "details").rows()
+        ]
         raise FeederlifeError(
             "\n".join(
                 [f"the audit failed, so the last publication stays. See {kept / 'index.html'}.", *lines]

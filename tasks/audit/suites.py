@@ -54,7 +54,11 @@ class Suites:
         site = {
             "class_name": "SiteBuilder",
             "show_how_to_buttons": False,
-            "store_backend": {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(docs)},
+            # Great Expectations reads $NAME as a variable.
+            "store_backend": {
+                "class_name": "TupleFilesystemStoreBackend",
+                "base_directory": str(docs).replace("$", r"\$"),
+            },
             "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
         }
         config = base.DataContextConfig(

@@ -1,16 +1,23 @@
 """Which files a source holds, and what they are called."""
 
-import errno
+import os
 import re
+import stat
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import partial
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import fsspec
 from fsspec.utils import glob_translate
 
 from schemas.settings import Source
-from tasks.fetch import remote
+from tasks.fetch import remote, web
 from tasks.read.formats.detect import is_ignored
 
 WILDCARD = re.compile(r"[*?\[]")
@@ -50,56 +57,133 @@ def _fixed_folder(pattern: str) -> str:
 
 
 def _local_details(path: Path) -> dict[str, Any]:
-    stat = path.stat()
-    return {"size": stat.st_size, "mtime": stat.st_mtime, "changed": stat.st_ctime_ns}
+    facts = path.stat()
+    return {"size": facts.st_size, "mtime": facts.st_mtime, "changed": facts.st_ctime_ns}
 
 
-def _list_local(pattern: str, root: Path) -> Listing:
-    paths = [Path(pattern)]
-    if not paths[0].exists():
-        # Brackets in the project's own path are not wildcards.
-        relative = pattern.removeprefix(f"{root.as_posix()}/")
-        fixed = _fixed_folder(relative)
-        if not (root / fixed).is_dir():
-            raise FileNotFoundError(errno.ENOENT, "no such file or folder", fixed)
-        paths = list((root / fixed).glob(relative[len(fixed) :].lstrip("/")))
-    files = [each for path in paths for each in (path.rglob("*") if path.is_dir() else [path])]
-    found = {}
-    for path in files:
+def _local_entries(folder: str) -> list[dict[str, Any]]:
+    entries = []
+    for path in Path(folder).iterdir():
         # One that has just been moved away is simply no longer there.
         with suppress(FileNotFoundError):
-            if path.is_file():
-                found[path.as_posix()] = _local_details(path)
-    return found
+            kind = {stat.S_IFDIR: "directory", stat.S_IFREG: "file"}.get(stat.S_IFMT(path.stat().st_mode))
+            entries.append({"name": path.as_posix(), "type": kind, **_local_details(path)})
+    return entries
 
 
-def list_files(filesystem: fsspec.AbstractFileSystem, pattern: str, source: Source, root: Path) -> Listing:
-    if remote.protocol_of(source) == "file":
-        found = _list_local(pattern, root)
-    elif is_http(source):
-        is_folder = pattern.endswith("/")
-        is_listing = is_folder or "*" in pattern.partition("?")[0]
-        if is_listing:
-            # A glob takes a failed request for an empty folder.
-            filesystem.ls(pattern.partition("*")[0].rpartition("/")[0] + "/", detail=False)
-        paths = filesystem.glob(f"{pattern}*" if is_folder else pattern) if is_listing else [pattern]
-        found = {
-            path: {} for path in paths if not path.endswith("/") and (path == pattern or "?" not in path)
-        }
-    else:
-        # A glob takes a missing folder for an empty one. In S3 they are the same, so ask for the bucket.
-        filesystem.info(pattern.partition("/")[0] or _fixed_folder(pattern) or "/")
-        lister = filesystem.glob if WILDCARD.search(pattern) else filesystem.find
-        found = {
-            path: info for path, info in lister(pattern, detail=True).items() if info["type"] != "directory"
-        }
-    # Hidden folders are skipped, unless the source's own path names them.
-    named = pattern.split("/")
-    return {
-        path: info
-        for path, info in sorted(found.items())
-        if not is_ignored("/".join(part for part in path.split("/") if part not in named))
-    }
+def read_blocks(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) -> Iterator[bytes]:
+    with filesystem.open(path, "rb", **({"block_size": 0} if is_http(source) else {})) as stream:
+        while block := stream.read(2**22):
+            yield block
+
+
+@dataclass
+class Walk:
+    """Lists a source folder by folder. The libraries' own walks take a folder that cannot be read for an empty one."""
+
+    filesystem: fsspec.AbstractFileSystem
+    source: Source
+    root: Path
+    found: Listing = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    # Links can lead back to a folder that is already listed.
+    visited: set[tuple[str, int]] = field(default_factory=set)
+
+    @property
+    def _is_local(self) -> bool:
+        return remote.protocol_of(self.source) == "file"
+
+    def _entries(self, folder: str) -> list[dict[str, Any]]:
+        if self._is_local:
+            return _local_entries(folder)
+        if is_http(self.source):
+            return web.index_entries(partial(read_blocks, self.filesystem, self.source), folder)
+        # S3 marks a folder with an empty object of its name.
+        entries = [
+            each for each in self.filesystem.ls(folder, detail=True) if each["name"].rstrip("/") != folder
+        ]
+        return [self._target(each["name"]) if each["type"] == "link" else each for each in entries]
+
+    def _target(self, link: str) -> dict[str, Any]:
+        try:
+            return self.filesystem.info(link) | {"name": link}
+        except FileNotFoundError:
+            return {"name": link, "type": None}
+
+    def _real_path(self, folder: str) -> str:
+        if hasattr(self.filesystem, "ftp"):
+            return self.filesystem.ftp.normalize(folder)
+        return os.path.realpath(folder) if self._is_local else folder
+
+    def _descend(self, folder: str, parts: list[str]) -> None:
+        try:
+            self._match(folder, parts)
+        except Exception as error:
+            if remote.is_transient(error):
+                raise
+            self.problems.append(
+                f"{file_name(self.source, self.root, folder)} could not be listed: "
+                f"{remote.describe(error, self.source)}"
+            )
+
+    def _match(self, folder: str, parts: list[str]) -> None:
+        """`parts` is the rest of the pattern. Hidden names are passed over, unless the pattern gives them."""
+        if (visit := (self._real_path(folder), len(parts))) in self.visited:
+            return
+        self.visited.add(visit)
+        is_deep = parts[0] == "**"
+        wanted, *rest = (parts[1:] or ["*"]) if is_deep else parts
+        for entry in sorted(self._entries(folder), key=itemgetter("name")):
+            path = entry["name"].rstrip("/")
+            name = unquote(path.rpartition("/")[2]) if is_http(self.source) else path.rpartition("/")[2]
+            if is_ignored(name) and name != wanted:
+                continue
+            is_wanted = fnmatchcase(name, unquote(wanted) if is_http(self.source) else wanted)
+            if entry["type"] == "file" and is_wanted and not rest and not entry["name"].endswith("/"):
+                self.found[entry.get("link", path)] = entry
+            elif entry["type"] == "directory":
+                if is_deep:
+                    self._descend(path, parts)
+                # On disk, a folder that matches brings all that is in it.
+                if is_wanted and (rest or (self._is_local and parts != ["**"])):
+                    self._descend(path, rest or ["**"])
+
+    def _look_up(self, path: str) -> dict[str, Any]:
+        if self._is_local:
+            return {"type": "directory" if Path(path).is_dir() else "file", **_local_details(Path(path))}
+        return self.filesystem.info(path)
+
+    def files(self, pattern: str) -> Listing:
+        if is_http(self.source):
+            address = pattern.partition("?")[0]
+            if not pattern.endswith("/") and "*" not in address:
+                return {pattern: {}}
+            pattern = f"{address}*" if address.endswith("/") else address
+            fixed = pattern.partition("*")[0].rpartition("/")[0]
+        else:
+            # Brackets in the project's own path are not wildcards.
+            own = (
+                f"{self.root.as_posix()}/"
+                if self._is_local and pattern.startswith(f"{self.root.as_posix()}/")
+                else ""
+            )
+            fixed = (
+                pattern
+                if self._is_local and Path(pattern).exists()
+                else own + _fixed_folder(pattern.removeprefix(own))
+            )
+        rest, fixed = pattern[len(fixed) :].strip("/"), fixed.rstrip("/") or "/"
+        if remote.protocol_of(self.source) == "s3":
+            # In S3 a missing folder is an empty one, so only the bucket must exist.
+            self.filesystem.info(fixed.partition("/")[0])
+            try:
+                self.filesystem.info(fixed)
+            except FileNotFoundError:
+                return {}
+        if not rest and (single := self._look_up(fixed))["type"] != "directory":
+            return {fixed: single}
+        self._match(fixed, (rest or "**").split("/"))
+        return dict(sorted(self.found.items()))
 
 
 def details(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) -> dict[str, Any]:

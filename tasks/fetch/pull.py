@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,8 @@ import fsspec
 from schemas.project import Project
 from schemas.settings import Source
 from tasks.fetch import remote
-from tasks.fetch.listing import details, file_name, is_http, list_files
+from tasks.fetch.listing import Walk, details, file_name, is_http, read_blocks
+from tasks.fetch.web import whole_reply
 from tasks.project.lock import is_disk_full
 from tasks.read.formats.sheets import GIB
 from warehouse.working.ledger import Sighting
@@ -45,9 +47,8 @@ class _TooLarge(Exception):
 
 
 def _blocks(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) -> Iterator[bytes]:
-    with filesystem.open(path, "rb", **({"block_size": 0} if is_http(source) else {})) as stream:
-        while block := stream.read(2**22):
-            yield block
+    get = partial(read_blocks, filesystem, source)
+    return whole_reply(get, path) if is_http(source) else get(path)
 
 
 def _copy(blocks: Iterator[bytes], target: Path, limit: float) -> tuple[str, int]:
@@ -73,6 +74,7 @@ class Pull:
     known: Mapping[str, Sighting]
     sightings: dict[str, Sighting] = field(default_factory=dict)
     waiting: set[str] = field(default_factory=set)
+    unfetched: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)
 
     def _take(
@@ -84,26 +86,29 @@ class Pull:
         if wait > LONGEST_WAIT_SECONDS:
             return None
         time.sleep(max(wait, 0))
-        partial = self.project.scratch / uuid.uuid4().hex
+        unfinished = self.project.scratch / uuid.uuid4().hex
         try:
             if (seen.get("size") or 0) > limit:
                 raise _TooLarge
-            digest, size = _copy(_blocks(filesystem, self.source, path), partial, limit)
+            digest, size = _copy(_blocks(filesystem, self.source, path), unfinished, limit)
             if stamp != _stamp(details(filesystem, self.source, path)):
                 return None
-            partial.replace(self.project.raw_copies / digest)
+            unfinished.replace(self.project.raw_copies / digest)
         except _TooLarge:
             return Sighting(None, None, seen.get("size") or int(limit))
         finally:
-            partial.unlink(missing_ok=True)
+            unfinished.unlink(missing_ok=True)
         return Sighting(stamp, digest, size)
 
     def _attempt(self) -> None:
         filesystem, pattern = remote.connect(self.source, self.project.root)
         self.problems.clear()
         try:
-            listed_at = time.time()
-            for path, seen in list_files(filesystem, pattern, self.source, self.project.root).items():
+            listed_at, walk = (
+                time.time(),
+                Walk(filesystem, self.source, self.project.root, problems=self.problems),
+            )
+            for path, seen in walk.files(pattern).items():
                 name = file_name(self.source, self.project.root, path)
                 earlier = self.sightings.get(name) or self.known.get(name)
                 try:
@@ -115,6 +120,7 @@ class Pull:
                     self.problems.append(
                         f"{name} could not be fetched: {remote.describe(error, self.source)}"
                     )
+                    self.unfetched.add(name)
                     continue
                 if sighting:
                     self.sightings[name] = sighting

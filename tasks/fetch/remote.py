@@ -6,9 +6,11 @@ import re
 import socket
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
+from urllib.request import getproxies, proxy_bypass
 
 import fsspec
 from fsspec.core import url_to_fs
@@ -54,7 +56,13 @@ def _options(source: Source) -> dict[str, Any]:
                 login = f"{options.pop('username', '')}:{options.pop('password')}"
                 headers["Authorization"] = f"Basic {base64.b64encode(login.encode()).decode()}"
             timeout = aiohttp.ClientTimeout(total=None, sock_connect=seconds, sock_read=seconds)
-            return options | {"client_kwargs": {"timeout": timeout, "headers": headers}}
+            url = urlsplit(source.location)
+            proxy = None if proxy_bypass(url.netloc.rpartition("@")[2]) else getproxies().get(url.scheme)
+            return (
+                {"proxy": proxy and (proxy if "://" in proxy else f"http://{proxy}")}
+                | options
+                | {"client_kwargs": {"timeout": timeout, "headers": headers}}
+            )
         case "s3":
             # Without keys, botocore would go looking for them on the network.
             has_keys = {"key", "profile"} & set(options) or {"AWS_ACCESS_KEY_ID", "AWS_PROFILE"} & set(
@@ -73,6 +81,28 @@ def _options(source: Source) -> dict[str, Any]:
     return options
 
 
+def _load_host_keys(keys: Any, path: str | None) -> None:
+    """paramiko stops at a line that it cannot read, such as @cert-authority. It has no use for those."""
+    from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
+
+    file = Path(path or "~/.ssh/known_hosts").expanduser()
+    lines = (
+        [line.strip() for line in file.read_text(errors="replace").splitlines()]
+        if path or file.exists()
+        else []
+    )
+    revoked = {word for line in lines if line.startswith("@revoked") for word in line.split()[3:4]}
+    for line in lines:
+        with suppress(InvalidHostKey, ValueError):
+            entry = (
+                None
+                if line.startswith(("@", "#")) or revoked & set(line.split())
+                else HostKeyEntry.from_line(line)
+            )
+            for host in entry.hostnames if entry else ():
+                keys.add(host, entry.key.get_name(), entry.key)  # type: ignore[union-attr]
+
+
 def _sftp(source: Source, options: dict[str, Any]) -> tuple[fsspec.AbstractFileSystem, str]:
     import paramiko
     from fsspec.implementations.sftp import SFTPFileSystem
@@ -84,7 +114,7 @@ def _sftp(source: Source, options: dict[str, Any]) -> tuple[fsspec.AbstractFileS
 
         def _connect(self) -> None:
             self.client = paramiko.SSHClient()
-            self.client.load_system_host_keys(known_hosts)
+            _load_host_keys(self.client.get_host_keys(), known_hosts)
             self.client.set_missing_host_key_policy(
                 paramiko.RejectPolicy if known_hosts else paramiko.AutoAddPolicy
             )
@@ -161,4 +191,5 @@ def describe(error: BaseException, source: Source) -> str:
     for variable in source.credentials.values():
         text = text.replace(os.environ.get(variable) or "\0", "***")
     text = re.sub(r"\?\S+", "", text)
-    return f"{text}. Check its url and credentials, and that the server is up."
+    is_local = protocol_of(source) == "file"
+    return f"{text}. Check its url and {'permissions' if is_local else 'credentials, and that the server is up'}."

@@ -87,7 +87,7 @@ def preview(
     settings = settings.model_copy(update={"sources": [source]})
     with memory_database(settings.timezone) as connection:
         ledger.record_sightings(
-            connection, source, {path.name: ledger.Sighting(None, "", 0)}, datetime.now(UTC)
+            connection, source, {path.name: ledger.Sighting(None, "", 0)}, (), datetime.now(UTC)
         )
         tables = f"{source.kind}_rows", "rejected"
 

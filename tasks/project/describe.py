@@ -9,6 +9,7 @@ from tasks.progress import plural
 from tasks.project.check import Preview
 from tasks.read.layout.model import MissingColumns
 from tasks.read.misspellings import similar_feeders
+from tasks.read.values.local_time import wall_clock
 from tasks.report.text import as_table
 
 LISTED_CAUSES = 1000
@@ -37,7 +38,7 @@ def _outage_figures(result: Preview) -> list[str]:
     rows = result.accepted
     if result.reader.source.kind != "outages" or rows.is_empty():
         return []
-    first, last = rows["started_at"].sort().gather([0, -1]).dt.strftime("%F %R")
+    first, last = wall_clock(rows["started_at"].sort().gather([0, -1])).dt.strftime("%F %R")
     return [
         f"{plural(rows['feeder'].n_unique(), 'feeder')}, from {first} to {last} ({result.reader.settings.timezone}); "
         f"{rows['restored_at'].null_count():,} with no end.",

@@ -12,6 +12,8 @@ from schemas.project import Project
 
 # A project made by an earlier release may have these in state/. Nothing reads them.
 UNUSED_FOLDERS = ("outages_cache", "partitions_cache")
+# Long enough to outlast `is_in_use`, which takes the lock for a moment.
+WAIT_SECONDS = 0.3
 DISK_FULL = ("No space left", "Disk quota", "File too large", "not enough space")
 
 
@@ -22,12 +24,20 @@ def is_disk_full(error: BaseException) -> bool:
     )
 
 
+def is_in_use(project: Project) -> bool:
+    try:
+        with FileLock(project.state / "run.lock", timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
 @contextmanager
 def exclusive(project: Project) -> Iterator[None]:
     """Holds the project, with an empty scratch folder. The system frees the lock however the process ends."""
     try:
         project.state.mkdir(exist_ok=True)
-        with FileLock(project.state / "run.lock", timeout=0):
+        with FileLock(project.state / "run.lock", timeout=WAIT_SECONDS):
             for folder in (project.scratch, *(project.state / name for name in UNUSED_FOLDERS)):
                 shutil.rmtree(folder, ignore_errors=True)
             project.scratch.mkdir(exist_ok=True)

@@ -8,6 +8,7 @@ from datetime import datetime
 from schemas.project import Project
 from tasks.analyse.plan import Plan
 from tasks.publish.history import headline_figures
+from tasks.publish.last_run import LastRun
 from warehouse.database import working_database
 from warehouse.results import Results
 from warehouse.working import runs
@@ -25,17 +26,21 @@ def run_status(problems: list[str]) -> tuple[str, str | None]:
 
 @contextmanager
 def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
-    with working_database(project) as connection:
-        run = Run(runs.begin_run(connection, now, project.settings.timezone))
+    LastRun(now, "interrupted").save(project)
     try:
+        with working_database(project) as connection:
+            run = Run(runs.begin_run(connection, now, project.settings.timezone))
         yield run
     except Exception as error:
         # What stopped the run, such as a full disk, may stop this too; the run then stays "interrupted".
-        with suppress(Exception), working_database(project) as connection:
-            runs.end_run(connection, run.id, "failed", str(error)[:2000])
+        with suppress(Exception):
+            LastRun(now, "failed", str(error)[:2000]).save(project)
+            with working_database(project) as connection:
+                runs.end_run(connection, run.id, "failed", str(error)[:2000])
         raise
     with working_database(project) as connection:
         runs.end_run(connection, run.id, *run_status(run.problems))
+    LastRun(now, *run_status(run.problems)).save(project)
 
 
 def save_history(plan: Plan, results: Results) -> None:

@@ -72,7 +72,7 @@ class FileReader:
     def __post_init__(self) -> None:
         self.context = ReadContext(self.source, self.settings.limits)
         self.timezone = self.source.timezone or self.settings.timezone
-        self.questions: list[Question] = []
+        self.questions = self.context.questions
         self.conventions = Conventions(self.context, self.where_settings_go)
 
     def _find_layouts(self, sheets: list[Sheet]) -> None:

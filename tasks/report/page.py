@@ -1,8 +1,10 @@
 """Writes the morning report: one page, with the charting library beside it."""
 
 import shutil
+from datetime import datetime
 from importlib.metadata import distribution
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -24,7 +26,9 @@ def write_report(data: ReportData, folder: Path) -> None:
         for section in SECTIONS
     ]
     page = environment.get_template("report.html").render(
-        title=data.plan.project.settings.report.title, sections=sections
+        made_at=datetime.now(ZoneInfo(data.plan.window.timezone)),
+        title=data.plan.project.settings.report.title,
+        sections=sections,
     )
     folder.mkdir()
     (folder / "index.html").write_text(page, "utf-8")

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from schemas.audit import PROBLEMS
 from tasks.progress import plural
 from warehouse.publication.query import Findings
 
@@ -174,7 +175,9 @@ def _to_do(findings: Findings) -> list[str]:
 
 def summarise(findings: Findings) -> Summary:
     failed = findings("checks").filter(~pl.col("passed"))
-    warnings = [f"{name}: {details}" for name, details in failed.select("check_name", "details").rows()]
+    warnings = [
+        f"{PROBLEMS[name]}: {details}" for name, details in failed.select("check_name", "details").rows()
+    ]
     cautions, to_do = _cautions(findings), _to_do(findings)
     is_tested = 2 * findings("tested")["tested"].item() >= findings.run["feeders"]
     nothing = (

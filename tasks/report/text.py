@@ -6,6 +6,13 @@ import polars as pl
 
 from tasks.progress import printable
 from tasks.read.values.cells import FORMULA_START
+from tasks.read.values.local_time import with_offset
+
+
+def _with_local_times(frame: pl.DataFrame, separator: str) -> pl.DataFrame:
+    return frame.with_columns(
+        with_offset(each, separator) for each in frame.select(pl.selectors.datetime(time_zone="*"))
+    )
 
 
 def as_csv(frame: pl.DataFrame, *, header: bool = True, raw: bool = False) -> str:
@@ -14,8 +21,7 @@ def as_csv(frame: pl.DataFrame, *, header: bool = True, raw: bool = False) -> st
         is_number = pl.col(pl.String).str.contains(r"^[+-]\d+(\.\d+)?$")
         guarded = pl.col(pl.String).str.replace(rf"^(\s*{FORMULA_START})", "'$1")
         frame = frame.with_columns(pl.when(is_number).then(pl.col(pl.String)).otherwise(guarded))
-    zoned = pl.selectors.datetime(time_zone="*")
-    return frame.with_columns(zoned.dt.strftime("%Y-%m-%dT%H:%M:%S%.f%:z")).write_csv(include_header=header)
+    return _with_local_times(frame, "T").write_csv(include_header=header)
 
 
 def _cell(value: object) -> str:
@@ -25,7 +31,7 @@ def _cell(value: object) -> str:
 
 
 def as_table(frame: pl.DataFrame, indent: str = "") -> str:
-    rows = [frame.columns, *([_cell(value) for value in row] for row in frame.rows())]
+    rows = [frame.columns, *([_cell(value) for value in row] for row in _with_local_times(frame, " ").rows())]
     widths = [min(max(map(len, column)), 70) for column in zip(*rows)]
     rows.insert(1, ["-" * width for width in widths])
     aligners = [str.rjust if dtype.is_numeric() else str.ljust for dtype in frame.dtypes]

@@ -101,8 +101,8 @@ def test_kill_9_at_each_stage(tmp_path, command, stages):
     undisturbed = shutil.copytree(
         root, tmp_path / "undisturbed", ignore=shutil.ignore_patterns("state", "published")
     )
-    for each in (root, undisturbed):
-        run(each)
+    run(root)
+    publish(undisturbed)
     assert published_rows(root) == (5, 5)
     assert_same_tables(root, undisturbed, [name for name in RESULTS if name != "result_history"])
     assert query(root, "from pipeline_runs")["status"].to_list() == [

@@ -2,15 +2,25 @@
 
 import configparser
 import json
+import logging
 import shlex
 import signal
 import subprocess
+from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler
 
 import httpx
 import pytest
+from prefect import get_client
+from prefect.events.worker import EventsWorker
+from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from flows.alerts import slug
 from flows.cli import command_line
+from flows.server.watch import Watch
+from schemas.project import Project
+from tasks.project.lock import exclusive
+from tasks.publish.last_run import LastRun
 from tests.support.pipeline import RESULTS, drop, make_project, publish, query
 from tests.support.servers import (
     BIN,
@@ -67,7 +77,20 @@ def test_what_an_operator_sees_and_hears(tmp_path, prefect, command, webhook, pa
     assert all(expected[call["event"]] in call["text"] for call in calls)
 
     good, bad = prefect.flow_runs(root)
-    assert (good["state_type"], bad["state_type"]) == ("COMPLETED", "FAILED")
+    assert (good["state_type"], good["state_name"], bad["state_type"]) == (
+        "COMPLETED",
+        "Incomplete",
+        "FAILED",
+    )
+    assert good["name"] == f"alerts {good['start_time'][:10]}"
+    lines = {
+        log["message"]: log["level"]
+        for log in prefect.post("logs/filter", logs={"flow_run_id": {"any_": [good["id"]]}})
+    }
+    assert [level for line, level in lines.items() if 'say "no".csv' in line] == [logging.WARNING]
+    assert any("index.html" in line for line in lines) and not any(
+        "state Completed" in line for line in lines
+    )
     of_run = {"flow_runs": {"id": {"any_": [good["id"]]}}}
     eventually(
         lambda: {"Audit", "Publish"} <= {task["name"] for task in prefect.post("task_runs/filter", **of_run)}
@@ -156,10 +179,41 @@ def test_serve_schedules_runs_asks_for_its_password_and_stops_cleanly(tmp_path):
             eventually(lambda: [each for each in server.flow_runs(root) if each["end_time"]])[0]["state_type"]
             == "COMPLETED"
         )
+        assert any("Completed. Published" in line for line in process.stdout)
         process.send_signal(signal.SIGTERM)
         output = process.communicate(timeout=60)[0]
     assert (process.returncode, is_listening(port), "Traceback" in output) == (0, False, False), output
     assert query(root, "select count(*) from failures").item() == 19
+
+
+def test_the_watch_ends_a_killed_run_notices_a_missed_night_and_prunes(tmp_path, prefect, capsys):
+    root, now = make_project(tmp_path / "Электросеть"), datetime.now(UTC)
+    project, flow = Project.open(root), prefect.post("flows/", name="feederlife-nightly")
+    assert slug(project) != slug(tmp_path / "Энергосбыт")
+    deployment = prefect.post("deployments/", name=slug(project), flow_id=flow["id"])
+    killed = prefect.post(f"deployments/{deployment['id']}/create_flow_run", state={"type": "RUNNING"})
+    project.state.mkdir()
+    LastRun(now - timedelta(3), "interrupted").save(project)
+
+    def states():
+        return [
+            run["state_type"]
+            for run in prefect.post("flow_runs/filter", flow_runs={"id": {"any_": [killed["id"]]}})
+        ]
+
+    watch = Watch(project, now)
+    with temporary_settings({PREFECT_API_URL: f"{prefect.ui}/api"}), get_client(sync_client=True) as client:
+        with exclusive(project):
+            for minutes in (0, 5):
+                watch.look(client, now + timedelta(minutes=minutes))
+        assert states() == ["RUNNING"]
+        for minutes in (6, 7, 8):
+            watch.look(client, now + timedelta(minutes=minutes))
+        output = capsys.readouterr().out
+        assert states() == ["CRASHED"] and "Crashed. It was killed" in output and "never began" in output
+        watch.look(client, now + timedelta(91))
+        EventsWorker.drain_all()
+    assert states() == []
 
 
 def test_serve_uses_an_existing_server(tmp_path, prefect):

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 import pytest
 
-from schemas.audit import GATES, warnings
+from schemas.audit import GATES, PROBLEMS, warnings
 from schemas.errors import FeederlifeError
 from schemas.settings import Quality
 from schemas.table_rules import table_rules
@@ -58,7 +58,7 @@ def test_every_gate_fires_and_the_last_publication_stays(demo, tmp_path):
     with pytest.raises(FeederlifeError, match="audit failed") as failure:
         run(root, before={"Audit": damage})
     assert set(DAMAGE) == {gate.name for gate in GATES}
-    assert [name for name in DAMAGE if f"{name}:" not in str(failure.value)] == []
+    assert [name for name in DAMAGE if f"{PROBLEMS[name]}:" not in str(failure.value)] == []
     assert (
         "trend_tests.statistic; trend_tests.p_value" in str(failure.value)
         and (root / "state" / "failed_audit" / "index.html").exists()
@@ -82,7 +82,7 @@ def daily(first, days, each_day, cause):
 def test_every_warning_fires_and_none_stops_publication(tmp_path):
     head, gone = (
         "feeder,start,end,duration_minutes,cause\n",
-        '[[sources]]\nname = "gone"\nurl = "no/such/folder"\n',
+        '[[sources]]\nname = "gone"\nurl = "no/such/folder"\n[[sources]]\nname = "typo"\nurl = "inbox/*.cvs"\n',
     )
     steady = daily(date(2024, 1, 1), 100, 1, "E/F") + daily(date(2024, 5, 1), 100, 1, "E/F")
     run(
@@ -122,7 +122,12 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
     drop(tmp_path, "junk.csv", "not a log")
     drop(tmp_path, "feeders.csv", "feeder,customers_served\nIkorodu,10\n", "feeders")
     drop(tmp_path, "nodes.csv", "node,is_source,customers\nS,yes,\nA,no,1\nIsland,no,1\n", "nodes")
-    drop(tmp_path, "sections.csv", "section,from,to,failures_per_year,repair_hours\n1,S,A,1,1\n", "sections")
+    drop(
+        tmp_path,
+        "sections.csv",
+        "section,from,to,failures_per_year,repair_hours\n1,S,A,1,1\n2,A,S,1,1\n",
+        "sections",
+    )
     failed = dict(run(tmp_path).filter(passed=False).select("check_name", "details").rows())
     evidence = {
         "source_is_fresh": "outages (nothing since 2024-09-07)",
@@ -145,6 +150,8 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "customers_fit_the_register": "Ikorodu (21 of 10)",
         "feeders_have_one_substation": "Ikorodu (East, West)",
         "failure_records_are_complete": "transformers (none before 2023-12-31)",
+        "sources_have_files": '"typo" (inbox/*.cvs)',
+        "no_sections_are_parallel": "1 and 2",
         "network_is_complete": "Island has no path",
     }
     assert set(failed) == set(evidence) == {check.name for check in warnings(Quality())}
@@ -166,7 +173,7 @@ def test_sql_finds_the_same_faults_in_a_table_too_large_for_memory(demo, tmp_pat
         "growth_models.status",
     )
     assert [
-        name for name, fault in zip(DAMAGE, faults) if f"{name}: {fault}." not in str(failure.value)
+        name for name, fault in zip(DAMAGE, faults) if f"{PROBLEMS[name]}: {fault}." not in str(failure.value)
     ] == []
 
 

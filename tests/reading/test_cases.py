@@ -8,7 +8,7 @@ import pytest
 from schemas.project import Project
 from tasks.project.init import create_project
 from tasks.report.summary import summarise
-from tests.support.pipeline import load, publish, query
+from tests.support.pipeline import analyse, load, publish
 from tests.support.reading import read
 from warehouse.publication.query import published_findings
 
@@ -106,6 +106,6 @@ def test_init_previews_what_the_run_does(tmp_path):
 
 @pytest.mark.parametrize("case", ["e1", "e2"])
 def test_carried_over_rows_or_one_day_give_no_verdict(tmp_path, case):
-    summary_of(tmp_path, case)
-    found = query(tmp_path, "from trend_findings")
+    create_project(tmp_path, "UTC", CASES[case])
+    found = analyse(tmp_path)["trend_findings"]
     assert found.height and found["verdict"].count() == 0

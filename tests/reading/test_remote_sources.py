@@ -1,5 +1,6 @@
 """Real SFTP, S3 and HTTP servers on loopback."""
 
+import json
 import socket
 import threading
 from functools import partial
@@ -31,7 +32,7 @@ def pull(tmp_path, url, more=""):
     root = make_project(tmp_path / "project", remote + outage_source())
     drop(root, "local.csv", LOG.replace("Remote", "Local"))
     intake, table = load(root)
-    assert table("outages").filter(source="outages").height == 1
+    assert table("outages").filter(source="outages").height == 1 and not intake.waiting
     assert SECRET not in str(intake) and not any(
         SECRET.encode() in path.read_bytes() for path in root.rglob("*") if path.is_file()
     )
@@ -97,6 +98,61 @@ def test_an_unreachable_source_is_reported(tmp_path, url, more, words):
     assert words in pull(tmp_path, url.format(port=free_port()), more)[0][0]
 
 
+def pages(replies, seen=None):
+    class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            (seen if seen is not None else []).append(self.path)
+            reply = replies.get(self.path)
+            self.send_response(200 if reply else 404)
+            self.end_headers()
+            self.wfile.write((reply if isinstance(reply, str) else json.dumps(reply)).encode())
+
+        def log_message(self, *_):
+            pass
+
+    return Handler
+
+
+def test_an_index_page_may_link_in_any_way_but_must_not_ask_for_a_login(tmp_path, exports):
+    index = '<a href="./a.csv">a</a> <a href="b.csv?download=1">b</a> <a href="?C=N">sort</a> <a href="../c.csv">c</a>'
+    replies = {
+        "/x/": index,
+        "/x/a.csv": LOG,
+        "/x/b.csv?download=1": LOG.replace("25", "26"),
+        "/in/": "<input type=password>",
+    }
+    with web_server(pages(replies)) as url:
+        problems, files = pull(tmp_path, f"{url}/x/*.csv")
+        assert (problems, sorted(files)) == ([], [f"{url}/x/a.csv", f"{url}/x/b.csv"])
+        assert "login page" in pull(tmp_path, f"{url}/in/")[0][0]
+
+
+def records(day):
+    return [{"feeder": "A", "start": f"2024-03-{day} 10:00"}]
+
+
+@pytest.mark.parametrize(
+    ("first", "address", "second", "rows"),
+    [
+        ({"next": "?page=2"}, "/a?page=2", {"next": None, "features": records(21)}, 2),
+        ({"exceededTransferLimit": True}, "/a?resultOffset=1", {"features": records(21)}, 2),
+        ({"next": "?page=2"}, "/a?page=2", {"error": "busy", "features": []}, 0),
+        ({"next": "opaque"}, "", None, 0),
+    ],
+)
+def test_a_paged_reply_loads_whole_or_not_at_all(tmp_path, exports, first, address, second, rows):
+    with web_server(pages({"/a": first | {"features": records(20)}, address: second})) as url:
+        problems, files = pull(tmp_path, f"{url}/a")
+    assert (len(files), bool(problems)) == (rows, not rows)
+
+
+def test_http_goes_through_the_proxy(tmp_path, exports, monkeypatch):
+    with web_server(pages({})) as server, web_server(pages({f"{server}/a.csv": LOG})) as proxy:
+        monkeypatch.setenv("http_proxy", proxy)
+        monkeypatch.setenv("no_proxy", "")
+        assert pull(tmp_path, f"{server}/a.csv") == ([], [f"{server}/a.csv"])
+
+
 def test_s3(tmp_path, exports):
     server = ThreadedMotoServer("127.0.0.1", port := free_port(), verbose=False)
     server.start()
@@ -106,7 +162,8 @@ def test_s3(tmp_path, exports):
             "s3", "us-east-1", endpoint_url=endpoint, aws_access_key_id="a", aws_secret_access_key="b"
         )
         s3.create_bucket(Bucket="exports")
-        s3.put_object(Bucket="exports", Key="logs/march.csv", Body=LOG)
+        for key, body in (("logs/march.csv", LOG), ("logs/", ""), ("logs/old/", "")):
+            s3.put_object(Bucket="exports", Key=key, Body=body)
         more = (
             f'options = {{endpoint_url = "{endpoint}", key = "a", client_kwargs = {{region_name = "us-east-1"}}}}\n'
             f'credentials = {{secret = "EXPORT_SECRET"}}'
@@ -142,7 +199,10 @@ class Folder(paramiko.SFTPServerInterface):
         )
 
     def list_folder(self, path):
-        return [self.stat(f"{path}/{child.name}") for child in (self.root / path.lstrip("/")).iterdir()]
+        folder = self.root / path.lstrip("/")
+        if folder.name == "denied" or not folder.exists():
+            return paramiko.SFTP_PERMISSION_DENIED
+        return [paramiko.SFTPAttributes.from_stat(child.lstat(), child.name) for child in folder.iterdir()]
 
     def open(self, path, flags, attr):
         handle = paramiko.SFTPHandle()
@@ -155,7 +215,7 @@ def test_sftp(tmp_path, exports, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as listener:
 
         def accept():
-            for _ in range(4):
+            for _ in range(6):
                 transport = paramiko.Transport(listener.accept()[0])
                 transport.add_server_key(key)
                 transport.set_subsystem_handler("sftp", paramiko.SFTPServer, Folder, tmp_path)
@@ -165,10 +225,22 @@ def test_sftp(tmp_path, exports, monkeypatch):
         port, more = listener.getsockname()[1], 'credentials = {password = "EXPORT_SECRET"}'
         url = f"sftp://night@127.0.0.1:{port}/served/*.csv"
         assert pull(tmp_path, url, more) == ([], [f"sftp://127.0.0.1:{port}/served/march.csv"])
+        assert pull(tmp_path, url.replace("*", "march"), more)[0] == []
+        (exports / "denied").mkdir()
+        (tmp_path / "elsewhere.txt").write_text(LOG.replace("25", "26"))
+        (exports / "link.csv").symlink_to(tmp_path / "elsewhere.txt")
+        (trusted := tmp_path / "trusted").write_text(
+            f"@cert-authority * {key.get_name()} {key.get_base64()}\n[127.0.0.1]:{port} "
+            f"{key.get_name()} {key.get_base64()}\n"
+        )
+        problems, files = pull(
+            tmp_path, url.removesuffix("/*.csv"), f"{more}\noptions = {{known_hosts = '{trusted}'}}"
+        )
+        assert len(files) == 2 and ["denied could not be listed" in problem for problem in problems] == [True]
         assert "unreachable" in pull(tmp_path, url.replace("served", "absent"), more)[0][0]
         (hosts := tmp_path / "known_hosts").write_text(
             f"[127.0.0.1]:{port} {key.get_name()} {paramiko.ECDSAKey.generate().get_base64()}\n"
         )
         assert "BadHostKey" in pull(tmp_path, url, f"{more}\noptions = {{known_hosts = '{hosts}'}}")[0][0]
         monkeypatch.setenv("EXPORT_SECRET", "wrong")
-        assert "Authentication" in pull(tmp_path, url, more)[0][0] and login.attempts == 3
+        assert "Authentication" in pull(tmp_path, url, more)[0][0] and login.attempts == 5

@@ -23,6 +23,14 @@ class PostgresError(FeederlifeError):
     pass
 
 
+def _is_replicated(cursor: "Cursor", schema: str, table: Table) -> bool:
+    return bool(
+        cursor.execute(
+            "select from pg_publication_tables where (schemaname, tablename) = (%s, %s)", [schema, table.name]
+        ).rowcount
+    )
+
+
 def _prepare(cursor: "Cursor", schema: str, table: Table) -> None:
     """Tables are kept and only ever gain columns, so grants and users' views survive."""
     from psycopg.sql import SQL, Identifier
@@ -37,6 +45,15 @@ def _prepare(cursor: "Cursor", schema: str, table: Table) -> None:
             cursor.execute(
                 SQL("alter table {} add column {} {}").format(target, Identifier(column.name), kind)
             )
+    # If a publication covers a table with no key, PostgreSQL refuses to delete from it until it has this.
+    lacks_identity = (
+        "select from pg_class where oid = %s::regclass and relreplident = 'd' and oid not in (select "
+        "indrelid from pg_index where indisprimary)"
+    )
+    if cursor.execute(lacks_identity, [target.as_string(cursor)]).rowcount and _is_replicated(
+        cursor, schema, table
+    ):
+        cursor.execute(SQL("alter table {} replica identity full").format(target))
     comments = [
         SQL("comment on column {} is {}").format(Identifier(schema, table.name, c.name), c.description)
         for c in table.columns

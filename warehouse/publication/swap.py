@@ -79,6 +79,8 @@ def publish(project: Project, folder: Path, *, is_whole: bool = True) -> None:
     for path in files:
         flush(path)
     database = folder / project.published_database.name
+    # A client that opened the old file for writing may have left a log, which DuckDB would replay onto the new one.
+    project.published_database.with_suffix(".duckdb.wal").unlink(missing_ok=True)
     replace_file(database, project.published_database)
     if is_whole:
         for part in sorted(folder.iterdir()):

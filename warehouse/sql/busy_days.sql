@@ -10,7 +10,7 @@ with quarter_hours as (
     group by all
 )
 
-select source, to_timestamp(quarter * 900)::date as day, bool_or(has_failure) as has_failure
+select source, local_day(to_timestamp(quarter * 900)) as day, bool_or(has_failure) as has_failure
 from quarter_hours
 group by all
 order by day, source

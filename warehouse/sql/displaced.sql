@@ -1,11 +1,12 @@
 -- Marks the rows that are duplicates or are superseded. Only rows whose identity's hash is in `shared` can be.
-insert into derived.displaced (file_key, position, fate, is_repeat_in_file)
+insert into derived.displaced (file_key, position, fate, is_repeat_in_file, is_moved)
 with contested as (
     select
         file_key, position, load_order, member,
         ({identity}, 0) as identity,
         hash({content}) as content,
         {start} as start,
+        {day} as day,
         {keeps_last} as keeps_last,
         coalesce({opens_episode}, false)::integer as opens_episode
     from derived.all_{kind}
@@ -36,7 +37,8 @@ select
         when row_number() over (copies order by load_order, position) > 1 then 'duplicate'
         when not bool_or(is_last_word) over copies then 'superseded'
     end as fate,
-    row_number() over (partition by identity, episode, content, file_key, member order by position) > 1
+    row_number() over (partition by identity, episode, content, file_key, member order by position) > 1,
+    not is_last_word and not bool_or(is_last_word) over (partition by identity, episode, day)
 from judged
 window copies as (partition by identity, episode, content)
 qualify fate is not null

@@ -27,5 +27,5 @@ window versions as (partition by source, source_file);
 -- One row per stored row that is not current, outside replaced snapshots.
 create table derived.displaced (
     file_key integer, position bigint, fate varchar, reason varchar, raw varchar, source_sheet varchar, source_row bigint,
-    is_repeat_in_file boolean
+    is_repeat_in_file boolean, is_moved boolean
 );

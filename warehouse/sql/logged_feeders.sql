@@ -10,8 +10,8 @@ select
     feeder,
     first(substation order by last_at desc, substation) filter (substation is not null) as logged_substation,
     sum(log_rows) as log_rows,
-    min(first_at)::date as first_logged_on,
-    max(last_at)::date as last_logged_on,
+    local_day(min(first_at)) as first_logged_on,
+    local_day(max(last_at)) as last_logged_on,
     list(distinct source order by source) as sources
 from by_substation
 group by feeder

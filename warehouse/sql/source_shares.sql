@@ -41,9 +41,11 @@ shared_names as (
 
 -- Exports that overlap repeat each other as a matter of course, so only repeats within one file count.
 merged as (
-    select source, sum(rows_merged) filter (not keeps_last) as merged, arg_max(mapping, load_order) as mapping
+    select source, sum(rows_merged) filter (not keeps_last) as merged, sum(rows_moved) as moved, arg_max(mapping, load_order) as mapping
     from derived.files
-    left join (select file_key, count(*) as rows_merged from derived.displaced where is_repeat_in_file group by all) using (file_key)
+    left join (
+        select file_key, count_if(is_repeat_in_file) as rows_merged, count_if(is_moved) as rows_moved from derived.displaced group by all
+    ) using (file_key)
     where is_used and kind = 'outages'
     group by source
 )

@@ -1,9 +1,10 @@
 """The ledger of file versions, and the rows read from each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -55,38 +56,61 @@ def sightings(connection: Connection, source: str) -> dict[str, Sighting]:
 
 
 def record_sightings(
-    connection: Connection, source: Source, seen: Mapping[str, Sighting], now: datetime
+    connection: Connection,
+    source: Source,
+    seen: Mapping[str, Sighting],
+    delayed: Collection[str],
+    now: datetime,
 ) -> None:
-    """Adds new content to the ledger in name order. Content that the source has loaded before is skipped."""
-    files = file_versions(connection)
-    key, order = (files[name].max() or 0 for name in ("file_key", "load_order"))
-    assert isinstance(key, int) and isinstance(order, int)
+    """Adds new content to the ledger in name order. Content that the source has loaded before is skipped.
+
+    A `delayed` file keeps its place, so that it will not supersede a correction that overtook it.
+    """
+    files, places = file_versions(connection), fetch(connection, "from reserved_places")
+    key, order = (
+        max(files["file_key"], default=0),
+        max([*files["load_order"], *places["load_order"]], default=0),
+    )
+    reserved = dict(places.filter(source=source.name).select("source_file", "load_order").rows())
     versions = (
-        files.filter(source=source.name).select("source_file", "sha256", "file_key", "is_withdrawn").rows()
+        files.filter(source=source.name, kind=source.kind)
+        .select("source_file", "sha256", "file_key", "is_withdrawn")
+        .rows()
     )
     by_content = {(name, sha256): file_key for name, sha256, file_key, _ in versions}
     current = {name: sha256 for name, sha256, _, is_withdrawn in versions if not is_withdrawn}
     loaded = {sha256 for _, sha256, _, _ in versions}
     added = []
-    for name, sighting in sorted(seen.items()):
-        sha256 = sighting.sha256
-        # A snapshot that returns to earlier content is a change too, so it must be loaded again.
-        is_changed_snapshot = source.mode == "snapshot" and current.get(name, sha256) != sha256
-        if (name, sha256) in by_content and is_changed_snapshot:
-            order += 1
+    for name in sorted({*seen, *delayed}):
+        order += 1
+        if name not in seen:
+            # A new version of a known file is newer than all else, whenever it comes.
+            if name not in reserved and name not in current:
+                connection.execute("insert into reserved_places values (?, ?, ?)", [source.name, name, order])
+            continue
+        if name in reserved:
             connection.execute(
-                "update files set load_order = ? where file_key = ?", [order, by_content[name, sha256]]
+                "delete from reserved_places where source = ? and source_file = ?", [source.name, name]
             )
-        elif (name, sha256) not in by_content and (is_changed_snapshot or not sha256 or sha256 not in loaded):
-            key, order = key + 1, order + 1
+        sha256 = seen[name].sha256
+        is_changed = current.get(name, sha256) != sha256
+        if (name, sha256) in by_content:
+            # A return to earlier content is a change too.
+            if is_changed:
+                connection.execute(
+                    "update files set load_order = ? where file_key = ? and not is_withdrawn",
+                    [order, by_content[name, sha256]],
+                )
+        elif (is_changed and source.mode == "snapshot") or not sha256 or sha256 not in loaded:
+            key += 1
             loaded.add(sha256)
             added.append(
                 {
                     "file_key": key,
-                    "load_order": order,
+                    "load_order": reserved.get(name, order),
                     "source_file": name,
                     "sha256": sha256,
-                    "size_bytes": sighting.size_bytes,
+                    "size_bytes": seen[name].size_bytes,
                 }
             )
     if added:
@@ -110,11 +134,22 @@ def move_file(connection: Connection, file_key: int, source: str) -> None:
     connection.execute("update files set source = ? where file_key = ?", [source, file_key])
 
 
+def change_kind(connection: Connection, file_key: int, kind: str) -> None:
+    connection.execute("update files set kind = ?, fingerprint = null where file_key = ?", [kind, file_key])
+
+
+def rename_file(connection: Connection, source: str, old: str, new: str) -> None:
+    connection.execute(
+        "update files set source_file = ? where source = ? and source_file = ?", [new, source, old]
+    )
+
+
 def record_outcome(connection: Connection, file_key: int, fingerprint: str, outcome: Outcome) -> None:
     values = asdict(outcome) | {"fingerprint": fingerprint}
     assignments = ", ".join(f"{name} = ${name}" for name in values)
     connection.execute(
-        f"update files set {assignments} where file_key = $file_key", values | {"file_key": file_key}
+        f"update files set {assignments}, was_loaded = was_loaded or $reason is null where file_key = $file_key",
+        values | {"file_key": file_key},
     )
 
 
@@ -142,9 +177,13 @@ def glob_safe(path: Path) -> str:
     return "".join(f"[{letter}]" if letter in "[*?" else letter for letter in path.as_posix())
 
 
-def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool) -> str:
-    """`name` is a file_id, or a source_file or the end of one. Returns the file's full name."""
-    is_named = (pl.col("file_id") == name) | ("/" + pl.col("source_file")).str.ends_with(f"/{name}")
+def set_withdrawn(connection: Connection, names: Collection[str], is_withdrawn: bool) -> dict[str, Any]:
+    """`names` are ways of naming one file: its file_id, or its source_file or the end of that. Returns its row."""
+    name = next(iter(names))
+    is_named = pl.any_horizontal(
+        (pl.col("file_id") == each) | ("/" + pl.col("source_file")).str.ends_with(f"/{each}")
+        for each in names
+    )
     matches = file_versions(connection).filter(is_named, pl.col("is_withdrawn") != is_withdrawn)
     if matches.is_empty():
         state = "loaded" if is_withdrawn else "withdrawn"
@@ -167,4 +206,4 @@ def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool) -> str:
     connection.execute(
         "update files set is_withdrawn = ? where file_key = ?", [is_withdrawn, matches["file_key"][0]]
     )
-    return matches["source_file"][0]
+    return matches.row(0, named=True)

@@ -47,12 +47,16 @@ def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> 
     return pl.DataFrame([(*key, *found) for key, found in others.items()], schema=schema, orient="row")
 
 
-def _named_view(kind: str, families: set[str]) -> str:
+def _named_view(kind: str, families: set[str], has_counters: bool) -> str:
     renamed = [field for field in INPUTS[kind].fields if field.family in families]
     columns = [
         f"coalesce({f.name}_as.name, stored.{f.name}) as {f.name}" if f in renamed else f"stored.{f.name}"
         for f in INPUTS[kind].fields
     ]
+    if kind == "outages" and has_counters:
+        columns[INPUTS[kind].names.index("outage_id")] = (
+            "if(stored.file_key in (from derived.counted_files), null, stored.outage_id) as outage_id"
+        )
     joins = [
         f"left join derived.spellings as {f.name}_as on {f.name}_as.family "
         f"= '{f.family}' and {f.name}_as.spelling = stored.{f.name}"
@@ -79,6 +83,7 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
         content=", ".join([*INPUTS[kind].names, "set_aside"]),
         start="started_at" if kind == "outages" else "position",
         opens_episode=episode,
+        day="local_day(started_at)" if kind == "outages" else "0",
         keeps_last="true" if INPUTS[kind].is_register else "keeps_last",
     )
     connection.execute(statement)
@@ -102,10 +107,15 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
         used = fetch(connection, "select distinct kind from derived.files where is_used")["kind"].to_list()
         spellings = _spellings(connection, used, settings)
         store(connection, "create table derived.spellings as from incoming", spellings)
+        trusted = [source.name for source in settings.sources if source.confirmed.get("corrections")]
+        connection.execute(sql("row_counters"), {"trusted_sources": trusted})
+        has_counters = not fetch(connection, "from derived.counted_files").is_empty()
         for kind in INPUTS:
-            connection.execute(_named_view(kind, set(spellings["family"])))
+            connection.execute(_named_view(kind, set(spellings["family"]), has_counters))
         for kind in used:
             _displace(connection, kind, settings.outages.id_reuse_days)
+        if has_counters:
+            connection.execute(sql("resent_counted_rows"))
         if settings.outages.count_once_across_sources:
             connection.execute(sql("across_sources"), {"sources": sources["source"].to_list()})
         if has_all_inputs and "inspections" in used:

@@ -41,4 +41,12 @@ def record_history(connection: Connection, figures: pl.DataFrame) -> None:
     """Replaces whatever was recorded for the same as-of days."""
     with transaction(connection):
         store(connection, "delete from history where as_of in (select as_of from incoming)", figures)
-        store(connection, "insert into history by name from incoming", figures)
+        store(connection, "insert into history by name select *, now() as recorded_at from incoming", figures)
+
+
+def forget_history(connection: Connection, since: datetime) -> list[date]:
+    """Removes the figures worked out since then, and returns their as-of days. An unknown time counts as since."""
+    removed = connection.execute(
+        "delete from history where coalesce(recorded_at >= ?, true) returning as_of", [since]
+    )
+    return sorted({day for (day,) in removed.fetchall()})

@@ -9,7 +9,9 @@ from typing import Any
 import polars as pl
 
 from schemas.errors import RefusedFile
+from schemas.questions import Choice, Question
 from tasks.read.formats.decoding import open_text
+from tasks.read.formats.json_replies import error_in, next_page
 from tasks.read.formats.json_shapes import records_within
 from tasks.read.formats.sheets import BATCH_ROWS, TYPED, ReadContext, Sheet, batch_of, number_text
 
@@ -79,11 +81,24 @@ def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> S
     context.check_size(path.stat().st_size, "in_memory_gib", "the JSON document")
     try:
         with open_text(path, encoding) as stream:
-            rows = records_within(_decode(stream.read()))
+            document = _decode(stream.read())
     except json.JSONDecodeError as error:
         raise RefusedFile(
             f"it is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. Export it again."
         ) from None
+    rows = records_within(document)
+    if rows in ([], [document]) and (failure := error_in(document)):
+        raise RefusedFile(
+            f"it is an error reply, not an export ({failure}). Check the source's url and credentials."
+        )
+    if rows and next_page(document):
+        text = (
+            f"A JSON file holds {len(rows):,} records and says that more follow. Give its address as the "
+            "source's url, and every page is fetched."
+        )
+        context.questions.append(
+            Question("url", text, (Choice.confirmation("url", "the other pages are in other files"),))
+        )
     if rows and all(isinstance(row, list) for row in rows):
         context.check_width(max(map(len, rows)))
         return Sheet([batch_of([list(map(_text, row)) for row in rows], range(1, len(rows) + 1))].__iter__)

@@ -7,6 +7,7 @@ from itertools import zip_longest
 import polars as pl
 
 from schemas.errors import RefusedFile
+from schemas.questions import Question
 from schemas.settings import Limits, ReadOptions
 
 GIB = 2**30
@@ -27,6 +28,8 @@ class Sheet:
     # A later member of an archive counts as a later file.
     member: int = 0
     is_optional: bool = False
+    # The days by which a workbook's day zero is after the usual one.
+    serial_shift: int = 0
 
 
 @dataclass
@@ -36,6 +39,7 @@ class ReadContext:
     options: ReadOptions
     limits: Limits
     notes: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -13,9 +13,15 @@ from python_calamine import CalamineWorkbook
 from schemas.errors import RefusedFile
 from tasks.read.formats.sheets import ReadContext, Sheet, batch_of, number_text
 
-# Excel shows a span of a day or more as a date in early 1900.
-EXCEL_ZERO = datetime(1899, 12, 31)
+# Excel shows a span of a day or more as a date just after its day zero. In 1900 it counts a 29 February that never was.
+ZERO_1900, AFTER_FALSE_LEAP_DAY, ZERO_1904 = (
+    datetime(1899, 12, 30),
+    datetime(1900, 3, 1),
+    datetime(1904, 1, 1),
+)
 MAX_CELLS = 100_000_000
+# A sheet whose grid has more cells than this, and than its XML has bytes, is nearly all empty.
+MAX_EMPTY_CELLS = 10_000_000
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 Merge = tuple[tuple[int, int], tuple[int, int]]
@@ -26,15 +32,16 @@ def _clock(span: timedelta) -> str:
     return f"{'-' if seconds < 0 else ''}{abs(seconds) // 3600:02}:{abs(seconds) // 60 % 60:02}:{abs(seconds) % 60:02}"
 
 
-def _text(cell: object) -> str | None:
+def _text(cell: object, zero: datetime) -> str | None:
     if isinstance(cell, str):
         return cell or None
     if isinstance(cell, float):
         return number_text(cell)
     if isinstance(cell, time):
-        cell = datetime.combine(EXCEL_ZERO, cell)
-    if isinstance(cell, date) and cell.year <= 1900:
-        cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - EXCEL_ZERO
+        cell = datetime.combine(zero, cell) - zero
+    if isinstance(cell, date) and cell.year <= max(zero.year, 1900):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        cell = moment - zero - timedelta(days=moment < AFTER_FALSE_LEAP_DAY)
     if isinstance(cell, timedelta):
         return _clock(cell)
     if isinstance(cell, datetime) and cell.microsecond:
@@ -63,26 +70,41 @@ def _ods_merges(content: bytes) -> dict[str, list[Merge]]:
     return merges
 
 
+def _extent(archive: zipfile.ZipFile, sheet: zipfile.ZipInfo) -> tuple[bytes, int]:
+    """The last column and row. A small sheet's cells are looked at, since its stated extent may be wrong."""
+    with archive.open(sheet) as stream:
+        if sheet.file_size < MAX_EMPTY_CELLS:
+            cells = re.findall(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>', stream.read())
+        else:
+            cells = re.findall(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', stream.read(4096))
+    letters = max({column for column, _ in cells}, key=lambda column: (len(column), column), default=b"A")
+    return letters, max((int(row) for _, row in cells), default=1)
+
+
 def _check_extent(archive: zipfile.ZipFile, context: ReadContext) -> None:
     """A sheet is read as a full grid, so one far-off cell could exhaust memory."""
     context.check_size(
         sum(member.file_size for member in archive.infolist()), "in_memory_gib", "the unpacked workbook"
     )
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            with archive.open(name) as stream:
-                extent = re.search(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', stream.read(4096))
-            columns = (
-                sum((letter - 64) * 26**place for place, letter in enumerate(extent[1][::-1]))
-                if extent
-                else 0
-            )
-            if extent and columns * int(extent[2]) > MAX_CELLS:
+    for sheet in archive.infolist():
+        if sheet.filename.startswith("xl/worksheets/") and sheet.filename.endswith(".xml"):
+            letters, rows = _extent(archive, sheet)
+            columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+            limit = min(max(MAX_EMPTY_CELLS, 3 * sheet.file_size), MAX_CELLS)
+            if columns * rows > limit:
                 raise RefusedFile(
-                    f"a sheet extends to cell {(extent[1] + extent[2]).decode()}, "
-                    f"over the limit of {MAX_CELLS:,} cells. "
+                    f"a sheet extends to cell {letters.decode()}{rows}, over the limit of {limit:,} cells. "
                     "Delete its unused rows and columns."
                 )
+
+
+def _counts_from_1904(path: Path) -> bool:
+    """As workbooks from older Macs do. An xls file says so in a DATEMODE record, which PRECISION follows."""
+    if not zipfile.is_zipfile(path):
+        return re.search(rb"\x22\x00\x02\x00\x01\x00[\x0e\xda]\x00\x02\x00", path.read_bytes()) is not None
+    with zipfile.ZipFile(path) as archive:
+        settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+    return re.search(rb"date1904=[\"'](1|true)", settings) is not None
 
 
 def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
@@ -103,14 +125,15 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
         raise RefusedFile(
             f"no sheet matches sheets = {context.options.sheets}. It has {', '.join(workbook.sheet_names)}."
         )
+    zero = ZERO_1904 if _counts_from_1904(path) else ZERO_1900
     for name in names:
         sheet = workbook.get_sheet_by_name(name)
         context.check_width(sheet.total_width)
-        rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+        rows = [[_text(cell, zero) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
         # A cell merged downward gives its value to each of its rows.
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ods_merges.get(name, []):
             for row in rows[top + 1 : bottom + 1]:
                 if column < len(row):
                     row[column] = rows[top][column]
         batch = batch_of(rows, range(1, len(rows) + 1))
-        yield Sheet([batch].__iter__, name, is_optional=not patterns)
+        yield Sheet([batch].__iter__, name, is_optional=not patterns, serial_shift=(zero - ZERO_1900).days)

@@ -147,6 +147,7 @@ def find_layout(
     required = [name for name in INPUTS[options.kind].required if name not in options.constants]
     rows = first_rows(sheet) if sheet.headings is None else {}
     layout = _best_headings(sheet, rows, options, required)
+    layout.serial_shift = sheet.serial_shift
     sample = pl.DataFrame() if by_name_only else _sample(sheet, layout)
     has_headings = likeness(layout) >= 0 or all(
         name in layout.columns | _by_name(layout, options) for name in required

@@ -26,6 +26,7 @@ class Layout:
     ranges: set[int] = field(default_factory=set)
     has_several_dates: bool = False
     feeder_separator: str = ""
+    serial_shift: int = 0
     furan_unit: str | None = None
     # Rows whose cell in one of these columns has one of its phrases are set aside.
     set_aside: dict[int, list[str]] = field(default_factory=dict)

@@ -52,7 +52,14 @@ def is_not_data(rows: pl.DataFrame, layout: Layout, key_name: str) -> pl.Series:
     cells = rows.select(tidy(pl.col(names)).fill_null(""))
     mapped = [str(p) for positions in layout.columns.values() for p in positions if str(p) in names]
     keys = [str(p) for p in layout.columns.get(key_name, []) if str(p) in names]
-    is_total = pl.any_horizontal(pl.col(names).str.contains(TOTAL)) & pl.all_horizontal(
+    causes = [str(p) for p in layout.columns.get("cause", []) if str(p) in names]
+    # "Total for March" opens its line. "Total system collapse" is a cause, and "Total Gas Depot" has one.
+    opening = pl.coalesce(pl.lit(None, pl.String), *(pl.col(name).replace("", None) for name in names))
+    has_no_cause = pl.all_horizontal(pl.lit(True), *(~pl.col(name).str.contains(r"\pL") for name in causes))
+    is_labelled = pl.any_horizontal(pl.col(names).str.contains(rf"{TOTAL}\P{{L}}*$")) | (
+        opening.str.contains(TOTAL).fill_null(False) & has_no_cause
+    )
+    is_total = is_labelled & pl.all_horizontal(
         pl.lit(True), *(pl.col(key).str.contains(f"{UNFILLED}|{TOTAL}|^\\d{{1,4}}$") for key in keys)
     )
     is_template = pl.all_horizontal(

@@ -4,7 +4,8 @@ import polars as pl
 
 from schemas.errors import Undecided
 from tasks.read.values.conventions import Conventions
-from tasks.read.values.timestamps import DAY, SECOND, instants
+from tasks.read.values.local_time import instants
+from tasks.read.values.timestamps import DAY, SECOND
 
 MINUTE = 60 * SECOND
 DURATION_SCALES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}

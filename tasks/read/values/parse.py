@@ -141,7 +141,9 @@ class BatchParser:
         return whole.set(~is_whole, None)
 
     def _timestamps(self, name: str) -> pl.DataFrame:
-        times = read_timestamps(self.cells(name), self.conventions.choose_day, self.timezone)
+        times = read_timestamps(
+            self.cells(name), self.conventions.choose_day, self.timezone, self.layout.serial_shift
+        )
         is_utc = any(
             "utc" in ideas(self.layout.heading(position)) for position in self.layout.columns.get(name, [])
         )
@@ -173,6 +175,7 @@ class BatchParser:
             [cells if others else cells.str.replace(r"^\s*((?:19|20)\d\d)\s*$", "$1-07-01"), *others],
             self.conventions.choose_day,
             self.timezone,
+            self.layout.serial_shift,
         )
         self.unreadable[name] = dates["day"].is_null() & (dates["is_bad"] | dates["micros"].is_not_null())
         return dates["day"].cast(pl.Date)

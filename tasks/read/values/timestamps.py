@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import Literal
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -104,7 +103,7 @@ def date_parts(cells: pl.Series) -> pl.DataFrame:
     return front.select("front", back=c("cell").str.strip_prefix(c("front")))
 
 
-def _serial(text: pl.Expr, is_time_column: bool) -> tuple[pl.Expr, pl.Expr]:
+def _serial(text: pl.Expr, is_time_column: bool, shift: int) -> tuple[pl.Expr, pl.Expr]:
     """The days since 1970 that a bare number stands for, and whether they count in UTC."""
     number = pl.when(text.str.contains(NUMBER)).then(
         text.str.replace(",", ".").cast(pl.Float64, strict=False)
@@ -119,18 +118,18 @@ def _serial(text: pl.Expr, is_time_column: bool) -> tuple[pl.Expr, pl.Expr]:
             number.is_between(18_264, 80_000, closed="left")
             & (not is_time_column or text.str.contains("[.,]"))
         )
-        .then(number - EXCEL_1970)
+        .then(number + shift - EXCEL_1970)
         .when(is_unix)
         .then(pl.when(number > 1e12).then(number / 1000).otherwise(number) / 86_400)
     )
     return days, is_unix | dotnet.is_not_null()
 
 
-def _fronts(distinct: pl.Series, choose: ChooseDay, is_time_column: bool) -> pl.DataFrame:
+def _fronts(distinct: pl.Series, choose: ChooseDay, is_time_column: bool, shift: int) -> pl.DataFrame:
     frame = distinct.to_frame("cell").select(
         "cell", text=plain(c("cell")).str.replace(r"^/date\(-.*", "").replace("", None)
     )
-    days, is_unix = _serial(c("text"), is_time_column)
+    days, is_unix = _serial(c("text"), is_time_column, shift)
     frame = frame.with_columns(serial=days, is_unix=is_unix)
     found = [
         find_date(text) if text else None
@@ -187,11 +186,13 @@ def _iso_column(cells: pl.Series) -> pl.DataFrame | None:
     )
 
 
-def _read_column(cells: pl.Series, choose: ChooseDay, timezone: str, is_time_column: bool) -> pl.DataFrame:
+def _read_column(
+    cells: pl.Series, choose: ChooseDay, timezone: str, shift: int, is_time_column: bool
+) -> pl.DataFrame:
     if (plain_iso := _iso_column(cells)) is not None:
         return plain_iso
     parts = date_parts(cells)
-    fronts = per_distinct(parts["front"], lambda distinct: _fronts(distinct, choose, is_time_column))
+    fronts = per_distinct(parts["front"], lambda distinct: _fronts(distinct, choose, is_time_column, shift))
     clocks = per_distinct(fronts["rest"] + parts["back"], lambda distinct: _clock(distinct, timezone))
     return clocks.with_columns(day=fronts["day"], is_bad=c("is_bad") | fronts["has_bad_date"])
 
@@ -218,13 +219,20 @@ def date_and_time(columns: Sequence[pl.Series]) -> tuple[pl.Series, pl.Series | 
     return joined(columns[:3], "-") if dates == 3 else columns[0], times[0] if times else None
 
 
-def read_timestamps(columns: Sequence[pl.Series], choose: ChooseDay, timezone: str) -> pl.DataFrame:
-    """`day` since 1970, `micros` into it, `offset`, `is_bad`, and `lacks_time` where a time column is blank."""
+def read_timestamps(
+    columns: Sequence[pl.Series], choose: ChooseDay, timezone: str, shift: int = 0
+) -> pl.DataFrame:
+    """`day` since 1970, `micros` into it, `offset`, `is_bad`, and `lacks_time` where a time column is blank.
+
+    `shift` is the days that a spreadsheet's serial numbers count from after the usual day zero.
+    """
     dates, times = date_and_time(columns)
-    first = _read_column(dates, choose, timezone, is_time_column=False)
+    first = _read_column(dates, choose, timezone, shift, is_time_column=False)
     if times is None:
         return first.with_columns(lacks_time=False)
-    second = _read_column(times, choose, timezone, is_time_column=True).select(pl.all().name.suffix("_2"))
+    second = _read_column(times, choose, timezone, shift, is_time_column=True).select(
+        pl.all().name.suffix("_2")
+    )
     micros = pl.coalesce(
         "micros_2", pl.when(c("day_2").is_not_null()).then(0), pl.when(c("micros") > 0).then("micros")
     )
@@ -236,32 +244,3 @@ def read_timestamps(columns: Sequence[pl.Series], choose: ChooseDay, timezone: s
         is_bad=c("is_bad") | c("is_bad_2"),
         lacks_time=micros.is_null(),
     )
-
-
-def _placed(wall: pl.Series, timezone: str, repeated: Literal["null", "earliest", "latest"]) -> pl.Series:
-    local = wall.cast(pl.Datetime("us"))
-    return local.dt.replace_time_zone(timezone, ambiguous=repeated, non_existent="null").dt.epoch("us")
-
-
-def _unambiguous(wall: pl.Series, timezone: str) -> pl.Series:
-    """In a busy log it is quicker to check, hour by hour, that the clocks never moved."""
-    first, last = wall.min(), wall.max()
-    if isinstance(first, int) and isinstance(last, int) and (last - first) // HOUR < len(wall) // 2:
-        hours = pl.int_range(first, last + HOUR, HOUR, eager=True)
-        offsets = (hours - _placed(hours, timezone, "null")).unique()
-        if len(offsets) == 1:
-            return wall - offsets
-    return _placed(wall, timezone, "null")
-
-
-def instants(wall: pl.Series, offset: pl.Series, timezone: str) -> tuple[pl.Series, pl.Series]:
-    """Microseconds since 1970 in UTC, at the first and the second passing of an hour that the clocks repeat.
-
-    A time that the clocks skipped is read as if they had not yet moved.
-    """
-    plain_times = (wall - offset * SECOND).fill_null(_unambiguous(wall, timezone))
-    if plain_times.null_count() == wall.null_count():
-        return plain_times, plain_times
-    skipped = _placed(wall - DAY, timezone, "earliest") + DAY
-    first, second = _placed(wall, timezone, "earliest"), _placed(wall, timezone, "latest")
-    return plain_times.fill_null(first).fill_null(skipped), plain_times.fill_null(second).fill_null(skipped)

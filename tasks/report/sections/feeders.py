@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from feederlife.distributions.base import median_ranks
+from tasks.read.values.local_time import wall_clock
 from tasks.report.charts import (
     BLUE,
     RED,
@@ -106,7 +107,7 @@ TEMPLATE = """
 
 def _cumulative(failures: pl.DataFrame, growth: dict[str, Any], end: datetime) -> Figure:
     keep = thinned(failures.height)
-    days = failures["started_at"].gather(keep).dt.strftime("%F %H:%M").to_list()
+    days = wall_clock(failures["started_at"].gather(keep)).dt.strftime("%F %H:%M").to_list()
     traces = [trace("failures", days, keep + 1, BLUE, "markers")]
     if growth["shape"]:
         hours = np.linspace(0, 24 * (end.date() - growth["first_day"]).days, 20)

@@ -45,3 +45,10 @@ if (choice) {
   }
   show();
 }
+
+const daysOld = Math.floor((Date.now() - Date.parse(document.getElementById("made").dateTime)) / 86400000);
+if (daysOld >= 2) {
+  const notice = document.getElementById("old");
+  notice.textContent = `This report is ${daysOld} days old. If you expected a newer one, the nightly run has stopped: see "feederlife status".`;
+  notice.hidden = false;
+}

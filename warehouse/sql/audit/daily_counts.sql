@@ -9,6 +9,6 @@ with quarter_hours as (
     group by all
 )
 
-select source, to_timestamp(quarter * 900)::date as day, sum(outages) as outages, sum(unclassified) as unclassified
+select source, local_day(to_timestamp(quarter * 900)) as day, sum(outages) as outages, sum(unclassified) as unclassified
 from quarter_hours
 group by all

@@ -1,4 +1,4 @@
 select feeder as subject, log_rows as value
 from staged.feeders
-where not is_registered
+where exists (from derived.feeders) and not is_registered
 order by log_rows desc, feeder

@@ -8,7 +8,7 @@ with newest as (
 watched as (select unnest($watched_sources::varchar[]) as source, unnest($stale_after_days::double[]) as days)
 
 select
-    source || coalesce(' (nothing since ' || newest.at::date || ')', ' (nothing yet)') as subject,
+    source || coalesce(' (nothing since ' || local_day(newest.at) || ')', ' (nothing yet)') as subject,
     coalesce((epoch($now) - epoch(newest.at)) / 86400 - days, 1) as value
 from watched
 left join newest using (source)

@@ -1,0 +1,107 @@
+"""Watches a project's runs while `serve` is up: tells each outcome, ends runs that died, and prunes old ones."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from prefect import get_client
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas import FlowRun
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.states import Crashed
+
+from flows.alerts import NIGHTLY_FLOW, alert, slug
+from flows.cli.console import complain, say
+from schemas.project import Project
+from tasks.project.lock import is_in_use
+from tasks.project.status import missed_run
+from tasks.publish.last_run import LastRun
+
+PAUSE_SECONDS = 10
+# A live run holds the project's lock for all but its first and last moments.
+UNLOCKED_FOR = timedelta(seconds=30)
+
+
+def _with_subflows(client: SyncPrefectClient, run: FlowRun) -> list[FlowRun]:
+    return [*client.read_flow_runs(flow_run_filter=FlowRunFilter(parent_flow_run_id={"any_": [run.id]})), run]  # type: ignore[arg-type]
+
+
+@dataclass
+class Watch:
+    project: Project
+    began: datetime
+    told: set[UUID | datetime] = field(default_factory=set)
+    # When each running run was first seen while nothing held the project.
+    unlocked_since: dict[UUID, datetime] = field(default_factory=dict)
+
+    def _runs(self, client: SyncPrefectClient, sort: FlowRunSort) -> list[FlowRun]:
+        deployment = client.read_deployment_by_name(f"{NIGHTLY_FLOW}/{slug(self.project)}")
+        started = FlowRunFilter(deployment_id={"any_": [deployment.id]}, start_time={"is_null_": False})  # type: ignore[arg-type]
+        return client.read_flow_runs(flow_run_filter=started, sort=sort, limit=20)
+
+    def _has_died(self, run: FlowRun, now: datetime) -> bool:
+        if is_in_use(self.project):
+            self.unlocked_since.pop(run.id, None)
+            return False
+        is_from_before = run.start_time is not None and run.start_time < self.began
+        return is_from_before or now - self.unlocked_since.setdefault(run.id, now) > UNLOCKED_FOR
+
+    def look(self, client: SyncPrefectClient, now: datetime) -> None:
+        zone = ZoneInfo(self.project.settings.timezone)
+        for run in reversed(self._runs(client, FlowRunSort.START_TIME_DESC)):
+            if run.state and run.state.is_running() and self._has_died(run, now):
+                for each in _with_subflows(client, run):
+                    if each.state and not each.state.is_final():
+                        client.set_flow_run_state(
+                            each.id, Crashed(message="It was killed before it finished."), force=True
+                        )
+            elif (
+                run.state
+                and run.state.is_final()
+                and run.state.timestamp > self.began
+                and run.id not in self.told
+            ):
+                self.told.add(run.id)
+                say(
+                    f"{run.state.timestamp.astimezone(zone):%F %R}  {run.state.name}. "
+                    f"{' '.join((run.state.message or '').split())[:300]}"
+                )
+        last = LastRun.read(self.project)
+        if last and (due := missed_run(self.project, last.started_at, now)) and due not in self.told:
+            self.told.add(due)
+            say(f"The run due at {due:%F %R} never began.")
+            alert(self.project.root, "run.missed", f"the run due at {due:%F %R} never began")
+        for run in self._runs(client, FlowRunSort.START_TIME_ASC):
+            if run.end_time and now - run.end_time > timedelta(self.project.settings.schedule.keep_runs_days):
+                for each in _with_subflows(client, run):
+                    client.delete_flow_run(each.id)
+
+
+@contextmanager
+def watching(project: Project) -> Iterator[None]:
+    watch, stop = Watch(project, datetime.now(UTC)), threading.Event()
+
+    def keep_looking() -> None:
+        was_failing = False
+        while not stop.wait(PAUSE_SECONDS):
+            try:
+                with get_client(sync_client=True) as client:
+                    watch.look(client, datetime.now(UTC))
+                was_failing = False
+            except Exception as error:
+                if not was_failing and not stop.is_set():
+                    complain(
+                        f"the runs cannot be watched ({type(error).__name__}). Check the Prefect server."
+                    )
+                was_failing = True
+
+    threading.Thread(target=keep_looking, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()

@@ -1,0 +1,28 @@
+"""A note of the latest run. Unlike the working database, it can be read while a run is going on."""
+
+import json
+from datetime import datetime
+from typing import NamedTuple
+
+from schemas.project import Project
+
+
+class LastRun(NamedTuple):
+    """`status` is that of pipeline_runs, so a run counts as interrupted until it ends."""
+
+    started_at: datetime
+    status: str
+    message: str | None = None
+
+    def save(self, project: Project) -> None:
+        fresh = project.last_run.with_suffix(".new")
+        fresh.write_text(json.dumps([self.started_at.isoformat(), *self[1:]]), "utf-8")
+        fresh.replace(project.last_run)
+
+    @classmethod
+    def read(cls, project: Project) -> "LastRun | None":
+        try:
+            started_at, status, message = json.loads(project.last_run.read_text("utf-8"))
+            return cls(datetime.fromisoformat(started_at), status, message)
+        except (OSError, ValueError, TypeError):
+            return None
