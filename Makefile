@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := $(BIN)/uv pip install --quiet --compile-bytecode
 
-.PHONY: install demo test lint wheel docs bench calibration
+.PHONY: install demo test lint wheel docs bench calibration superset
 
 install: .venv/.installed
 
@@ -31,6 +31,9 @@ bench: .venv/.dev .venv/.peers
 calibration: install
 	$(BIN)/python -m benchmarks.calibration
 
+superset: .venv/.dev .venv/.superset demo
+	$(BIN)/python -m scripts.try_superset demo
+
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
@@ -57,4 +60,9 @@ endef
 .venv/.peers: benchmarks/requirements.txt | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/peers
 	$(UV) --python .venv/peers/bin/python --requirement benchmarks/requirements.txt
+	@touch $@
+
+.venv/.superset: scripts/superset-requirements.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/superset
+	$(UV) --python .venv/superset/bin/python --requirement scripts/superset-requirements.txt
 	@touch $@

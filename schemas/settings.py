@@ -299,7 +299,9 @@ class Notify(Section):
 
 class Report(Section):
     title: str = setting("Reliability report", "The report's heading")
-    feeders: int = setting(200, "How many feeders get their own charts, the most urgent first", ge=0)
+    feeders: int = setting(
+        200, "How many feeders' pages get the statistical plots, the most urgent first", ge=0
+    )
 
 
 class Publish(Section):

@@ -14,6 +14,7 @@ from schemas.inputs import INPUTS
 from schemas.project import section_of
 from schemas.settings import Inspection, Quality, Settings
 from schemas.tables import TABLES, THEMES
+from schemas.views import VIEWS
 from tasks.analyse import ANALYSES
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -32,12 +33,14 @@ def data_dictionary() -> Iterator[str]:
     yield from ("# Data dictionary", "", NOTICE, "")
     yield "All tables are in schema `main`. A figure that cannot be computed is NULL, never NaN or infinity."
     yield ""
-    for theme, tables in THEMES.items():
+    themes = {"Views for BI tools": tuple(VIEWS.values())} | THEMES
+    for theme, tables in themes.items():
         yield f"- {theme}: {', '.join(f'[{table.name}](#{table.name})' for table in tables)}"
-    for theme, tables in THEMES.items():
+    for theme, tables in themes.items():
         yield from ("", f"## {theme}")
         for table in tables:
-            yield from ("", f"### {table.name}", "", f"{table.description} Key: `{'`, `'.join(table.key)}`.")
+            key = f" Key: `{'`, `'.join(table.key)}`." if table.key else ""
+            yield from ("", f"### {table.name}", "", table.description + key)
             yield from _table("Column", "Type", "Meaning")
             yield from (_row(f"`{column.name}`", column.type, column.description) for column in table.columns)
     yield from ("", "## The analyses", *_table("Step", "Returns"))

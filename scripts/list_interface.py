@@ -13,6 +13,7 @@ from schemas.inputs import INPUTS
 from schemas.project import section_of
 from schemas.settings import Settings
 from schemas.tables import TABLES
+from schemas.views import VIEWS
 
 RECORD = Path(__file__).parents[1] / "tests" / "released" / "interface.txt"
 
@@ -50,7 +51,11 @@ def interface() -> set[str]:
         *_flags("feederlife", command_line()),
         *_settings("", Settings),
         *(f"input {kind}.{name}" for kind, each in INPUTS.items() for name in each.names),
-        *(f"column {name}.{c.name} {c.type}" for name, table in TABLES.items() for c in table.columns),
+        *(
+            f"column {name}.{c.name} {c.type}"
+            for name, table in (TABLES | VIEWS).items()
+            for c in table.columns
+        ),
     }
 
 

@@ -116,6 +116,15 @@ def command_line() -> argparse.ArgumentParser:
         "query", metavar="QUERY", help='such as "from maintenance_worklist order by rank limit 10"'
     )
     csv_options(query, "print every row as CSV")
+    query.add_argument(
+        "--vertical", action="store_true", help="give each column a line, as is done for rows too wide to fit"
+    )
+
+    explain = command("explain", "tell the story of one feeder or asset")
+    explain.add_argument("name", metavar="NAME", help="the feeder's name or the asset's id")
+
+    export = command("export", "write the main results as a workbook")
+    export.add_argument("file", type=Path, metavar="FILE.xlsx", help="the workbook to write or replace")
 
     backfill = command(
         "backfill", "add past as-of days to result_history, leaving the other tables as they are"

@@ -1,5 +1,6 @@
 """What each command does. Each imports only what it needs: Prefect alone takes seconds."""
 
+import shutil
 import sys
 from argparse import Namespace
 from datetime import UTC, datetime, timedelta
@@ -22,6 +23,10 @@ def _project(arguments: Namespace) -> "Project":
     from schemas.project import Project
 
     return Project.open(arguments.project or Path())
+
+
+def _width() -> int:
+    return shutil.get_terminal_size((120, 24)).columns
 
 
 def _finish(problems: list[str]) -> int:
@@ -177,9 +182,29 @@ def sql(arguments: Namespace) -> int:
         shown.append(batch.head(max(SHOWN_ROWS - total, 0)))
         total += batch.height
     if not arguments.csv:
-        say(as_table(pl.concat(shown)))
+        say(as_table(pl.concat(shown), width=_width(), is_vertical=arguments.vertical))
         if total > SHOWN_ROWS:
             say(f"({SHOWN_ROWS} of {total:,} rows; --csv prints them all)")
+    return 0
+
+
+def explain(arguments: Namespace) -> int:
+    from tasks.report import stories
+    from warehouse.publication.query import published_findings
+
+    with published_findings(_project(arguments)) as findings:
+        say(*stories.explain(findings, arguments.name, _width()))
+    return 0
+
+
+def export(arguments: Namespace) -> int:
+    from tasks.report.workbook import write_workbook
+    from warehouse.publication.query import published_findings
+
+    project = _project(arguments)
+    with published_findings(project) as findings:
+        sheets = write_workbook(findings, project.settings.report.title, arguments.file)
+    say(f"Wrote {arguments.file}: {'; '.join(sheets)}.")
     return 0
 
 
@@ -207,7 +232,7 @@ def withdraw(arguments: Namespace) -> int:
     path = path.parent.resolve() / path.name
     within = path.relative_to(project.root) if path.is_relative_to(project.root) else path
     with exclusive(project), working_database(project) as connection, transaction(connection):
-        file = set_withdrawn(connection, [arguments.file, within.as_posix()], not arguments.undo)
+        file = set_withdrawn(connection, arguments.file, not arguments.undo, within.as_posix())
         has_counted = file["was_loaded"] and file["kind"] in ("outages", "feeders")
         days = forget_history(connection, file["first_seen_at"]) if has_counted and not arguments.undo else []
     say(

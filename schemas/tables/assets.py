@@ -31,6 +31,21 @@ AGE = amount("age_years", "Age on the as-of day; for an overhauled breaker, sinc
 LIFE = amount("remaining_life_years", "Mean time to failure", "years")
 ONE_YEAR = fraction("failure_probability_1y", "Chance of failing within a year")
 FIVE_YEARS = fraction("failure_probability_5y", "Chance of failing within five years")
+TRANSFORMER_TESTS = (
+    "condition",
+    "dielectric_kv",
+    "dissipation_25c_pct",
+    "dissipation_100c_pct",
+    "interfacial_tension_mn_m",
+    "water_ppm",
+    "acidity_mg_koh_g",
+    "furan_ppm",
+)
+BREAKER_TESTS = ("voltage_drop_mv", "trips")
+PERCENTILES = [
+    amount(f"life_p{p}_years", f"Time by which the chance of failure reaches {p}%", "years")
+    for p in (10, 50, 90)
+]
 ZONES = "PD D1 D2 T1 T2 T3"
 FIT_CATEGORY = text("fit_category", "The category of asset_lifetime_fits that applies")
 INSPECTED_ON = day("inspected_on", "The inspection used")
@@ -83,10 +98,7 @@ TABLES = (
         fraction("probability_in_maintenance", "Chance of being in maintenance on the as-of day"),
         RATE_SOURCE,
         LIFE,
-        *(
-            amount(f"life_p{p}_years", f"Time by which the chance of failure reaches {p}%", "years")
-            for p in (10, 50, 90)
-        ),
+        *PERCENTILES,
         ONE_YEAR,
         FIVE_YEARS,
         FIT_CATEGORY,
@@ -165,6 +177,18 @@ TABLES = (
         amount("paper_life_years", "Time until DP 200 at the pace so far, at most 40", "years"),
         *STATUS,
         covers=Coverage("transformers", "asset_id"),
+    ),
+    table(
+        "asset_tests",
+        "The results of main tanks' and breakers' tests, but for the gases",
+        "asset, day and test",
+        "asset_id inspected_on test",
+        ASSET_ID,
+        day("inspected_on", "The day of the test"),
+        text(
+            "test", "The input column, whose name gives its unit", " ".join(TRANSFORMER_TESTS + BREAKER_TESTS)
+        ),
+        amount("value", "The result"),
     ),
     table(
         "transformer_interruptions",
@@ -250,6 +274,8 @@ TABLES = (
         fraction("trip_limit_probability_1y", "Chance that total trips pass trip_limit within a year"),
         *STATUS,
         *bounded(ONE_YEAR)[1:],
+        FIVE_YEARS,
+        *PERCENTILES,
         covers=Coverage("breakers", "asset_id"),
     ),
     table(

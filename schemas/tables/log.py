@@ -48,6 +48,10 @@ TABLES = (
             "local_day",
             "The day on which it started, in the project's time zone. Group by this, not by started_at",
         ),
+        count(
+            "assumed_customers",
+            "The whole feeder's, where the log gives no count. They are in customer_minutes",
+        ),
     ),
     table(
         "feeders",

@@ -45,6 +45,7 @@ TABLES = (
         *(OUTAGES[name].column for name in ("cause", "component", "asset_id", "outage_id")),
         count("log_rows", "Log rows merged into it"),
         CAUSE_CATEGORY,
+        day("local_day", "The day on which it started, in the project's time zone"),
     ),
     table(
         "feeder_reliability",

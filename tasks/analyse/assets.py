@@ -2,7 +2,6 @@
 
 from datetime import date, timedelta
 
-import numpy as np
 import polars as pl
 
 from feederlife.assets import fleet_fits, laboratory
@@ -19,6 +18,7 @@ from feederlife.assets.worklist import WorklistRule, maintenance_worklist
 from feederlife.core.results import stacked
 from schemas.settings import Inspection, Settings, Transformers
 from schemas.tables import TABLES
+from schemas.tables.assets import BREAKER_TESTS, TRANSFORMER_TESTS
 from tasks.analyse.analysis import Analysis, Given, Tables
 from tasks.analyse.plan import LOGGED_TRANSFORMERS
 
@@ -119,23 +119,28 @@ def _markov_model(fleet: FleetLife, settings: Transformers) -> tuple[FleetLife, 
 
 def _interruptions(given: Given, transformers: pl.DataFrame) -> pl.DataFrame:
     """Blown fuses and burnt leads end no life, but many of them call for a visit."""
-    window, failures = (
-        given.window,
-        given.tables.scan("failures").select("asset_id", "started_at").drop_nulls().collect(),
-    )
-    days = (
-        np.searchsorted(
-            window.midnights, (failures["started_at"] - window.start).dt.total_microseconds(), side="right"
-        )
-        - 1
-    )
-    failures = failures.with_columns(day=np.datetime64(window.first_day) + days)
+    failures = given.tables.scan("failures").select("asset_id", day="local_day").drop_nulls().collect()
     counts = failures.group_by("asset_id").agg(
         interruptions=pl.len(),
         interruptions_12_months=(c("day") > given.window.as_of - timedelta(365)).sum(),
         last_interrupted_on=c("day").max(),
     )
     return transformers.select("asset_id", "feeder").join(counts, on="asset_id", maintain_order="left")
+
+
+def _asset_tests(tests: pl.DataFrame, inspections: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
+    """Each day's last result of each test but the gases; of a breaker's readings, the worst."""
+    key, breakers = (
+        ["asset_id", "inspected_on"],
+        inspections.join(assets.filter(asset_type="breaker"), on="asset_id", how="semi"),
+    )
+    days = [
+        tests.group_by(key).agg(c(TRANSFORMER_TESTS).last(ignore_nulls=True)),
+        breakers.group_by(key).agg(c(BREAKER_TESTS).max()),
+    ]
+    return stacked([each.unpivot(index=key, variable_name="test").drop_nulls() for each in days]).sort(
+        *key, "test"
+    )
 
 
 def _latest_gas(status: pl.DataFrame, as_of: date) -> pl.DataFrame:
@@ -182,6 +187,7 @@ def estimate_asset_life(given: Given) -> Tables:
         "transformer_gas_status": gases,
         "transformer_health": health,
         "transformer_interruptions": interruptions,
+        "asset_tests": _asset_tests(tests, inspections, assets),
         "breaker_remaining_life": breakers.units,
         "transformer_sensitivity": model.sensitivity().with_columns(rate_source=pl.lit(fleet.source)),
         "inspection_policies": _inspection_policies(own.inspection),
@@ -210,6 +216,7 @@ ASSET_LIFE = Analysis(
         "transformer_gas_status",
         "transformer_health",
         "transformer_interruptions",
+        "asset_tests",
         "breaker_remaining_life",
         "transformer_sensitivity",
         "inspection_policies",

@@ -55,7 +55,9 @@ def analyse_feeders(given: Given) -> Tables:
     return {
         DAILY_FAILURES: daily_failures(log.fleet, failures),
         FEEDER_WEEKS: feeder_weeks(log, energised_hours(log, off, log.window.spans_to_end(WEEK))),
-        "failures": failures.drop("row", "code", "start", "day"),
+        "failures": failures.with_columns(
+            local_day=np.datetime64(log.window.first_day) + failures["day"].to_numpy().astype(int)
+        ).drop("row", "code", "start", "day"),
         **_statistics(given, log, failures, energised_hours(log, off, log.window.years.edges)),
         **partition_indices(given, log, failures, register),
     }

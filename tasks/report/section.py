@@ -10,9 +10,6 @@ from tasks.report.summary import Summary, summarise
 from warehouse.publication.query import Findings
 from warehouse.results import Results
 
-# A table on the page shows this many rows, and names the published table that has the rest.
-TABLE_ROWS = 15
-
 
 @dataclass(frozen=True)
 class ReportData:
@@ -35,10 +32,11 @@ class Section:
         anchor: The id of its element.
         link: Its name in the page's menu, if it has one.
         template: Its Jinja template, which may use the macros in templates/macros.html.
-        values: Gives the template's variables. `run` and `summary` are always there.
+        values: Gives the template's variables. `run` and `summary` are always there. With None, the
+            section is left out.
     """
 
     anchor: str
     link: str | None
     template: str
-    values: Callable[[ReportData], dict[str, Any]] = lambda data: {}
+    values: Callable[[ReportData], dict[str, Any] | None] = lambda data: {}

@@ -1,6 +1,7 @@
 """The findings in sentences, for the report and the command line alike."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 import polars as pl
@@ -94,8 +95,52 @@ def _overview(findings: Findings) -> list[str]:
     return lines
 
 
-def _changes(findings: Findings) -> list[str]:
+def _news(findings: Findings) -> list[str]:
     run, lines = findings.run, []
+    since = run["previous_as_of"] or run["as_of"] - timedelta(7)
+    largest = [
+        f"{row['Feeder']} on {row['Day']} ({', '.join(filter(None, [row['Cause'] and row['Cause'][:50], _size(row)]))})"
+        for row in findings("largest_outages", since=since, most=3).to_dicts()
+    ]
+    if largest:
+        lines.append(f"Largest unplanned outages since {since}: {'; '.join(largest)}.")
+    if len(still_out := findings("still_out")["outage"]):
+        lines.append(f"Still out, or with no end logged: {listed(still_out)}.")
+    return lines
+
+
+def _size(outage: dict[str, Any]) -> str:
+    if outage["Customer-hours"] is not None:
+        return f"{outage['Customer-hours']:,.0f} customer-hours"
+    return "end unknown" if outage["Hours"] is None else f"{outage['Hours']:,.1f} hours"
+
+
+def _against_last_year(findings: Findings) -> list[str]:
+    years = findings("year_to_date").to_dicts()
+    if len(years) < 2:
+        return []
+    now, before = years
+    figures = [
+        f"{label} {now[name]:,.0f}{unit} against {before[name]:,.0f} ({now[name] / before[name] - 1:+z.0%})"
+        for name, label, unit in (
+            ("failures", "failures", ""),
+            ("saidi", "SAIDI", " minutes"),
+            ("ordinary", "SAIDI without major events", ""),
+        )
+        if now[name] is not None and before[name]
+    ]
+    return (
+        [
+            f"{now['first_day'].year} to date, against the same days of "
+            f"{before['first_day'].year}: {'; '.join(figures)}."
+        ]
+        if figures
+        else []
+    )
+
+
+def _changes(findings: Findings) -> list[str]:
+    run, lines = findings.run, [*_news(findings), *_against_last_year(findings)]
     since = f"since {run['previous_as_of']}"
     newly = findings("deteriorating").filter("is_new")["feeder"]
     tested, usual_reason = findings("tested").row(0)

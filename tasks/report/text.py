@@ -1,6 +1,7 @@
 """Frames as text for terminals, spreadsheets and Markdown, with users' text kept as text."""
 
 import re
+import textwrap
 
 import polars as pl
 
@@ -30,10 +31,40 @@ def _cell(value: object) -> str:
     return "" if value is None else printable(str(value)).replace("\n", " ")
 
 
-def as_table(frame: pl.DataFrame, indent: str = "") -> str:
+def filled_columns(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.select(column for column in frame if column.count())
+
+
+def _one_below_another(rows: list[list[str]], indent: str, width: int) -> str:
+    names, *records = rows
+    margin = max(map(len, names)) + 2
+
+    def line(name: str, cell: str) -> str:
+        return (
+            textwrap.fill(
+                cell,
+                max(width, margin + 20),
+                initial_indent=indent + name.ljust(margin),
+                subsequent_indent=indent + " " * margin,
+            )
+            or indent + name
+        )
+
+    return "\n\n".join("\n".join(map(line, names, record)) for record in records) or "\n".join(
+        indent + name for name in names
+    )
+
+
+def as_table(
+    frame: pl.DataFrame, indent: str = "", width: int | None = None, *, is_vertical: bool = False
+) -> str:
+    """Rows that are wider than `width` are shown with a line for each column."""
     rows = [frame.columns, *([_cell(value) for value in row] for row in _with_local_times(frame, " ").rows())]
-    widths = [min(max(map(len, column)), 70) for column in zip(*rows)]
-    rows.insert(1, ["-" * width for width in widths])
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    if width and (is_vertical or len(indent) + sum(widths) + 2 * (len(widths) - 1) > width):
+        return _one_below_another(rows, indent, width)
+    widths = widths if width else [min(each, 70) for each in widths]
+    rows.insert(1, ["-" * each for each in widths])
     aligners = [str.rjust if dtype.is_numeric() else str.ljust for dtype in frame.dtypes]
     return "\n".join(
         indent + "  ".join(align(c, w) for align, c, w in zip(aligners, row, widths)).rstrip() for row in rows

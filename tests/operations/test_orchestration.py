@@ -87,7 +87,9 @@ def test_what_an_operator_sees_and_hears(tmp_path, prefect, command, webhook, pa
         log["message"]: log["level"]
         for log in prefect.post("logs/filter", logs={"flow_run_id": {"any_": [good["id"]]}})
     }
-    assert [level for line, level in lines.items() if 'say "no".csv' in line] == [logging.WARNING]
+    assert [level for line, level in lines.items() if line.startswith("Published without")] == [
+        logging.WARNING
+    ]
     assert any("index.html" in line for line in lines) and not any(
         "state Completed" in line for line in lines
     )

@@ -6,6 +6,7 @@ import pytest
 
 from schemas.project import Project
 from schemas.tables import TABLES
+from schemas.views import VIEWS
 from tasks.publish.steps import copy_to_postgres
 from tests.support.pipeline import drop, make_project, publish, query
 from tests.support.shared import ROOT
@@ -42,6 +43,11 @@ def test_every_table_arrives_and_the_documented_queries_answer(demo, tmp_path, a
         assert ask(f"select count(*), obj_description('{name}'::regclass) from {name}") == [
             (query(root, f"from {name}").height, TABLES[name].description)
         ]
+    for name, view in VIEWS.items():
+        ((rows, comment),) = ask(f"select count(*), obj_description('{name}'::regclass) from {name}")
+        assert rows == query(root, f"from {name}").height and comment.startswith(view.description)
+    saidi = "select sum(system_saidi_minutes) from bi_feeder_months"
+    assert ask(saidi)[0][0] == pytest.approx(query(root, saidi).item())
     for name in ("failure_rate_models", "failures"):
         assert (
             sorted(ask(f"select * from {name}"), key=lambda row: row[:3])
@@ -51,6 +57,15 @@ def test_every_table_arrives_and_the_documented_queries_answer(demo, tmp_path, a
         ask(each)
         for each in re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "bi.md").read_text(), re.DOTALL)
     )
+
+
+def test_the_tables_can_be_refilled_while_they_are_replicated(tmp_path, ask):
+    publish(make_project(tmp_path, settings("replicated"), outages=LOG))
+    ask("create publication everything for all tables")
+    try:
+        assert [copy(tmp_path), copy(tmp_path)] == [[], []]
+    finally:
+        ask("drop publication everything")
 
 
 def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, ask, postgres, monkeypatch):

@@ -1,10 +1,12 @@
 """The morning report and Data Docs, opened from disk in Chromium."""
 
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from tasks.project.demo.assets import OVERHEATING
 from tests.support.pipeline import drop, make_project, publish, query
 
 
@@ -16,6 +18,12 @@ def plotted(page, container):
     return page.eval_on_selector_all(f"{container} .js-plotly-plot", "plots => plots.map(plot => plot.data)")
 
 
+def search(page, name):
+    page.fill("#search input", name)
+    page.press("#search input", "Enter")
+    page.locator("#story h2", has_text=name).wait_for()
+
+
 def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo, page):
     visit(page, demo)
     assert page.locator("h2").all_inner_texts()[:2] == ["What changed", "What to do"]
@@ -23,8 +31,8 @@ def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo
         demo, "from maintenance_worklist where rank = 1"
     )["asset_id"].item() in page.inner_text("#to-do")
     assert [
-        len(plotted(page, f"#{name}")) for name in ("indices", "lost-time", "feeder-charts", "fleets")
-    ] == [2, 2, 4, 6]
+        len(plotted(page, f"#{name}")) for name in ("indices", "lost-time", "pattern-charts", "fleets")
+    ] == [2, 2, 6, 4]
     saidi = query(
         demo,
         "select sum(saidi_minutes) from reliability_indices where level = 'system' "
@@ -34,12 +42,24 @@ def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo
 
     name = page.locator("#worst a").nth(3).inner_text()
     page.locator("#worst a").nth(3).click()
+    page.wait_for_selector("#feeder-charts .js-plotly-plot")
+    lately = query(demo, "from failures where local_day >= '2024-01-01'").filter(feeder=name).height
+    assert sum(plotted(page, "#story-charts")[0][-1]["y"]) == lately
     assert (
         plotted(page, "#feeder-charts")[0][0]["y"][-1]
         == query(demo, "from failures").filter(feeder=name).height
     )
-    page.set_viewport_size({"width": 400, "height": 800})
-    page.wait_for_function("document.documentElement.scrollWidth <= 400")
+    search(page, OVERHEATING.lower())
+    assert "investigate" in page.inner_text("#story") and "Duval's triangle" in page.inner_text("#story")
+    page.get_by_text("The whole report").click()
+    page.locator("#worst .tabulator-col-title", has_text="Failures").first.click()
+    most = query(
+        demo,
+        "select feeder from failures where local_day >= '2024-01-01' group by all order by count(*) desc",
+    )
+    assert page.locator("#worst a").first.inner_text() == most["feeder"][0]
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("document.documentElement.scrollWidth <= 390")
 
     page.get_by_role("link", name="Data Docs").click()
     page.get_by_role("link", name="gates").click()
@@ -71,8 +91,19 @@ def test_users_text_stays_text(tmp_path, page):
     )
     visit(page, tmp_path)
     assert page.title().startswith("<i>Ours</i>") and set(
-        page.locator("#feeder-choice option").all_inner_texts()
+        page.locator("#worst .tabulator a").all_inner_texts()
     ) == set(names)
+    with page.expect_download() as download:
+        page.click("#worst > button")
+    assert '"\'=1+1"' in Path(download.value.path()).read_text()
+    assert page.locator(
+        "#worklist, #indices-section, #fleets-section"
+    ).count() == 0 and "asset register" in page.inner_text("#missing")
+    for name in names:
+        search(page, name)
+        assert (
+            f"<a href='x'>{name}" in page.inner_text("#story") and page.locator("img, i, svg a").count() == 0
+        )
     assert (
         page.locator("img, i, svg a").count() == 0
         and "<a href='x'>=1+1" in page.locator("#lost-time").text_content()
@@ -95,7 +126,12 @@ def test_the_next_report_says_what_is_new_and_charts_only_the_most_urgent(tmp_pa
     assert "Newly deteriorating: Later." in page.inner_text("#changes") and "Sudden" in page.inner_text(
         "#to-do"
     )
-    assert page.locator("#feeder-choice option").count() == 4
+    assert "since 2024-07-18: Later on" in page.inner_text("#changes")
+    assert page.evaluate("JSON.parse(document.getElementById('feeder-data').textContent).length") == 4
+    assert page.locator("#old").is_hidden()
+    page.clock.set_fixed_time(datetime.now(UTC) + timedelta(5, hours=1))
+    page.reload()
+    assert "5 days old" in page.inner_text("#old")
 
 
 def test_a_fall_too_small_to_show_has_no_minus_sign(tmp_path, page):

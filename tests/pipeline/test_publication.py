@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from schemas.tables import TABLES
+from schemas.views import VIEWS
 from tests.support.pipeline import drop, load, make_project, publish, query
 from tests.support.servers import background, environment, need
 from tests.support.shared import ROOT
@@ -27,7 +28,7 @@ def test_every_table_and_column_has_a_comment(demo):
     )
     assert dict(tables.rows()) == {name: table.description for name, table in TABLES.items()}
     assert (
-        columns.height == sum(len(table.columns) for table in TABLES.values())
+        columns.height == sum(len(table.columns) for table in (TABLES | VIEWS).values())
         and (columns["comment"].str.len_chars() > 5).all()
     )
 
@@ -46,6 +47,7 @@ def test_the_file_opens_in_duckdb_1_1(demo):
 import duckdb, sys
 connection = duckdb.connect(sys.argv[1], read_only=True)
 names = connection.sql("select table_name from duckdb_tables() where comment is not null").fetchall()
+names += connection.sql("select view_name from duckdb_views() where comment is not null").fetchall()
 rows = sum(connection.sql(f"select count(t::varchar) from {n} t").fetchone()[0] for n, in names)
 print(duckdb.__version__, len(names), rows)
 """
@@ -56,8 +58,8 @@ print(duckdb.__version__, len(names), rows)
     )
     assert seen.split() == [
         "1.1.3",
-        str(len(TABLES)),
-        str(sum(query(demo, f"from {name}").height for name in TABLES)),
+        str(len(TABLES | VIEWS)),
+        str(sum(query(demo, f"from {name}").height for name in TABLES | VIEWS)),
     ]
 
 

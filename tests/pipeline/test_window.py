@@ -4,6 +4,7 @@ import pytest
 
 from schemas.errors import FeederlifeError, UsageError
 from schemas.tables import TABLES
+from schemas.views import VIEWS
 from tests.support.pipeline import analyse, make_project, query, run
 from tests.support.shared import one
 
@@ -63,7 +64,7 @@ def test_an_impossible_as_of_day_is_refused(tmp_path, as_of, words):
 )
 def test_the_least_input_still_publishes_every_table(tmp_path, files):
     run(make_project(tmp_path, **files))
-    assert set(query(tmp_path, "show tables")["name"]) == set(TABLES)
+    assert set(query(tmp_path, "show tables")["name"]) == {*TABLES, *VIEWS}
     assert query(tmp_path, "select count(*) from trend_tests where status = 'ok'").item() == 0
 
 

@@ -1,5 +1,6 @@
 """Copies the publication to PostgreSQL in one transaction."""
 
+import hashlib
 import io
 import os
 from typing import TYPE_CHECKING
@@ -10,6 +11,8 @@ from schemas.columns import Table
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from schemas.tables import TABLES
+from schemas.views import VIEWS
+from warehouse.database import sql
 
 if TYPE_CHECKING:
     from psycopg import Cursor
@@ -54,13 +57,35 @@ def _prepare(cursor: "Cursor", schema: str, table: Table) -> None:
         cursor, schema, table
     ):
         cursor.execute(SQL("alter table {} replica identity full").format(target))
-    comments = [
+    _comment(cursor, schema, table, "table", table.description)
+
+
+def _comment(cursor: "Cursor", schema: str, table: Table, kind: str, text: str) -> None:
+    from psycopg.sql import SQL, Identifier
+
+    whole = SQL("comment on {} {} is {}").format(SQL(kind), Identifier(schema, table.name), text)
+    columns = [
         SQL("comment on column {} is {}").format(Identifier(schema, table.name, c.name), c.description)
         for c in table.columns
     ]
-    cursor.execute(
-        SQL("; ").join([SQL("comment on table {} is {}").format(target, table.description), *comments])
-    )
+    cursor.execute(SQL("; ").join([whole, *columns]))
+
+
+def _prepare_view(cursor: "Cursor", schema: str, view: Table) -> None:
+    """Replacing a view waits for its readers, so that is done only when its comment shows another definition."""
+    from psycopg.sql import SQL, Identifier
+
+    query, target = sql(f"views/{view.name}"), Identifier(schema, view.name)
+    text = f"{view.description} Definition {hashlib.sha256(query.encode()).hexdigest()[:8]}."
+    if cursor.execute(
+        "select obj_description(to_regclass(%s), 'pg_class')", [target.as_string(cursor)]
+    ).fetchone() != (text,):
+        cursor.execute(
+            SQL("set local search_path = {}; create or replace view {} as {}").format(
+                Identifier(schema), target, SQL(query)
+            )
+        )
+        _comment(cursor, schema, view, "view", text)
 
 
 def _refill(cursor: "Cursor", schema: str, table: Table, rows: pl.LazyFrame) -> None:
@@ -120,6 +145,8 @@ def publish_to_postgres(project: Project, names: list[str]) -> None:
                     TABLES[name],
                     pl.scan_parquet(project.published / "parquet" / f"{name}.parquet", glob=False),
                 )
+            for view in VIEWS.values() if set(names) == set(TABLES) else ():
+                _prepare_view(cursor, schema, view)
     except psycopg.Error as error:
         detail = " ".join(
             str(error).partition("\n")[0].replace(str(address.get("password") or "\0"), "***").split()

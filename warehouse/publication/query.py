@@ -19,11 +19,13 @@ PRINTABLE_TYPES = {
 
 
 class Findings:
-    """Queries a publication. Call it with a name from findings.sql. The columns of `run` are always parameters."""
+    """Queries a publication. Call it with a name from findings.sql or sheets.sql. `run` gives parameters."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._queries = dict(re.findall(r"-- name: (\w+)\n(.*?);\n", sql("findings"), re.DOTALL))
+        self._queries = dict(
+            re.findall(r"-- name: (\w+)\n(.*?);\n", sql("findings") + sql("sheets"), re.DOTALL)
+        )
         self.run: dict[str, Any] = fetch(connection, self._queries["run"]).row(0, named=True)
 
     def __call__(self, name: str, **parameters: object) -> pl.DataFrame:
@@ -52,6 +54,10 @@ def _published(project: Project) -> Iterator[Connection]:
 @contextmanager
 def published_findings(project: Project) -> Iterator[Findings]:
     with _published(project) as connection:
+        if fetch(connection, "from duckdb_views() where view_name = 'bi_years'").is_empty():
+            raise FeederlifeError(
+                "the publication was made by an older Feederlife. Renew it with `feederlife run`."
+            )
         yield Findings(connection)
 
 

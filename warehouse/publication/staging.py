@@ -9,7 +9,8 @@ from pathlib import Path
 from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
-from warehouse.database import ROW_GROUP_ROWS, Connection, literal, transaction, working_database
+from schemas.views import VIEWS
+from warehouse.database import ROW_GROUP_ROWS, Connection, literal, sql, transaction, working_database
 from warehouse.publication.swap import staging_folder
 from warehouse.results import Results
 from warehouse.working.current_rows import current_outages
@@ -44,18 +45,19 @@ def staged_database(project: Project, folder: Path) -> Iterator[Connection]:
         yield connection
 
 
+def _comments(table: Table, kind: str) -> list[str]:
+    return [
+        f"comment on {kind} staged.{table.name} is {literal(table.description)}",
+        *(
+            f'comment on column staged.{table.name}."{c.name}" is {literal(c.description)}'
+            for c in table.columns
+        ),
+    ]
+
+
 def definition(table: Table) -> str:
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-    return "; ".join(
-        [
-            f"create or replace table staged.{table.name} ({columns})",
-            f"comment on table staged.{table.name} is {literal(table.description)}",
-            *(
-                f'comment on column staged.{table.name}."{c.name}" is {literal(c.description)}'
-                for c in table.columns
-            ),
-        ]
-    )
+    return "; ".join([f"create or replace table staged.{table.name} ({columns})", *_comments(table, "table")])
 
 
 def fill(connection: Connection, name: str, query: str, *parameters: object) -> None:
@@ -90,7 +92,15 @@ def stage_outages(project: Project) -> Path:
     """Starts the next publication with its largest table, and returns the folder that it is built in."""
     folder = staging_folder(project)
     with staged_database(project, folder) as connection:
-        _stage_query(connection, folder, "outages", current_outages(project.settings))
+        assumes = {"always": "true", "never": "false", "no_column": "not has_customer_column"}[
+            project.settings.indices.assume_customers
+        ]
+        _stage_query(
+            connection,
+            folder,
+            "outages",
+            sql("published_outages", outages=current_outages(project.settings), assumes=assumes),
+        )
     return folder
 
 
@@ -114,3 +124,14 @@ def stage_tables(project: Project, folder: Path, results: Results) -> None:
 
 def stage_record(connection: Connection, folder: Path, name: str) -> None:
     _stage_query(connection, folder, name, f"from {RECORDS[name]} order by {quoted(TABLES[name].key)}")
+
+
+def stage_views(connection: Connection, folder: Path) -> None:
+    """Their SQL names no database, so that they work under whatever name a reader attaches the file."""
+    with connection.cursor() as cursor:
+        cursor.execute("use staged")
+        for name, view in VIEWS.items():
+            cursor.execute(
+                "; ".join([f"create view {name} as {sql(f'views/{name}')}", *_comments(view, "view")])
+            )
+            export_table(cursor, folder, name)

@@ -96,3 +96,29 @@ from open_questions order by source, about;
 select count(*) as rejected, first(reason order by source_file, position) as first_reason
 from rejected_rows
 where kind = 'outages' and not starts_with(reason, 'set aside');
+
+-- name: year_to_date
+-- This year first, and then the same days of the year before if the window holds them. A few days of January say
+-- nothing, so until the 28th it is the year just ended.
+select
+    first_day, sum(failures)::bigint as failures, sum(saidi_minutes) as saidi,
+    if(count(threshold_minutes) > 0, sum(saidi_minutes) filter (not is_major_event_day), null) as ordinary
+from (
+    select (date_trunc('year', latest) - to_years(back))::date as first_day, (latest - to_years(back))::date as last_day
+    from (values (0), (1)) as years (back), (select if(dayofyear($as_of) < 28, $as_of - dayofyear($as_of)::integer, $as_of) as latest)
+)
+join daily_saidi on day between first_day and last_day
+left join (select local_day as day, count(*) as failures from failures group by all) using (day)
+where first_day + 7 >= $window_start
+group by first_day
+order by first_day desc;
+
+-- name: still_out
+-- An old outage with no end is more likely unrecorded than unrestored. So is any, in a log that often lacks ends.
+select feeder || ' since ' || min(local_day) as outage
+from outages
+where restored_at is null and outage_class in ('forced', 'upstream') and local_day between $as_of - 7 and $as_of
+    and (select count(restored_at) >= 0.8 * count(*) from outages where local_day < $as_of - 7)
+    and exists (from outages where restored_at is not null)
+group by feeder
+order by min(started_at), feeder;

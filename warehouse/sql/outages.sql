@@ -1,3 +1,3 @@
 -- One row per current log row.
-select *, coalesce(duration_minutes <= {momentary_minutes}, false) as is_momentary, local_day(started_at) as local_day
+select *, coalesce(duration_minutes <= {momentary_minutes}, false) as is_momentary
 from derived.outages

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,7 @@ def record_sightings(
         max(files["file_key"], default=0),
         max([*files["load_order"], *places["load_order"]], default=0),
     )
+    orders = count(order + 1)
     reserved = dict(places.filter(source=source.name).select("source_file", "load_order").rows())
     versions = (
         files.filter(source=source.name, kind=source.kind)
@@ -82,11 +84,12 @@ def record_sightings(
     loaded = {sha256 for _, sha256, _, _ in versions}
     added = []
     for name in sorted({*seen, *delayed}):
-        order += 1
         if name not in seen:
             # A new version of a known file is newer than all else, whenever it comes.
             if name not in reserved and name not in current:
-                connection.execute("insert into reserved_places values (?, ?, ?)", [source.name, name, order])
+                connection.execute(
+                    "insert into reserved_places values (?, ?, ?)", [source.name, name, next(orders)]
+                )
             continue
         if name in reserved:
             connection.execute(
@@ -99,7 +102,7 @@ def record_sightings(
             if is_changed:
                 connection.execute(
                     "update files set load_order = ? where file_key = ? and not is_withdrawn",
-                    [order, by_content[name, sha256]],
+                    [next(orders), by_content[name, sha256]],
                 )
         elif (is_changed and source.mode == "snapshot") or not sha256 or sha256 not in loaded:
             key += 1
@@ -107,7 +110,7 @@ def record_sightings(
             added.append(
                 {
                     "file_key": key,
-                    "load_order": reserved.get(name, order),
+                    "load_order": reserved.get(name) or next(orders),
                     "source_file": name,
                     "sha256": sha256,
                     "size_bytes": seen[name].size_bytes,
@@ -177,12 +180,12 @@ def glob_safe(path: Path) -> str:
     return "".join(f"[{letter}]" if letter in "[*?" else letter for letter in path.as_posix())
 
 
-def set_withdrawn(connection: Connection, names: Collection[str], is_withdrawn: bool) -> dict[str, Any]:
-    """`names` are ways of naming one file: its file_id, or its source_file or the end of that. Returns its row."""
-    name = next(iter(names))
-    is_named = pl.any_horizontal(
-        (pl.col("file_id") == each) | ("/" + pl.col("source_file")).str.ends_with(f"/{each}")
-        for each in names
+def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool, path: str = "") -> dict[str, Any]:
+    """`name` is a file_id, or a source_file or the end of one. `path` is another guess at that. Returns its row."""
+    is_named = (
+        (pl.col("file_id") == name)
+        | ("/" + pl.col("source_file")).str.ends_with(f"/{name}")
+        | (pl.col("source_file") == path)
     )
     matches = file_versions(connection).filter(is_named, pl.col("is_withdrawn") != is_withdrawn)
     if matches.is_empty():

@@ -23,7 +23,7 @@ from tasks.report.section import ReportData, Section
 from warehouse.publication.query import Findings
 
 SENSITIVITY = """
-from transformer_sensitivity where exists (from transformer_remaining_life) order by all
+from transformer_sensitivity where exists (from transformer_remaining_life where basis = 'markov') order by all
 """
 LIFETIME_FITS = """
 from asset_lifetime_fits where category = 'all' and status = 'ok' order by asset_type desc, criterion, method
@@ -33,7 +33,6 @@ from fleet_failure_forecasts where status = 'ok' order by asset_type desc, years
 """
 TEMPLATE = """
 <h2>Fleets</h2>
-{% if not figures %}<p>Lifetime fits need an asset register with installation and failure dates.</p>{% endif %}
 {{ charts("fleets", figures) }}
 """
 
@@ -144,12 +143,9 @@ def _charts(findings: Findings, lifetimes: pl.DataFrame, settings: Transformers)
     return charts
 
 
-def _values(data: ReportData) -> dict[str, Any]:
-    return {
-        "figures": _charts(
-            data.findings, data.results.read(LIFETIMES), data.plan.project.settings.transformers
-        )
-    }
+def _values(data: ReportData) -> dict[str, Any] | None:
+    figures = _charts(data.findings, data.results.read(LIFETIMES), data.plan.project.settings.transformers)
+    return {"figures": figures} if figures else None
 
 
 SECTION = Section("fleets-section", "Fleets", TEMPLATE, _values)

@@ -20,7 +20,6 @@ order by period
 """
 TEMPLATE = """
 <h2>Indices</h2>
-{% if headline and headline.saifi is not none %}
 <dl class="tiles">
   <div><dt>SAIFI</dt><dd>{{ headline.saifi | figure(",.2f") }}</dd></div>
   <div><dt>SAIDI, minutes</dt><dd>{{ headline.saidi_minutes | figure(",.0f") }}</dd></div>
@@ -30,10 +29,6 @@ TEMPLATE = """
 <p class="note">Forced and upstream outages over
   {{ "the window, which is under 12 months" if headline.is_partial else "the last 12 months" }}, major event
     days included.</p>
-{% else %}
-<p>Indices need customer counts: put a feeder register with <code>customers_served</code> in
-  <code>inbox/feeders</code>.</p>
-{% endif %}
 {{ charts("indices", figures) }}
 """
 
@@ -55,15 +50,15 @@ def _charts(findings: Findings) -> list[Figure]:
                 f"{unit} per customer",
                 barmode="stack",
             )
-            charts.append(chart | {"note": "The first year has no threshold, and so no major event days."})
+            charts.append(
+                chart | {"note": "A year with too little history before it has no major event days."}
+            )
     return charts
 
 
-def _values(data: ReportData) -> dict[str, Any]:
-    return {
-        "headline": next(iter(data.findings("headline").to_dicts()), None),
-        "figures": _charts(data.findings),
-    }
+def _values(data: ReportData) -> dict[str, Any] | None:
+    headline = next(iter(data.findings("headline").drop_nulls("saifi").to_dicts()), None)
+    return headline and {"headline": headline, "figures": _charts(data.findings)}
 
 
 SECTION = Section("indices-section", "Indices", TEMPLATE, _values)

@@ -83,8 +83,8 @@ def _charts(findings: Findings) -> list[Figure]:
     return charts
 
 
-def _values(data: ReportData) -> dict[str, Any]:
-    return {"figures": _charts(data.findings)}
+def _values(data: ReportData) -> dict[str, Any] | None:
+    return {"figures": _charts(data.findings)} if data.findings.run["outages"] else None
 
 
 SECTION = Section("lost-time-section", "Lost time", TEMPLATE, _values)

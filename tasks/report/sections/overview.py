@@ -1,4 +1,4 @@
-"""What changed, and what to do."""
+"""What changed, what to do, and the years side by side."""
 
 from tasks.report.section import Section
 
@@ -21,7 +21,8 @@ TEMPLATE = """
     <ul>{% for line in summary.to_do %}<li>{{ line }}</li>{% endfor %}</ul>
   </section>
 </div>
+{% if run.outages %}<h2>By year</h2>{{ table("years", years) }}{% endif %}
 """
 
 
-SECTION = Section("overview", None, TEMPLATE)
+SECTION = Section("overview", None, TEMPLATE, lambda data: {"years": data.findings("years")})

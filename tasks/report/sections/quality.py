@@ -9,21 +9,19 @@ TEMPLATE = """
 <p>{{ checks["passed"].sum() }} of {{ checks.height }} checks passed. <a href="../data_docs/index.html">Data
   Docs</a> has them all.</p>
 <ul class="warnings">{% for line in summary.warnings %}<li>{{ line }}</li>{% endfor %}</ul>
-<div class="scroll"><table id="files">
-  <tr><th>File<th>Status<th class="n">Read<th class="n">Accepted<th class="n">Superseded<th class="n">Duplicate
-    <th class="n">Rejected<th>Remarks
-  {% for row in files.head(table_rows).to_dicts() %}
-  <tr><td>{{ row.source_file }}
-    <td>{{ row.status }}{% for name in ("read", "accepted", "superseded", "duplicate", "rejected") %}
-    <td class="n">{{ row["rows_" ~ name] | figure }}{% endfor %}<td>{{ (row.remarks or "") | truncate(300) }}
-  {% endfor %}
-</table></div>
-{{ rest(files, "source_files") }}
+{{ table("files", files) }}
+{% if rejections.height %}<h3>Why rows were rejected</h3>{{ table("rejections", rejections) }}{% endif %}
 """
+HEADINGS = ("File", "Status", "Read", "Accepted", "Superseded", "Duplicate", "Rejected", "Remarks")
 
 
 def _values(data: ReportData) -> dict[str, Any]:
-    return {"checks": data.findings("checks"), "files": data.findings("files")}
+    files = data.findings("files").drop("file_id")
+    return {
+        "checks": data.findings("checks"),
+        "files": files.rename(dict(zip(files.columns, HEADINGS))),
+        "rejections": data.findings("rejections"),
+    }
 
 
 SECTION = Section("quality", "Data quality", TEMPLATE, _values)

@@ -17,7 +17,7 @@ function draw(container, charts) {
   });
   charts.forEach((chart, i) => {
     const layout = {
-      height: 330,
+      height: 290,
       margin: { t: 10, r: 20, b: 40, l: 55 },
       font: { family: "system-ui, sans-serif", color: "#1c2530" },
       legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
@@ -32,19 +32,10 @@ for (const data of document.querySelectorAll("[data-charts]")) {
   draw(document.getElementById(data.dataset.charts), JSON.parse(data.textContent));
 }
 
-const choice = document.getElementById("feeder-choice");
-if (choice) {
-  const feeders = JSON.parse(document.getElementById("feeder-data").textContent);
-  const show = () => draw(document.getElementById("feeder-charts"), feeders[choice.value].charts);
-  choice.addEventListener("change", show);
-  for (const link of document.querySelectorAll("[data-feeder]")) {
-    link.addEventListener("click", () => {
-      choice.value = link.dataset.feeder;
-      show();
-    });
-  }
-  show();
+for (const data of document.querySelectorAll("[data-table]")) {
+  drawTable(document.getElementById(data.dataset.table), JSON.parse(data.textContent));
 }
+startStories();
 
 const daysOld = Math.floor((Date.now() - Date.parse(document.getElementById("made").dateTime)) / 86400000);
 if (daysOld >= 2) {

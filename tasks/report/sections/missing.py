@@ -1,0 +1,27 @@
+"""What each input that the project lacks would add."""
+
+from typing import Any
+
+from schemas.inputs import INPUTS
+from tasks.report.section import ReportData, Section
+
+ADDS = {
+    "outages": "An outage log would add failures, trends and forecasts",
+    "feeders": "A feeder register with customer counts would add SAIFI, SAIDI and major event days",
+    "assets": "An asset register would add remaining life and the worklist",
+    "inspections": "Oil and breaker tests would add gas status, health scores and each unit's own life",
+    "sections": "The network's sections and nodes would add predicted reliability",
+}
+TEMPLATE = """
+<div class="card"><h3>With more inputs</h3>
+<ul>{% for kind, line in missing.items() %}<li>{{ line }}: <code>inbox/{{ kind }}</code>.</li>{% endfor %}</ul></div>
+"""
+
+
+def _values(data: ReportData) -> dict[str, Any] | None:
+    given = data.findings.query("select distinct kind from source_files where rows_accepted > 0")["kind"]
+    missing = {kind: ADDS[kind] for kind in INPUTS if kind in ADDS and kind not in given}
+    return {"missing": missing} if missing else None
+
+
+SECTION = Section("missing", None, TEMPLATE, _values)

@@ -1,0 +1,25 @@
+"""What the network's layout predicts."""
+
+from typing import Any
+
+from tasks.report.section import ReportData, Section
+
+SECTIONS = """
+select rank as "Rank", section as "Section", feeder as "Feeder", component as "Component",
+    failures_per_year as "Failures a year", saidi_minutes as "Adds to SAIDI, minutes",
+    100 * share as "Share, %", reason as "Note"
+from section_contributions order by rank nulls last, section limit 1000
+"""
+TEMPLATE = """
+<h2>Predicted from the network</h2>
+{{ table("network-indices", indices) }}
+{% if sections.height %}<h3>The sections that cost customers most</h3>{{ table("sections", sections) }}{% endif %}
+"""
+
+
+def _values(data: ReportData) -> dict[str, Any] | None:
+    indices = data.findings("network")
+    return {"indices": indices, "sections": data.findings.query(SECTIONS)} if indices.height else None
+
+
+SECTION = Section("network", "Network", TEMPLATE, _values)

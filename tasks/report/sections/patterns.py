@@ -1,0 +1,97 @@
+"""What the log alone shows: months, times of day, repair times, momentary outages and repeated failures."""
+
+from typing import Any
+
+import polars as pl
+
+from tasks.read.values.local_time import wall_clock
+from tasks.report.charts import BLUE, GREEN, ORANGE, RED, Figure, figure, trace
+from tasks.report.section import ReportData, Section
+from warehouse.publication.query import Findings
+
+MONTHS = """
+select date_trunc('month', local_day)::date::varchar as month, count(*) as failures, sum(repair_hours) as hours
+from failures group by all order by all
+"""
+OTHER_MONTHS = """
+select date_trunc('month', local_day)::date::varchar as month,
+    nullif(count(*) filter (is_momentary and outage_class = 'forced'), 0) as momentary,
+    sum(load_kw * duration_minutes) filter (outage_class in ('forced', 'upstream')) / 60000 as energy
+from outages where local_day between $window_start and $as_of group by all order by all
+"""
+QUARTER_HOURS = (
+    "select to_timestamp(epoch_us(started_at) // 900000000 * 900) as started_at, count(*) as "
+    "failures from failures group by all"
+)
+REPAIRS = """
+select len(list_filter($edges::double[], lambda edge: repair_hours > edge)) as band, sum(failures) as failures
+from (select ceil(repair_hours * 2) / 2 as repair_hours, count(*) as failures
+    from failures where repair_hours > 0 group by all)
+group by all order by all
+"""
+REPEATS = """
+select feeder as "Feeder", asset_id as "Asset", cause as "Cause",
+    count(distinct local_day) as "Days with such a failure", max(local_day) as "Latest"
+from failures where local_day > $as_of - interval 1 year
+group by all having count(distinct local_day) >= 3 order by 4 desc, 1, 2, 3 limit 500
+"""
+REPAIR_EDGES = [0.5, 1, 2, 4, 8, 12, 24, 48]
+TEMPLATE = """
+<h2>Patterns in the log</h2>
+{{ charts("pattern-charts", figures) }}
+{% if repeats.height %}<h3>Repeat offenders: one cause on three or more days in the last 12 months</h3>
+{{ table("repeats", repeats) }}{% endif %}
+"""
+
+
+def _monthly(findings: Findings) -> list[Figure]:
+    months, others = findings.query(MONTHS), findings.query(OTHER_MONTHS)
+    return [
+        figure(
+            title, [trace(unit, rows["month"].to_list(), rows[name], colour, "bars")], {"type": "date"}, unit
+        )
+        for rows, name, title, unit, colour in (
+            (months, "failures", "Failures by month", "failures", BLUE),
+            (months, "hours", "Hours failed by month", "feeder-hours", RED),
+            (others, "momentary", "Momentary faults by month", "faults", GREEN),
+            (others, "energy", "Energy not supplied in unplanned outages that give a load", "MWh", ORANGE),
+        )
+        if rows[name].sum()
+    ]
+
+
+def _times(findings: Findings) -> list[Figure]:
+    quarters, repairs, charts = findings.query(QUARTER_HOURS), findings.query(REPAIRS, edges=REPAIR_EDGES), []
+    hours = (
+        quarters.with_columns(hour=wall_clock(quarters["started_at"]).dt.hour())
+        .group_by("hour")
+        .agg(pl.col("failures").sum())
+        .sort("hour")
+    )
+    # A log with dates alone has every failure at midnight.
+    if hours.height > 1:
+        bars = trace("failures", hours["hour"].to_list(), hours["failures"], BLUE, "bars")
+        charts.append(
+            figure("Failures by time of day", [bars], {"title": {"text": "hour"}, "dtick": 3}, "failures")
+        )
+    if repairs.height:
+        names = [
+            *(f"{low:g}–{high:g}" for low, high in zip([0, *REPAIR_EDGES], REPAIR_EDGES)),
+            f"over {REPAIR_EDGES[-1]}",
+        ]
+        counts = dict(repairs.rows())
+        bars = trace("failures", names, (counts.get(band, 0) for band in range(len(names))), RED, "bars")
+        charts.append(
+            figure(
+                "Time to restore supply", [bars], {"title": {"text": "hours"}, "type": "category"}, "failures"
+            )
+        )
+    return charts
+
+
+def _values(data: ReportData) -> dict[str, Any] | None:
+    figures = _monthly(data.findings) + _times(data.findings)
+    return {"figures": figures, "repeats": data.findings.query(REPEATS)} if figures else None
+
+
+SECTION = Section("patterns", "Patterns", TEMPLATE, _values)

@@ -1,0 +1,87 @@
+"""The views, the workbook and the terminal: what people read, and must not misread."""
+
+from datetime import date, datetime
+
+import openpyxl
+import polars as pl
+import pytest
+
+from flows.cli import main
+from schemas.views import VIEWS
+from tests.support.pipeline import make_project, publish, query
+
+LOG = """feeder,start,duration_minutes,cause
+=1+1,2023-12-30 10:00,60,{=A1}
+=1+1,2024-01-01 00:10,60,http://x
+=1+1,2024-01-01 00:10,30,http://x
+Unlisted,2024-01-02 10:00,60,E/F
+B,2024-01-03 10:00,,E/F
+"""
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    register = "feeder,substation,customers_served,valid_from\n=1+1,East,100,\n=1+1,East,300,2024-01-01\nB,West,100,\n"
+    publish(
+        root := make_project(
+            tmp_path_factory.mktemp("small"), timezone="Africa/Lagos", outages=LOG, feeders=register
+        )
+    )
+    return root
+
+
+@pytest.mark.parametrize("project", ["demo", "small"])
+def test_a_plain_sum_of_a_view_gives_the_published_figure(project, request):
+    root = request.getfixturevalue(project)
+    summed = (
+        "select sum(failures)::double, sum(system_saidi_minutes), sum(system_saidi_ordinary_minutes) from "
+        "bi_feeder_months group by year(month) order by year(month)"
+    )
+    years = query(root, "select failures, saidi_minutes, saidi_ordinary_minutes from bi_years order by year")
+    assert query(root, summed).to_numpy() == pytest.approx(years.to_numpy())
+    assert query(root, "select sum(customer_minutes) from bi_outages").item() == pytest.approx(
+        query(root, "select sum(customer_minutes) from outage_breakdown where level = 'system'").item()
+    )
+    for name, view in VIEWS.items():
+        rows = pl.read_parquet(root / "published/parquet" / f"{name}.parquet")
+        assert (rows.columns, rows.height) == (view.names, query(root, f"from {name}").height)
+        assert query(root, f"describe {name}")["column_type"].str.replace(
+            " WITH TIME ZONE", "TZ"
+        ).to_list() == [c.type for c in view.columns]
+
+
+def test_new_years_outage_is_in_its_local_year_with_what_can_be_derived(small):
+    rows = query(
+        small,
+        "select local_day, substation, customer_minutes from outages where cause like 'http%' order by 3",
+    )
+    assert rows.rows() == [(date(2024, 1, 1), "East", 0), (date(2024, 1, 1), "East", 18_000)]
+
+
+def test_the_workbook_has_real_dates_and_text_as_text(small, tmp_path, capsys):
+    assert main(["export", str(tmp_path / "out.xlsx"), "--project", str(small)]) == 0
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert {"=1+1", "{=A1}", "SAIDI, minutes", datetime(2024, 1, 1)} <= {cell.value for cell in cells}
+    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells) and {
+        sheet.freeze_panes for sheet in book
+    } == {"A2"}
+    assert "B since 2024-01-03" in str([cell.value for cell in cells]) and "Worklist" not in book
+    assert main(["export", "out.csv", "--project", str(small)]) == 2 and ".xlsx" in capsys.readouterr().err
+
+
+def test_explain_and_sql_fit_the_terminal(demo, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    expected = {
+        ("explain", "ebony 4"): "Failures are rising",
+        ("explain", "TX-0063"): "investigate",
+        ("sql", "from feeder_reliability limit 2"): "mtbf_hours",
+    }
+    for arguments, words in expected.items():
+        assert main([*arguments, "--project", str(demo)]) == 0
+        output = capsys.readouterr().out
+        assert words in output and max(map(len, output.splitlines())) <= 80
+    assert (
+        main(["explain", "Ebny 4", "--project", str(demo)]) == 2
+        and "Did you mean Ebony 4" in capsys.readouterr().err
+    )

@@ -1,0 +1,102 @@
+-- The parts of a feeder's or an asset's story. The first column names whose row it is, and `place` orders them.
+
+-- feeder: Trends
+select subject, kind as place, if(kind = 'recent', 'Lately', 'Over the years') as "When",
+    coalesce(finding, 'Cannot tell: ' || reason) as "Finding", driving_causes as "Causes that changed most", driving_components as "Components"
+from trend_findings
+where level = 'feeder';
+
+-- feeder: Standing over the last 12 months
+with rates as (
+    select feeder, coalesce(line_type || ' feeders', 'feeders') as peers, coalesce(failures, 0) as failures,
+        100 * coalesce(failures, 0) / nullif(length_km, 0) as per_100_km
+    from feeders
+    left join (select feeder, count(*) as failures from failures where local_day > $as_of - interval 1 year group by feeder) using (feeder)
+)
+select feeder, 0 as place, failures as "Failures", per_100_km as "Per 100 km",
+    count(*) over peers || ' ' || peers as "Peers", median(failures) over peers as "Their median",
+    median(per_100_km) over peers as "Their median per 100 km", rank() over (peers order by failures desc) as "Place, worst first"
+from rates
+window peers as (partition by peers);
+
+-- feeder: Forecast
+select feeder, horizon_days as place, horizon_days as "Next days", expected_failures as "Failures expected",
+    lower_90 || ' to ' || upper_90 as "Nine times in ten"
+from failure_forecasts
+where status = 'ok';
+
+-- feeder: Months
+select feeder, 0 as place, date_trunc('month', local_day)::date as "Month", count(*) as "Failures", sum(repair_hours) as "Hours failed"
+from failures
+where local_day >= date_trunc('month', $as_of) - interval 23 months
+group by all;
+
+-- feeder: Causes
+select feeder, row_number() over (partition by feeder order by now desc, before desc, cause) as place, cause as "Cause",
+    now as "Last 12 months", if($window_start <= $as_of - interval 2 years + interval 1 week, before, null) as "The 12 before"
+from (
+    select feeder, coalesce(cause, '(not given)') as cause, count_if(local_day > $as_of - interval 1 year)::bigint as now, count(*) - now as before
+    from failures
+    where local_day > $as_of - interval 2 years
+    group by 1, 2
+)
+qualify place <= 8;
+
+-- feeder: Components
+select feeder, -now as place, component as "Component",
+    now as "Last 12 months", if($window_start <= $as_of - interval 2 years + interval 1 week, before, null) as "The 12 before"
+from (
+    select feeder, component, count_if(local_day > $as_of - interval 1 year)::bigint as now, count(*) - now as before
+    from failures
+    where local_day > $as_of - interval 2 years and component is not null
+    group by 1, 2
+);
+
+-- feeder: Largest unplanned outages of the last 12 months
+select feeder, row_number() over (partition by feeder order by sum(customer_minutes) desc, max(duration_minutes) desc, started_at) as place,
+    local_day as "Day", min(cause) as "Cause", max(duration_minutes) / 60 as "Hours", sum(customer_minutes) / 60 as "Customer-hours"
+from outages
+where outage_class in ('forced', 'upstream') and not is_momentary and local_day > $as_of - interval 1 year and local_day <= $as_of
+group by feeder, started_at, local_day
+qualify place <= 5;
+
+-- feeder: Latest failures
+select feeder, row_number() over (partition by feeder order by started_at desc) as place,
+    local_day as "Day", cause as "Cause", component as "Component", repair_hours as "Hours"
+from failures
+qualify place <= 5;
+
+-- feeder: Assets
+select feeder, rank as place, asset_id as "Asset", asset_type as "Type", action as "Action", due_on as "Due", remaining_life_years as "Years left"
+from maintenance_worklist
+where feeder is not null;
+
+-- asset: What to do
+select asset_id, 0 as place, asset_type as "Type", feeder as "Feeder", action as "Action", due_on as "Due", reason as "Why"
+from maintenance_worklist;
+
+-- asset: Life
+select asset_id, 0 as place, age_years as "Age, years", lives.remaining_life_years as "Mean years left", health_band as "Health",
+    paper_dp as "Paper DP", voltage_drop_limit_mv as "Limit, mV", economic_replacement_age_years as "Cheapest age to replace", lives.reason as "Note"
+from (from transformer_remaining_life union all by name from breaker_remaining_life) as lives
+join maintenance_worklist using (asset_id)
+left join transformer_health using (asset_id);
+
+-- asset: Life curve
+select asset_id, years as place, years as "Years ahead", chance as "Chance of having failed, %"
+from (
+    select
+        asset_id,
+        unnest([1, 5, life_p10_years, life_p50_years, life_p90_years]) as years,
+        unnest([100 * failure_probability_1y, 100 * failure_probability_5y, 10, 50, 90]) as chance
+    from (from transformer_remaining_life union all by name from breaker_remaining_life)
+    where remaining_life_years > 0
+);
+
+-- asset: Tests
+select asset_id, inspected_on as place, inspected_on as "Day", test as "Test", value as "Result" from asset_tests;
+
+-- asset: Gases
+select asset_id, inspected_on as place, inspected_on as "Day", gas_status as "Status", h2_ppm as "H2", ch4_ppm as "CH4", c2h6_ppm as "C2H6",
+    c2h4_ppm as "C2H4", c2h2_ppm as "C2H2", co_ppm as "CO", co2_ppm as "CO2", duval_triangle as "Triangle"
+from transformer_gas_status;
