@@ -75,7 +75,7 @@ def national() -> None:
         f"{lesser_memory:.2f} GiB",
         at_most=11,
     )
-    report("The report page at 20,000 feeders", size / 1e6, " MB", "beside 4.8 MB of plotly.js")
+    report("The report page at 20,000 feeders", size / 1e6, " MB", "beside its libraries and stories")
 
 
 def _reading_seconds(path: Path, rows: int) -> float:

@@ -113,16 +113,18 @@ def publish(root):
     pipeline.night(Project.open(root), None, datetime.now(UTC), Publisher())
 
 
-def query(root, sql):
+def _answers(root, queries):
     with duckdb.connect() as connection:
         path = str(root / "published" / "reliability.duckdb").replace("'", "''")
         connection.execute(f"attach '{path}' as p (read_only); use p; set TimeZone = 'UTC'")
-        return pl.DataFrame(connection.sql(sql).to_arrow_table())
+        return [pl.DataFrame(connection.sql(sql).to_arrow_table()) for sql in queries]
+
+
+def query(root, sql):
+    return _answers(root, [sql])[0]
 
 
 def assert_same_tables(left, right, names=RESULTS, **tolerance):
-    for name in names:
-        assert_frame_equal(
-            *(query(root, f"from {name} order by all") for root in (left, right)),
-            **tolerance or {"check_exact": True},
-        )
+    queries = [f"from {name} order by all" for name in names]
+    for pair in zip(_answers(left, queries), _answers(right, queries)):
+        assert_frame_equal(*pair, **tolerance or {"check_exact": True})

@@ -52,8 +52,7 @@ quarter_hours as (
 
 recounted as materialized (
     select year(day) as year, day, outage_class, is_in_indices, sum(customer_minutes) as customer_minutes
-    from quarter_hours
-    asof join days using (begins)
+    from (select *, local_day(to_timestamp((epoch_us($start) + begins) // 1000000)) as day from quarter_hours)
     group by all
 ),
 
