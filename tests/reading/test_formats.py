@@ -22,7 +22,7 @@ OUTAGE = st.tuples(
 ).map(lambda row: [*row[:2], None if row[2] is None else row[1] + timedelta(minutes=row[2]), *row[3:]])
 
 
-@settings(max_examples=3)
+@settings(max_examples=6)
 @given(st.lists(OUTAGE, min_size=3, max_size=12))
 def test_the_same_outages_in_any_form_give_the_same_table(tmp_path, outages):
     rows = [HEADINGS, FIRST, *outages]

@@ -192,7 +192,7 @@ ROW = st.tuples(
 )
 
 
-@settings(max_examples=5)
+@settings(max_examples=8)
 @given(st.lists(st.lists(ROW, min_size=1, max_size=6), min_size=2, max_size=4))
 def test_loading_over_several_nights_equals_loading_at_once(tmp_path_factory, files):
     nightly, at_once = (make_project(tmp_path_factory.mktemp("project")) for _ in range(2))
