@@ -30,6 +30,13 @@ def years_between(earlier: pl.Expr, later: pl.Expr) -> pl.Expr:
     return (later - earlier).dt.total_days() / DAYS_PER_YEAR
 
 
+def last_in_service(as_of: date) -> pl.Expr:
+    """The day of a unit's end, or `as_of` if it has none. NULL if it left service on an unknown day."""
+    return pl.min_horizontal("failed_on", "retired_on").fill_null(
+        pl.when(pl.col("is_in_service").fill_null(True)).then(as_of)
+    )
+
+
 def in_service(assets: pl.DataFrame, asset_type: str) -> pl.DataFrame:
     return assets.filter(
         pl.col("asset_type") == asset_type,
@@ -68,9 +75,7 @@ def _worn_out(assets: pl.DataFrame, readings: pl.DataFrame, criterion: str) -> p
 
 def lifetimes(assets: pl.DataFrame, inspections: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Age, failed and entry under each criterion. A unit retired without failing is a suspension."""
-    left = pl.min_horizontal("failed_on", "retired_on").fill_null(
-        pl.when(pl.col("is_in_service").fill_null(True)).then(as_of)
-    )
+    left = last_in_service(as_of)
     readings = contact_readings(assets.filter(asset_type="breaker"), inspections)
     records = [
         assets.with_columns(

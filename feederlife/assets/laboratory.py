@@ -31,6 +31,7 @@ LATEST = (
 IEC_GAP_MM = 2.4
 
 c = pl.col
+IS_MINERAL_OIL = ~c("fluid").str.contains(OTHER_FLUIDS).fill_null(False)
 
 
 def main_tank_tests(
@@ -57,11 +58,10 @@ def gas_samples(tests: pl.DataFrame, transformers: pl.DataFrame) -> pl.DataFrame
     """The last of each day. A row of nothing but zeros, with no air or CO2 either, was not a gas test."""
     gases = c(*GASES, "o2_ppm", "n2_ppm")
     was_tested = (pl.sum_horizontal(gases) > 0) | c("detection_limits").str.contains("h[246]_ppm")
-    is_mineral_oil = ~c("fluid").str.contains(OTHER_FLUIDS).fill_null(False)
     return (
         tests.filter(was_tested, pl.any_horizontal(c(FAULT_GASES).is_not_null()))
         .unique(["asset_id", "inspected_on"], keep="last")
-        .join(transformers.select("asset_id", "made_on", is_mineral_oil=is_mineral_oil), on="asset_id")
+        .join(transformers.select("asset_id", "made_on", is_mineral_oil=IS_MINERAL_OIL), on="asset_id")
         .select(
             "asset_id",
             "inspected_on",
@@ -93,5 +93,4 @@ def with_latest_results(units: pl.DataFrame, tests: pl.DataFrame, samples: pl.Da
     rows = units.join(latest, on="asset_id", how="left", maintain_order="left").join(
         scores, on="asset_id", how="left", maintain_order="left"
     )
-    is_other = c("fluid").str.contains(OTHER_FLUIDS).fill_null(False)
-    return rows.with_columns(pl.when(~is_other).then(c("water_ppm", "acidity_mg_koh_g")))
+    return rows.with_columns(pl.when(IS_MINERAL_OIL).then(c("water_ppm", "acidity_mg_koh_g")))

@@ -7,7 +7,7 @@ import polars as pl
 
 from feederlife.assets.calibration import FleetLife
 from feederlife.assets.condition_link import ConditionLink
-from feederlife.assets.fleet_fits import aged, in_service, with_fit, years_between
+from feederlife.assets.fleet_fits import aged, in_service, last_in_service, with_fit, years_between
 from feederlife.assets.oil import OilRule, oil_state
 from feederlife.assets.remaining_life import EDGES, FIGURES, Outlook, remaining_life
 from feederlife.assets.transformer_model import TransformerModel
@@ -63,9 +63,7 @@ def _markov_figures(units: pl.DataFrame, model: TransformerModel) -> pl.DataFram
 
 def _learn_link(transformers: pl.DataFrame, as_of: date) -> ConditionLink:
     """From the units that are gone too, since theirs are the lives that are known."""
-    left = pl.min_horizontal("failed_on", "retired_on").fill_null(
-        pl.when(c("is_in_service").fill_null(True)).then(as_of)
-    )
+    left = last_in_service(as_of)
     tested = transformers.with_columns(
         age_years=years_between(c("installed_on"), left.fill_null(c("inspected_on"))).clip(
             lower_bound=c("seen_age")
