@@ -3,8 +3,9 @@
 import numpy as np
 import polars as pl
 
-from feederlife.core.window import SECOND
 from schemas.zones import clock_changes
+
+SECOND = 1_000_000
 
 
 def _changes(timezone: str) -> np.ndarray:
