@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 import feederlife
-from benchmarks import fleets, weather
+from benchmarks import decisions, fleets, weather
 from tasks.report.text import as_markdown
 
 SAMPLES = 20_000
@@ -73,7 +73,11 @@ def main() -> None:
         )
         print(f"\n{title}\n\n{as_markdown(rows)}", flush=True)
 
-    study = [*fleets.life_study(), *weather.false_alarms_and_power(WEATHER_RUNS)]
+    study = [
+        *fleets.life_study(),
+        *weather.false_alarms_and_power(WEATHER_RUNS),
+        *decisions.decision_studies(),
+    ]
     if weather.BC_HYDRO.exists():
         study += [
             (f"BC Hydro forecasts: {name}", f"{value:.3f}")

@@ -283,6 +283,12 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "Every load point is supplied and every section has its figures",
             "Figures that depend on it are NULL",
         ),
+        warning(
+            "planning_inputs_are_usable",
+            "a band, return, project or work cannot be used as given",
+            "Every band, target, excluded cause, project and work names something that is known",
+            "The other results stand",
+        ),
     )
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from difflib import get_close_matches
+from itertools import pairwise
 from zoneinfo import available_timezones
 
 from schemas.names import name_key
@@ -78,3 +79,11 @@ def span_of_days(span: tuple[date, date]) -> tuple[date, date]:
     if span[0] > span[1]:
         raise ValueError(f"{span[0]} is after {span[1]}. Give the first day, then the last")
     return span
+
+
+def damage_curve(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    if any(later[0] <= earlier[0] or later[1] < earlier[1] for earlier, later in pairwise([(0, 0), *points])):
+        raise ValueError(
+            "must be pairs of minutes and cost, with minutes above 0 and rising, and costs never falling"
+        )
+    return points

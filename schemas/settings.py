@@ -3,10 +3,12 @@
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from schemas import setting_checks as checks
 from schemas.inputs import INPUTS
+from schemas.planning_settings import Money, Return, Supply
+from schemas.setting_types import Section, setting
 
 if TYPE_CHECKING:
     Kind = str
@@ -17,14 +19,6 @@ VariableName = Annotated[str, AfterValidator(checks.variable_name)]
 Heading = str | Annotated[int, Field(ge=1, strict=True)]
 Triple = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)]
 Probabilities = Annotated[list[list[float]], AfterValidator(checks.probability_rows)]
-
-
-def setting(default: Any, meaning: str, **limits: Any) -> Any:
-    return Field(default, description=meaning, **limits)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Classes(Section):
@@ -256,10 +250,6 @@ class Worklist(Section):
     )
 
 
-class Money(Section):
-    discount_rate: float = setting(0.0, "Continuous, per year, for the economic replacement age", ge=0, le=1)
-
-
 class Quality(Section):
     stale_after_days: float = setting(
         7.0, "Warn when an outage source's newest outage is older than this", gt=0
@@ -340,7 +330,9 @@ class Settings(Section):
     transformers: Transformers = setting(Transformers(), "The transformer model")
     assets: Assets = setting(Assets(), "Lifetime fits")
     worklist: Worklist = setting(Worklist(), "When each action is called for")
-    money: Money = setting(Money(), "Costs")
+    supply: Supply = setting(Supply(), "Hours of supply, for feeders with a service_band or committed_hours")
+    returns: list[Return] = setting([], "Indices by a regulator's rules")
+    money: Money = setting(Money(), "Prices, and the budget for projects")
     quality: Quality = setting(Quality(), "Warnings")
     limits: Limits = setting(Limits(), "A file past one of these is refused")
     schedule: Schedule = setting(Schedule(), "The nightly run")
@@ -352,14 +344,26 @@ class Settings(Section):
     @property
     def all_sources(self) -> list[Source]:
         """The configured sources, and the inbox folder of each kind that has none."""
-        configured = {source.kind for source in self.sources}
-        return self.sources + [
-            Source.model_validate({"name": kind, "kind": kind}) for kind in INPUTS if kind not in configured
-        ]
+        inboxes = []
+        for kind, declared in INPUTS.items():
+            inbox = {"name": kind, "kind": kind}
+            if declared.is_kept_by_hand:
+                # Older projects may use this name, or this folder, for a source of outages.
+                if any(
+                    f"{each.location}/".removeprefix("./").startswith(f"inbox/{kind}/")
+                    for each in self.sources
+                ):
+                    continue
+                is_taken = any(each.name == kind for each in self.sources)
+                inbox |= {"mode": "snapshot", "name": f"inbox/{kind}" if is_taken else kind}
+            if all(each.kind != kind for each in self.sources):
+                inboxes.append(Source.model_validate(inbox))
+        return self.sources + inboxes
 
     @model_validator(mode="after")
-    def _source_names_differ(self) -> Self:
-        names = [source.name for source in self.all_sources]
-        for name in {name for name in names if names.count(name) > 1}:
-            raise ValueError(f'sources: two sources are named "{name}". Give each its own name')
+    def _names_differ(self) -> Self:
+        for key, named in (("sources", self.all_sources), ("returns", self.returns)):
+            names = [each.name for each in named]
+            for name in {name for name in names if names.count(name) > 1}:
+                raise ValueError(f'{key}: two {key} are named "{name}". Give each its own name')
         return self

@@ -93,7 +93,10 @@ def analyse(project: Project, as_of: date | None, now: datetime, run: Orchestrat
     plan = run.step("Set the window", plan_analysis, project, as_of, now)
     results = plan.tables
     for analysis in ANALYSES:
-        if analysis.is_per_partition and plan.partitions:
+        if not analysis.applies(plan):
+            # Its empty tables are not worth a step in the orchestrator.
+            results += run_analysis(analysis, plan, results)
+        elif analysis.is_per_partition:
             parts = run.map(analysis.title, run_analysis, [analysis, plan, results], list(plan.partitions))
             results = sum(parts, results)
         else:
@@ -120,7 +123,7 @@ def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator
 
         log.info("Publishing")
         record.problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
-        run.step(
+        short_supply = run.step(
             "Write the report",
             steps.add_records_and_report,
             plan,
@@ -130,6 +133,8 @@ def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator
             record.problems,
         )
         run.step("Publish", publish, project, folder)
+        if short_supply:
+            run.alert("supply.short", short_supply)
         if project.settings.publish.postgres_url_env:
             for problem in run.step("Copy to PostgreSQL", steps.copy_to_postgres, project, list(TABLES)):
                 run.alert("postgres.failed", problem)

@@ -44,6 +44,11 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def quoted(names: Sequence[str]) -> str:
+    """Our own column names, some of which are words of SQL."""
+    return ", ".join(f'"{name}"' for name in names)
+
+
 def connect(path: Path | str, timezone: str, *, read_only: bool = False, **config: str) -> Connection:
     connection = duckdb.connect(str(path), read_only=read_only, config={**OFFLINE, **config})
     connection.execute(f"set TimeZone = {literal(timezone)}; set enable_progress_bar = false")

@@ -1,5 +1,6 @@
 """The observation window and its local days, months and years."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
@@ -14,6 +15,7 @@ from feederlife.core.groups import IntArray
 SECOND = 1_000_000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
+MONTHS_IN = {"year": 12, "quarter": 3, "month": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +71,23 @@ class Window:
     def hours(self) -> float:
         return float(self.midnights[-1] / HOUR)
 
-    def _calendar(self, kind: str, characters: int) -> Periods:
+    def _calendar(self, kind: str, label_of: Callable[[date], str]) -> Periods:
         def label(number: int) -> str:
-            return self.day(number).isoformat()[:characters]
+            return label_of(self.day(number))
 
         firsts = [next(days) for _, days in groupby(range(self.days), label)]
         labels = list(map(label, firsts))
         is_partial = [name in (label(-1), label(self.days)) for name in labels]
         return Periods(kind, labels, np.array([*firsts, self.days]), is_partial)
+
+    def fiscal(self, kind: str, first_month: int) -> Periods:
+        """The years, quarters or months of a year that starts in this month. Each label is the period's first day."""
+
+        def first_day(day: date) -> str:
+            month = 12 * day.year + day.month - 1 - (day.month - first_month) % MONTHS_IN[kind]
+            return date(month // 12, month % 12 + 1, 1).isoformat()
+
+        return self._calendar(kind, first_day)
 
     def spans_to_end(self, days: int) -> IntArray:
         """The edges of spans of this many days, the last of which ends with the window. The first may be shorter."""
@@ -84,11 +95,11 @@ class Window:
 
     @cached_property
     def years(self) -> Periods:
-        return self._calendar("year", len("2024"))
+        return self._calendar("year", lambda day: day.isoformat()[: len("2024")])
 
     @cached_property
     def months(self) -> Periods:
-        return self._calendar("month", len("2024-03"))
+        return self._calendar("month", lambda day: day.isoformat()[: len("2024-03")])
 
     @cached_property
     def last_12_months(self) -> Periods:

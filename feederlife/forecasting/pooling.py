@@ -97,7 +97,7 @@ def features(feeders: pl.DataFrame) -> FloatArray:
     return np.column_stack([np.ones(feeders.height), table])
 
 
-def _prior(
+def prior_rates(
     design: FloatArray, n: FloatArray, years: FloatArray, dispersion: float
 ) -> tuple[FloatArray, float]:
     """Each feeder's prior mean rate by negative binomial regression, and the relative variance about it."""
@@ -202,7 +202,7 @@ def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     # Weights below 1 lower the variance of a sum faster than its mean.
     dispersion = float(np.median(dispersions))
     noise = dispersion * float((memory**2).sum() / memory.sum())
-    prior, prior_variance = _prior(design, n, years, noise)
+    prior, prior_variance = prior_rates(design, n, years, noise)
     shape, weight = 1 / prior_variance + n / noise, 1 / (prior_variance * prior) + years / noise
     own_weight = years / noise / weight
     uncertainty = 1 / shape + (1 - own_weight) ** 2 * noise / n.sum()

@@ -34,11 +34,15 @@ class Prediction(NamedTuple):
     relative_variance: FloatArray
     dispersion: float
 
-    def variance(self, evidence: Sequence[FloatArray]) -> FloatArray:
-        """With the a and b that best explain the earlier `evidence`."""
+    def spread(self, evidence: Sequence[FloatArray]) -> tuple[float, float]:
+        """The a and b that best explain the earlier `evidence`."""
         prior = -0.5 * (np.log(A / self.dispersion) / 0.5) ** 2 - 0.5 * (np.log(B / USUAL_B) / 1.5) ** 2
         best = np.argmax(prior + sum(evidence))
-        return A[best] * self.mean + (B[best] + self.relative_variance) * self.mean**2
+        return A[best], B[best]
+
+    def variance(self, evidence: Sequence[FloatArray]) -> FloatArray:
+        a, b = self.spread(evidence)
+        return a * self.mean + (b + self.relative_variance) * self.mean**2
 
     def evidence(self, actual: FloatArray) -> FloatArray:
         """The log-likelihood of what followed, for each pair of a and b."""

@@ -18,7 +18,7 @@ COUNTS = (
 AMOUNTS = ("hours", "customers_interrupted", "customer_minutes")
 
 
-def _totals(
+def totals(
     rows: pl.DataFrame, key: tuple[str, ...], names: tuple[str, ...] = COUNTS + AMOUNTS
 ) -> pl.DataFrame:
     """Sums in row order, so that they are the same on every run. A sum of only unknowns is unknown."""
@@ -67,7 +67,7 @@ def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> 
         hours=added_time("code", "tier") / HOUR,
         customers_interrupted="customers",
     )
-    feeders = _totals(each, ("code", *GRAIN)).cast({pl.Categorical: pl.String})
+    feeders = totals(each, ("code", *GRAIN)).cast({pl.Categorical: pl.String})
     names = fleet.feeders[feeders["code"]]
     subjects: dict[str, pl.Series | pl.Expr] = {
         "feeder": names["feeder"],
@@ -82,7 +82,7 @@ def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> 
 
 
 def add_breakdowns(parts: pl.DataFrame) -> pl.DataFrame:
-    return _totals(parts, ("level", "subject", *GRAIN))
+    return totals(parts, ("level", "subject", *GRAIN))
 
 
 def outage_breakdown(sums: pl.DataFrame) -> pl.DataFrame:
@@ -109,14 +109,14 @@ def outage_breakdown(sums: pl.DataFrame) -> pl.DataFrame:
 def _ranked(fleet: Fleet, forced: pl.DataFrame, level: str) -> pl.DataFrame:
     """One level's subjects, worst first."""
     figures = ("failures", "hours", "customer_minutes")
-    totals = _totals(forced.drop_nulls(level), (level,), figures)
+    sums = totals(forced.drop_nulls(level), (level,), figures)
     if level != "component":
-        never_out = fleet.feeders.select(level).drop_nulls().unique().join(totals, on=level, how="anti")
+        never_out = fleet.feeders.select(level).drop_nulls().unique().join(sums, on=level, how="anti")
         nothing_lost = 0.0 if forced["customer_minutes"].count() else None
         zeros = never_out.with_columns(failures=0, hours=0.0, customer_minutes=nothing_lost)
-        totals = pl.concat([totals, zeros], how="vertical_relaxed")
+        sums = pl.concat([sums, zeros], how="vertical_relaxed")
     return (
-        totals.sort(*figures[:1], *figures[:0:-1], level, descending=[True] * 3 + [False], nulls_last=True)
+        sums.sort(*figures[:1], *figures[:0:-1], level, descending=[True] * 3 + [False], nulls_last=True)
         .with_columns(level=pl.lit(level), subject=level)
         .with_columns(
             share=_share("failures", "level"),
@@ -130,7 +130,7 @@ def _ranked(fleet: Fleet, forced: pl.DataFrame, level: str) -> pl.DataFrame:
 def critical_components(fleet: Fleet, feeder_breakdown: pl.DataFrame) -> pl.DataFrame:
     """Ranks substations, feeders and components by their own faults, and names the worst within each."""
     forced = feeder_breakdown.filter(pl.col("outage_class") == "forced").rename({"subject": "feeder"})
-    forced = _totals(forced, ("feeder", "component"), ("failures", "hours", "customer_minutes"))
+    forced = totals(forced, ("feeder", "component"), ("failures", "hours", "customer_minutes"))
     forced = forced.join(fleet.feeders.select("feeder", "substation"), on="feeder", maintain_order="left")
     forced = forced.with_columns(pl.col("component").replace(UNSPECIFIED, None))
     has_failed = pl.col("failures") > 0

@@ -20,6 +20,8 @@ COUNTS = (
 )
 FOR_REASONS = ("without_load_point", "unobserved_hours", "impossible_counts", "impossible_durations")
 
+c = pl.col
+
 
 def _measured(total: str, rows_with_it: pl.Expr, rows: str = "interruptions") -> pl.Expr:
     """A sum is zero when nothing happened, and unknown when no row that happened has the figure."""
@@ -30,10 +32,28 @@ def _per(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:
     return pl.when(denominator > 0).then(numerator / denominator)
 
 
-def _reasons(rows: pl.DataFrame) -> pl.Series:
-    c = pl.col
+def customer_indices() -> dict[str, pl.Expr]:
+    """SAIFI, SAIDI and CAIDI, with the totals behind them, from a frame of sums."""
+    # A period that was not observed at all has no index, though it has no outage either.
+    is_seen = (c("unobserved_hours") < c("hours")) | (c("interruptions") > 0)
+    served = c("customer_hours") / c("hours")
+    with_customers = c("interruptions") - c("unregistered_interruptions") - c("unknown_customers")
+    customers = pl.when(served > 0, is_seen).then(_measured("customers_interrupted", with_customers))
+    minutes = pl.when(served > 0, is_seen).then(_measured("customer_minutes", c("with_minutes")))
+    return {
+        "customers_served": pl.when(served > 0).then(served),
+        "customers_interrupted": customers,
+        "customer_minutes": minutes,
+        "saifi": _per(customers, served),
+        "saidi_minutes": _per(minutes, served),
+        "caidi_minutes": _per(minutes, customers),
+    }
+
+
+def customer_caveats() -> dict[str, pl.Expr]:
+    """What may have to be said of those indices, and when."""
     has_customers = c("customers_served").is_not_null()
-    notes = {
+    return {
         "it rests on rows that cut off far more customers than are served, so it is too high": has_customers
         & (c("impossible_counts") > 0),
         "it rests on rows that last over a year, so it is too high": has_customers
@@ -48,16 +68,25 @@ def _reasons(rows: pl.DataFrame) -> pl.Series:
         ).is_not_null()
         & (c("unknown_ends") + c("unknown_customers") > 0),
         "whole feeders' customers are assumed": c("assumed_customers") > 0,
+    }
+
+
+def _other_caveats() -> dict[str, pl.Expr]:
+    return {
         "no ASAI: outages that start in the period outlast it": c("saidi_minutes").is_not_null()
         & c("asai").is_null(),
         "too little history for a major event threshold": (c("major_events") == "excluded")
         & c("lacks_threshold"),
         "CAIFI, CTAIDI, CEMI and CELID need load_point": c("saifi").is_not_null()
         & (c("without_load_point") > 0),
-        "MAIFI needs customer counts": has_customers & c("maifi").is_null(),
+        "MAIFI needs customer counts": c("customers_served").is_not_null() & c("maifi").is_null(),
         "ASIFI and ASIDI need kva_interrupted and connected_kva": c("asidi_minutes").is_null(),
         "ENS needs durations, and load_kw or average_load_kw": c("ens_kwh").is_null(),
     }
+
+
+def with_status(rows: pl.DataFrame, notes: dict[str, pl.Expr]) -> pl.DataFrame:
+    """Adds `status`, and as `reason` the notes that apply."""
     # Few combinations occur, so each text is built once.
     flags = rows.select(
         pl.sum_horizontal(where.cast(pl.Int64) * 2**bit for bit, where in enumerate(notes.values()))
@@ -67,19 +96,19 @@ def _reasons(rows: pl.DataFrame) -> pl.Series:
         "; ".join(note for bit, note in enumerate(notes) if found >> bit & 1) or None
         for found in combinations
     ]
-    return flags.to_series().replace_strict(combinations, texts, return_dtype=pl.String)
+    is_complete = c("saifi").is_not_null() & c("saidi_minutes").is_not_null()
+    return rows.with_columns(
+        status=pl.when(is_complete).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT)),
+        reason=flags.to_series().replace_strict(combinations, texts, return_dtype=pl.String),
+    )
 
 
 def reliability_indices(
     sums: pl.DataFrame, first_year_with_threshold: int | None, options: IndexOptions
 ) -> pl.DataFrame:
-    c = pl.col
-    # A period that was not observed at all has no index, though it has no outage either.
-    is_seen = (c("unobserved_hours") < c("hours")) | (c("interruptions") > 0)
+    basic = customer_indices()
     served, connected = c("customer_hours") / c("hours"), c("kva_hours") / c("hours")
-    with_customers = c("interruptions") - c("unregistered_interruptions") - c("unknown_customers")
-    customers = pl.when(served > 0, is_seen).then(_measured("customers_interrupted", with_customers))
-    minutes = pl.when(served > 0, is_seen).then(_measured("customer_minutes", c("with_minutes")))
+    customers, minutes = basic["customers_interrupted"], basic["customer_minutes"]
     names_points = (c("without_load_point") == 0) & customers.is_not_null()
     distinct = pl.when(names_points).then("distinct_customers")
     available = 1 - _per(minutes, c("customer_hours") * 60)
@@ -103,12 +132,7 @@ def reliability_indices(
             lacks_threshold=(year < first_year_with_threshold).fill_null(False)
             if first_year_with_threshold
             else pl.lit(True),
-            customers_served=pl.when(served > 0).then(served),
-            customers_interrupted=customers,
-            customer_minutes=minutes,
-            saifi=_per(customers, served),
-            saidi_minutes=_per(minutes, served),
-            caidi_minutes=_per(minutes, customers),
+            **basic,
             asai=pl.when(available >= 0).then(available),
             caifi=_per(customers, distinct),
             ctaidi_minutes=_per(minutes, distinct),
@@ -127,8 +151,6 @@ def reliability_indices(
         )
         .collect()
     )
-    is_complete = c("saifi").is_not_null() & c("saidi_minutes").is_not_null()
-    status = pl.when(is_complete).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT))
     return finite(
-        rows.with_columns(status=status, reason=_reasons(rows)).drop("lacks_threshold", *FOR_REASONS)
+        with_status(rows, customer_caveats() | _other_caveats()).drop("lacks_threshold", *FOR_REASONS)
     )

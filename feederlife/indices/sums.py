@@ -23,13 +23,8 @@ CELLS = len(SCOPES) * len(MAJOR_EVENTS)
 NESTING = np.kron(np.triu(np.ones((len(SCOPES), len(SCOPES)))), np.triu(np.ones((2, 2))))
 
 
-def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
-    """Each row's contribution to every sum; an empty array where no row contributes."""
-    events = momentary_events(rows)
-    nothing = pl.repeat(None, rows.height, dtype=pl.Float64, eager=True)
-    rows = rows.with_columns(
-        event_customers=nothing.scatter(rows["row"].search_sorted(events["row"]), events["customers"])
-    )
+def contributions() -> dict[str, pl.Expr]:
+    """What a row of `interruptions` adds to each sum."""
     sustained, registered = ~pl.col("is_momentary"), pl.col("is_counted")
     counted, momentary = sustained & registered, ~sustained & registered
     rated = sustained & pl.col("connected_kva").is_not_null()
@@ -61,8 +56,17 @@ def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
         "energy_kwh": (sustained, energy),
         "served_energy_kwh": (counted, energy),
     }
-    contributions = {name: pl.when(where).then(value) for name, (where, value) in definitions.items()}
-    table = rows.lazy().with_columns(**contributions).select(*definitions).collect(engine="in-memory")
+    return {name: pl.when(where).then(value) for name, (where, value) in definitions.items()}
+
+
+def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
+    """Each row's contribution to every sum; an empty array where no row contributes."""
+    events, added = momentary_events(rows), contributions()
+    nothing = pl.repeat(None, rows.height, dtype=pl.Float64, eager=True)
+    rows = rows.with_columns(
+        event_customers=nothing.scatter(rows["row"].search_sorted(events["row"]), events["customers"])
+    )
+    table = rows.lazy().with_columns(**added).select(*added).collect(engine="in-memory")
     return {
         column.name: (column if column.max() else column.clear()).cast(pl.Float64).fill_null(0).to_numpy()
         for column in table
@@ -93,6 +97,23 @@ def _distinct(rows: pl.DataFrame, periods: Periods, options: IndexOptions) -> pl
         ).with_columns(cell=cell)
         for cell, (tier, major) in enumerate(cells if named.height else cells[:1])
     )
+
+
+def exposure(register: Register, periods: Periods, level: str) -> dict[str, FloatArray]:
+    """The denominators, as arrays of the level's subjects by periods."""
+    names, subject = register.fleet.subjects(level)
+    hours, customer_hours = register.fleet.hours_in(periods), register.hours_of("customers_served", periods)
+    by_feeder: dict[str, tuple[np.ufunc, FloatArray]] = {
+        "hours": (np.maximum, hours),
+        "unobserved_hours": (np.maximum, hours - register.fleet.observed_hours(periods.edges)),
+        "customer_hours": (np.add, np.nan_to_num(customer_hours)),
+        "kva_hours": (np.add, np.nan_to_num(register.hours_of("connected_kva", periods))),
+        "unregistered_feeders": (np.add, (np.isnan(customer_hours) & (hours > 0)).astype(float)),
+    }
+    sums = {name: np.zeros((len(names) + 1, len(periods))) for name in by_feeder}
+    for name, (combine, values) in by_feeder.items():
+        combine.at(sums[name], subject + 1, values)
+    return {name: values[1:] for name, values in sums.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,23 +162,6 @@ class _Summer:
             name: (sums.reshape(-1, CELLS) @ NESTING).reshape(self.shape) for name, sums in narrowest.items()
         } | self._sums(code, period, cell, {name: distinct[name].to_numpy() for name in MEASURES})
 
-    def _by_period(self, subject: IntArray, subjects: int) -> dict[str, FloatArray]:
-        hours, customer_hours = (
-            self.register.fleet.hours_in(self.periods),
-            self.register.hours_of("customers_served", self.periods),
-        )
-        by_feeder: dict[str, tuple[np.ufunc, FloatArray]] = {
-            "hours": (np.maximum, hours),
-            "unobserved_hours": (np.maximum, hours - self.register.fleet.observed_hours(self.periods.edges)),
-            "customer_hours": (np.add, np.nan_to_num(customer_hours)),
-            "kva_hours": (np.add, np.nan_to_num(self.register.hours_of("connected_kva", self.periods))),
-            "unregistered_feeders": (np.add, (np.isnan(customer_hours) & (hours > 0)).astype(float)),
-        }
-        sums = {name: np.zeros((subjects + 1, len(self.periods))) for name in by_feeder}
-        for name, (combine, values) in by_feeder.items():
-            combine.at(sums[name], subject + 1, values)
-        return {name: np.repeat(values[1:], CELLS) for name, values in sums.items()}
-
     def level(self, level: str, by_unit: dict[str, FloatArray]) -> pl.DataFrame:
         names, of_feeder = self.register.fleet.subjects(level)
         of_unit = of_feeder[np.unique(self.unit_of_feeder, return_index=True)[1]]
@@ -172,7 +176,10 @@ class _Summer:
             "major_events": pl.Series(MAJOR_EVENTS).gather(cell % 2),
             "is_partial": np.array(self.periods.is_partial)[period],
             **{name: (members @ sums.reshape(-1, width)).ravel() for name, sums in by_unit.items()},
-            **self._by_period(of_feeder, len(names)),
+            **{
+                name: np.repeat(each, CELLS)
+                for name, each in exposure(self.register, self.periods, level).items()
+            },
         }
         return (
             pl.DataFrame(columns)

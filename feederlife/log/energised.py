@@ -1,21 +1,27 @@
 """The time for which a whole feeder was off, and so could not fault."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
 from feederlife.core.groups import FloatArray, IntArray
-from feederlife.core.window import HOUR
+from feederlife.core.window import HOUR, SECOND
 from feederlife.log.outage_log import OutageLog
 
 # Counts of customers are seldom exact, so a feeder is off while this share of it is.
 WHOLE_FEEDER = 0.8
+WHOLE = 1_000_000
 PART_OF_A_FEEDER = ("transformer", "fuse")
 
 c = pl.col
 
 
-def _share_of_feeder(served: FloatArray) -> pl.Expr:
-    """By the register's customers. Without them, a feeder is as large as its largest outage."""
+def share_of_feeder(served: FloatArray) -> pl.Expr:
+    """By the register's customers. Without them, a feeder is as large as its largest outage.
+
+    It is NULL for an outage of a part of unknown size.
+    """
     known, customers = pl.lit(pl.Series(served, nan_to_null=True)), c("customers_interrupted")
     is_part = c("load_point").is_not_null() | c("component").cast(pl.String).is_in(
         PART_OF_A_FEEDER
@@ -24,10 +30,33 @@ def _share_of_feeder(served: FloatArray) -> pl.Expr:
     return pl.coalesce(
         pl.when(known > 0).then(customers / known),
         pl.when(c("load_point").is_null() & c("outage_class").is_in(["load_shedding", "upstream"])).then(1.0),
-        pl.when(is_part).then(0.0),
-        pl.when(largest > 0).then(customers / largest),
-        1.0,
+        pl.when(~is_part).then(pl.coalesce(pl.when(largest > 0).then(customers / largest), 1.0)),
     )
+
+
+class Changes(NamedTuple):
+    """Every start and end of an outage, by feeder and time. `row` is its outage, and `share` adds to what is off."""
+
+    row: IntArray
+    code: IntArray
+    instant: IntArray
+    # In whole millionths, so that the running total is exact and returns to zero between feeders.
+    share: IntArray
+
+    @classmethod
+    def of(cls, rows: pl.DataFrame, last_instant: int) -> "Changes":
+        """`rows` have `code`, `start`, `end` and `share`."""
+        code = np.tile(rows["code"].to_numpy(), 2)
+        instant = np.clip(np.concatenate([rows["start"], rows["end"]]), 0, last_instant)
+        share = np.round(np.minimum(rows["share"].to_numpy(), 1) * WHOLE).astype(np.int64)
+        order = np.argsort(sort_key(code, instant), kind="stable")
+        return cls(
+            order % max(rows.height, 1), code[order], instant[order], np.concatenate([share, -share])[order]
+        )
+
+
+def sort_key(code: IntArray, instant: IntArray) -> IntArray:
+    return code * 2**36 + instant // SECOND
 
 
 def whole_feeder_outages(log: OutageLog, served: FloatArray) -> tuple[IntArray, IntArray, IntArray]:
@@ -35,16 +64,11 @@ def whole_feeder_outages(log: OutageLog, served: FloatArray) -> tuple[IntArray, 
 
     `served` has the feeder's customers for each row of the log, and NaN where they are unknown.
     """
-    rows = log.rows.select("code", "start", "end", "is_momentary", share=_share_of_feeder(served))
+    rows = log.rows.select("code", "start", "end", "is_momentary", share=share_of_feeder(served))
     rows = rows.filter(c("end") > 0, ~c("is_momentary"), c("share") > 0)
-    code, instant = np.tile(rows["code"].to_numpy(), 2), np.concatenate([rows["start"], rows["end"]])
-    # Whole numbers keep the running total exact, so that it returns to zero between feeders.
-    share = np.round(np.minimum(rows["share"].to_numpy(), 1) * 1e6).astype(np.int64)
-    instant = np.clip(instant, 0, log.window.midnights[-1])
-    order = np.argsort(code * 2**36 + instant // 1_000_000, kind="stable")
-    is_off = np.cumsum(np.concatenate([share, -share])[order]) >= WHOLE_FEEDER * 1e6
-    begins, ends = order[:-1][is_off[:-1]], order[1:][is_off[:-1]]
-    return code[begins], instant[begins], np.maximum(instant[ends], instant[begins])
+    _, code, instant, share = Changes.of(rows, log.window.midnights[-1])
+    begins = np.flatnonzero(np.cumsum(share) >= WHOLE_FEEDER * WHOLE)
+    return code[begins], instant[begins], np.maximum(instant[begins + 1], instant[begins])
 
 
 def energised_hours(log: OutageLog, off: tuple[IntArray, IntArray, IntArray], edges: IntArray) -> FloatArray:

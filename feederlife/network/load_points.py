@@ -1,16 +1,17 @@
-"""Load point and system indices: radial sections by their effects, meshes by their cut sets."""
+"""Load point and system indices, summed from every failure's pieces."""
 
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
+from feederlife.core.damage import Curves, by_sector
+from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray
 from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
 from feederlife.log.outage_log import SYSTEM
-from feederlife.network import radial
-from feederlife.network.cut_sets import Cuts, minimal_cuts, overlap
+from feederlife.network.cut_sets import Cuts, minimal_cuts
 from feederlife.network.model import Network
+from feederlife.network.pieces import Pieces, all_pieces, cut_figures
 from feederlife.network.topology import spread_over
 
 MAX_CUT_SET_ROWS = 2_000_000
@@ -24,55 +25,7 @@ class NetworkReliability(NamedTuple):
     problems: list[str]
 
 
-class _Pieces(NamedTuple):
-    """Each adds a section's share of a frequency and a downtime to the places in [first, stop)."""
-
-    section: IntArray
-    first: IntArray
-    stop: IntArray
-    frequency: FloatArray
-    downtime: FloatArray
-
-
-def _radial_pieces(network: Network) -> _Pieces:
-    tree, sections = network.tree, network.sections
-    devices, from_places = sections["device"].to_list(), network.end_places[:, 0].tolist()
-    if not any(devices):
-        # With no device described anywhere, only connectivity is known: each section clears its own faults.
-        devices, from_places = (
-            ["fuse"] * len(devices),
-            [tree.parent[max(below, 0)] for below in tree.place_below],
-        )
-    zones = radial.find_zones(tree, devices, from_places)
-    closing = network.figure("switching_hours").tolist()
-    ties = [
-        (closing[tie], *ends)
-        for tie in sections["device"].eq_missing("tie").arg_true()
-        if min(ends := network.end_places[tie].tolist()) >= 0
-    ]
-    transfers = radial.transfer_hours(tree, zones, ties)
-    repair, switching = network.figure("repair_hours"), sections["switching_hours"].to_numpy()
-    effects = radial.radial_effects(tree, zones, transfers, repair, switching)
-    rate = network.figure("failures_per_year")[effects.section]
-    return _Pieces(
-        effects.section, effects.first, effects.stop, rate * effects.is_interruption, rate * effects.hours
-    )
-
-
-def _cut_figures(network: Network, cuts: Cuts) -> tuple[FloatArray, FloatArray]:
-    names = ("failures_per_year", "repair_hours", "scheduled_outages_per_year", "scheduled_hours")
-    return overlap(*(network.figure(name)[cuts.members] for name in names))
-
-
-def _mesh_pieces(network: Network, cuts: Cuts) -> _Pieces:
-    """A cut's sections share its effect equally."""
-    order = cuts.members.shape[1]
-    shares = (np.repeat(figure / order, order * order) for figure in _cut_figures(network, cuts))
-    first, stop = (np.tile(edge, order).ravel() for edge in (cuts.first, cuts.stop))
-    return _Pieces(np.repeat(cuts.members, order), first, stop, *shares)
-
-
-def _load_points(network: Network, pieces: _Pieces, cuts: list[Cuts]) -> pl.DataFrame:
+def _load_points(network: Network, pieces: Pieces, cuts: list[Cuts], curves: Curves) -> pl.DataFrame:
     size, sections = len(network.tree), network.sections
     points = network.nodes.filter("is_load_point")
     place = points["place"].to_numpy()
@@ -99,6 +52,9 @@ def _load_points(network: Network, pieces: _Pieces, cuts: list[Cuts]) -> pl.Data
     counts = sum(
         spread_over(size, c.first.ravel(), c.stop.ravel(), np.ones(c.first.size))[place] for c in cuts
     )
+    cost = by_sector(
+        points["sector"], curves, lambda curve: np.maximum(total(pieces.cost(curve)), 0) * can_fail
+    )
     rows = points.with_columns(
         failures_per_year=frequency,
         outage_hours=downtime / frequency,
@@ -109,16 +65,29 @@ def _load_points(network: Network, pieces: _Pieces, cuts: list[Cuts]) -> pl.Data
             (sections["rate_source"] == "observed") | (sections["repair_source"] == "observed")
         ),
         reason=pl.coalesce("problem", sections["problem"].extend_constant(None, 1).gather(flawed[place])),
+        customer_losses=pl.col("average_load_kw") * cost,
     )
     is_sound = pl.col("reason").is_null()
     figures = pl.col(
-        "failures_per_year", "outage_hours", "unavailability_hours_per_year", "ens_kwh", "cut_sets"
+        "failures_per_year",
+        "outage_hours",
+        "unavailability_hours_per_year",
+        "ens_kwh",
+        "cut_sets",
+        "customer_losses",
     )
     status = pl.when(is_sound).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT))
     return finite(rows.with_columns(pl.when(is_sound).then(figures), status=status))
 
 
-def _indices(points: pl.DataFrame) -> pl.DataFrame:
+@quiet
+def solve_load_points(network: Network, curves: Curves) -> pl.DataFrame:
+    """Only the load points' figures, for comparing one layout with another."""
+    cuts = minimal_cuts(network.tree)
+    return _load_points(network, all_pieces(network, cuts), cuts, curves)
+
+
+def indices_of(points: pl.DataFrame) -> pl.DataFrame:
     subjects = pl.concat(
         [
             points.with_columns(level=pl.lit("system"), subject=pl.lit(SYSTEM)),
@@ -135,6 +104,10 @@ def _indices(points: pl.DataFrame) -> pl.DataFrame:
         interruptions=total(c("customers") * c("failures_per_year")),
         hours=total(c("customers") * c("unavailability_hours_per_year")),
         ens_kwh=total(c("ens_kwh")),
+        # A sum over only some sectors would pass for the whole.
+        customer_losses=pl.when(c("customer_losses").count() == c("ens_kwh").count()).then(
+            total(c("customer_losses"))
+        ),
         reason=c("reason").drop_nulls().first(),
     )
     reason = pl.coalesce("reason", pl.when(c("customers") == 0).then(pl.lit("the nodes give no customers")))
@@ -150,12 +123,8 @@ def _indices(points: pl.DataFrame) -> pl.DataFrame:
     return finite(rows.drop("interruptions", "hours")).sort("level", "subject")
 
 
-def _contributions(network: Network, pieces: _Pieces, is_complete: bool) -> pl.DataFrame:
-    points = network.nodes.filter("is_load_point", pl.col("place") >= 0)
-    customers = np.bincount(
-        points["place"].to_numpy(), points["customers"].fill_null(0).to_numpy(), len(network.tree)
-    )
-    before = np.concatenate([[0], np.cumsum(customers)])
+def _contributions(network: Network, pieces: Pieces, is_complete: bool) -> pl.DataFrame:
+    before = network.customers_before
     # Without every load point's figures, or with no customers, no share of the whole can be given.
     per_customer = 1 / before[-1] if is_complete and before[-1] else np.nan
     reached = before[pieces.stop] - before[pieces.first]
@@ -174,7 +143,7 @@ def _cut_set_rows(network: Network, cuts: list[Cuts], limit: int) -> pl.DataFram
     points = network.nodes.filter("is_load_point", pl.col("place") >= 0).sort("place")
     places, tables = points["place"].to_numpy(), []
     for group in cuts:
-        frequency, downtime = _cut_figures(network, group)
+        frequency, downtime = cut_figures(network, group)
         is_unknown = network.sections["problem"].is_not_null().to_numpy()[group.members].any(axis=1)
         first, stop = np.searchsorted(places, group.first), np.searchsorted(places, group.stop)
         names = [network.sections["section"].gather(member) for member in np.sort(group.members, axis=1).T]
@@ -202,7 +171,11 @@ def _cut_set_rows(network: Network, cuts: list[Cuts], limit: int) -> pl.DataFram
 
 @quiet
 def network_reliability(
-    sections: pl.DataFrame, nodes: pl.DataFrame, *, max_cut_set_rows: int = MAX_CUT_SET_ROWS
+    sections: pl.DataFrame,
+    nodes: pl.DataFrame,
+    *,
+    max_cut_set_rows: int = MAX_CUT_SET_ROWS,
+    damage_curves: Curves | None = None,
 ) -> NetworkReliability:
     """Predicts load point and system indices from a network's layout.
 
@@ -212,6 +185,7 @@ def network_reliability(
         sections: The columns of the sections input: its lines, with their devices and failure rates.
         nodes: The columns of the nodes input: its sources and load points.
         max_cut_set_rows: Past this, the cut sets with the least downtime are not listed.
+        damage_curves: For `customer_losses`: a node's sector, or "default", with pairs of minutes and cost per kW.
 
     Example:
         >>> line = {"section": "1", "from_node": "S", "to_node": "A", "failures_per_year": 0.5, "repair_hours": 4}
@@ -221,13 +195,12 @@ def network_reliability(
     """
     network = Network.build(sections, nodes)
     cuts = minimal_cuts(network.tree)
-    parts = [_radial_pieces(network), *(_mesh_pieces(network, group) for group in cuts[1:])]
-    pieces = _Pieces(*(np.concatenate(column) for column in zip(*parts)))
-    points = _load_points(network, pieces, cuts)
+    pieces = all_pieces(network, cuts)
+    points = _load_points(network, pieces, cuts, damage_curves or {})
     return NetworkReliability(
-        points.drop("place", "problem", "is_source", "is_load_point"),
+        points.drop("place", "problem", "is_source", "is_load_point", "sector"),
         _cut_set_rows(network, cuts, max_cut_set_rows),
-        _indices(points),
+        indices_of(points),
         _contributions(network, pieces, is_complete=not points["reason"].count()),
         network.problems,
     )

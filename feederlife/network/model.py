@@ -1,6 +1,7 @@
 """The sections and nodes as arrays, with the mistakes in them named."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -13,7 +14,7 @@ from feederlife.network.topology import Topology
 SECTION_COLUMNS = {
     **dict.fromkeys(("section", "from_node", "to_node", "device", "feeder", "component"), pl.String),
     **dict.fromkeys(("failures_per_year", "repair_hours", "switching_hours", "length_km"), pl.Float64),
-    **dict.fromkeys(("scheduled_outages_per_year", "scheduled_hours"), pl.Float64),
+    **dict.fromkeys(("scheduled_outages_per_year", "scheduled_hours", "success_probability"), pl.Float64),
     **dict.fromkeys(("rate_source", "repair_source"), pl.String),
 }
 NODE_COLUMNS = {
@@ -22,6 +23,7 @@ NODE_COLUMNS = {
     "customers": pl.Float64,
     "average_load_kw": pl.Float64,
     "feeder": pl.String,
+    "sector": pl.String,
 }
 
 
@@ -33,6 +35,7 @@ class Network:
     nodes: pl.DataFrame
     tree: Topology
     end_places: IntArray
+    listed_nodes: pl.DataFrame
 
     @classmethod
     def build(cls, sections: pl.DataFrame, nodes: pl.DataFrame) -> "Network":
@@ -90,10 +93,27 @@ class Network:
             problem=pl.when(pl.col("is_load_point") & (pl.col("place") < 0)).then(pl.format(cut_off, "node")),
             feeder=pl.coalesce("feeder", sections["feeder"].extend_constant(None, 1).gather(above)),
         )
-        return cls(sections, nodes, tree, tree.place[ends])
+        return cls(sections, nodes, tree, tree.place[ends], listed)
+
+    def with_sections(self, sections: pl.DataFrame) -> "Network":
+        return self.build(sections, self.listed_nodes)
 
     def figure(self, name: str) -> FloatArray:
         return self.sections[name].fill_null(0).to_numpy()
+
+    @property
+    def chances(self) -> FloatArray:
+        """The chance that each section's device works."""
+        return self.sections["success_probability"].fill_null(1).to_numpy()
+
+    @cached_property
+    def customers_before(self) -> FloatArray:
+        """For each place, and for one past the last, the customers at all earlier places."""
+        points = self.nodes.filter("is_load_point", pl.col("place") >= 0)
+        at_place = np.bincount(
+            points["place"].to_numpy(), points["customers"].fill_null(0).to_numpy(), len(self.tree)
+        )
+        return np.concatenate([[0], np.cumsum(at_place)])
 
     @property
     def problems(self) -> list[str]:

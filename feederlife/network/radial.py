@@ -1,10 +1,13 @@
 """Who loses supply, and for how long, when a radial section fails: protection, isolation and transfer."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from feederlife.core.groups import BoolArray, FloatArray, IntArray
+from feederlife.core.groups import FloatArray, IntArray
 from feederlife.network.topology import Topology
 
 PROTECTIVE = ("breaker", "fuse")
@@ -20,12 +23,21 @@ class Zones:
     tripped: IntArray  # the place below the device that clears the fault
     zone_of_place: list[int]  # -1 on a source or a mesh
     upper_zone: dict[int, int]
+    backup: dict[int, int]  # for a protective device, the next one above
+
+    @cached_property
+    def top_zone(self) -> dict[int, int]:
+        tops: dict[int, int] = {}
+        for zone, above in self.upper_zone.items():
+            tops[zone] = tops.get(above, above)
+        return tops
 
 
 def find_zones(tree: Topology, devices: list[str | None], from_places: list[int]) -> Zones:
-    """A section that leaves a source or a mesh is taken to have a breaker there."""
+    """A section that leaves a source or a mesh is taken to have a breaker there, which always works."""
     zone_at, tripped_at = [-1] * len(tree), [-1] * len(tree)
     upper_zone: dict[int, int] = {}
+    backup: dict[int, int] = {}
     found: list[int] = []
     for place in range(1, len(tree)):
         section, above = tree.section_above[place], tree.parent[place]
@@ -36,13 +48,15 @@ def find_zones(tree: Topology, devices: list[str | None], from_places: list[int]
             zone = tripped = place
         elif device in ISOLATING:
             upper_zone[place] = zone
+            if device in PROTECTIVE:
+                backup[place] = tripped
         zone_at[place] = place if device in ISOLATING else zone
         tripped_at[place] = place if device in PROTECTIVE else tripped
         # A device at the far end guards what follows, but not its own section.
         is_guarded = from_places[section] == above
         found += (section, zone_at[place], tripped_at[place]) if is_guarded else (section, zone, tripped)
     sections, zones, trips = np.array(found, dtype=np.int64).reshape(-1, 3).T
-    return Zones(sections, zones, trips, zone_at, upper_zone)
+    return Zones(sections, zones, trips, zone_at, upper_zone, backup)
 
 
 def transfer_hours(tree: Topology, zones: Zones, ties: list[tuple[float, int, int]]) -> dict[int, float]:
@@ -53,15 +67,12 @@ def transfer_hours(tree: Topology, zones: Zones, ties: list[tuple[float, int, in
     hours: dict[int, float] = {}
     settled: set[int] = set()
     reached: dict[tuple[int, int], int] = {}
-    top_zone: dict[int, int] = {}
-    for zone, above in zones.upper_zone.items():
-        top_zone[zone] = top_zone.get(above, above)
     ties = sorted(ties)
     for number, (closing, *ends) in enumerate(ties):
         for near, far in (ends, ends[::-1]):
             zone, walked = zones.zone_of_place[near], []
             # A tie within one feeder is walked in full, to find the zone where its two sides meet.
-            top = top_zone.get(zone, zone)
+            top = zones.top_zone.get(zone, zone)
             is_internal = top <= far < tree.stop[top]
             while zone in zones.upper_zone and (is_internal or zone not in settled):
                 above = zones.upper_zone[zone]
@@ -97,37 +108,86 @@ def transfer_hours(tree: Topology, zones: Zones, ties: list[tuple[float, int, in
     return hours
 
 
-@dataclass(frozen=True, eq=False)
-class Effects:
-    """Pieces that add up, over the places in [first, stop), to each section's effect on them."""
+def find_transfers(
+    tree: Topology, zones: Zones, ties: list[tuple[float, int, int]], chances: list[float]
+) -> list[tuple[int, float, float]]:
+    """A zone, hours until a tie supplies it, and the chance that this tie is the fastest that works.
 
-    section: IntArray
-    first: IntArray
-    stop: IntArray
-    is_interruption: BoolArray
+    A tie that may fail is not counted on to pass supply to another tie.
+    """
+    sure = transfer_hours(tree, zones, [tie for tie, chance in zip(ties, chances) if chance >= 1])
+    found: list[tuple[int, float, float]] = []
+    all_failed: dict[int, float] = {}
+    for tie, chance in sorted(each for each in zip(ties, chances) if each[1] < 1):
+        for zone, hours in transfer_hours(tree, zones, [tie]).items():
+            if hours < sure.get(zone, np.inf):
+                found.append((zone, hours, all_failed.get(zone, 1.0) * chance))
+                all_failed[zone] = all_failed.get(zone, 1.0) * (1 - chance)
+    return found + [(zone, hours, all_failed.get(zone, 1.0)) for zone, hours in sure.items()]
+
+
+class Step(NamedTuple):
+    """With this chance, a radial section's failure keeps all below `place` out for `hours`, and not `instead_of`.
+
+    Steps add up. One with a negative chance takes back a part of a wider one.
+    """
+
+    failed: IntArray  # positions in `zones.sections`
+    place: IntArray
+    chance: FloatArray
     hours: FloatArray
+    instead_of: FloatArray
+    is_interruption: bool = False
 
 
-def radial_effects(
-    tree: Topology, zones: Zones, transfers: dict[int, float], repair: FloatArray, switching: FloatArray
-) -> Effects:
+def _fallbacks(
+    first: IntArray, next_above: dict[int, int], fails: FloatArray
+) -> Iterator[tuple[IntArray, IntArray, FloatArray]]:
+    """Each time a device fails, the next above acts, and the places between the two are added."""
+    above = np.full(len(fails), -1)
+    above[list(next_above)] = list(next_above.values())
+    failed, place, chance = np.arange(len(first)), first, fails[first]
+    while (goes_on := (chance > 0) & (above[place] >= 0)).any():
+        failed, place, chance = failed[goes_on], place[goes_on], chance[goes_on]
+        yield failed, above[place], chance
+        yield failed, place, -chance
+        place = above[place]
+        chance = chance * fails[place]
+
+
+def radial_steps(
+    zones: Zones,
+    transfers: list[tuple[int, float, float]],
+    repair: FloatArray,
+    switching: FloatArray,
+    fails: FloatArray,
+) -> Iterator[Step]:
     """All below the tripped device wait for isolation; the zone and all below it then wait for the
-    repair, except the branches that a tie takes over."""
-    stop = np.array(tree.stop)
+    repair, except the branches that a tie takes over. `fails` has the chance that the device above each place fails.
+    """
     repair = repair[zones.sections]
     isolation = np.fmin(switching[zones.sections], repair)
-    branches = np.array(sorted(transfers, key=zones.upper_zone.__getitem__), dtype=np.int64)
-    uppers = np.array([zones.upper_zone[branch] for branch in branches.tolist()], dtype=np.int64)
-    left, right = (np.searchsorted(uppers, zones.zone, side=side) for side in ("left", "right"))
-    failed = np.repeat(np.arange(len(repair)), right - left)
-    which = np.arange(len(failed)) - np.repeat(np.cumsum(right - left) - right, right - left)
-    closing = np.array([transfers[branch] for branch in branches.tolist()])[which]
-    saved = repair[failed] - np.clip(closing, isolation[failed], repair[failed])
-    first = np.concatenate([zones.tripped, zones.zone, branches[which]])
-    return Effects(
-        section=np.concatenate([zones.sections, zones.sections, zones.sections[failed]]),
-        first=first,
-        stop=stop[first],
-        is_interruption=np.arange(len(first)) < len(repair),
-        hours=np.concatenate([isolation, repair - isolation, -saved]),
-    )
+    every, sure = np.arange(len(repair)), np.ones(len(repair))
+    # A fuse or breaker that failed to trip can still be opened by hand.
+    sticks = fails.copy()
+    sticks[list(zones.backup)] = 0
+    for failed, place, chance in [
+        (every, zones.tripped, sure),
+        *_fallbacks(zones.tripped, zones.backup, fails),
+    ]:
+        yield Step(failed, place, chance, isolation[failed], np.zeros(len(failed)), is_interruption=True)
+    for failed, place, chance in [
+        (every, zones.zone, sure),
+        *_fallbacks(zones.zone, zones.upper_zone, sticks),
+    ]:
+        yield Step(failed, place, chance, repair[failed], isolation[failed])
+
+    ordered = np.array(sorted((zones.upper_zone[each[0]], *each) for each in transfers)).reshape(-1, 4)
+    left, right = (np.searchsorted(ordered[:, 0], zones.zone, side=side) for side in ("left", "right"))
+    failed = np.repeat(every, right - left)
+    _, branch, closing, works = ordered[
+        np.arange(len(failed)) - np.repeat(np.cumsum(right - left) - right, right - left)
+    ].T
+    place = branch.astype(np.int64)
+    hours = np.clip(closing, isolation[failed], repair[failed])
+    yield Step(failed, place, works * (1 - sticks[place]), hours, repair[failed])

@@ -1,7 +1,7 @@
 """The registry of published tables. DDL, comments, output checks and the data dictionary come from it."""
 
 from schemas.columns import Table
-from schemas.tables import assets, indices, log, network, statistics
+from schemas.tables import assets, indices, log, network, planning, statistics
 
 THEMES: dict[str, tuple[Table, ...]] = {
     "The log and the pipeline": log.TABLES,
@@ -9,5 +9,6 @@ THEMES: dict[str, tuple[Table, ...]] = {
     "Indices": indices.TABLES,
     "Predicted reliability": network.TABLES,
     "Transformers and breakers": assets.TABLES,
+    "Supply, returns and money": planning.TABLES,
 }
 TABLES: dict[str, Table] = {table.name: table for tables in THEMES.values() for table in tables}

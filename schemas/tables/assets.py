@@ -17,7 +17,7 @@ from schemas.columns import (
     table,
     text,
 )
-from schemas.inputs import ASSETS, GASES, INSPECTIONS
+from schemas.inputs.assets import ASSETS, GASES, INSPECTIONS
 
 CONDITION = Column(
     "condition_state", "BIGINT", "Deterioration state: as last inspected, else the likeliest", low=1, high=3

@@ -15,7 +15,8 @@ from schemas.columns import (
     table,
     text,
 )
-from schemas.inputs import FEEDER_FIGURES, FEEDERS, INPUTS, OUTAGES
+from schemas.inputs import FEEDER_FIGURES, INPUTS
+from schemas.inputs.log import FEEDERS, OUTAGES
 
 SOURCE = text("source", "The source's name in the settings")
 KIND = text("kind", "The kind of input", " ".join(INPUTS))
@@ -31,6 +32,8 @@ ORIGIN = (
 )
 RUN_ID = count("run_id", "The run's number")
 AS_OF = day("as_of", "The last day of the window")
+# A published column keeps its place, so the register's later columns come last in `feeders`.
+LATER_FIGURES = FEEDER_FIGURES.index("out_of_service_from")
 
 TABLES = (
     table(
@@ -59,11 +62,11 @@ TABLES = (
         "feeder",
         "feeder",
         FEEDER,
-        *(FEEDERS[name].column for name in FEEDER_FIGURES[:-1]),
+        *(FEEDERS[name].column for name in FEEDER_FIGURES[:LATER_FIGURES]),
         flag("is_registered", "Whether the feeder register lists it"),
         count("log_rows", "Its rows in outages"),
         text("similar_feeder", "A better-known feeder of which this name may be a misspelling"),
-        FEEDERS["out_of_service_from"].column,
+        *(FEEDERS[name].column for name in FEEDER_FIGURES[LATER_FIGURES:]),
         covers=Coverage("feeders", "feeder"),
     ),
     table(

@@ -1,7 +1,7 @@
 """Reliability predicted from the sections and nodes."""
 
 from schemas.columns import FEEDER, LEVEL, REASON, STATUS, SUBJECT, amount, count, flag, table, text
-from schemas.inputs import NODES, SECTIONS
+from schemas.inputs.network import NODES, SECTIONS
 from schemas.tables.indices import AENS, ASAI, CAIDI, ENS, SAIDI, SAIFI, share_of_sum
 
 NODE = text("node", "The load point")
@@ -9,6 +9,9 @@ LOSS_OF_SUPPLY = (
     amount("failures_per_year", "Losses of supply", "per year"),
     amount("outage_hours", "Their mean length", "hours"),
     amount("unavailability_hours_per_year", "Time without supply", "hours per year"),
+)
+LOSSES = amount(
+    "customer_losses", "What interruptions cost customers, by the prices in [money]", "your currency a year"
 )
 
 TABLES = (
@@ -26,6 +29,7 @@ TABLES = (
         count("cut_sets", "Its minimal cut sets to third order, listed or not"),
         flag("uses_observed_figures", "Whether a section that affects it took a figure from the log"),
         *STATUS,
+        LOSSES,
     ),
     table(
         "minimal_cut_sets",
@@ -52,6 +56,7 @@ TABLES = (
         ENS,
         AENS,
         *STATUS,
+        LOSSES,
     ),
     table(
         "section_contributions",
@@ -69,5 +74,19 @@ TABLES = (
         share_of_sum("share", "Share of predicted SAIDI; a cut's sections share it equally"),
         count("rank", "Place by that share"),
         REASON,
+    ),
+    table(
+        "recloser_sites",
+        "Where one more recloser would lower each feeder's predicted SAIFI most",
+        "feeder that would gain",
+        "feeder",
+        text("feeder", "The feeder; 'all' for load points that name none"),
+        text("section", "The section to put it on"),
+        text("node", "The end of that section that is nearer the source"),
+        count("customers_beyond", "Customers beyond it"),
+        SAIFI,
+        amount("saifi_after", "The same with the recloser"),
+        SAIDI,
+        amount("saidi_minutes_after", "The same with the recloser", "minutes"),
     ),
 )

@@ -19,7 +19,7 @@ from schemas.columns import (
     table,
     text,
 )
-from schemas.inputs import OUTAGES
+from schemas.inputs.log import OUTAGES
 
 DISTRIBUTION = text("distribution", "The distribution", "exponential weibull lognormal normal gamma")
 FAILURES_USED = count("n", "Failures in the window")

@@ -1,6 +1,17 @@
 """The analyses, in the order in which they run. This list drives the flow, the tests and the docs."""
 
-from tasks.analyse import assets, feeders, findings, forecasts, indices, network, trends
+from tasks.analyse import (
+    assets,
+    feeders,
+    findings,
+    forecasts,
+    indices,
+    money,
+    network,
+    returns,
+    trends,
+    works,
+)
 from tasks.analyse.analysis import check_declarations
 
 ANALYSES = (
@@ -12,5 +23,8 @@ ANALYSES = (
     indices.SYSTEM_INDICES,
     network.LOAD_POINTS,
     assets.ASSET_LIFE,
+    returns.RETURNS,
+    money.PROJECTS,
+    works.WORKS,
 )
 check_declarations(ANALYSES, read_afterwards=[assets.LIFETIMES])

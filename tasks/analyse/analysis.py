@@ -10,6 +10,7 @@ from feederlife.core.window import Window
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.register import Register
 from feederlife.log.outage_log import Fleet, OutageLog
+from feederlife.planning.costs import Prices
 from schemas.errors import Defect
 from schemas.settings import Settings
 from schemas.tables import TABLES
@@ -44,6 +45,16 @@ class Given:
     def index_options(self) -> IndexOptions:
         return IndexOptions(**self.settings.indices.model_dump(exclude={"customers_served"}))
 
+    @property
+    def prices(self) -> Prices:
+        money = self.settings.money
+        per_kwh = (
+            {}
+            if money.value_of_lost_load_per_kwh is None
+            else {"default": [(60.0, money.value_of_lost_load_per_kwh)]}
+        )
+        return Prices(money.tariff_per_kwh, money.band_tariffs_per_kwh, per_kwh | money.damage_curves)
+
     @cached_property
     def fleet(self) -> Fleet:
         feeders = self.plan.tables.read(FLEET)
@@ -68,6 +79,10 @@ class Given:
         return rows.with_columns(code=self.fleet.codes(rows))
 
 
+def always(plan: Plan) -> bool:
+    return True
+
+
 @dataclass(frozen=True)
 class Analysis:
     """One step of the analysis.
@@ -79,7 +94,7 @@ class Analysis:
         reads: The tables of earlier analyses that it uses.
         inputs: The kinds of input that it uses, other than outages.
         is_per_partition: Whether it runs once for each partition of feeders, which may be on a Dask worker.
-        needs_feeders: Whether it is left out, and its tables are empty, in a project with no feeder.
+        applies: Whether the project has what it needs, which by default is a feeder. If not, its tables are empty.
     """
 
     title: str
@@ -88,14 +103,17 @@ class Analysis:
     reads: tuple[str, ...] = ()
     inputs: tuple[str, ...] = ()
     is_per_partition: bool = False
-    needs_feeders: bool = True
+    applies: Callable[[Plan], object] = lambda plan: plan.partitions
 
 
 def run_analysis(analysis: Analysis, plan: Plan, earlier: Results, partition: int | None = None) -> Results:
     """Reads and writes only scratch files, so it can run anywhere and be run again."""
     folder = plan.folder / analysis.title / str(partition)
-    if analysis.needs_feeders and not plan.partitions:
-        return Results.write(folder, {name: empty_table(name) for name in analysis.returns if name in TABLES})
+    if not analysis.applies(plan):
+        return Results.write(
+            folder,
+            {name: empty_table(name) if name in TABLES else pl.DataFrame() for name in analysis.returns},
+        )
     tables = analysis.function(
         Given(plan, plan.inputs.only(analysis.inputs), earlier.only(analysis.reads), partition)
     )

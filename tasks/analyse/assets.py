@@ -1,6 +1,7 @@
 """Lifetime fits, laboratory results, remaining life and the worklist."""
 
 from datetime import date, timedelta
+from math import log1p
 
 import polars as pl
 
@@ -19,7 +20,7 @@ from feederlife.core.results import stacked
 from schemas.settings import Inspection, Settings, Transformers
 from schemas.tables import TABLES
 from schemas.tables.assets import BREAKER_TESTS, TRANSFORMER_TESTS
-from tasks.analyse.analysis import Analysis, Given, Tables
+from tasks.analyse.analysis import Analysis, Given, Tables, always
 from tasks.analyse.plan import LOGGED_TRANSFORMERS
 
 # Each asset's age and fate, for the report's probability plots.
@@ -192,7 +193,7 @@ def estimate_asset_life(given: Given) -> Tables:
         "transformer_sensitivity": model.sensitivity().with_columns(rate_source=pl.lit(fleet.source)),
         "inspection_policies": _inspection_policies(own.inspection),
         "maintenance_worklist": maintenance_worklist(
-            evidence, breakers.units, rule, as_of, settings.money.discount_rate
+            evidence, breakers.units, rule, as_of, log1p(settings.money.discount_rate)
         ),
         "fleet_failure_forecasts": stacked(
             [
@@ -226,5 +227,5 @@ ASSET_LIFE = Analysis(
     ),
     reads=("feeders", "failures", LOGGED_TRANSFORMERS),
     inputs=("assets", "inspections"),
-    needs_feeders=False,
+    applies=always,
 )

@@ -5,8 +5,9 @@ import polars as pl
 
 from feederlife.core.groups import FloatArray
 from feederlife.core.results import stacked
+from feederlife.indices.interruptions import interruptions
 from feederlife.log import subjects
-from feederlife.log.counts import WEEK, daily_failures, feeder_weeks
+from feederlife.log.counts import WEEK, DailyCounts, daily_failures, feeder_weeks
 from feederlife.log.energised import energised_hours, whole_feeder_outages
 from feederlife.log.failures import find_failures
 from feederlife.log.outage_log import OutageLog
@@ -16,11 +17,22 @@ from feederlife.statistics.by_subject import level_fits, trends_and_growth, with
 from feederlife.statistics.curves import feeder_curves
 from tasks.analyse.analysis import Analysis, Given, Tables
 from tasks.analyse.indices import BREAKDOWN_SUMS, INDEX_SUMS, partition_indices
+from tasks.analyse.money import CAUSE_SUMS, partition_costs
+from tasks.analyse.returns import RETURN_SUMS, partition_returns
+from tasks.analyse.supply import SUPPLY_TABLES, partition_supply
 
 # A q-value needs every subject's p-value, so the tests are finished in a later step.
 TRENDS_WITHOUT_Q = "trends_without_q"
 # The counts that the findings and the forecasts are made from.
 DAILY_FAILURES, FEEDER_WEEKS = "daily_failures", "feeder_weeks"
+
+
+def counts_and_weeks(given: Given) -> tuple[DailyCounts, pl.DataFrame]:
+    """Those two tables for the whole fleet, in its order."""
+    weeks = given.fleet.feeders.select("feeder").join(
+        given.tables.read(FEEDER_WEEKS), on="feeder", maintain_order="left"
+    )
+    return DailyCounts.of(given.fleet, given.tables.read(DAILY_FAILURES)), weeks
 
 
 def _statistics(given: Given, log: OutageLog, failures: pl.DataFrame, energised: FloatArray) -> Tables:
@@ -52,6 +64,7 @@ def analyse_feeders(given: Given) -> Tables:
         np.maximum(log.rows["day"].to_numpy(), log.fleet.first_days[log.rows["code"]]),
     )
     off = whole_feeder_outages(log, served["customers_served"])
+    rows = interruptions(log, register, given.index_options)
     return {
         DAILY_FAILURES: daily_failures(log.fleet, failures),
         FEEDER_WEEKS: feeder_weeks(log, energised_hours(log, off, log.window.spans_to_end(WEEK))),
@@ -59,7 +72,10 @@ def analyse_feeders(given: Given) -> Tables:
             local_day=np.datetime64(log.window.first_day) + failures["day"].to_numpy().astype(int)
         ).drop("row", "code", "start", "day"),
         **_statistics(given, log, failures, energised_hours(log, off, log.window.years.edges)),
-        **partition_indices(given, log, failures, register),
+        **partition_indices(given, rows, failures, register),
+        **partition_supply(given, log, served["customers_served"]),
+        **partition_returns(given, rows),
+        **partition_costs(given, rows, failures),
     }
 
 
@@ -76,13 +92,17 @@ FEEDER_ANALYSIS = Analysis(
         "reliability_curves",
         "reliability_indices",
         "outage_breakdown",
+        *SUPPLY_TABLES,
+        "interruption_costs",
         TRENDS_WITHOUT_Q,
         DAILY_FAILURES,
         FEEDER_WEEKS,
         INDEX_SUMS,
         BREAKDOWN_SUMS,
+        RETURN_SUMS,
+        CAUSE_SUMS,
     ),
     reads=("daily_saidi",),
-    inputs=("feeders",),
+    inputs=("feeders", "projects"),
     is_per_partition=True,
 )

@@ -6,10 +6,9 @@ import polars as pl
 from feederlife.findings.changes import feeder_changes, quiet_ends
 from feederlife.findings.findings import find_trends
 from feederlife.findings.wording import with_words
-from feederlife.log.counts import DailyCounts
 from feederlife.log.outage_log import instant
 from tasks.analyse.analysis import Analysis, Given, Tables
-from tasks.analyse.feeders import DAILY_FAILURES, FEEDER_WEEKS
+from tasks.analyse.feeders import DAILY_FAILURES, FEEDER_WEEKS, counts_and_weeks
 
 
 def _failures_behind(given: Given, findings: pl.DataFrame) -> pl.DataFrame:
@@ -33,10 +32,7 @@ def _failures_behind(given: Given, findings: pl.DataFrame) -> pl.DataFrame:
 
 
 def find_real_trends(given: Given) -> Tables:
-    counts = DailyCounts.of(given.fleet, given.tables.read(DAILY_FAILURES))
-    weeks = given.fleet.feeders.select("feeder").join(
-        given.tables.read(FEEDER_WEEKS), on="feeder", maintain_order="left"
-    )
+    counts, weeks = counts_and_weeks(given)
     ends = quiet_ends(counts, weeks)
     findings = find_trends(counts, ends)
     return {

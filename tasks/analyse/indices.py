@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from feederlife.core.groups import FloatArray
+from feederlife.core.groups import BoolArray, FloatArray
 from feederlife.indices import major_events
 from feederlife.indices.breakdown import add_breakdowns, breakdown_sums, critical_components, outage_breakdown
 from feederlife.indices.interruptions import interruptions
 from feederlife.indices.ratios import reliability_indices
 from feederlife.indices.register import Register
 from feederlife.indices.sums import add_sums, index_sums, with_total_customers
-from feederlife.log.outage_log import OutageLog
-from tasks.analyse.analysis import Analysis, Given, Tables
+from tasks.analyse.analysis import Analysis, Given, Tables, always
 
 # Each partition's share of the system's sums.
 INDEX_SUMS, BREAKDOWN_SUMS = "system_index_sums", "system_breakdown_sums"
@@ -44,11 +43,13 @@ def _indices_from(given: Given, sums: pl.DataFrame) -> pl.DataFrame:
     return reliability_indices(sums, first_year, given.index_options)  # type: ignore[arg-type]
 
 
-def partition_indices(given: Given, log: OutageLog, failures: pl.DataFrame, register: Register) -> Tables:
-    rows = interruptions(log, register, given.index_options)
-    is_major = given.tables.read("daily_saidi")["is_major_event_day"].fill_null(False).to_numpy()
-    sums = index_sums(rows, register, is_major, given.index_options)
-    breakdown = breakdown_sums(log.fleet, rows, failures)
+def is_major_day(given: Given) -> BoolArray:
+    return given.tables.read("daily_saidi")["is_major_event_day"].fill_null(False).to_numpy()
+
+
+def partition_indices(given: Given, rows: pl.DataFrame, failures: pl.DataFrame, register: Register) -> Tables:
+    sums = index_sums(rows, register, is_major_day(given), given.index_options)
+    breakdown = breakdown_sums(given.fleet, rows, failures)
     return {
         "reliability_indices": _indices_from(given, sums.filter(~IS_SYSTEM)),
         "outage_breakdown": outage_breakdown(breakdown.filter(~IS_SYSTEM)),
@@ -72,7 +73,7 @@ MAJOR_EVENT_DAYS = Analysis(
     find_major_event_days,
     returns=("daily_saidi",),
     inputs=("feeders",),
-    needs_feeders=False,
+    applies=always,
 )
 SYSTEM_INDICES = Analysis(
     "Sum the indices and rank feeders",

@@ -5,18 +5,24 @@ import polars as pl
 from feederlife.core.results import MISSING_INPUT, stacked
 from feederlife.log.outage_log import SYSTEM
 from feederlife.network.load_points import network_reliability
+from feederlife.network.model import Network
 from feederlife.network.observed import with_observed_figures
+from feederlife.network.reclosers import recloser_sites
 from schemas.tables import TABLES
-from tasks.analyse.analysis import Analysis, Given, Tables
+from tasks.analyse.analysis import Analysis, Given, Tables, always
 from warehouse.results import empty_table
 
 NETWORK_TABLES = ("load_point_reliability", "minimal_cut_sets", "network_indices", "section_contributions")
+# The sections, with the figures that the log fills in.
+MODELLED_SECTIONS = "modelled_sections"
 
 
 def predict_load_points(given: Given) -> Tables:
     sections, nodes = given.inputs.read("sections"), given.inputs.read("nodes")
     if sections.is_empty() or nodes.is_empty():
-        tables = {name: empty_table(name) for name in NETWORK_TABLES}
+        tables = {name: empty_table(name) for name in (*NETWORK_TABLES, "recloser_sites")} | {
+            MODELLED_SECTIONS: sections
+        }
         why = {
             "level": "system",
             "subject": SYSTEM,
@@ -25,22 +31,28 @@ def predict_load_points(given: Given) -> Tables:
         }
         return tables | {"network_indices": stacked([tables["network_indices"], pl.DataFrame(why)])}
     failures = given.tables.scan("failures").select("feeder", "component", "repair_hours").collect()
+    sections = with_observed_figures(sections, given.fleet, failures)
     predicted = network_reliability(
-        with_observed_figures(sections, given.fleet, failures),
+        sections,
         nodes,
         max_cut_set_rows=given.settings.network.max_cut_set_rows,
+        damage_curves=given.prices.curves,
     )
     tables = {name: getattr(predicted, name) for name in NETWORK_TABLES}
     # The Python function also repeats each section's inputs.
     contributions = predicted.section_contributions.select(TABLES["section_contributions"].names)
-    return tables | {"section_contributions": contributions}
+    return tables | {
+        "section_contributions": contributions,
+        "recloser_sites": recloser_sites(Network.build(sections, nodes)),
+        MODELLED_SECTIONS: sections,
+    }
 
 
 LOAD_POINTS = Analysis(
     "Predict load point reliability",
     predict_load_points,
-    returns=NETWORK_TABLES,
+    returns=(*NETWORK_TABLES, "recloser_sites", MODELLED_SECTIONS),
     reads=("failures",),
     inputs=("sections", "nodes"),
-    needs_feeders=False,
+    applies=always,
 )

@@ -27,6 +27,10 @@ from warehouse.working import current_rows
 # Intermediate tables that the plan gives to the analyses, beside the published `feeders`.
 FLEET, LOGGED_TRANSFORMERS = "fleet", "logged_transformers"
 PLANNED_TABLES = ("feeders", "open_questions", "unobserved_periods", FLEET, LOGGED_TRANSFORMERS)
+FLEET_COLUMNS = (
+    *("feeder", "substation", "in_service_from", "out_of_service_from", "length_km", "line_type"),
+    *("service_band", "group", "sector", "log_rows", "log", "logged_to", "part"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +43,14 @@ class Plan:
     unobserved: BoolArray
     # The last day of asset records to use.
     known_by: date
+    today: date
     # The current rows of each kind of input but the outages, which are in `partitions`.
     inputs: Results
     partitions: Mapping[int, Results]
     tables: Results
+
+    def has(self, kind: str) -> bool:
+        return self.inputs.scan(kind).select(pl.len()).collect().item() > 0
 
     @property
     def folder(self) -> Path:
@@ -106,23 +114,20 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         log_of = {source: place for place, sources in enumerate(logs) for source in sources}
         feeders = feeders.with_columns(
             log=pl.col("sources").list.first().replace_strict(log_of, default=0, return_dtype=pl.Int64)
-        )
+        ).with_columns(logged_to=pl.col("last_logged_on").max().over("log"))
         tables = {
             "unobserved_periods": gaps,
             "feeders": feeders.drop(
-                "logged_substation", "first_logged_on", "last_logged_on", "sources", "log", "part"
-            ),
-            "open_questions": questions_table(open_questions(connection, settings)),
-            FLEET: feeders.select(
-                "feeder",
-                "substation",
-                "in_service_from",
-                "length_km",
-                "line_type",
-                "out_of_service_from",
+                "logged_substation",
+                "first_logged_on",
+                "last_logged_on",
+                "sources",
                 "log",
+                "logged_to",
                 "part",
             ),
+            "open_questions": questions_table(open_questions(connection, settings)),
+            FLEET: feeders.select(FLEET_COLUMNS),
             LOGGED_TRANSFORMERS: current_rows.summary(
                 connection, "logged_transformers", settings, end=window.end
             ),
@@ -138,6 +143,7 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         window,
         unobserved,
         as_of or today,
+        today,
         Results(paths),
         partitions,
         Results.write(folder / "plan", tables),

@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from schemas.audit import GATES, PROBLEMS, warnings
+from schemas.columns import CAUSE_CATEGORY
 from schemas.errors import FeederlifeError
 from schemas.inputs import INPUTS
 from schemas.project import Project
@@ -27,6 +28,12 @@ def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, ob
         for source in settings.all_sources
         if (source.kind == "outages" and (has_log or source.url)) or source.stale_after_days
     }
+    targets = [
+        (entry.name, group)
+        for entry in settings.returns
+        for group in sorted({*entry.saidi_targets, *entry.saifi_targets})
+    ]
+    excluded = {" ".join(cause.split()) for entry in settings.returns for cause in entry.excluded_causes}
     return {
         "now": now,
         "start": plan.window.start,
@@ -48,6 +55,10 @@ def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, ob
         "source_problems": intake.problems,
         "empty_sources": intake.empty_sources,
         "parallel_sections_are_meshes": settings.network.parallel_sections_are_meshes,
+        "bands": [band.lower() for band in settings.supply.bands],
+        "target_returns": [name for name, _ in targets],
+        "target_groups": [group for _, group in targets],
+        "excluded_causes": [cause for cause in excluded if cause.lower() not in CAUSE_CATEGORY.values],
     }
 
 

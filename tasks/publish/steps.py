@@ -7,6 +7,7 @@ from schemas.project import Project
 from tasks.analyse.plan import Plan
 from tasks.publish.run_record import run_status, save_history
 from tasks.report.page import write_report
+from tasks.report.promises import supply_alert
 from tasks.report.section import ReportData
 from warehouse.database import working_database
 from warehouse.publication import staging
@@ -25,8 +26,8 @@ def stage(plan: Plan, results: Results, folder: Path, run_id: int) -> None:
 
 def add_records_and_report(
     plan: Plan, results: Results, folder: Path, run_id: int, problems: list[str]
-) -> None:
-    """These describe the audited tables, so they come last."""
+) -> str | None:
+    """These describe the audited tables, so they come last. Returns any alert about short supply."""
     save_history(plan, results)
     with staging.staged_database(plan.project, folder) as connection:
         for name in staging.RECORDS:
@@ -36,6 +37,7 @@ def add_records_and_report(
         staging.stage_views(connection, folder)
         with staged_findings(connection) as findings:
             write_report(ReportData(findings, plan, results), folder / "report")
+            return supply_alert(findings)
 
 
 def copy_to_postgres(project: Project, names: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from schemas.inputs import INSPECTIONS
+from schemas.inputs.assets import INSPECTIONS
 from tasks.report.section import ReportData
 from tasks.report.sections import SECTIONS
 from tasks.report.stories import STORIES_IN_A_FILE, write_stories

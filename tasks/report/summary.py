@@ -8,9 +8,11 @@ import polars as pl
 
 from schemas.audit import PROBLEMS
 from tasks.progress import plural
+from tasks.report.promises import short_runs, targets_at_risk
+from tasks.report.text import listed
 from warehouse.publication.query import Findings
 
-NAMED_AT_MOST, EXPLAINED_AT_MOST = 8, 4
+EXPLAINED_AT_MOST = 4
 MANY_REJECTED = 0.2
 
 
@@ -22,11 +24,6 @@ class Summary:
     changes: list[str]
     to_do: list[str]
     warnings: list[str]
-
-
-def listed(names: pl.Series) -> str:
-    more = f" and {len(names) - NAMED_AT_MOST:,} more" if len(names) > NAMED_AT_MOST else ""
-    return ", ".join(names.head(NAMED_AT_MOST)) + more
 
 
 def explained(finding: dict[str, Any]) -> str:
@@ -140,7 +137,11 @@ def _against_last_year(findings: Findings) -> list[str]:
 
 
 def _changes(findings: Findings) -> list[str]:
-    run, lines = findings.run, [*_news(findings), *_against_last_year(findings)]
+    run, lines = (
+        findings.run,
+        [*short_runs(findings("short_runs")), *_news(findings), *_against_last_year(findings)],
+    )
+    lines += targets_at_risk(findings)
     since = f"since {run['previous_as_of']}"
     newly = findings("deteriorating").filter("is_new")["feeder"]
     tested, usual_reason = findings("tested").row(0)
@@ -214,6 +215,10 @@ def _to_do(findings: Findings) -> list[str]:
     if actions.height:
         lines.append(
             f"The whole worklist: {', '.join(f'{action} {count:,}' for action, count in actions.rows())}."
+        )
+    if (chosen := findings("chosen_projects")).height:
+        lines.append(
+            f"Fund, in this order, for {chosen['capital_cost'].sum():,.0f} of capital: {listed(chosen['project'])}."
         )
     return lines
 

@@ -9,6 +9,13 @@ from tasks.progress import printable
 from tasks.read.values.cells import FORMULA_START
 from tasks.read.values.local_time import with_offset
 
+NAMED_AT_MOST = 8
+
+
+def listed(names: pl.Series) -> str:
+    more = f" and {len(names) - NAMED_AT_MOST:,} more" if len(names) > NAMED_AT_MOST else ""
+    return ", ".join(names.head(NAMED_AT_MOST)) + more
+
 
 def _with_local_times(frame: pl.DataFrame, separator: str) -> pl.DataFrame:
     return frame.with_columns(

@@ -18,6 +18,14 @@ SHEETS = {
     "Worklist": "whole_worklist",
     "Largest outages, last 12 months": "largest_outages",
     "Network": "network",
+    "Hours of supply": "supply",
+    "Returns": "returns",
+    "Targets": "targets",
+    "Worst feeders": "worst_feeders",
+    "Costs": "costs",
+    "Projects": "projects",
+    "Recloser sites": "recloser_sites",
+    "Work done": "works",
     "Rejected rows": "rejections",
 }
 LARGEST_OUTAGES, MOST_ROWS, WIDEST = 1000, 1_000_000, 90

@@ -4,76 +4,13 @@ import numpy as np
 import polars as pl
 import pytest
 
-from feederlife import MarkovChain, network_reliability
+from feederlife import MarkovChain
 from feederlife.log.failures import find_failures
 from feederlife.network.observed import with_observed_figures
 from tests.support.logs import fleet_of, log_of, outage
+from tests.support.networks import rbts, section, solve
 from tests.support.shared import one
 from tests.support.textbook import reference
-
-
-def section(name, a, b, rate=0.1, repair=4.0, device=None, switching=None, **more):
-    return {
-        "section": str(name),
-        "from_node": str(a),
-        "to_node": str(b),
-        "failures_per_year": rate,
-        "repair_hours": repair,
-        "device": device,
-        "switching_hours": switching,
-        **more,
-    }
-
-
-def solve(sections, loads, sources=("S",), **options):
-    nodes = [{"node": str(name), "is_source": True} for name in sources]
-    nodes += [
-        {"node": str(name), "is_source": False, **(load if isinstance(load, dict) else {"customers": load})}
-        for name, load in loads.items()
-    ]
-    return network_reliability(
-        pl.DataFrame(sections, infer_schema_length=None),
-        pl.DataFrame(nodes, infer_schema_length=None),
-        **options,
-    )
-
-
-def rbts(conductor, transformer_hours):
-    parts = {row["component"]: row for row in reference("rbts2_components").to_dicts()}
-    wire, sections = parts[conductor], []
-    for row in reference("rbts2_sections").to_dicts():
-        end = f"{row['to_node']} hv" if row["transformer"] else row["to_node"]
-        sections.append(
-            section(
-                row["section"],
-                row["from_node"],
-                end,
-                wire["failure_rate"] * row["length_km"],
-                float(wire["repair_h"]),
-                row["device_at_upstream_end"],
-                wire["switching_h"],
-            )
-        )
-        if row["transformer"]:
-            sections.append(
-                section(
-                    f"T{row['section']}",
-                    end,
-                    row["to_node"],
-                    parts["transformer"]["failure_rate"],
-                    float(transformer_hours),
-                    "none",
-                )
-            )
-    sections += [
-        section(f"tie {a}", a, b, None, None, "tie", wire["switching_h"])
-        for a, b in reference("rbts2_ties").rows()
-    ]
-    loads = {
-        row["load_point"]: {"customers": row["customers"], "average_load_kw": 1000 * row["average_mw"]}
-        for row in reference("rbts2_load_points").to_dicts()
-    }
-    return solve(sections, loads, ["SUB"])
 
 
 @pytest.mark.parametrize("case", range(4))

@@ -88,7 +88,10 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
     run(
         make_project(
             tmp_path,
-            gone + outage_source() + '[[sources]]\nname = "scada"\nurl = "inbox/scada"\nsettle_seconds = 0\n',
+            '[[returns]]\nname = "r"\ngroup_by = "group"\nsaidi_targets.Urban = 1\nexcluded_causes = ["Goats"]\n'
+            + gone
+            + outage_source()
+            + '[[sources]]\nname = "scada"\nurl = "inbox/scada"\nsettle_seconds = 0\n',
             outages=head + steady,
             feeders="feeder,customers_served\nIkorodu,10\nClosed,5\n",
         )
@@ -120,7 +123,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "assets",
     )
     drop(tmp_path, "junk.csv", "not a log")
-    drop(tmp_path, "feeders.csv", "feeder,customers_served\nIkorodu,10\n", "feeders")
+    drop(tmp_path, "feeders.csv", "feeder,customers_served,band\nIkorodu,10,Z\n", "feeders")
     drop(tmp_path, "nodes.csv", "node,is_source,customers\nS,yes,\nA,no,1\nIsland,no,1\n", "nodes")
     drop(
         tmp_path,
@@ -128,6 +131,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "section,from,to,failures_per_year,repair_hours\n1,S,A,1,1\n2,A,S,1,1\n",
         "sections",
     )
+    drop(tmp_path, "works.csv", "feeder,completed_on\nNowhere,2024-03-15\n", "works")
     failed = dict(run(tmp_path).filter(passed=False).select("check_name", "details").rows())
     evidence = {
         "source_is_fresh": "outages (nothing since 2024-09-07)",
@@ -153,9 +157,13 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "sources_have_files": '"typo" (inbox/*.cvs)',
         "no_sections_are_parallel": "1 and 2",
         "network_is_complete": "Island has no path",
+        "planning_inputs_are_usable": 'works.csv row 2: feeder "Nowhere"',
     }
     assert set(failed) == set(evidence) == {check.name for check in warnings(Quality())}
     assert {name: failed[name] for name, words in evidence.items() if words not in failed[name]} == {}
+    assert all(
+        each in failed["planning_inputs_are_usable"] for each in ('the band "z"', '"Urban"', '"Goats"')
+    )
     assert query(tmp_path, "from pipeline_runs").height == 2
 
 

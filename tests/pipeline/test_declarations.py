@@ -6,7 +6,8 @@ import pytest
 
 from schemas.columns import FEEDER, amount
 from schemas.errors import Defect
-from schemas.inputs import INPUTS, Field, Input
+from schemas.inputs import INPUTS
+from schemas.inputs.model import Field, Input
 from tasks import pipeline
 from tasks.analyse import ANALYSES
 from tasks.analyse.analysis import check_declarations
@@ -50,7 +51,7 @@ def test_what_an_analysis_did_not_declare_raises(tmp_path, monkeypatch, change, 
     ("analyses", "words"),
     [
         (ANALYSES[::-1], "no earlier analysis returns"),
-        ([each for each in ANALYSES if each is not FORECASTS], "which no analysis returns"),
+        (ANALYSES[:-1], "which no analysis returns"),
         ([*ANALYSES, replace(FORECASTS, returns=("failure_forcasts",))], "never read"),
     ],
 )

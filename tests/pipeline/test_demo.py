@@ -97,7 +97,7 @@ def test_the_analyses_fill_every_column_that_the_registry_declares(demo):
     expected = r".*\.(reason|notes|details|message|source_sheet|in_service_from|similar_feeder)"
     expected += (
         r"|.*\.(out_of_service_from|assumed_observed_from)|(open_questions|unobserved_periods|"
-        r"feeder_changes)\..*|outages\.assumed_customers"
+        r"feeder_changes)\..*|outages\.assumed_customers|band_compliance\.hours_needed"
     )
     assert {name for name in empty if not re.fullmatch(expected, name)} == set()
 

@@ -53,4 +53,6 @@ def test_a_source_replaces_only_the_inbox_of_its_kind():
         "inspections",
         "sections",
         "nodes",
+        "projects",
+        "works",
     ]

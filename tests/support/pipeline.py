@@ -101,6 +101,12 @@ def run(root, as_of=None, before=None):
 class Publisher(pipeline.Orchestrator):
     """Leaves out the audit and the copy to PostgreSQL."""
 
+    def __init__(self):
+        self.alerts = []
+
+    def alert(self, name, message):
+        self.alerts.append((name, message))
+
     def step(self, title, function, *arguments):
         if title == "Audit":
             arguments[1].joinpath("data_docs").mkdir()
@@ -109,8 +115,10 @@ class Publisher(pipeline.Orchestrator):
 
 
 def publish(root):
-    """Takes half the time of `run`, for tests of what is published and how."""
-    pipeline.night(Project.open(root), None, datetime.now(UTC), Publisher())
+    """Takes half the time of `run`, for tests of what is published and how. Returns the alerts."""
+    publisher = Publisher()
+    pipeline.night(Project.open(root), None, datetime.now(UTC), publisher)
+    return publisher.alerts
 
 
 def _answers(root, queries):

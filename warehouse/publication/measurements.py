@@ -7,8 +7,7 @@ import polars as pl
 from schemas.columns import Table
 from schemas.table_rules import TableRule, table_rules
 from schemas.tables import TABLES
-from warehouse.database import Connection, fetch, named_in, sql
-from warehouse.publication.staging import quoted
+from warehouse.database import Connection, fetch, named_in, quoted, sql
 from warehouse.shared_hashes import find_shared_hashes
 
 # Gives the number of a table's rows that break each rule, with the table in memory.

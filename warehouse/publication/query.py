@@ -10,6 +10,7 @@ import polars as pl
 
 from schemas.errors import FeederlifeError, UsageError
 from schemas.project import Project
+from schemas.tables import TABLES
 from warehouse.database import Connection, connect, fetch, literal, sql
 
 PRINTABLE_TYPES = {
@@ -54,7 +55,7 @@ def _published(project: Project) -> Iterator[Connection]:
 @contextmanager
 def published_findings(project: Project) -> Iterator[Findings]:
     with _published(project) as connection:
-        if fetch(connection, "from duckdb_views() where view_name = 'bi_years'").is_empty():
+        if set(TABLES) - set(fetch(connection, "select table_name from duckdb_tables()")["table_name"]):
             raise FeederlifeError(
                 "the publication was made by an older Feederlife. Renew it with `feederlife run`."
             )

@@ -10,7 +10,7 @@ from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
 from schemas.views import VIEWS
-from warehouse.database import ROW_GROUP_ROWS, Connection, literal, sql, transaction, working_database
+from warehouse.database import ROW_GROUP_ROWS, Connection, literal, quoted, sql, transaction, working_database
 from warehouse.publication.swap import staging_folder
 from warehouse.results import Results
 from warehouse.working.current_rows import current_outages
@@ -21,10 +21,6 @@ STORAGE_VERSION = "v1.0.0"
 ACCOUNTS = ("rejected_rows", "source_files")
 # These are filled from the working database once the audit has had its say.
 RECORDS = {"pipeline_runs": "runs", "quality_checks": "checks", "result_history": "history"}
-
-
-def quoted(names: list[str] | tuple[str, ...]) -> str:
-    return ", ".join(f'"{name}"' for name in names)
 
 
 @contextmanager

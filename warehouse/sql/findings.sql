@@ -122,3 +122,33 @@ where restored_at is null and outage_class in ('forced', 'upstream') and local_d
     and exists (from outages where restored_at is not null)
 group by feeder
 order by min(started_at), feeder;
+
+-- name: short_runs
+-- Each feeder's latest run of short days, or of short weeks, that reached the last seven days.
+with days as (
+    from daily_supply
+    select *, max(day) filter (hours_supplied is not null) over (partition by feeder) as latest_day
+    where day > $as_of - 7 and feeder in (select feeder from daily_supply where day > $as_of - 7 and is_alert)
+)
+select
+    feeder, service_band, committed_hours, day, short_days_running, is_run_lower_bound, mean_7_days, day = latest_day as is_going,
+    (select arg_max(action_due, due.day) from daily_supply as due
+        where due.feeder = days.feeder and due.day <= days.day and due.day > days.day - days.short_days_running::integer) as action_due,
+    (select hours_needed from band_compliance where feeder = days.feeder and month = date_trunc('month', $as_of)) as hours_needed
+from days
+where is_alert
+qualify row_number() over (partition by feeder order by day desc) = 1
+order by is_going desc, short_days_running desc, committed_hours desc, feeder;
+
+-- name: targets_at_risk
+select return_name, subject, index, value, target, probability, period_end
+from (
+    select *, 'SAIFI' as index, saifi as value, saifi_target as target, saifi_miss_probability as probability from regulatory_returns
+    union all
+    select *, 'SAIDI', saidi, saidi_target, saidi_miss_probability from regulatory_returns
+)
+where probability >= 0.25
+order by probability desc, level desc, return_name, subject, index;
+
+-- name: chosen_projects
+select project, capital_cost from project_options where is_chosen order by rank;

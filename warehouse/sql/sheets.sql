@@ -80,7 +80,90 @@ limit 500;
 -- name: network
 select
     if(level = 'system', 'Whole network', subject) as "Part", customers as "Customers", saifi as "SAIFI",
-    saidi_minutes as "SAIDI, minutes", ens_kwh as "Energy not supplied, kWh a year", reason as "Note"
+    saidi_minutes as "SAIDI, minutes", ens_kwh as "Energy not supplied, kWh a year",
+    customer_losses as "Customers' losses a year", reason as "Note"
 from network_indices
 where exists (from load_point_reliability)
 order by level desc, saidi_minutes desc, subject;
+
+-- name: supply
+-- The month of the latest day whose supply is known.
+with latest as (select date_trunc('month', coalesce(max(day), $as_of)) as month from daily_supply where hours_supplied is not null)
+select
+    feeder as "Feeder", strftime(month, '%Y-%m') as "Month", service_band as "Band", committed_hours as "Hours promised",
+    mean_hours as "Mean hours", customer_weighted_hours as "Hours of the mean customer", band_delivered as "Band delivered",
+    replace(verdict, '_', ' ') as "Verdict", short_days as "Short days", longest_short_run as "Longest run",
+    hours_needed as "Hours needed on each day left", 100 * load_shedding_share as "Shedding's share of short days, %", reason as "Note"
+from band_compliance
+join latest using (month)
+order by mean_hours - committed_hours nulls first, feeder;
+
+-- name: returns
+select
+    return_name as "Return", if(level = 'system', 'Whole system', subject) as "Group",
+    period_start || ' to ' || period_end || if(is_partial, ' (part)', '') as "Period", saifi as "SAIFI", saidi as "SAIDI", caidi as "CAIDI",
+    time_unit || if(per_customers > 1, '; SAIFI per ' || per_customers, '') as "Units", reason as "Note"
+from regulatory_returns
+where period_kind = 'year' or period_end > $as_of - interval 1 year
+order by return_name, level desc, period_kind desc, period_start desc, subject
+limit 20000;
+
+-- name: targets
+select
+    return_name as "Return", if(level = 'system', 'Whole system', subject) as "Group", index as "Index", period_end as "Year ends",
+    value as "So far", target as "Target", target - value as "Margin left", 100 * probability as "Chance of missing it, %"
+from (
+    select *, 'SAIFI' || if(per_customers > 1, ' per ' || per_customers, '') as index, saifi as value, saifi_target as target,
+        saifi_miss_probability as probability
+    from regulatory_returns
+    union all
+    select *, 'SAIDI, ' || time_unit, saidi, saidi_target, saidi_miss_probability from regulatory_returns
+)
+where target is not null
+order by probability desc nulls last, return_name, level desc, subject, index;
+
+-- name: worst_feeders
+select
+    return_name as "Return", period_start || if(is_partial, ' (part)', '') as "Year from", feeder as "Feeder", saifi as "SAIFI",
+    system_saifi as "System's SAIFI", saidi as "SAIDI", system_saidi as "System's SAIDI", years_running as "Years running"
+from worst_feeders
+where period_start > $as_of - interval 2 year
+order by return_name, period_start desc, saidi desc, feeder;
+
+-- name: costs
+-- The latest year that has at least four weeks.
+select
+    feeder as "Feeder", year::varchar as "Year", sum(energy_kwh) as "Energy not supplied, kWh",
+    sum(lost_sales) as "Lost sales", sum(customer_losses) as "Customers' losses",
+    sum(lost_sales) filter (outage_class = 'forced') as "Lost sales from faults",
+    sum(customer_losses) filter (outage_class = 'forced') as "Customers' losses from faults",
+    nullif(sum(unpriced_outages), 0) as "Outages not priced"
+from interruption_costs
+where year = year(greatest($as_of - 28, $window_start))
+group by all
+order by 7 desc nulls last, 6 desc nulls last, feeder;
+
+-- name: projects
+select
+    rank as "Rank", project as "Project", if(is_chosen, 'yes', if(rank is null, null, 'no')) as "Fund", capital_cost as "Capital",
+    saifi_change as "SAIFI change", saidi_minutes_change as "SAIDI change, minutes",
+    100 * cost_per_customer_minute as "Cost per 100 customer-minutes", net_present_value as "NPV alone",
+    added_net_present_value as "NPV after those chosen", utility_net_present_value as "NPV from sales only", reason as "Note"
+from project_options
+order by rank nulls last, project;
+
+-- name: recloser_sites
+select
+    feeder as "Feeder", section as "Section", node as "At", saifi as "SAIFI", saifi_after as "SAIFI with it",
+    saidi_minutes as "SAIDI, minutes", saidi_minutes_after as "SAIDI with it"
+from recloser_sites
+order by saifi - saifi_after desc, feeder;
+
+-- name: works
+select
+    if(level = 'all', 'All work', work) as "Work", if(level = 'work', feeder, 'all ' || works) as "Feeder", completed_on as "Completed",
+    failures_after as "Failures after", expected_failures as "Expected without it", 100 * (rate_ratio - 1) as "Change, %",
+    printf('%+.0f to %+.0f', 100 * (rate_ratio_lower - 1), 100 * (rate_ratio_upper - 1)) as "95% bounds",
+    100 * (plain_ratio - 1) as "Plain comparison, %", coalesce(replace(verdict, '_', ' '), reason) as "Verdict"
+from work_effects
+order by level, work, completed_on desc, feeder;

@@ -7,7 +7,7 @@ import polars as pl
 
 from schemas.inputs import INPUTS
 from schemas.settings import Settings
-from warehouse.database import Connection, fetch, sql
+from warehouse.database import Connection, fetch, quoted, sql
 
 BATCH_ROWS = 1_000_000
 
@@ -18,7 +18,9 @@ def current_outages(settings: Settings) -> str:
 
 def rows_of(connection: Connection, kind: str) -> pl.DataFrame:
     """The current rows of one kind of input, in the order in which they were loaded."""
-    columns = ", ".join([*INPUTS[kind].names, *INPUTS[kind].labels])
+    columns = quoted([*INPUTS[kind].names, *INPUTS[kind].labels])
+    if INPUTS[kind].is_kept_by_hand:
+        columns += ", concat_ws(', ', source_file, source_sheet) || ' row ' || source_row as origin"
     return fetch(connection, f"select {columns} from derived.{kind} order by load_order, position")
 
 

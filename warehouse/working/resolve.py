@@ -7,7 +7,7 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.names import name_key
 from schemas.settings import Settings
-from warehouse.database import Connection, fetch, sql, store, transaction
+from warehouse.database import Connection, fetch, quoted, sql, store, transaction
 from warehouse.shared_hashes import find_shared_hashes
 from warehouse.working.ledger import FILE_ID
 
@@ -50,7 +50,7 @@ def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> 
 def _named_view(kind: str, families: set[str], has_counters: bool) -> str:
     renamed = [field for field in INPUTS[kind].fields if field.family in families]
     columns = [
-        f"coalesce({f.name}_as.name, stored.{f.name}) as {f.name}" if f in renamed else f"stored.{f.name}"
+        f"coalesce({f.name}_as.name, stored.{f.name}) as {f.name}" if f in renamed else f'stored."{f.name}"'
         for f in INPUTS[kind].fields
     ]
     if kind == "outages" and has_counters:
@@ -80,7 +80,7 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
         "displaced",
         kind=kind,
         identity=identity,
-        content=", ".join([*INPUTS[kind].names, "set_aside"]),
+        content=quoted([*INPUTS[kind].names, "set_aside"]),
         start="started_at" if kind == "outages" else "position",
         opens_episode=episode,
         day="local_day(started_at)" if kind == "outages" else "0",

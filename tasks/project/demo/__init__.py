@@ -6,6 +6,7 @@ import numpy as np
 
 from schemas.errors import UsageError
 from schemas.project import SETTINGS_FILE
+from tasks.project.demo import plans
 from tasks.project.demo.assets import asset_records
 from tasks.project.demo.network import network_records
 from tasks.project.demo.outages import outage_exports
@@ -36,7 +37,7 @@ upstream = ["33kV source lost"]
 
 [report]
 title = "Demo Electric (synthetic data)"
-"""
+{plans.SETTINGS}"""
 
 
 def write_demo(folder: Path) -> None:
@@ -60,6 +61,7 @@ def write_demo(folder: Path) -> None:
         "inspections": inspections,
         "sections": sections,
         "nodes": nodes,
+        **plans.plan_records(),
     }
     exports |= {f"{kind}/synthetic_{kind}": rows for kind, rows in registers.items()}
     folder.mkdir(parents=True, exist_ok=True)

@@ -51,13 +51,23 @@ def network_records(feeders: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
             }
             sections += [
                 main | common | conductor,
-                spur | common | {"component": "transformer", "failures_per_year": 0.3, "repair_hours": 6.0},
+                spur
+                | common
+                | {
+                    "component": "transformer",
+                    "failures_per_year": 0.3,
+                    "repair_hours": 6.0,
+                    "success_probability": 0.9,
+                },
             ]
             load = {
                 "customers": int(feeder["customers_served"] * share),
                 "average_load_kw": round(feeder["average_load_kw"] * share),
             }
-            nodes.append({"node": f"{name}{point}", "is_source": False, "feeder": name} | load)
+            nodes.append(
+                {"node": f"{name}{point}", "is_source": False, "feeder": name, "sector": feeder["sector"]}
+                | load
+            )
             upstream = junction
     for a, b in list(pairwise(detailed["feeder"]))[::2]:
         sections.append(

@@ -7,7 +7,18 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tasks.project.demo.utility import DAYS, DETERIORATING, FIRST_DAY, LOAD_POINTS, NEVER_FAILS
+from tasks.project.demo.utility import (
+    DAYS,
+    DETERIORATING,
+    FIRST_DAY,
+    LOAD_POINTS,
+    NEVER_FAILS,
+    PREVENTED,
+    RATIONED,
+    RATIONED_DAYS,
+    REBUILT,
+    REBUILT_ON,
+)
 
 FAILURES_PER_KM_YEAR = {"overhead": 0.55, "underground": 0.35}
 DETERIORATION_SHAPE = 1.8
@@ -143,6 +154,14 @@ def outage_exports(random: np.random.Generator, feeders: pl.DataFrame) -> dict[i
             (start, 45 + start % 90, "Forced", "33kV source lost", [])
             for start in upstream[feeder["substation"]]
         ]
+        if feeder["feeder"] in REBUILT:
+            own = [
+                each
+                for each in own
+                if each[0] < (REBUILT_ON - FIRST_DAY).days or each[3] not in PREVENTED or each[1] <= 5
+            ]
+        if feeder["feeder"] == RATIONED:
+            own += [(day + 0.77, 300, "", "L/S", []) for day in range(DAYS - RATIONED_DAYS, DAYS)]
         events += [(feeder, event) for event in own]
     events.sort(key=lambda each: each[1][0])
     log = pl.DataFrame(

@@ -11,6 +11,14 @@ SUBSTATIONS = ("Acacia", "Baobab", "Cedar", "Ebony", "Iroko", "Mahogany", "Obech
 FEEDERS_EACH = 5
 DETERIORATING = ("Baobab 2", "Ebony 4", "Iroko 1", "Teak 3")
 NEVER_FAILS = "Cedar 5"
+# This Band A feeder is shed for a further five hours on each of the last days.
+RATIONED, RATIONED_DAYS = "Acacia 1", 4
+# Their trees and conductors were seen to on this day, which prevents the faults from those causes.
+REBUILT, REBUILT_ON = (
+    ("Acacia 3", "Baobab 5", "Cedar 2", "Ebony 1", "Mahogany 2", "Obeche 4"),
+    date(2022, 10, 31),
+)
+PREVENTED = ("E/F", "O/C & E/F", "Conductor snapped", "Tree on line", "Cable fault")
 # Each feeder has three load points, with these shares of its customers.
 LOAD_POINTS = {"A": 0.5, "B": 0.3, "C": 0.2}
 
@@ -31,6 +39,10 @@ def feeder_register(random: np.random.Generator) -> pl.DataFrame:
         line_type=np.where(is_cable, "underground", "overhead"),
         voltage_kv=11,
         valid_from=FIRST_DAY,
+        service_band=np.array(list("AABCD"))[np.arange(size) % FEEDERS_EACH],
+        group=np.where(np.arange(size) < size / 2, "Urban", "Rural"),
+        sector=np.where(is_cable, "commercial", "residential"),
     )
+    first = first.with_columns(committed_hours=pl.when(pl.col("feeder") == NEVER_FAILS).then(18))
     grown = first.with_columns(pl.col("customers_served") * 11 // 10, valid_from=date(2022, 1, 1))
     return pl.concat([first, grown])

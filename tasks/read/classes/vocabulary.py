@@ -144,6 +144,7 @@ CHOICES = {
         "disconnect": ["disconnect", "disconnect switch", *COMPONENTS["switch"]],
         "tie": phrases("tie, tie switch, normally open, open point, n/o, nop"),
     },
+    "service_band": {band: [band.lower(), f"band {band.lower()}"] for band in "ABCDE"},
     "line_type": {
         "overhead": phrases("overhead, overhead line, oh, o/h, ohl, aerea, aereo, aerien"),
         "underground": phrases(

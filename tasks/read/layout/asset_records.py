@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.inputs import INSPECTIONS
+from schemas.inputs.assets import INSPECTIONS
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import choices

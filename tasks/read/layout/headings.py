@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 
-from schemas.inputs import INPUTS, Field
+from schemas.inputs import INPUTS
+from schemas.inputs.model import Field
 from tasks.read.layout.words import squashed, words
 from tasks.read.values.numbers import UNITS
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from schemas.inputs import Field
+from schemas.inputs.model import Field
 from tasks.read.classes.evidence import WordShares
 from tasks.read.layout.headings import synonym_rank, unit_in
 from tasks.read.layout.profile import MOST_LABELS, TIME_SHAPES, Profile

@@ -30,6 +30,8 @@ UNITS: dict[str, dict[str, float]] = {
     "km": _spellings({"m metres meters": 0.001, "km": 1, "mi miles": 1.609344}),
     "mm": _spellings({"mm": 1, "in inch": 25.4}),
     "%": _spellings({"%": 1, "pct": 1}),
+    "0 to 1": _spellings({"% pct percent": 0.01}),
+    "years": _spellings({"y yr yrs year years": 1}),
     "ppm": _spellings({"ppm ppmv ul/l mg/kg": 1, "ppb ug/kg": 0.001}),
     "mN/m": _spellings({"mn/m": 1}),
     "": _spellings({"customers customer consumers clientes clients trips": 1}),

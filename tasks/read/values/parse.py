@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from schemas.inputs import INPUTS, Field
+from schemas.inputs import INPUTS
+from schemas.inputs.model import Field
 from schemas.names import name_key
 from schemas.validation import DTYPES
 from tasks.read.classes import classify

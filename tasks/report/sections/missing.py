@@ -11,6 +11,8 @@ ADDS = {
     "assets": "An asset register would add remaining life and the worklist",
     "inspections": "Oil and breaker tests would add gas status, health scores and each unit's own life",
     "sections": "The network's sections and nodes would add predicted reliability",
+    "projects": "A list of candidate projects would add what each saves, and the order in which to fund them",
+    "works": "A list of work done would add whether it lowered the failures",
 }
 TEMPLATE = """
 <div class="card"><h3>With more inputs</h3>

@@ -13,13 +13,22 @@ from section_contributions order by rank nulls last, section limit 1000
 TEMPLATE = """
 <h2>Predicted from the network</h2>
 {{ table("network-indices", indices) }}
+{% if sites.height %}<h3>The best site for one more recloser</h3>{{ table("recloser-sites", sites) }}{% endif %}
 {% if sections.height %}<h3>The sections that cost customers most</h3>{{ table("sections", sections) }}{% endif %}
 """
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
     indices = data.findings("network")
-    return {"indices": indices, "sections": data.findings.query(SECTIONS)} if indices.height else None
+    return (
+        {
+            "indices": indices,
+            "sections": data.findings.query(SECTIONS),
+            "sites": data.findings("recloser_sites"),
+        }
+        if indices.height
+        else None
+    )
 
 
 SECTION = Section("network", "Network", TEMPLATE, _values)

@@ -1,0 +1,1 @@
+"""From findings to decisions: hours of supply, returns, costs, projects and the effect of work."""

@@ -1,0 +1,77 @@
+"""The hours that each feeder lost on each day. Unlike the indices, this splits an outage at midnight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import BoolArray, FloatArray, IntArray
+from feederlife.core.window import HOUR
+from feederlife.log.energised import WHOLE, WHOLE_FEEDER, Changes, share_of_feeder, sort_key
+from feederlife.log.outage_log import CLASSES, OutageLog
+
+c = pl.col
+
+
+@dataclass(frozen=True, eq=False)
+class HoursLost:
+    """Arrays of feeders by days. `by_class` has one for each of CLASSES, counting outages of the whole feeder."""
+
+    by_class: FloatArray
+    # The mean customer's hours. NaN where an outage's size or end is unknown.
+    weighted: FloatArray
+    has_unknown_end: BoolArray
+
+
+def _marked_days(rows: pl.DataFrame, codes: IntArray, days: IntArray) -> BoolArray:
+    """The days from each row's `day` to its `last_day`."""
+    spans = rows.filter(c("last_day") >= days[0], c("day") <= days[-1])
+    changes, feeder = (
+        np.zeros((len(codes), len(days) + 1), dtype=np.int32),
+        np.searchsorted(codes, spans["code"]),
+    )
+    for edge, change in ((spans["day"], 1), (spans["last_day"] + 1, -1)):
+        np.add.at(changes, (feeder, np.clip(edge.to_numpy() - days[0], 0, len(days))), change)
+    return changes.cumsum(axis=1)[:, :-1] > 0
+
+
+def hours_lost(log: OutageLog, served: FloatArray, codes: IntArray, days: IntArray) -> HoursLost:
+    """For these ascending feeders and consecutive days. `served` has the customers for each row of the log."""
+    midnights = log.window.midnights[days[0] : days[-1] + 2]
+    rows = log.rows.select("code", "tier", "start", "end", "day", share=share_of_feeder(served))
+    rows = rows.filter(c("code").is_in(codes))
+    ended = rows.filter(c("end") > midnights[0], c("share") > 0)
+    # A change of nothing comes first, so that every midnight has one before it.
+    first = pl.DataFrame({"code": 0, "tier": 0, "start": 0, "end": 0, "share": 0.0})
+    ended = pl.concat([first, ended.select(first.columns)], how="vertical_relaxed")
+    changes = Changes.of(ended, midnights[-1])
+    latest = (
+        np.searchsorted(sort_key(changes.code, changes.instant), sort_key(codes[:, None], midnights), "left")
+        - 1
+    )
+    latest, lengths = np.maximum(latest, 0), np.diff(changes.instant)
+    since = midnights - changes.instant[latest]
+
+    def daily(off: np.ndarray) -> FloatArray:
+        """`off` holds from each change to the next. Whole numbers keep the sums exact."""
+        until = np.append(0, np.cumsum(off[:-1] * lengths))[latest] + off[latest] * since
+        return np.diff(until, axis=1) / HOUR
+
+    tier = ended["tier"].to_numpy()[changes.row]
+    nested = [
+        daily(np.cumsum(changes.share * (tier <= last)) >= WHOLE_FEEDER * WHOLE)
+        for last in range(len(CLASSES))
+    ]
+    weighted = daily(np.minimum(np.cumsum(changes.share), WHOLE) / WHOLE)
+    # A feeder whose outage has no end may have been off until the day on which it next went out.
+    next_day = pl.when(c("start") != c("start").shift(-1)).then(c("day").shift(-1))
+    next_start = pl.when(c("code") != c("code").shift(-1)).then(int(days[-1])).otherwise(next_day)
+    endless = rows.with_columns(last_day=next_start.backward_fill().fill_null(int(days[-1]))).filter(
+        c("end").is_null()
+    )
+    is_whole = c("share").sum().over("code", "start") >= WHOLE_FEEDER
+    unsized = rows.filter(c("end").is_null() | c("share").is_null()).with_columns(last_day="day")
+    weighted[_marked_days(unsized, codes, days)] = np.nan
+    return HoursLost(
+        np.diff(nested, axis=0, prepend=0), weighted, _marked_days(endless.filter(is_whole), codes, days)
+    )

@@ -1,0 +1,228 @@
+"""The index sums again, under a regulator's choices of what counts, over which periods and groups."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import BoolArray, IntArray
+from feederlife.core.results import finite
+from feederlife.core.window import MONTHS_IN, Periods, Window
+from feederlife.indices.ratios import customer_caveats, customer_indices, with_status
+from feederlife.indices.register import Register
+from feederlife.indices.sums import contributions, exposure, with_total_customers
+from feederlife.log.outage_log import CLASSES, SYSTEM, Fleet, codes_of
+from feederlife.planning.causes import has_cause
+
+SUMS = (
+    "interruptions",
+    "unregistered_interruptions",
+    "unknown_ends",
+    "unknown_customers",
+    "assumed_customers",
+    "impossible_counts",
+    "impossible_durations",
+    "with_minutes",
+    "customers_interrupted",
+    "customer_minutes",
+)
+SUMS_SCHEMA = {
+    "return_name": pl.String,
+    "level": pl.String,
+    "subject": pl.String,
+    "day": pl.Int64,
+} | dict.fromkeys(SUMS, pl.Float64)
+
+c = pl.col
+
+
+@dataclass(frozen=True)
+class ReturnRules:
+    """The settings of the same names say what these mean."""
+
+    name: str
+    minimum_minutes: float
+    includes_minimum: bool
+    weights: Mapping[str, float]
+    excluded_causes: Sequence[str]
+    excludes_major_event_days: bool
+    excluded_days: Sequence[date]
+    first_month: int
+    periods: Sequence[str]
+    group_by: str | None
+    time_unit: str
+    per_customers: int
+    saifi_targets: Mapping[str, float]
+    saidi_targets: Mapping[str, float]
+    judges_feeders: bool
+
+    @property
+    def levels(self) -> dict[str, str]:
+        """Each level of its sums, with the level of the fleet that gives its subjects."""
+        groups = {"group": self.group_by} if self.group_by else {}
+        return {"system": "system"} | groups | ({"feeder": "feeder"} if self.judges_feeders else {})
+
+    @property
+    def scales(self) -> dict[str, float]:
+        """From interruptions and minutes per customer to its own units."""
+        return {"saifi": self.per_customers, "saidi": 1 / 60 if self.time_unit == "hours" else 1}
+
+    def targets(self, index: str, level: str, subjects: pl.Series) -> pl.Series:
+        """Each subject's target, or NULL. The case of a group's name does not matter."""
+        given = self.saifi_targets if index == "saifi" else self.saidi_targets
+        own = {
+            name.lower(): limit
+            for name, limit in given.items()
+            if level == ("system" if name == SYSTEM else "group")
+        }
+        return subjects.str.to_lowercase().replace_strict(own, default=None, return_dtype=pl.Float64)
+
+    def periods_of(self, level: str, window: Window) -> list[Periods]:
+        """Longest first. Feeders are judged by the year."""
+        kinds = [kind for kind in MONTHS_IN if kind == "year" or (kind in self.periods and level != "feeder")]
+        return [window.fiscal(kind, self.first_month) for kind in kinds]
+
+
+def _counted(rows: pl.DataFrame, window: Window, is_major_day: BoolArray, rules: ReturnRules) -> pl.DataFrame:
+    days = pl.date_range(window.first_day, window.as_of, eager=True)
+    is_excluded = days.is_in(list(rules.excluded_days)).to_numpy() | (
+        is_major_day & rules.excludes_major_event_days
+    )
+    weight = np.array([rules.weights[name] for name in CLASSES])[rows["tier"].to_numpy()]
+    is_long = (
+        c("minutes") >= rules.minimum_minutes
+        if rules.includes_minimum
+        else c("minutes") > rules.minimum_minutes
+    )
+    counts = pl.lit(pl.Series((weight > 0) & ~is_excluded[rows["day"].to_numpy()])) & is_long.fill_null(True)
+    if rules.excluded_causes:
+        counts &= ~has_cause(rows, rules.excluded_causes)
+    added = contributions()
+    return (
+        rows.lazy()
+        .with_columns(c("customers", "customer_minutes") * pl.Series(weight), is_momentary=False)
+        .filter(counts)
+        .with_columns(**{name: added[name].cast(pl.Float64).fill_null(0) for name in SUMS})
+        .select("code", "day", *SUMS)
+        .collect(engine="in-memory")
+    )
+
+
+def _totals(sums: pl.DataFrame, cell: IntArray, size: int) -> dict[str, np.ndarray]:
+    """In row order, so that the last digit is the same on every run."""
+    return {name: np.bincount(cell, sums[name].to_numpy(), size).astype(float) for name in SUMS}
+
+
+def return_sums(
+    rows: pl.DataFrame, fleet: Fleet, is_major_day: BoolArray, rules: ReturnRules
+) -> pl.DataFrame:
+    """These feeders' part of the sums, from `interruptions`, under the first `day` of each period.
+
+    A subject with a target keeps its days apart, since the chance of missing it is found from them.
+    """
+    counted, window, pieces = _counted(rows, fleet.window, is_major_day, rules), fleet.window, []
+    for level, fleet_level in rules.levels.items():
+        names, of_feeder = fleet.subjects(fleet_level)
+        members = counted.filter(of_feeder[counted["code"].to_numpy()] >= 0)
+        subject, day = of_feeder[members["code"].to_numpy()], members["day"].to_numpy()
+        has_target = (
+            rules.targets("saifi", level, names).fill_null(rules.targets("saidi", level, names)).is_not_null()
+        )
+        shortest = rules.periods_of(level, window)[-1]
+        day = np.where(has_target.to_numpy()[subject], day, shortest.edges[shortest.of_day(day)])
+        cells, cell = np.unique(subject * window.days + day, return_inverse=True)
+        sums = pl.DataFrame(
+            {
+                "subject": names.gather(cells // window.days),
+                "day": cells % window.days,
+                **_totals(members, cell, len(cells)),
+            }
+        )
+        pieces.append(
+            sums.with_columns(return_name=pl.lit(rules.name), level=pl.lit(level)).select(*SUMS_SCHEMA)
+        )
+    return pl.concat(pieces)
+
+
+def return_indices(
+    sums: pl.DataFrame, register: Register, periods: Periods, level: str, rules: ReturnRules
+) -> pl.DataFrame:
+    """One level's indices over one kind of period, in the return's units, from every partition's `return_sums`."""
+    names, sums = register.fleet.subjects(rules.levels[level])[0], sums.filter(level=level)
+    cell = codes_of(sums["subject"], names) * len(periods) + periods.of_day(sums["day"].to_numpy())
+    subject, period = np.indices((len(names), len(periods))).reshape(2, -1)
+    rows = pl.DataFrame(
+        {
+            "subject": names.gather(subject),
+            "period_start": pl.Series(periods.labels).str.to_date().gather(period),
+            "is_partial": np.array(periods.is_partial)[period],
+            **_totals(sums, cell, len(subject)),
+            **{name: each.ravel() for name, each in exposure(register, periods, rules.levels[level]).items()},
+        }
+    ).filter(c("hours") > 0)
+    rows = with_total_customers(rows, register.total_customers if level == "system" else None)
+    rows = with_status(rows.with_columns(**customer_indices()), customer_caveats())
+    return finite(rows).select(
+        "subject",
+        "period_start",
+        "customers_served",
+        "interruptions",
+        "status",
+        "reason",
+        return_name=pl.lit(rules.name),
+        level=pl.lit(level),
+        period_kind=pl.lit(periods.kind),
+        period_end=c("period_start").dt.offset_by(f"{MONTHS_IN[periods.kind]}mo").dt.offset_by("-1d"),
+        is_partial=c("is_partial") | (c("unobserved_hours") > 0),
+        saifi=c("saifi") * rules.scales["saifi"],
+        saidi=c("saidi_minutes") * rules.scales["saidi"],
+        caidi=c("caidi_minutes") * rules.scales["saidi"],
+        time_unit=pl.lit(rules.time_unit),
+        per_customers=pl.lit(rules.per_customers),
+    )
+
+
+def worst_feeders(
+    feeders: pl.DataFrame,
+    system: pl.DataFrame,
+    *,
+    index: str,
+    top_share: float | None,
+    multiple_of_system: float | None,
+    least_customers: int,
+    years_running: int,
+) -> pl.DataFrame:
+    """From the yearly `return_indices` of both levels. A feeder that passes either test meets the rule."""
+    rows = feeders.filter(c("customers_served").round(6) >= least_customers).join(
+        system.select("period_start", system_saifi="saifi", system_saidi="saidi"), on="period_start"
+    )
+    tests = []
+    for name in ("saifi", "saidi") if index == "either" else (index,):
+        if top_share:
+            places = (top_share * c(name).count()).round(9).ceil()
+            tests.append(
+                ((c(name).rank("min", descending=True) <= places) & (c(name) > 0)).over("period_start")
+            )
+        if multiple_of_system:
+            tests.append((c(name) / c(f"system_{name}")).round(9).fill_nan(0) > multiple_of_system)
+    is_new_run = (c("period_start").dt.year().diff() != 1) | (c("subject") != c("subject").shift())
+    return (
+        rows.filter(pl.any_horizontal(tests))
+        .sort("subject", "period_start")
+        .with_columns(years_running=pl.int_range(1, pl.len() + 1).over(is_new_run.fill_null(True).cum_sum()))
+        .filter(c("years_running") >= years_running)
+        .select(
+            "return_name",
+            "period_start",
+            "is_partial",
+            "customers_served",
+            "saifi",
+            "saidi",
+            "system_saifi",
+            "system_saidi",
+            "years_running",
+            feeder="subject",
+        )
+    )

@@ -1,0 +1,248 @@
+"""Each day's supply against what was promised, and each month's."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import BoolArray, FloatArray, IntArray
+from feederlife.core.results import finite, quiet
+from feederlife.core.window import HOUR
+from feederlife.log.counts import WEEK
+from feederlife.log.outage_log import CLASSES, Fleet, day_number
+from feederlife.planning.hours_lost import HoursLost
+
+# Hours are rounded to this many decimals, so that exactly 20 is never just under 20.
+DECIMALS = 9
+WHY_UNKNOWN = (
+    None,
+    "the day is not over",
+    "the day is after the last one in the log",
+    "the day is missing from the log",
+    "an outage of the whole feeder has no end",
+)
+NEVER_LOGGED = "the log never names this feeder: check its spelling"
+
+c = pl.col
+
+
+@dataclass(frozen=True)
+class SupplyRules:
+    bands: Mapping[str, float]
+    alert_on: str
+    alert_after_days: int
+    strict_bands: Sequence[str]
+    explain_after_days: int
+    downgrade_after_days: int
+    far_short_hours: float
+    month_cutoff_day: int
+
+
+def promises(fleet: Fleet, register: pl.DataFrame, bands: Mapping[str, float]) -> pl.DataFrame:
+    """`code`, `first_day`, `service_band` and `committed_hours`, in that order. Each holds until the feeder's next."""
+    band, names = c("service_band").str.to_lowercase(), {name.lower(): name for name in bands}
+    return (
+        register.filter(c("service_band").is_not_null() | c("committed_hours").is_not_null())
+        .join(fleet.feeders.select("feeder", code=pl.int_range(pl.len())), on="feeder")
+        .sort("code", "valid_from", nulls_last=False)
+        .with_columns(
+            service_band=band.replace_strict(names, default=c("service_band"), return_dtype=pl.String)
+        )
+        .select(
+            "code",
+            day_number("valid_from", fleet.window).fill_null(0).clip(0, fleet.window.days).alias("first_day"),
+            c("service_band").forward_fill().over("code"),
+            c("committed_hours").fill_null(
+                c("service_band").replace_strict(bands, default=None, return_dtype=pl.Float64)
+            ),
+        )
+    )
+
+
+def _runs(is_short: BoolArray, restarts: BoolArray | bool = False) -> IntArray:
+    """Along each row, the short days running. A run starts afresh on a day that `restarts`."""
+    day = np.arange(is_short.shape[1])
+    return day - np.maximum.accumulate(np.where(is_short, np.where(restarts, day - 1, -1), day), axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """Its arrays are feeders (`codes`) by the last `days` of the window.
+
+    `fleet.feeders` also gives each feeder's `log_rows`, and `logged_to`, the last day in its log.
+    """
+
+    fleet: Fleet
+    codes: IntArray
+    days: IntArray
+    lost: HoursLost
+    promises: pl.DataFrame
+    rules: SupplyRules
+    today: date
+
+    @cached_property
+    def _dates(self) -> pl.Series:
+        return pl.date_range(self.fleet.window.day(self.days[0]), self.fleet.window.as_of, eager=True)
+
+    @cached_property
+    def _promise(self) -> IntArray:
+        """The row of `promises` that holds."""
+        stride = self.fleet.window.days + 1
+        starts = (self.promises["code"] * stride + self.promises["first_day"]).to_numpy()
+        return np.searchsorted(starts, self.codes[:, None] * stride + self.days, side="right") - 1
+
+    @cached_property
+    def _committed(self) -> FloatArray:
+        """NaN on a day with no promise, or out of service."""
+        code, fleet = self.codes[:, None], self.fleet
+        holds = (self._promise >= 0) & (self.promises["code"].to_numpy()[self._promise] == code)
+        holds &= (self.days >= fleet.first_days[code]) & (self.days < fleet.stop_days[code])
+        return np.where(holds, self.promises["committed_hours"].to_numpy()[self._promise], np.nan)
+
+    @cached_property
+    def _why_unknown(self) -> IntArray:
+        """A place in WHY_UNKNOWN."""
+        fleet, code = self.fleet, self.codes[:, None]
+        logged_to = (
+            fleet.feeders.select(day_number("logged_to", fleet.window).fill_null(-1)).to_series().to_numpy()
+        )
+        conditions = np.broadcast_arrays(
+            (self._dates >= self.today).to_numpy(),
+            self.days > logged_to[code],
+            ~fleet.is_observed(code, self.days),
+            self.lost.has_unknown_end,
+        )
+        return np.select(conditions, list(np.arange(1, len(WHY_UNKNOWN), dtype=np.int8)))
+
+    def _supplied(self, lost: FloatArray) -> FloatArray:
+        lengths = np.diff(self.fleet.window.midnights)[self.days] / HOUR
+        is_known = (self._why_unknown == 0) & ~np.isnan(self._committed)
+        return np.where(is_known, np.maximum(lengths - lost, 0).round(DECIMALS), np.nan)
+
+    @cached_property
+    def _hours(self) -> FloatArray:
+        return self._supplied(self.lost.by_class.sum(axis=0))
+
+    def _rows(self, day: IntArray, is_wanted: BoolArray, **figures: np.ndarray) -> pl.DataFrame:
+        """`figures` are feeders by these positions among the days."""
+        feeder, place = np.nonzero(is_wanted)
+        promised = self.promises.select("service_band", "committed_hours")[self._promise[feeder, day[place]]]
+        rows = self.fleet.feeders.select("feeder", "log_rows")[self.codes[feeder]].hstack(promised)
+        rows = rows.with_columns(
+            day=self._dates.gather(day[place]), **{name: each[is_wanted] for name, each in figures.items()}
+        )
+        return finite(
+            rows.with_columns(reason=pl.when(c("log_rows") == 0).then(pl.lit(NEVER_LOGGED))).drop("log_rows")
+        )
+
+    @quiet
+    def daily(self, kept_days: int) -> pl.DataFrame:
+        hours, rules = self._hours, self.rules
+        runs = _runs(hours < self._committed)
+        before_run = np.take_along_axis(
+            self._why_unknown, np.maximum(np.arange(len(self.days)) - runs, 0), axis=1
+        )
+        kept = np.arange(len(self.days))[-kept_days:]
+        padded = np.pad(hours, ((0, 0), (WEEK - 1, 0)), constant_values=np.nan)
+        rows = self._rows(
+            kept,
+            ~np.isnan(self._committed[:, kept]),
+            hours_supplied=hours[:, kept],
+            customer_weighted_hours=self._supplied(self.lost.weighted)[:, kept],
+            **{f"{name}_hours": lost[:, kept] for name, lost in zip(CLASSES, self.lost.by_class)},
+            short_days_running=runs[:, kept],
+            is_run_lower_bound=((runs > 0) & (before_run > 0))[:, kept],
+            mean_7_days=np.mean([padded[:, kept + back] for back in range(WEEK)], axis=0).round(DECIMALS),
+            why_unknown=self._why_unknown[:, kept],
+        )
+        is_strict = c("service_band").is_in(list(rules.strict_bands))
+        run, is_week_short = c("short_days_running"), c("mean_7_days") < c("committed_hours")
+        return rows.with_columns(
+            pl.when(c("why_unknown") == 0).then(
+                c("short_days_running", "is_run_lower_bound", *(f"{name}_hours" for name in CLASSES))
+            ),
+            is_short=c("hours_supplied") < c("committed_hours"),
+            is_week_short=is_week_short,
+            is_alert=(is_week_short if rules.alert_on == "week" else run >= rules.alert_after_days).fill_null(
+                False
+            ),
+            action_due=pl.when(is_strict, run == rules.downgrade_after_days)
+            .then(pl.lit("downgrade"))
+            .when(is_strict, run == rules.explain_after_days)
+            .then(pl.lit("explanation")),
+            reason=pl.coalesce(pl.Series(WHY_UNKNOWN).gather(rows["why_unknown"]), "reason"),
+        ).drop("why_unknown")
+
+    @quiet
+    def monthly(self, first_month: date) -> pl.DataFrame:
+        day_of_month, rules = self._dates.dt.day().to_numpy(), self.rules
+        opens = (day_of_month == 1) | (self.days == self.days[0])
+        firsts = np.flatnonzero(opens)
+        counts = (day_of_month <= rules.month_cutoff_day) & ~np.isnan(self._committed)
+        is_known = counts & (self._why_unknown == 0)
+        is_short = is_known & (self._hours < self._committed)
+
+        def total(values: np.ndarray, where: BoolArray) -> FloatArray:
+            return np.add.reduceat(np.where(where, values, 0.0), firsts, axis=1)
+
+        weighted, one = self._supplied(self.lost.weighted), np.ones(1)
+        is_weighed = is_known & ~np.isnan(weighted)
+        days, lost = total(one, is_known), [total(each, is_short) for each in self.lost.by_class]
+        rows = self._rows(
+            np.append(firsts[1:], len(self.days)) - 1,
+            np.logical_or.reduceat(counts, firsts, axis=1),
+            days=days,
+            # Today's supply is still to come, and so is not unknown.
+            unknown_days=total(one, counts & (self._why_unknown > 1)),
+            is_running=np.logical_or.reduceat(counts & (self._why_unknown == 1), firsts, axis=1),
+            mean_hours=(total(self._hours, is_known) / days).round(DECIMALS),
+            mean_promise=(total(self._committed, counts) / total(one, counts)).round(DECIMALS),
+            customer_weighted_hours=total(weighted, is_weighed) / total(one, is_weighed),
+            short_days=total(one, is_short),
+            longest_short_run=np.maximum.reduceat(_runs(is_short, opens), firsts, axis=1),
+            **{f"{name}_share": each / sum(lost) for name, each in zip(CLASSES, lost)},
+        )
+        return _judged_months(rows.filter(c("day") >= first_month), rules)
+
+
+def _judged_months(rows: pl.DataFrame, rules: SupplyRules) -> pl.DataFrame:
+    """`day` is the month's last day in the window. A promise that changed within the month is averaged."""
+    last = c("day").dt.month_end().dt.day().clip(upper_bound=rules.month_cutoff_day).cast(pl.Int64)
+    left = (last - c("day").dt.day() + c("is_running")).clip(lower_bound=0)
+    so_far, supplied = c("days") + c("unknown_days"), c("days") * c("mean_hours")
+
+    def verdict(unknown_hours: float) -> pl.Expr:
+        short = (c("mean_promise") - (supplied + unknown_hours * c("unknown_days")) / so_far).round(
+            DECIMALS - 2
+        )
+        far = rules.far_short_hours
+        return (
+            pl.when(short <= 0)
+            .then(pl.lit("met"))
+            .when(short <= far)
+            .then(pl.lit("short"))
+            .when(short > far)
+            .then(pl.lit("far_short"))
+        )
+
+    reached = (
+        pl.when(c("mean_hours") >= hours).then(pl.lit(band))
+        for band, hours in [*sorted(rules.bands.items(), key=lambda each: -each[1]), ("none", 0)]
+    )
+    # Unknown days are taken to have been like the known ones.
+    needed = (c("mean_promise") * (so_far + left) - c("mean_hours") * so_far) / left
+    return rows.with_columns(
+        pl.when(c("days") > 0).then(c("short_days", "longest_short_run")),
+        month=c("day").dt.month_start(),
+        committed_hours="mean_promise",
+        days_left=left,
+        band_delivered=pl.coalesce(reached),
+        verdict=pl.when(verdict(0) == verdict(24)).then(verdict(0)),
+        hours_needed=pl.when(left > 0).then(needed.clip(lower_bound=0)),
+        reason=pl.when(c("unknown_days") > 0)
+        .then(pl.lit("some days are unknown, and are left out"))
+        .otherwise("reason"),
+    ).drop("day", "mean_promise", "is_running")

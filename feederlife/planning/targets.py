@@ -1,0 +1,95 @@
+"""The margin left under a target, and the chance of missing it by the year's end.
+
+The rest of the year is drawn many times from past weeks of the same season, storms and all.
+"""
+
+import numpy as np
+import polars as pl
+
+from feederlife.core.groups import FloatArray, IntArray
+from feederlife.log.counts import WEEK
+from feederlife.log.outage_log import Fleet
+from feederlife.planning.returns import ReturnRules
+
+DRAWS = 2000
+HISTORY_DAYS, FEWEST_DAYS = 5 * 365, 180
+# A past week is of the same season if it is within this many days of the same time of year.
+SEASON_DAYS = 45
+# One year differs from the next by about this share, beyond what its weeks' luck explains.
+YEAR_TO_YEAR = 0.15
+# The draws cannot hold a storm worse than any on record, so no open question is given longer odds than this.
+LEAST_CHANCE = 0.01
+SUMS = {"saifi": "customers_interrupted", "saidi": "customer_minutes"}
+
+
+def draw_total(history: FloatArray, days: IntArray) -> FloatArray | None:
+    """Draws of the total over these days, or None with too little history.
+
+    `history` has a figure for each day from day 0, with NaN where it is unknown. `days` may lie on either side of it.
+    """
+    random = np.random.default_rng(0)
+    starts = np.arange(max(len(history) - HISTORY_DAYS, 0), len(history) - WEEK + 1)
+    weeks = np.sum([history[starts + day] for day in range(WEEK)], axis=0)
+    starts, weeks = starts[~np.isnan(weeks)], weeks[~np.isnan(weeks)]
+    if len(weeks) < FEWEST_DAYS - WEEK:
+        return None
+    totals = np.zeros(DRAWS)
+    for first in range(0, len(days), WEEK):
+        is_in_season = np.abs((starts - days[first] + 182) % 365.25 - 182) <= SEASON_DAYS
+        alike = weeks[is_in_season] if is_in_season.sum() >= SEASON_DAYS else weeks
+        totals += random.choice(alike, DRAWS) * len(days[first : first + WEEK]) / WEEK
+    # The level follows the last year halfway. Storms are capped for that, or they would decide it.
+    capped = np.minimum(weeks, np.quantile(weeks, 0.9))
+    level = np.sqrt(capped[-365:].mean() / capped.mean()) if capped.any() else 1.0
+    # The weeks on record are themselves a sample, and this adds their error.
+    sampling = totals.var() / max(totals.mean() ** 2, 1e-300) * len(days) / len(weeks)
+    spread = np.sqrt(YEAR_TO_YEAR**2 + np.log1p(sampling))
+    return totals * level * random.lognormal(0, spread, DRAWS)
+
+
+def miss_probability(history: FloatArray, year: IntArray, margin: float) -> float | None:
+    """`year` has the days of the year. Those that are unknown, past or future, are drawn."""
+    is_known = np.isin(year, np.flatnonzero(~np.isnan(history)))
+    if margin < 0 or is_known.all():
+        return float(margin < 0)
+    totals = draw_total(history, year[~is_known])
+    return (
+        None if totals is None else float(np.clip((totals > margin).mean(), LEAST_CHANCE, 1 - LEAST_CHANCE))
+    )
+
+
+def with_targets(
+    rows: pl.DataFrame, sums: pl.DataFrame, fleet: Fleet, level: str, rules: ReturnRules
+) -> pl.DataFrame:
+    """Adds the target columns to one level's `return_indices`, for the year that holds the as-of day."""
+    window, (names, of_feeder) = fleet.window, fleet.subjects(rules.levels[level])
+    is_this_year = (rows["period_kind"] == "year") & (rows["period_end"] >= window.as_of)
+    for index, total in SUMS.items():
+        target = rules.targets(index, level, rows["subject"]).set(~is_this_year, None)
+        margin, chances = (target - rows[index]).round(9), target.clear(rows.height)
+        for place in margin.is_not_null().arg_true():
+            row = rows.row(place, named=True)
+            own, members = (
+                sums.filter(level=level, subject=row["subject"]),
+                of_feeder == names.index_of(row["subject"]),
+            )
+            history = np.bincount(own["day"].to_numpy(), own[total].to_numpy(), window.days).astype(float)
+            history[fleet.unobserved[np.unique(fleet.logs[members])].any(axis=0)] = np.nan
+            history[: fleet.first_days[members].min()] = np.nan
+            year = np.arange(
+                (row["period_start"] - window.first_day).days, (row["period_end"] - window.first_day).days + 1
+            )
+            chances[place] = miss_probability(
+                history * rules.scales[index] / row["customers_served"], year, margin[place]
+            )
+        rows = rows.with_columns(
+            **{f"{index}_target": target, f"{index}_margin": margin, f"{index}_miss_probability": chances}
+        )
+    is_unknown = pl.any_horizontal(
+        pl.col(f"{index}_margin").is_not_null() & pl.col(f"{index}_miss_probability").is_null()
+        for index in SUMS
+    )
+    note = pl.when(is_unknown).then(pl.lit(f"the chance of missing a target needs {FEWEST_DAYS} days of log"))
+    return rows.with_columns(
+        reason=pl.concat_str("reason", note, separator="; ", ignore_nulls=True).replace("", None)
+    )

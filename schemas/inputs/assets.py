@@ -1,0 +1,171 @@
+"""The asset register and its inspections."""
+
+from operator import ge, le
+
+from schemas.columns import ASSET_ID, ASSET_TYPE, Column, amount, count, day, flag, number, text
+from schemas.inputs.common import ASSET_HEADINGS, CUSTOMERS_SERVED, LINE_TYPE, OPTIONAL_FEEDER, VOLTAGE
+from schemas.inputs.model import Field, Input, Rule
+
+ASSETS = Input(
+    ("asset_id",),
+    (
+        Field(ASSET_ID, f"{ASSET_HEADINGS}, id", is_required=True, family="asset"),
+        Field(ASSET_TYPE, "equipment type, apparatus type, apprtype, type, kind, tipo", is_required=True),
+        OPTIONAL_FEEDER,
+        Field(
+            day("installed_on", "When it entered service"),
+            "installed, installation date, install date, date installed, commissioned, commissioned on",
+        ),
+        Field(day("failed_on", "When its life ended in failure"), "failed, failure date, date failed"),
+        Field(
+            day("retired_on", "When it was taken out of service"), "retired, retirement date, date retired"
+        ),
+        Field(day("observed_from", "When records of such failures began"), "records from, records began"),
+        VOLTAGE,
+        LINE_TYPE,
+        CUSTOMERS_SERVED,
+        Field(amount("replacement_cost", "Cost of replacing it", "your currency"), "cost"),
+        Field(
+            amount("voltage_drop_limit_mv", "Greatest allowed contact voltage drop", "mV"),
+            "voltage drop limit",
+        ),
+        Field(count("trip_limit", "Short-circuit trips allowed between overhauls"), "max trips"),
+        Field(
+            day("overhauled_on", "A breaker's last overhaul; else its readings show it"),
+            "last overhaul, overhaul date",
+        ),
+        Field(
+            day("manufactured_on", "When it was made; its age if installed_on is blank"),
+            "year of manufacture, manufactured, year manufactured, manufacture year, year "
+            "mfg, mfg year, yom, year built",
+        ),
+        Field(
+            flag("is_in_service", "False for a unit that is out of service since an unknown day"),
+            "in service",
+        ),
+        Field(
+            amount("failure_cost", "The whole cost of a failure, the replacement included", "your currency"),
+            "cost of failure",
+        ),
+        Field(
+            text("fluid", "The insulating fluid; mineral oil if blank"), "fluid type, oil type, liquid type"
+        ),
+        Field(
+            amount("peak_load_pct", "Peak load as a share of the rating", "%"),
+            "peak utilisation, utilisation, utilization, loading",
+        ),
+        Field(flag("is_indoor", "Whether it stands indoors"), "indoor, indoors"),
+        Field(amount("coast_km", "Distance to the coast", "km"), "distance to coast, distance from coast"),
+        Field(number("altitude_m", "Height above the sea", "m"), "altitude, elevation"),
+        Field(
+            Column("corrosion_class", "BIGINT", "Corrosion category of the site", low=1, high=5),
+            "corrosion category, corrosion index",
+        ),
+    ),
+    rules=(
+        Rule("it failed before it was installed", "failed_on", ge, "installed_on"),
+        Rule("it was retired before it was installed", "retired_on", ge, "installed_on"),
+        Rule("it failed after it was retired", "failed_on", le, "retired_on"),
+        Rule("it failed before observed_from, when records began", "failed_on", ge, "observed_from"),
+    ),
+    spelling_rank=2,
+)
+GASES = {
+    "h2": "hydrogen",
+    "ch4": "methane",
+    "c2h6": "ethane",
+    "c2h4": "ethylene",
+    "c2h2": "acetylene",
+    "co": "carbon monoxide",
+    "co2": "carbon dioxide",
+    "o2": "oxygen",
+    "n2": "nitrogen",
+}
+INSPECTIONS = Input(
+    ("asset_id", "inspected_on"),
+    (
+        Field(ASSET_ID, ASSET_HEADINGS, is_required=True, family="asset"),
+        Field(
+            day("inspected_on", "The day of the inspection"),
+            "inspection date, date inspected, inspected, sample date, date sampled, sampled, "
+            "test date, date, data, fecha",
+            is_required=True,
+        ),
+        Field(
+            Column("condition", "BIGINT", "Deterioration state: 1 good, 3 poor", low=1, high=3),
+            "condition state, state",
+        ),
+        Field(
+            amount("dielectric_kv", "Oil breakdown voltage", "kV"),
+            "dielectric, dielectric strength, bdv, breakdown voltage",
+        ),
+        Field(amount("gap_mm", "Electrode gap of the dielectric test", "mm"), "gap, electrode gap"),
+        Field(
+            amount("dissipation_25c_pct", "Oil dissipation factor at 25 °C", "%"),
+            "dissipation 25c, power factor 25c, pf25",
+        ),
+        Field(
+            amount("dissipation_100c_pct", "Oil dissipation factor at 100 °C", "%"),
+            "dissipation 100c, power factor 100c, pf100",
+        ),
+        Field(
+            amount("interfacial_tension_mn_m", "Oil interfacial tension", "mN/m"), "interfacial tension, ift"
+        ),
+        Field(
+            amount("voltage_drop_mv", "Breaker contact voltage drop", "mV"),
+            "voltage drop, contact voltage drop",
+        ),
+        Field(
+            count("trips", "Short-circuit trips since the last inspection"), "trip count, short circuit trips"
+        ),
+        *(
+            Field(
+                amount(f"{gas}_ppm", f"Dissolved {name}", "ppm"), f"{gas}, {name}, {name} {gas}, {gas} {name}"
+            )
+            for gas, name in GASES.items()
+        ),
+        Field(
+            amount("furan_ppm", "2-furaldehyde", "ppm"),
+            "2fal, furfural, 2 furaldehyde, furaldehyde, 2 furfural, furan, furans",
+        ),
+        Field(
+            amount("water_ppm", "Water in the oil", "ppm"),
+            "water, water content, moisture, moisture content, h2o",
+        ),
+        Field(
+            amount("acidity_mg_koh_g", "Acid number", "mg KOH/g"),
+            "acidity, acid number, acidnum, neutralisation number, neutralization number",
+        ),
+        *(
+            Field(
+                amount(f"dielectric_{gap}mm_kv", f"Breakdown voltage by ASTM D1816, {gap} mm gap", "kV"),
+                f"d1816 {gap}, d1816 {gap}mm",
+            )
+            for gap in (1, 2)
+        ),
+        Field(
+            text(
+                "compartment", "Where the sample was drawn. Only the main tank's are used; blank means that"
+            ),
+            "tank, sample compartment",
+        ),
+        Field(
+            text("apparatus", "What was sampled, where tap changers have their transformer's id"),
+            "apparatus type, apprtype, equipment type",
+        ),
+        Field(
+            flag("is_excluded", "Whether the laboratory marks the row as not to be used"), "exclude, excluded"
+        ),
+        Field(
+            text("tank_condition", "Deterioration of the tank", "none superficial slight some substantial")
+        ),
+        Field(text("partial_discharge", "Partial discharge measured", "low medium high confirmed")),
+        Field(
+            text(
+                "detection_limits",
+                "The results that were below a limit, such as c2h2_ppm<1. Reading fills it in",
+            )
+        ),
+    ),
+    is_register=False,
+)

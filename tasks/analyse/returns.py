@@ -1,0 +1,68 @@
+"""The returns in the settings: each partition's sums, and then the indices, targets and worst feeders."""
+
+import polars as pl
+
+from feederlife.core.results import stacked
+from feederlife.planning.returns import SUMS_SCHEMA, ReturnRules, return_indices, return_sums, worst_feeders
+from feederlife.planning.targets import with_targets
+from schemas.planning_settings import Return
+from tasks.analyse.analysis import Analysis, Given, Tables
+from tasks.analyse.indices import is_major_day
+from warehouse.results import empty_table
+
+RETURN_SUMS = "return_sums"
+
+
+def _rules(given: Given, entry: Return) -> ReturnRules:
+    chosen = {"minimum_minutes": given.settings.outages.momentary_minutes, "group_by": None}
+    chosen |= entry.model_dump(exclude={"worst_feeders"}, exclude_none=True)
+    return ReturnRules(**chosen, judges_feeders=entry.worst_feeders is not None)  # type: ignore[arg-type]
+
+
+def partition_returns(given: Given, rows: pl.DataFrame) -> Tables:
+    sums = [
+        return_sums(rows, given.fleet, is_major_day(given), _rules(given, entry))
+        for entry in given.settings.returns
+    ]
+    return {RETURN_SUMS: pl.concat([pl.DataFrame(schema=SUMS_SCHEMA), *sums])}
+
+
+def _noting_threshold(rows: pl.DataFrame, given: Given) -> pl.DataFrame:
+    """Without a threshold no day can be left out, and the figure is really one with major events."""
+    first = given.tables.read("daily_saidi").drop_nulls("threshold_minutes")["day"].first()
+    lacks = pl.col("period_start") < first if first else pl.lit(True)
+    note = pl.when(lacks).then(pl.lit("too little history for a major event threshold"))
+    return rows.with_columns(
+        reason=pl.concat_str(note, "reason", separator="; ", ignore_nulls=True).replace("", None)
+    )
+
+
+def sum_returns(given: Given) -> Tables:
+    register, indices, worst = given.register(), [], [empty_table("worst_feeders")]
+    for entry in given.settings.returns:
+        rules, sums = _rules(given, entry), given.tables.read(RETURN_SUMS).filter(return_name=entry.name)
+        yearly = {}
+        for level in rules.levels:
+            rows = pl.concat(
+                return_indices(sums, register, each, level, rules)
+                for each in rules.periods_of(level, given.window)
+            )
+            yearly[level] = rows.filter(period_kind="year")
+            if level != "feeder":
+                rows = with_targets(rows, sums, given.fleet, level, rules)
+                indices.append(_noting_threshold(rows, given) if rules.excludes_major_event_days else rows)
+        if entry.worst_feeders:
+            worst.append(
+                worst_feeders(yearly["feeder"], yearly["system"], **entry.worst_feeders.model_dump())
+            )
+    return {"regulatory_returns": stacked(indices), "worst_feeders": stacked(worst)}
+
+
+RETURNS = Analysis(
+    "Sum the returns",
+    sum_returns,
+    returns=("regulatory_returns", "worst_feeders"),
+    reads=("daily_saidi", RETURN_SUMS),
+    inputs=("feeders",),
+    applies=lambda plan: plan.partitions and plan.project.settings.returns,
+)

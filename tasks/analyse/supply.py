@@ -1,0 +1,32 @@
+"""Hours of supply, for the feeders of one partition that have a promise."""
+
+import numpy as np
+
+from feederlife.core.groups import FloatArray
+from feederlife.log.outage_log import OutageLog
+from feederlife.planning.hours_lost import hours_lost
+from feederlife.planning.supply import Supply, SupplyRules, promises
+from tasks.analyse.analysis import Given, Tables
+from warehouse.results import empty_table
+
+SUPPLY_TABLES = ("daily_supply", "band_compliance")
+# A run or a week that began this long before the days kept is still counted from its start.
+LEAD_DAYS = 92
+
+
+def partition_supply(given: Given, log: OutageLog, served: FloatArray) -> Tables:
+    settings, window = given.settings.supply, given.window
+    promised = promises(given.fleet, given.inputs.read("feeders"), settings.bands)
+    if promised.is_empty():
+        return {name: empty_table(name) for name in SUPPLY_TABLES}
+    first_of_months = int(window.months.edges[:-1][-settings.months :][0])
+    days = np.arange(max(min(first_of_months, window.days - settings.daily_days - LEAD_DAYS), 0), window.days)
+    codes = np.unique(promised["code"])
+    rules = SupplyRules(**settings.model_dump(include=set(SupplyRules.__annotations__)))
+    supply = Supply(
+        given.fleet, codes, days, hours_lost(log, served, codes, days), promised, rules, given.plan.today
+    )
+    return {
+        "daily_supply": supply.daily(settings.daily_days),
+        "band_compliance": supply.monthly(window.day(first_of_months)),
+    }

@@ -1,0 +1,44 @@
+"""Hours of supply against what was promised."""
+
+from typing import Any
+
+from tasks.report.charts import BLUE, GREY, RED, figure, trace
+from tasks.report.section import ReportData, Section
+
+CHARTED = 2
+DAYS = (
+    "select day, hours_supplied, committed_hours, is_short from daily_supply where feeder = "
+    "$feeder order by day desc limit 45"
+)
+TEMPLATE = """
+<h2>Hours of supply</h2>
+<p class="note">Estimated from the log, so a meter may differ. Outages of the whole feeder count, of every class.</p>
+{% if figures %}{{ charts("short-runs", figures) }}{% endif %}
+<h3>The latest month</h3>
+{{ table("supply", month) }}
+"""
+
+
+def _chart(data: ReportData, feeder: str) -> dict[str, Any]:
+    days = data.findings.query(DAYS, feeder=feeder).reverse()
+    bars = [
+        trace(name, rows["day"].cast(str).to_list(), rows["hours_supplied"], colour, "bars")
+        for name, colour, rows in (
+            ("met", BLUE, days.filter(is_short=False)),
+            ("short", RED, days.filter(is_short=True)),
+        )
+    ]
+    promise = trace("promised", days["day"].cast(str).to_list(), days["committed_hours"], GREY)
+    return figure(f"{feeder}: supply each day", [*bars, promise], {"type": "date"}, "hours", barmode="stack")
+
+
+def _values(data: ReportData) -> dict[str, Any] | None:
+    month, running_short = data.findings("supply"), data.findings("short_runs")["feeder"].head(CHARTED)
+    return (
+        {"month": month, "figures": [_chart(data, feeder) for feeder in running_short]}
+        if month.height
+        else None
+    )
+
+
+SECTION = Section("supply-section", "Supply", TEMPLATE, _values)

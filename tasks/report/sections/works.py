@@ -1,0 +1,21 @@
+"""Whether the work that was done lowered the failures."""
+
+from typing import Any
+
+from tasks.report.section import ReportData, Section
+
+TEMPLATE = """
+<h2>Did it work?</h2>
+<p class="note">Failures after the work, against those expected without it.
+  A plain comparison with the years before flatters work on the worst feeders, which would have improved anyway.
+  One feeder seldom has enough failures to tell.</p>
+{{ table("works", works) }}
+"""
+
+
+def _values(data: ReportData) -> dict[str, Any] | None:
+    works = data.findings("works")
+    return {"works": works} if works.height else None
+
+
+SECTION = Section("works-section", "Work done", TEMPLATE, _values)
