@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -33,6 +34,12 @@ def _between(low: int, high: int) -> Callable[[str], int]:
         return int(text)
 
     return whole_number
+
+
+def _hours(text: str) -> float:
+    if not re.fullmatch(r"\d{1,4}(\.\d*)?|\.\d+", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of hours. Write it like 0.5")
+    return float(text)
 
 
 def command_line() -> argparse.ArgumentParser:
@@ -126,6 +133,27 @@ def command_line() -> argparse.ArgumentParser:
     export = command("export", "write the main results as a workbook")
     export.add_argument("file", type=Path, metavar="FILE.xlsx", help="the workbook to write or replace")
 
+    network = command("import-network", "write an OpenDSS circuit into the inbox, as sections and nodes")
+    network.add_argument(
+        "file", type=Path, metavar="FILE.dss", help="its master file, which OpenDSS runs as a script"
+    )
+    network.add_argument(
+        "--rates",
+        choices=["log", "model"],
+        help="where a section that states no failure rate gets one: from the outage log, or OpenDSS's default as in "
+        "RelCalc (default: the log, if the project has one)",
+    )
+    network.add_argument("--feeder", metavar="NAME", help="its name in the log (default: its meter's)")
+    network.add_argument(
+        "--switching-hours",
+        type=_hours,
+        metavar="HOURS",
+        help="time to isolate a fault or close a tie (default: no switching)",
+    )
+    network.add_argument(
+        "--prefix", default="", metavar="TEXT", help="put before every name, to keep circuits apart"
+    )
+
     backfill = command(
         "backfill", "add past as-of days to result_history, leaving the other tables as they are"
     )
@@ -169,7 +197,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     tuning.reuse_freed_memory()
     try:
         with console.quiet_libraries():
-            return getattr(commands, arguments.command)(arguments)
+            return getattr(commands, arguments.command.replace("-", "_"))(arguments)
     except FeederlifeError as error:
         console.complain(str(error))
         return error.exit_status

@@ -208,6 +208,14 @@ def export(arguments: Namespace) -> int:
     return 0
 
 
+def import_network(arguments: Namespace) -> int:
+    from tasks.project.import_network import ImportOptions, import_network
+
+    options = ImportOptions(arguments.rates, arguments.feeder, arguments.switching_hours, arguments.prefix)
+    say(*import_network(_project(arguments), arguments.file, options))
+    return 0
+
+
 def backfill(arguments: Namespace) -> int:
     project, first, last = _project(arguments), arguments.first, arguments.last or arguments.first
     if last < first:
@@ -274,5 +282,8 @@ def notify(arguments: Namespace) -> int:
 
         wait_until_ready()
         install_automations(project)
-    say("The server will call the webhook when a run fails, a file is refused or a source goes stale.")
+    say(
+        "The server will call the webhook when a run fails, a file is refused, a source goes "
+        "stale or supply runs short."
+    )
     return 0
