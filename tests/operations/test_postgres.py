@@ -1,6 +1,8 @@
+import os
 import re
 import shutil
 
+import polars as pl
 import psycopg
 import pytest
 
@@ -10,7 +12,9 @@ from schemas.views import VIEWS
 from tasks.publish.steps import copy_to_postgres
 from tests.support.pipeline import drop, make_project, publish, query
 from tests.support.shared import ROOT
+from warehouse.database import quoted, working_database
 from warehouse.publication import postgres as publishing
+from warehouse.working.ledger import set_withdrawn
 
 NASTY = "x'); drop table outages; -- \"<b>\\. ../=1"
 LOG = 'feeder,start,duration_minutes\n"' + NASTY.replace('"', '""') + '",2024-03-25 10:00,60\n'
@@ -80,11 +84,14 @@ def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, a
     drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
     publish(tmp_path)
 
-    refill, seen = publishing._refill, []
+    refill, seen = publishing.update_rows, []
     monkeypatch.setattr(
         publishing,
-        "_refill",
-        lambda *arguments: (refill(*arguments), seen.append(len(ask("select * from mine")))),
+        "update_rows",
+        lambda *arguments, **options: (
+            refill(*arguments, **options),
+            seen.append(len(ask("select * from mine"))),
+        ),
     )
     with psycopg.connect(postgres.url) as reader:
         reader.execute("select * from mine")
@@ -100,9 +107,13 @@ def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(
     copy(tmp_path)
     drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
     publish(tmp_path)
-    refill = publishing._refill
+    refill = publishing.update_rows
     with monkeypatch.context() as patch:
-        patch.setattr(publishing, "_refill", lambda *arguments: (refill(*arguments), postgres.crash()))
+        patch.setattr(
+            publishing,
+            "update_rows",
+            lambda *arguments, **options: (refill(*arguments, **options), postgres.crash()),
+        )
         assert "keeps its last publication" in copy(tmp_path)[0]
     try:
         drop(tmp_path, "zz.csv", LOG.replace("03-25", "03-27"))
@@ -118,3 +129,46 @@ def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(
     )
     assert (query(tmp_path, "from outages").height, ask("select count(*) from dying.outages")) == (3, [(1,)])
     assert (copy(tmp_path), ask("select count(*) from dying.outages")) == ([], [(3,)])
+
+
+def test_only_what_differs_is_sent_whatever_happened_to_either_side(tmp_path, ask):
+    def lines(*days, minutes=60):
+        return "outage_id,feeder,start,duration_minutes\n" + "".join(
+            f"x{day},A,2024-03-{day} 10:00,{minutes}\n" for day in days
+        )
+
+    def days_sent():
+        """Copies the publication, compares every table with it, and gives the days of outages that were written."""
+        writers = "select distinct extract(day from local_day)::integer, xmin::text from nights.outages"
+        before = set(ask(writers))
+        assert copy(root) == []
+        with psycopg.connect(os.environ["WAREHOUSE_URL"], options="-c timezone=UTC") as connection:
+            for name in TABLES:
+                ours = pl.read_parquet(root / "published" / "parquet" / f"{name}.parquet")
+                theirs = connection.execute(f"select {quoted(ours.columns)} from nights.{name}").fetchall()
+                assert sorted(map(repr, pl.DataFrame(theirs, ours.schema, orient="row").rows())) == sorted(
+                    map(repr, ours.rows())
+                ), name
+        return sorted(day for day, _ in set(ask(writers)) - before)
+
+    root = make_project(tmp_path / "project", settings("nights"), outages=lines(13, 14, 15))
+    publish(root)
+    copy(root)
+    backup = shutil.copytree(root, tmp_path / "backup")
+    ask("create table copy_of_outages as select * from nights.outages")
+    assert days_sent() == []
+    # Two nights, of which PostgreSQL misses the first. The second corrects a row.
+    for name, content in (("x.csv", lines(16)), ("y.csv", lines(17, 14, minutes=90))):
+        drop(root, name, content)
+        publish(root)
+    assert days_sent() == [14, 16, 17]
+    with working_database(Project.open(root)) as connection:
+        set_withdrawn(connection, "y.csv", True)
+    publish(root)
+    assert days_sent() == [14]
+    ask("update nights.outages set duration_minutes = 1 where outage_id = 'x13'; delete from nights.failures")
+    assert days_sent() == [13]
+    ask("truncate nights.outages; insert into nights.outages select * from copy_of_outages")
+    assert days_sent() == [13, 14, 15, 16]
+    root = backup
+    assert days_sent() == []

@@ -1,7 +1,6 @@
 """Copies the publication to PostgreSQL in one transaction."""
 
 import hashlib
-import io
 import os
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from schemas.project import Project
 from schemas.tables import TABLES
 from schemas.views import VIEWS
 from warehouse.database import sql
+from warehouse.publication.postgres_rows import prepare_record, update_rows
 
 if TYPE_CHECKING:
     from psycopg import Cursor
@@ -34,8 +34,8 @@ def _is_replicated(cursor: "Cursor", schema: str, table: Table) -> bool:
     )
 
 
-def _prepare(cursor: "Cursor", schema: str, table: Table) -> None:
-    """Tables are kept and only ever gain columns, so grants and users' views survive."""
+def _prepare(cursor: "Cursor", schema: str, table: Table) -> bool:
+    """Tables are kept and only ever gain columns, so grants and users' views survive. Returns whether it gained any."""
     from psycopg.sql import SQL, Identifier
 
     target = Identifier(schema, table.name)
@@ -58,17 +58,27 @@ def _prepare(cursor: "Cursor", schema: str, table: Table) -> None:
     ):
         cursor.execute(SQL("alter table {} replica identity full").format(target))
     _comment(cursor, schema, table, "table", table.description)
+    return not present.issuperset(table.names)
 
 
 def _comment(cursor: "Cursor", schema: str, table: Table, kind: str, text: str) -> None:
     from psycopg.sql import SQL, Identifier
 
-    whole = SQL("comment on {} {} is {}").format(SQL(kind), Identifier(schema, table.name), text)
-    columns = [
+    target = Identifier(schema, table.name)
+    current = (
+        "select attname, col_description(attrelid, attnum), obj_description(attrelid, "
+        "'pg_class') from pg_attribute"
+    )
+    found = cursor.execute(f"{current} where attrelid = %s::regclass", [target.as_string(cursor)]).fetchall()
+    statements = [
         SQL("comment on column {} is {}").format(Identifier(schema, table.name, c.name), c.description)
         for c in table.columns
+        if (c.name, c.description, text) not in found
     ]
-    cursor.execute(SQL("; ").join([whole, *columns]))
+    if statements:
+        cursor.execute(
+            SQL("; ").join([SQL("comment on {} {} is {}").format(SQL(kind), target, text), *statements])
+        )
 
 
 def _prepare_view(cursor: "Cursor", schema: str, view: Table) -> None:
@@ -86,26 +96,6 @@ def _prepare_view(cursor: "Cursor", schema: str, view: Table) -> None:
             )
         )
         _comment(cursor, schema, view, "view", text)
-
-
-def _refill(cursor: "Cursor", schema: str, table: Table, rows: pl.LazyFrame) -> None:
-    from psycopg.sql import SQL, Identifier
-
-    target = Identifier(schema, table.name)
-    # TRUNCATE would wait for every reader and then block them all.
-    cursor.execute(SQL("delete from {}").format(target))
-    arrays = [c.name for c in table.columns if c.type.endswith("[]")]
-    rows = rows.with_columns(
-        ("{" + pl.col(name).cast(pl.List(pl.String)).list.join(",") + "}").alias(name) for name in arrays
-    )
-    columns = SQL(", ").join(map(Identifier, table.names))
-    with cursor.copy(
-        SQL("copy {} ({}) from stdin (format csv, encoding 'utf8')").format(target, columns)
-    ) as copy:
-        for batch in rows.select(table.names).collect_batches(chunk_size=100_000):
-            buffer = io.BytesIO()
-            batch.write_csv(buffer, include_header=False)
-            copy.write(buffer.getbuffer())
 
 
 def publish_to_postgres(project: Project, names: list[str]) -> None:
@@ -137,13 +127,11 @@ def publish_to_postgres(project: Project, names: list[str]) -> None:
             # Even "if not exists" needs the right to create schemas, which a careful administrator withholds.
             if not cursor.execute("select from pg_namespace where nspname = %s", [schema]).rowcount:
                 cursor.execute(SQL("create schema {}").format(Identifier(schema)))
+            prepare_record(cursor, schema)
             for name in names:
-                _prepare(cursor, schema, TABLES[name])
-                _refill(
-                    cursor,
-                    schema,
-                    TABLES[name],
-                    pl.scan_parquet(project.published / "parquet" / f"{name}.parquet", glob=False),
+                rows = pl.scan_parquet(project.published / "parquet" / f"{name}.parquet", glob=False)
+                update_rows(
+                    cursor, schema, TABLES[name], rows, has_new_columns=_prepare(cursor, schema, TABLES[name])
                 )
             for view in VIEWS.values() if set(names) == set(TABLES) else ():
                 _prepare_view(cursor, schema, view)
