@@ -11,8 +11,6 @@ from scipy import stats
 import feederlife
 from benchmarks import fleets
 from benchmarks.measure import report, seconds
-from schemas.inputs import INPUTS
-from schemas.validation import DTYPES
 
 FEEDERS = 10_000
 # A loop's cost is the same for every feeder, so the slow ones are timed on the first of them.
@@ -43,7 +41,7 @@ def fits() -> None:
         loop / ours,
         "x faster",
         f"{ours * 1e3:.3f} and {loop * 1e3:.1f} ms a feeder",
-        at_least=50,
+        at_least=100,
     )
     given = json.dumps([sample.tolist() for sample in samples[:PEER_FEEDERS]])
     output = subprocess.check_output(
@@ -76,14 +74,6 @@ def _radial_network(size: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         is_source=pl.col("node") < 0
     )
     return pl.concat([sections, ties]), nodes
-
-
-def _canonical(kind: str, rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.with_columns(
-        pl.lit(None, DTYPES[f.column.type]).alias(f.name)
-        for f in INPUTS[kind].fields
-        if f.name not in rows.columns
-    )
 
 
 def _transformer_seconds(size: int) -> float:

@@ -1,6 +1,6 @@
 """A synthetic national utility: 500 log rows a feeder over six years, a fifth of them failures.
 
-It has a wet season, a service band on every feeder, a return with targets, and 200,000 assets with two tests each.
+It has a wet season, a service band on every feeder, a return with targets, and up to 200,000 tested assets.
 """
 
 from datetime import datetime, timedelta
@@ -25,7 +25,7 @@ KINDS = [
     ),
 ]
 CHUNK = 1_000_000
-ASSETS = 200_000
+ASSETS_PER_FEEDER, MOST_ASSETS = 10, 200_000
 GASES = {"h2": 30, "ch4": 20, "c2h6": 20, "c2h4": 15, "c2h2": 0.3, "co": 400, "co2": 4000}
 SETTINGS = """# Synthetic data.
 timezone = "Africa/Lagos"
@@ -121,13 +121,13 @@ def outages(rows: int, feeders: int, first_day: float, days: float, first_id: in
     )
 
 
-def write_project(folder: Path, rows: int, assets: int = ASSETS) -> Path:
+def write_project(folder: Path, rows: int) -> Path:
     """Returns the log's path."""
     feeders = rows // ROWS_PER_FEEDER
     for kind in ("outages", "feeders", "assets", "inspections"):
         (folder / "inbox" / kind).mkdir(parents=True)
     (folder / "feederlife.toml").write_text(SETTINGS)
-    for kind, records in _asset_records(assets, feeders).items():
+    for kind, records in _asset_records(min(ASSETS_PER_FEEDER * feeders, MOST_ASSETS), feeders).items():
         records.write_csv(folder / "inbox" / kind / f"{kind}.csv")
     random = np.random.default_rng(1)
     pl.DataFrame({"feeder": _feeder_names(feeders)}).with_columns(

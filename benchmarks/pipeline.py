@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 import openpyxl
 import polars as pl
+import psycopg
 
 from benchmarks import national_log
 from benchmarks.measure import command, report, seconds
@@ -16,6 +17,7 @@ from flows.server.launch import prefect_server
 from schemas.settings import Settings, Source
 from tasks.project.demo import write_demo
 from tasks.read.file import FileReader
+from tests.support.servers import private_postgres
 
 LARGE, SMALL = 10_000_000, 1_000_000
 ROUNDS = 2
@@ -38,44 +40,64 @@ def _duckdb_load(log: Path, database: Path) -> None:
 def _national_round() -> dict[str, float]:
     """Each run starts its own temporary Prefect server, whose time and memory are included."""
     with tempfile.TemporaryDirectory() as name:
-        large, small = Path(name) / "large", Path(name) / "small"
-        log = national_log.write_project(large, LARGE)
-        national_log.write_project(small, SMALL)
-        found = {}
-        found["lesser"], found["lesser_memory"] = _run(small)
+        project = Path(name) / "project"
+        log = national_log.write_project(project, LARGE)
         os.sync()
-        found["load"] = seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))
-        found["first"], found["memory"] = _run(large)
-        national_log.write_next_day(large, LARGE)
-        found["following"], _ = _run(large)
-        return found | {"report_bytes": (large / "published" / "report" / "index.html").stat().st_size}
+        found = {"load": seconds(lambda: _duckdb_load(log, Path(name) / "plain.duckdb"))}
+        found["first"], found["memory"] = _run(project)
+        national_log.write_next_day(project, LARGE)
+        found["following"], _ = _run(project)
+        print(found, file=sys.stderr)
+        return found
 
 
 def national() -> None:
     # The machine's speed drifts, so every time, the baseline's too, is the best of the rounds.
     rounds = pl.DataFrame([_national_round() for _ in range(ROUNDS)])
-    load, first, following, lesser = rounds.select("load", "first", "following", "lesser").min().row(0)
-    memory, lesser_memory, size = rounds.select("memory", "lesser_memory", "report_bytes").max().row(0)
-    report(
-        "First run on 10 million rows, against DuckDB loading them",
-        first / load,
-        "x",
-        f"{first:.0f} and {load:.1f} s",
-        at_most=15,
-    )
-    report("Peak memory of that run", memory, " GiB", "with its Prefect server", at_most=6)
+    load, first, following = rounds.select("load", "first", "following").min().row(0)
+    detail = f"{first:.0f} and {load:.1f} s"
+    report("First run on 10 million rows, against DuckDB loading them", first / load, "x", detail, at_most=15)
+    report("Peak memory of that run", rounds["memory"].max(), " GiB", "with its Prefect server", at_most=3)
     report(
         "The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.75
     )
-    report("Time, 10 million rows against 1 million", first / lesser, "x", f"{lesser:.0f} s", at_most=11)
+
+
+def memory() -> None:
+    peaks = []
+    for rows in (LARGE, 3 * LARGE):
+        with tempfile.TemporaryDirectory() as name:
+            national_log.write_project(Path(name), rows)
+            peaks.append(_run(Path(name))[1])
+    detail = f"{peaks[1]:.2f} and {peaks[0]:.2f} GiB"
+    report("Peak memory, 30 million rows against 10", peaks[1] / peaks[0], "x", detail, at_most=1.5)
+
+
+def postgres() -> None:
+    """A checkpoint comes between the nights, as it would in use. After one, PostgreSQL logs each changed page whole."""
+    written = []
+    with tempfile.TemporaryDirectory() as name, private_postgres() as server:
+        project, os.environ["WAREHOUSE_URL"] = Path(name), server.url
+        national_log.write_project(project, 2 * SMALL)
+        with (project / "feederlife.toml").open("a") as settings:
+            settings.write('[publish]\npostgres_url_env = "WAREHOUSE_URL"\n')
+        with psycopg.connect(server.url, autocommit=True) as connection:
+            for night in range(2):
+                if night:
+                    national_log.write_next_day(project, 2 * SMALL)
+                connection.execute("checkpoint")
+                ((start,),) = connection.execute("select pg_current_wal_lsn()")
+                _run(project)
+                ((size,),) = connection.execute("select pg_current_wal_lsn() - %s::pg_lsn", [start])
+                written.append(float(size) / 1e6)
+    detail = f"{written[1]:,.0f} and {written[0]:,.0f} MB, at 2 million rows"
     report(
-        "Memory, 10 million rows against 1 million",
-        memory / lesser_memory,
+        "PostgreSQL's WAL on the next night, against the first",
+        written[1] / written[0],
         "x",
-        f"{lesser_memory:.2f} GiB",
-        at_most=11,
+        detail,
+        at_most=0.25,
     )
-    report("The report page at 20,000 feeders", size / 1e6, " MB", "beside its libraries and stories")
 
 
 def _reading_seconds(path: Path, rows: int) -> float:

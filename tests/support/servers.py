@@ -154,8 +154,8 @@ class Postgres:
         self._call("pg_ctl", "stop", "-m", "immediate")
 
 
-@pytest.fixture(scope="session")
-def postgres():
+@contextmanager
+def private_postgres():
     initdb = need(
         shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None),
         "PostgreSQL",
@@ -163,8 +163,16 @@ def postgres():
     with tempfile.TemporaryDirectory() as folder:
         server = Postgres(Path(initdb).resolve().parent, Path(folder))
         server.start()
+        try:
+            yield server
+        finally:
+            server.crash()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with private_postgres() as server:
         yield server
-        server.crash()
 
 
 @pytest.fixture
