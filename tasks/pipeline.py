@@ -15,7 +15,7 @@ from schemas.project import Project
 from schemas.tables import TABLES
 from tasks import load
 from tasks.analyse import ANALYSES
-from tasks.analyse.analysis import run_analysis
+from tasks.analyse.analysis import Analysis, run_analysis
 from tasks.analyse.plan import Plan, plan_analysis
 from tasks.audit.staged import audit, enforce_gates
 from tasks.progress import log, plural
@@ -89,10 +89,8 @@ def _ingest_something(project: Project, now: datetime, run: Orchestrator) -> loa
     return intake
 
 
-def analyse(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> tuple[Plan, Results]:
-    plan = run.step("Set the window", plan_analysis, project, as_of, now)
-    results = plan.tables
-    for analysis in ANALYSES:
+def _analyse_each(analyses: Sequence[Analysis], plan: Plan, results: Results, run: Orchestrator) -> Results:
+    for analysis in analyses:
         if not analysis.applies(plan):
             # Its empty tables are not worth a step in the orchestrator.
             results += run_analysis(analysis, plan, results)
@@ -101,16 +99,26 @@ def analyse(project: Project, as_of: date | None, now: datetime, run: Orchestrat
             results = sum(parts, results)
         else:
             results += run.step(analysis.title, run_analysis, analysis, plan, results)
-    return plan, results
+    return results
+
+
+def analyse(
+    project: Project, as_of: date | None, now: datetime, run: Orchestrator, count: int | None = None
+) -> tuple[Plan, Results]:
+    """Runs every analysis, or the first `count`."""
+    plan = run.step("Set the window", plan_analysis, project, as_of, now)
+    return plan, _analyse_each(ANALYSES[:count], plan, plan.tables, run)
 
 
 def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> list[str]:
     """Loads new exports, analyses, audits and publishes. Returns what had to be left out."""
     with exclusive(project), recorded_run(project, now) as record:
         intake = run.stage("Ingest", partial(_ingest_something, project, now, run))
-        # The outages table needs no analysis, so it is written on the cores that the analysis leaves idle.
+        divided = 1 + max(place for place, analysis in enumerate(ANALYSES) if analysis.is_per_partition)
+        plan, results = run.stage("Analysis", partial(analyse, project, as_of, now, run, divided))
+        # The outages table needs no analysis, so it is written on the cores that the fleet-wide ones leave idle.
         with run.alongside("Write outages aside", stage_outages, project) as outages_written:
-            plan, results = run.stage("Analysis", partial(analyse, project, as_of, now, run))
+            results = _analyse_each(ANALYSES[divided:], plan, results, run)
         folder = outages_written()
 
         log.info("Writing and auditing the tables")

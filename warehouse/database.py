@@ -51,7 +51,11 @@ def quoted(names: Sequence[str]) -> str:
 
 def connect(path: Path | str, timezone: str, *, read_only: bool = False, **config: str) -> Connection:
     connection = duckdb.connect(str(path), read_only=read_only, config={**OFFLINE, **config})
-    connection.execute(f"set TimeZone = {literal(timezone)}; set enable_progress_bar = false")
+    connection.execute(
+        f"set TimeZone = {literal(timezone)}; set enable_progress_bar = false; "
+        # Polars takes text in this form without copying it.
+        "set arrow_output_version = '1.4'; set produce_arrow_string_view = true"
+    )
     return connection
 
 
@@ -81,7 +85,7 @@ def named_in(query: str, parameters: Mapping[str, object]) -> dict[str, object]:
 
 def fetch(connection: Connection, query: str, **parameters: object) -> pl.DataFrame:
     """Parameters that the query does not name are ignored."""
-    frame = pl.DataFrame(connection.sql(query, params=named_in(query, parameters) or None).to_arrow_table())
+    frame = pl.DataFrame(connection.execute(query, named_in(query, parameters)).to_arrow_table())
     # DuckDB sums integers into 128 bits, which arrive as decimals.
     return frame.with_columns(pl.selectors.decimal().cast(pl.Int64))
 
@@ -112,15 +116,17 @@ def _add_declared_columns(connection: Connection) -> None:
     for kind, declared in INPUTS.items():
         table = f"{kind}_rows"
         columns = ROW_COLUMNS | {field.name: field.column.type for field in declared.fields}
-        for name, sql_type in (columns | dict.fromkeys(declared.labels, "varchar")).items():
-            if (table, name) not in stored:
-                statements += [
-                    f"create table if not exists {table} (file_key integer)",
-                    f'alter table {table} add column if not exists "{name}" {sql_type}',
-                ]
+        columns |= dict.fromkeys(declared.labels, "varchar")
+        missing = [
+            f'"{name}" {sql_type}' for name, sql_type in columns.items() if (table, name) not in stored
+        ]
+        if (table, "file_key") in stored:
+            statements += [f"alter table {table} add column {column}" for column in missing]
+        else:
+            statements.append(f"create table {table} (file_key integer, {', '.join(missing)})")
     if statements:
         with transaction(connection):
-            connection.execute("; ".join(dict.fromkeys(statements)))
+            connection.execute("; ".join(statements))
 
 
 def migrate(connection: Connection, place: object) -> None:

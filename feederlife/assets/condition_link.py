@@ -4,6 +4,7 @@ The state is an ordered, noisy reading of two things: the share of the life that
 tells one unit from another of its age.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +25,7 @@ MOST_UNITS = 6000
 
 def _reading(
     values: FloatArray, units: pl.DataFrame, lives: FloatArray
-) -> tuple[FloatArray, list[FloatArray]]:
+) -> tuple[FloatArray, Iterator[FloatArray]]:
     """The chance of each unit's state if its life is each of `lives`, and that chance's slope along each value."""
     state, age, scale = (units[name].to_numpy()[:, None] for name in ("seen_state", "seen_age", "scale"))
     used = np.minimum(age / lives, 1)
@@ -32,14 +33,13 @@ def _reading(
     level = values[0] * used + values[4] * odds + values[1] * age / scale - values[2]
     at_least = np.where(state == 1, 1, special.expit(level - values[3] * (state == 3)))
     above = np.where(state == 3, 0, special.expit(level - values[3] * (state == 2)))
-    up, down = at_least * (1 - at_least), above * (1 - above)
-    return at_least - above, [
-        (up - down) * used,
-        (up - down) * age / scale,
-        down - up,
-        down * (state == 2) - up * (state == 3),
-        (up - down) * odds,
-    ]
+
+    def slopes() -> Iterator[FloatArray]:
+        up, down = at_least * (1 - at_least), above * (1 - above)
+        yield from ((up - down) * used, (up - down) * age / scale, down - up)
+        yield from (down * (state == 2) - up * (state == 3), (up - down) * odds)
+
+    return at_least - above, slopes()
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,8 @@ class ConditionLink:
 
         best = optimize.minimize(cost, PRIOR, jac=True, method="L-BFGS-B", bounds=LIMITS).x
         information = (
-            np.array([cost(best + step)[1] - cost(best)[1] for step in 1e-4 * np.eye(len(best))]) / 1e-4
-        )
+            np.array([cost(best + step)[1] for step in 1e-4 * np.eye(len(best))]) - cost(best)[1]
+        ) / 1e-4
         # At a limit the curvature may be less than the prior's own.
         sizes, directions = np.linalg.eigh((information + information.T) / 2)
         covariance = directions / np.maximum(sizes, PRIOR_ERRORS.max() ** -2) @ directions.T

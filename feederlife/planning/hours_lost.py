@@ -35,6 +35,18 @@ def _marked_days(rows: pl.DataFrame, codes: IntArray, days: IntArray) -> BoolArr
     return changes.cumsum(axis=1)[:, :-1] > 0
 
 
+def _endless(rows: pl.DataFrame, last_day: int) -> pl.DataFrame:
+    """Whole-feeder outages with no end. Each may have lasted until its feeder's next outage, or `last_day`."""
+    endless = rows.filter(c("end").is_null()).filter(c("share").sum().over("code", "start") >= WHOLE_FEEDER)
+    code, start, day = (np.append(rows[name].to_numpy(), -1) for name in ("code", "start", "day"))
+    following = np.searchsorted(
+        sort_key(code, start)[:-1], sort_key(*endless.select("code", "start").to_numpy().T), "right"
+    )
+    return endless.with_columns(
+        last_day=np.where(code[following] == endless["code"].to_numpy(), day[following], last_day)
+    )
+
+
 def hours_lost(log: OutageLog, served: FloatArray, codes: IntArray, days: IntArray) -> HoursLost:
     """For these ascending feeders and consecutive days. `served` has the customers for each row of the log."""
     midnights = log.window.midnights[days[0] : days[-1] + 2]
@@ -63,15 +75,8 @@ def hours_lost(log: OutageLog, served: FloatArray, codes: IntArray, days: IntArr
         for last in range(len(CLASSES))
     ]
     weighted = daily(np.minimum(np.cumsum(changes.share), WHOLE) / WHOLE)
-    # A feeder whose outage has no end may have been off until the day on which it next went out.
-    next_day = pl.when(c("start") != c("start").shift(-1)).then(c("day").shift(-1))
-    next_start = pl.when(c("code") != c("code").shift(-1)).then(int(days[-1])).otherwise(next_day)
-    endless = rows.with_columns(last_day=next_start.backward_fill().fill_null(int(days[-1]))).filter(
-        c("end").is_null()
-    )
-    is_whole = c("share").sum().over("code", "start") >= WHOLE_FEEDER
     unsized = rows.filter(c("end").is_null() | c("share").is_null()).with_columns(last_day="day")
     weighted[_marked_days(unsized, codes, days)] = np.nan
     return HoursLost(
-        np.diff(nested, axis=0, prepend=0), weighted, _marked_days(endless.filter(is_whole), codes, days)
+        np.diff(nested, axis=0, prepend=0), weighted, _marked_days(_endless(rows, days[-1]), codes, days)
     )

@@ -69,7 +69,8 @@ def parquet_path(folder: Path, name: str) -> Path:
 def export_table(connection: Connection, folder: Path, name: str) -> None:
     path = parquet_path(folder, name)
     path.parent.mkdir(exist_ok=True)
-    connection.execute(f"copy staged.{name} to {literal(path)} (format parquet)")
+    # Giving up early on a dictionary saves a third of the time, and makes the file under a tenth larger.
+    connection.execute(f"copy staged.{name} to {literal(path)} (format parquet, dictionary_size_limit 2048)")
 
 
 def _stage_query(connection: Connection, folder: Path, name: str, query: str) -> None:
@@ -122,12 +123,18 @@ def stage_record(connection: Connection, folder: Path, name: str) -> None:
     _stage_query(connection, folder, name, f"from {RECORDS[name]} order by {quoted(TABLES[name].key)}")
 
 
-def stage_views(connection: Connection, folder: Path) -> None:
-    """Their SQL names no database, so that they work under whatever name a reader attaches the file."""
-    with connection.cursor() as cursor:
+@contextmanager
+def staged_views(connection: Connection, folder: Path) -> Iterator[None]:
+    """Their SQL names no database, so that they work under whatever name a reader attaches the file.
+
+    Their Parquet copies are written while the block runs.
+    """
+    with connection.cursor() as cursor, ThreadPoolExecutor(1) as pool:
         cursor.execute("use staged")
         for name, view in VIEWS.items():
             cursor.execute(
                 "; ".join([f"create view {name} as {sql(f'views/{name}')}", *_comments(view, "view")])
             )
-            export_table(cursor, folder, name)
+        exports = pool.map(partial(export_table, cursor, folder), VIEWS)
+        yield
+        list(exports)
