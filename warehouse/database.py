@@ -85,7 +85,7 @@ def named_in(query: str, parameters: Mapping[str, object]) -> dict[str, object]:
 
 def fetch(connection: Connection, query: str, **parameters: object) -> pl.DataFrame:
     """Parameters that the query does not name are ignored."""
-    frame = pl.DataFrame(connection.execute(query, named_in(query, parameters)).to_arrow_table())
+    frame = pl.DataFrame(connection.sql(query, params=named_in(query, parameters) or None).to_arrow_table())
     # DuckDB sums integers into 128 bits, which arrive as decimals.
     return frame.with_columns(pl.selectors.decimal().cast(pl.Int64))
 

@@ -18,10 +18,14 @@ HOURS_PER_YEAR = 8760.0
 
 @dataclass(frozen=True)
 class Groups:
-    """`values` holds the groups end to end; `counts` gives each group's size, which may be zero."""
+    """`values` holds the groups end to end; `lengths` gives how many each has, which may be none.
+
+    With `weights`, each value stands for that many equal ones.
+    """
 
     values: FloatArray
-    counts: IntArray
+    lengths: IntArray
+    weights: IntArray | None = None
 
     @classmethod
     def from_rows(cls, rows: FloatArray) -> "Groups":
@@ -35,28 +39,40 @@ class Groups:
         return cls(ascending, np.bincount(codes, minlength=size))
 
     def __len__(self) -> int:
-        return len(self.counts)
+        return len(self.lengths)
+
+    @cached_property
+    def counts(self) -> IntArray:
+        return self.lengths if self.weights is None else self.sum(np.ones(len(self.values))).astype(np.int64)
 
     @cached_property
     def starts(self) -> IntArray:
-        return np.cumsum(self.counts) - self.counts
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def is_first(self) -> BoolArray:
+        return np.arange(len(self.values)) == self.spread(self.starts)
 
     @cached_property
     def ranks(self) -> FloatArray:
-        """Each value's position in its group, from 1."""
-        return np.arange(1.0, len(self.values) + 1) - self.spread(self.starts)
+        """Each value's position in its group, from 1. One that stands for several has their mean position."""
+        weights = np.ones(len(self.values)) if self.weights is None else self.weights
+        return np.cumsum(weights) - (weights - 1) / 2 - self.spread(np.cumsum(self.counts) - self.counts)
 
     @cached_property
     def logs(self) -> FloatArray:
         return np.log(self.values)
 
     def spread(self, per_group: NDArray[Any]) -> NDArray[Any]:
-        return np.repeat(per_group, self.counts)
+        return np.repeat(per_group, self.lengths)
 
     def sum(self, per_value: NDArray[Any]) -> FloatArray:
-        totals = np.zeros(len(self))
-        filled = self.counts > 0
-        totals[filled] = np.add.reduceat(per_value, self.starts[filled], dtype=float)
+        totals, weighted = (
+            np.zeros(len(self)),
+            per_value if self.weights is None else per_value * self.weights,
+        )
+        filled = self.lengths > 0
+        totals[filled] = np.add.reduceat(weighted, self.starts[filled], dtype=float)
         return totals
 
     def mean(self, per_value: FloatArray) -> FloatArray:
@@ -72,21 +88,25 @@ class Groups:
         return self._value_at(self.starts)
 
     def last(self) -> FloatArray:
-        return self._value_at(self.starts + self.counts - 1)
+        return self._value_at(self.starts + self.lengths - 1)
 
     def _value_at(self, positions: IntArray) -> FloatArray:
         found = np.full(len(self), np.nan)
-        filled = self.counts > 0
+        filled = self.lengths > 0
         found[filled] = self.values[positions[filled]]
         return found
 
+    def with_values(self, values: FloatArray) -> "Groups":
+        return Groups(values, self.lengths, self.weights)
+
+    def _kept(self, wanted: BoolArray, lengths: IntArray) -> "Groups":
+        return Groups(self.values[wanted], lengths, None if self.weights is None else self.weights[wanted])
+
     def keep_values(self, wanted: BoolArray) -> "Groups":
-        return Groups(self.values[wanted], self.sum(wanted).astype(np.int64))
+        return self._kept(wanted, Groups(self.values, self.lengths).sum(wanted).astype(np.int64))
 
     def keep_groups(self, wanted: BoolArray) -> "Groups":
-        if wanted.all():
-            return self
-        return Groups(self.values[self.spread(wanted)], self.counts[wanted])
+        return self if wanted.all() else self._kept(self.spread(wanted), self.lengths[wanted])
 
 
 def require_numeric(frame: pl.DataFrame, columns: Sequence[str], labels: Sequence[str] = ()) -> None:

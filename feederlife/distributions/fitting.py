@@ -112,8 +112,8 @@ def fit_samples(keys: pl.DataFrame, sample: Groups, *, least_squares: bool) -> p
         fits = list(pool.map(lambda job: _fit_rows(job[0], job[1], sample), jobs[::-1]))[::-1]
     is_best = np.zeros((len(fits), len(sample)), dtype=bool)
     is_best[: len(DISTRIBUTIONS)] = _choose(fits[: len(DISTRIBUTIONS)])
-    is_tied = (np.diff(sample.values, prepend=np.nan) == 0) & (sample.ranks > 1)
-    tied_share = pl.Series("tied_share", sample.sum(is_tied) / np.maximum(sample.counts, 1))
+    distinct = sample.keep_values((np.diff(sample.values, prepend=np.nan) != 0) | sample.is_first).lengths
+    tied_share = pl.Series("tied_share", (sample.counts - distinct) / np.maximum(sample.counts, 1))
     rows = stacked(
         [beside(keys, fit).with_columns(tied_share, is_best=best) for fit, best in zip(fits, is_best)]
     )

@@ -62,7 +62,7 @@ class Lognormal(Normal):
     allows_zero = False
 
     def fit(self, sample: Groups) -> Estimates:
-        fit = super().fit(Groups(sample.logs, sample.counts))
+        fit = super().fit(sample.with_values(sample.logs))
         return fit | {
             "mean": np.exp(fit["mu"] + fit["sigma"] ** 2 / 2),
             "log_likelihood": fit["log_likelihood"] - sample.counts * fit["mu"],

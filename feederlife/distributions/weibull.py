@@ -51,7 +51,7 @@ class Weibull(Distribution):
 
     def fit(self, sample: Groups) -> Estimates:
         log_peak = np.log(sample.last())
-        shape, mean_power = _solve_shape(Groups(sample.logs - sample.spread(log_peak), sample.counts))
+        shape, mean_power = _solve_shape(sample.with_values(sample.logs - sample.spread(log_peak)))
         log_scale = log_peak + np.log(mean_power) / shape
         mean_log = sample.mean(sample.logs)
         per_value = np.log(shape) + shape * (mean_log - log_scale) - mean_log - 1

@@ -8,16 +8,18 @@ from feederlife.core.window import HOUR
 from feederlife.log.outage_log import Fleet, codes_of, instant
 
 
-def _subjects(fleet: Fleet, failures: pl.DataFrame, level: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _subjects(
+    fleet: Fleet, failures: pl.DataFrame, level: str, components: pl.Series | None = None
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The level's keys, and the failures that belong to one of them, with its position in `subject`."""
     if level == "component":
         failures = failures.filter(pl.col("component").is_not_null())
-        names = failures["component"].unique().cast(pl.String).sort().alias("subject")
+        names = failures["component"].unique().cast(pl.String).sort() if components is None else components
         position = codes_of(failures["component"], names)
     else:
         names, of_feeder = fleet.subjects(level)
         position = of_feeder[failures["code"].to_numpy()]
-    keys = names.to_frame().select(pl.lit(level).alias("level"), "subject")
+    keys = names.to_frame("subject").select(pl.lit(level).alias("level"), "subject")
     return keys.head(len(names)), failures.with_columns(subject=position).filter(pl.col("subject") >= 0)
 
 
@@ -49,10 +51,10 @@ def _exposure_hours(entries: pl.DataFrame, group: IntArray, instants: IntArray) 
 
 
 def failure_times(
-    fleet: Fleet, failures: pl.DataFrame, level: str
+    fleet: Fleet, failures: pl.DataFrame, level: str, components: pl.Series | None = None
 ) -> tuple[pl.DataFrame, Groups, FloatArray]:
-    """Keys, failure times and ends of observation, in hours of exposure."""
-    keys, rows = _subjects(fleet, failures, level)
+    """Keys, failure times and ends of observation, in hours of exposure. `components` fixes that level's subjects."""
+    keys, rows = _subjects(fleet, failures, level, components)
     subject = rows["subject"].to_numpy()
     starts = rows.select(instant("started_at", fleet.window)).to_series().to_numpy()
     ends = np.full(keys.height, fleet.window.midnights[-1])

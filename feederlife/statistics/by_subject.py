@@ -1,25 +1,54 @@
 """Trends and fits for the subjects of one level."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+import numpy as np
 import polars as pl
 
+from feederlife.core.groups import Groups
 from feederlife.core.results import OK, stacked
 from feederlife.distributions.fitting import fit_samples
 from feederlife.log import subjects
-from feederlife.log.outage_log import Fleet
+from feederlife.log.outage_log import Fleet, codes_of
 from feederlife.statistics.growth import fit_growth
+from feederlife.statistics.time_sums import TimeSums
 from feederlife.statistics.trends import run_trend_tests
+
+MOST_POINTS = 100_000
 
 
 def trends_and_growth(
-    fleet: Fleet, failures: pl.DataFrame, levels: Sequence[str]
+    fleet: Fleet, spans: Iterable[pl.DataFrame], levels: Sequence[str], components: pl.Series | None = None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The trend tests, without q-values, and the power-law fits."""
-    observed = [subjects.failure_times(fleet, failures, level) for level in levels]
-    return stacked([run_trend_tests(*each) for each in observed]), stacked(
-        [fit_growth(*each) for each in observed]
+    """The trend tests, without q-values, and the power-law fits. `spans` are the failures, in time order."""
+    sums: dict[str, tuple[pl.DataFrame, TimeSums]] = {}
+    for failures in spans:
+        for level in levels:
+            keys, times, end = subjects.failure_times(fleet, failures, level, components)
+            sums[level] = (
+                keys,
+                sums[level][1].followed_by(times) if level in sums else TimeSums.of(times, end),
+            )
+    return stacked([run_trend_tests(*each) for each in sums.values()]), stacked(
+        [fit_growth(*each) for each in sums.values()]
     )
+
+
+def counted_fits(keys: pl.DataFrame, counts: pl.DataFrame, variable: str) -> pl.DataFrame:
+    """The same fits as `level_fits`, from the `failures` that each `subject` had with each value.
+
+    A probability plot gives tied values successive ranks. So they are spread out again, as far as MOST_POINTS allows.
+    """
+    rows = counts.with_columns(code=codes_of(counts["subject"], keys["subject"])).sort("code", variable)
+    rows = rows.with_columns(step=(pl.col("failures").sum().over("code") + MOST_POINTS - 1) // MOST_POINTS)
+    rows = rows.with_columns(before=pl.int_ranges(0, "failures", "step")).explode(
+        "before", empty_as_null=False
+    )
+    weights = np.minimum(rows["step"].to_numpy(), (rows["failures"] - rows["before"]).to_numpy())
+    sample = Groups(
+        rows[variable].to_numpy(), np.bincount(rows["code"].to_numpy(), minlength=keys.height), weights
+    )
+    return fit_samples(keys, sample, least_squares=True).with_columns(variable=pl.lit(variable))
 
 
 def level_fits(fleet: Fleet, failures: pl.DataFrame, level: str, variable: str) -> pl.DataFrame:

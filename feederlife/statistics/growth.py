@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 
 from feederlife.core.bounds import Bounds, chi_square_bounds, with_bounds
-from feederlife.core.groups import FloatArray, Groups, label_columns
+from feederlife.core.groups import FloatArray, label_columns
 from feederlife.core.results import DEGENERATE, TOO_FEW, Obstacle, beside, judged, quiet
-from feederlife.statistics.trends import MIN_FAILURES, log_time_ratios, observed_times
+from feederlife.statistics.time_sums import TimeSums
+from feederlife.statistics.trends import MIN_FAILURES, observed_times
 
 
 def _combined(log_estimate: FloatArray, *log_bounds: Bounds) -> Bounds:
@@ -19,11 +20,8 @@ def _combined(log_estimate: FloatArray, *log_bounds: Bounds) -> Bounds:
 
 
 @quiet
-def fit_growth(keys: pl.DataFrame, times: Groups, end: FloatArray | None) -> pl.DataFrame:
-    ends_at_failure = end is None
-    stop = times.last() if end is None else end
-    counted, log_sum = log_time_ratios(times, stop)
-    n = counted.counts.astype(float)
+def fit_growth(keys: pl.DataFrame, times: TimeSums, *, ends_at_failure: bool = False) -> pl.DataFrame:
+    stop, log_sum, n = times.end, times.log_ratios, times.n_after_zero.astype(float)
     shape = n / log_sum
     free = n - ends_at_failure
     low, high = (bound / (2 * log_sum) for bound in chi_square_bounds(2 * free))
@@ -43,10 +41,10 @@ def fit_growth(keys: pl.DataFrame, times: Groups, end: FloatArray | None) -> pl.
         )
         figures |= with_bounds(name, np.exp(estimate), bounds)
     rows = judged(
-        {"n": counted.counts},
+        {"n": times.n_after_zero},
         figures,
         Obstacle(n < MIN_FAILURES, TOO_FEW, f"needs {MIN_FAILURES} failures"),
-        Obstacle(~(times.last() > counted.first()), DEGENERATE, "the failure times do not vary"),
+        Obstacle(~(times.last > times.first_after_zero), DEGENERATE, "the failure times do not vary"),
     )
     return beside(keys, rows)
 
@@ -69,4 +67,4 @@ def growth_models(
         >>> round(growth_models(log, time="hours", by="feeder", end=3000)["shape"].item(), 1)
         3.3
     """
-    return fit_growth(*observed_times(frame, time, label_columns(by), end))
+    return fit_growth(*observed_times(frame, time, label_columns(by), end), ends_at_failure=end is None)

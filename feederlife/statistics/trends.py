@@ -6,38 +6,15 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from feederlife.core.groups import FloatArray, Groups, label_columns, require_numeric, split
+from feederlife.core.groups import FloatArray, label_columns, require_numeric, split
 from feederlife.core.results import DEGENERATE, TOO_FEW, Obstacle, beside, judged, quiet, stacked
+from feederlife.statistics.time_sums import TimeSums, variance
 
 SIGNIFICANCE = 0.05
 MIN_FAILURES = 3
 MIN_GAPS = 5
 # Below this relative spread, values differ by floating-point noise only.
 NO_SPREAD = 1e-9
-
-
-def laplace(times: Groups, end: FloatArray) -> FloatArray:
-    """U = (mean(t) - end / 2) / (end / sqrt(12 n)): near standard normal at a constant failure
-    rate, and positive when failures crowd toward the end."""
-    return (times.mean(times.values) - end / 2) / (end / np.sqrt(12 * times.counts))
-
-
-def intervals(times: Groups) -> Groups:
-    """The time from the start of observation to the first failure, then from each to the next."""
-    return Groups(np.where(times.ranks == 1, times.values, np.diff(times.values, prepend=0.0)), times.counts)
-
-
-def without_last(times: Groups) -> Groups:
-    return times.keep_values(times.ranks < times.spread(times.counts))
-
-
-def log_time_ratios(times: Groups, end: FloatArray) -> tuple[Groups, FloatArray]:
-    """The failures after time zero, and their sum of ln(end / t).
-
-    A failure at zero only marks the origin: its logarithm would be infinite.
-    """
-    later = times.keep_values(times.values > 0)
-    return later, later.sum(np.log(later.spread(end) / later.values))
 
 
 def normal_p_value(statistic: FloatArray) -> FloatArray:
@@ -50,10 +27,10 @@ def chi_square_p_value(statistic: FloatArray, freedom: FloatArray) -> FloatArray
 
 
 def _test_rows(
-    test: str, times: Groups, statistic: FloatArray, p_value: FloatArray, verdict: pl.Expr, *stops: Obstacle
+    test: str, times: TimeSums, statistic: FloatArray, p_value: FloatArray, verdict: pl.Expr, *stops: Obstacle
 ) -> pl.DataFrame:
     unusable = Obstacle(~np.isfinite(statistic + p_value), DEGENERATE, "the failure times do not vary")
-    rows = judged({"n": times.counts}, {"statistic": statistic, "p_value": p_value}, *stops, unusable)
+    rows = judged({"n": times.n}, {"statistic": statistic, "p_value": p_value}, *stops, unusable)
     return rows.select(
         pl.lit(test).alias("test"),
         pl.exclude("status", "reason"),
@@ -73,13 +50,18 @@ def _direction(is_worse: pl.Expr) -> pl.Expr:
     )
 
 
-def _serial_correlation(times: Groups) -> pl.DataFrame:
-    gaps = intervals(times).keep_values(times.ranks > 1)
-    earlier, later = without_last(gaps), gaps.keep_values(gaps.ranks > 1)
-    spreads = earlier.deviation(earlier.values), later.deviation(later.values)
-    covariance = earlier.mean(earlier.centre(earlier.values) * later.centre(later.values))
+def _serial_correlation(times: TimeSums) -> pl.DataFrame:
+    # The earlier of each pair of gaps is any but the last. The later is any but the first, whose excess is nothing.
+    pairs, earlier = times.n - 2, times.excess - times.last_excess
+    spreads = np.sqrt(
+        [
+            variance(earlier, times.excess_squares - times.last_excess**2, pairs),
+            variance(times.excess, times.excess_squares, pairs),
+        ]
+    )
+    covariance = times.excess_products / pairs - earlier * times.excess / pairs**2
     correlation = np.clip(covariance / (spreads[0] * spreads[1]), -1, 1)
-    p_value = special.betainc((earlier.counts - 2) / 2, 0.5, 1 - correlation**2)
+    p_value = special.betainc((pairs - 2) / 2, 0.5, 1 - correlation**2)
     is_significant = pl.col("p_value") < SIGNIFICANCE
     return _test_rows(
         "serial_correlation",
@@ -87,28 +69,28 @@ def _serial_correlation(times: Groups) -> pl.DataFrame:
         correlation,
         p_value,
         pl.when(is_significant).then(pl.lit("correlated")).otherwise(pl.lit("independent")),
-        Obstacle(gaps.counts < MIN_GAPS, TOO_FEW, f"needs {MIN_GAPS} gaps between failures"),
-        Obstacle(
-            np.minimum(*spreads) <= NO_SPREAD * gaps.mean(gaps.values), DEGENERATE, "the gaps are equal"
-        ),
+        Obstacle(times.n - 1 < MIN_GAPS, TOO_FEW, f"needs {MIN_GAPS} gaps between failures"),
+        Obstacle(spreads.min(axis=0) <= NO_SPREAD * times.mean_gap, DEGENERATE, "the gaps are equal"),
     )
 
 
 @quiet
-def run_trend_tests(keys: pl.DataFrame, times: Groups, end: FloatArray | None) -> pl.DataFrame:
-    """All four tests for each key, without q-values. With no `end`, the last failure is the end."""
-    inside, end = (without_last(times), times.last()) if end is None else (times, end)
-    too_few = Obstacle(times.counts < MIN_FAILURES, TOO_FEW, f"needs {MIN_FAILURES} failures")
-    rising = _direction(pl.col("statistic") > 0)
-    plain = laplace(inside, end)
+def run_trend_tests(keys: pl.DataFrame, times: TimeSums, *, ends_at_failure: bool = False) -> pl.DataFrame:
+    """All four tests for each key, without q-values. A failure that ends the observation is not counted within it."""
+    too_few = Obstacle(times.n < MIN_FAILURES, TOO_FEW, f"needs {MIN_FAILURES} failures")
+    rising, end, inside = _direction(pl.col("statistic") > 0), times.end, times.n - ends_at_failure
+    # Laplace's U is near standard normal at a constant rate, and positive when failures crowd toward the end.
+    plain = ((times.total - ends_at_failure * end) / inside - end / 2) / (end / np.sqrt(12 * inside))
 
-    gaps = intervals(times)
-    variation = gaps.deviation(gaps.values, ddof=1) / gaps.mean(gaps.values)
-    between = gaps.keep_values(times.ranks > 1)
-    robust = plain / variation
+    # Lewis and Robinson count the wait for the first failure as a gap too.
+    wait = times.first - times.first_gap
+    spread = np.sqrt(
+        variance(times.excess + wait, times.excess_squares + wait**2, times.n) * times.n / (times.n - 1)
+    )
+    robust = plain / (spread / (times.last / times.n))
 
-    counted, log_sum = log_time_ratios(inside, end)
-    chi_square, freedom = 2 * log_sum, 2.0 * counted.counts
+    log_sum = times.log_ratios
+    chi_square, freedom = 2 * log_sum, 2.0 * (times.n_after_zero - ends_at_failure)
     tests = [
         _test_rows("laplace", times, plain, normal_p_value(plain), rising, too_few),
         _test_rows(
@@ -117,9 +99,10 @@ def run_trend_tests(keys: pl.DataFrame, times: Groups, end: FloatArray | None) -
             robust,
             normal_p_value(robust),
             rising,
-            Obstacle(times.counts < MIN_GAPS, TOO_FEW, f"needs {MIN_GAPS} failures"),
+            Obstacle(times.n < MIN_GAPS, TOO_FEW, f"needs {MIN_GAPS} failures"),
             Obstacle(
-                between.deviation(between.values) <= NO_SPREAD * between.mean(between.values),
+                np.sqrt(variance(times.excess, times.excess_squares, times.n - 1))
+                <= NO_SPREAD * times.mean_gap,
                 DEGENERATE,
                 "the gaps are equal",
             ),
@@ -146,15 +129,15 @@ def q_value(family: Sequence[str]) -> pl.Expr:
 
 def observed_times(
     frame: pl.DataFrame, time: str, by: list[str], end: float | str | None
-) -> tuple[pl.DataFrame, Groups, FloatArray | None]:
-    """Checks a caller's frame, and splits it into keys, failure times and ends of observation."""
+) -> tuple[pl.DataFrame, TimeSums]:
+    """Checks a caller's frame, and sums each key's failure times. With no `end`, the last failure is the end."""
     keys, times = split(frame, time, by)
     if not np.all(np.isfinite(times.values) & (times.values >= 0)):
         raise ValueError(
             f"Column {time!r} has a negative or infinite time. Count from the start of observation."
         )
     if end is None:
-        return keys, times, None
+        return keys, TimeSums.of(times, times.last())
     if isinstance(end, str):
         require_numeric(frame, [end])
         ends = split(frame, end, by)[1].last()
@@ -162,7 +145,7 @@ def observed_times(
         ends = np.full(len(times), float(end))
     if not np.all(np.isfinite(ends)) or np.any(times.last() > ends):
         raise ValueError("`end` is missing or earlier than a failure. Raise it, or leave later failures out.")
-    return keys, times, ends
+    return keys, TimeSums.of(times, ends)
 
 
 def trend_tests(
@@ -184,5 +167,5 @@ def trend_tests(
         'deteriorating'
     """
     labels = label_columns(by)
-    rows = run_trend_tests(*observed_times(frame, time, labels, end))
+    rows = run_trend_tests(*observed_times(frame, time, labels, end), ends_at_failure=end is None)
     return rows.with_columns(q_value(["test"])).sort(*labels, "test")

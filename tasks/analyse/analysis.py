@@ -73,11 +73,6 @@ class Given:
         outages = self.plan.partitions[self.partition].scan("outages")
         return OutageLog.build(self.fleet, outages.filter(where).collect())
 
-    def failures(self, *columns: str) -> pl.DataFrame:
-        """These columns of the `failures` table, and `code`, the feeder's row in the fleet."""
-        rows = self.tables.scan("failures").select("feeder", *columns).collect()
-        return rows.with_columns(code=self.fleet.codes(rows))
-
 
 def always(plan: Plan) -> bool:
     return True

@@ -23,6 +23,8 @@ from tasks.analyse.supply import SUPPLY_TABLES, partition_supply
 
 # A q-value needs every subject's p-value, so the tests are finished in a later step.
 TRENDS_WITHOUT_Q = "trends_without_q"
+# How many failures of each component took each time to repair.
+REPAIR_COUNTS = "repair_counts"
 # The counts that the findings and the forecasts are made from.
 DAILY_FAILURES, FEEDER_WEEKS = "daily_failures", "feeder_weeks"
 
@@ -37,7 +39,7 @@ def counts_and_weeks(given: Given) -> tuple[DailyCounts, pl.DataFrame]:
 
 def _statistics(given: Given, log: OutageLog, failures: pl.DataFrame, energised: FloatArray) -> Tables:
     fleet, history = log.fleet, availability.state_history(log)
-    trends, growth = trends_and_growth(fleet, failures, ("feeder", "substation"))
+    trends, growth = trends_and_growth(fleet, [failures], ("feeder", "substation"))
     gap_fits = with_renewal(level_fits(fleet, failures, "feeder", "gap_hours"), trends)
     reliability = availability.feeder_reliability(fleet, failures, history, energised)
     timed = reliability.filter(period="all", status="ok")["feeder"]
@@ -45,6 +47,7 @@ def _statistics(given: Given, log: OutageLog, failures: pl.DataFrame, energised:
     significance = given.settings.statistics.bartlett_significance
     return {
         TRENDS_WITHOUT_Q: trends,
+        REPAIR_COUNTS: failures.group_by(pl.col("component").cast(pl.String), "repair_hours").len("failures"),
         "growth_models": growth,
         "distribution_fits": stacked([gap_fits, level_fits(fleet, failures, "feeder", "repair_hours")]),
         "exponential_tests": run_bartlett(fleet.feeders.select("feeder"), gaps, significance),
@@ -95,6 +98,7 @@ FEEDER_ANALYSIS = Analysis(
         *SUPPLY_TABLES,
         "interruption_costs",
         TRENDS_WITHOUT_Q,
+        REPAIR_COUNTS,
         DAILY_FAILURES,
         FEEDER_WEEKS,
         INDEX_SUMS,

@@ -1,9 +1,11 @@
 from datetime import date
 
 import numpy as np
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
 from scipy import stats
 
 from feederlife import MarkovChain
@@ -11,7 +13,7 @@ from feederlife.core.window import Window
 from feederlife.log.energised import energised_hours, whole_feeder_outages
 from feederlife.log.failures import find_failures
 from feederlife.log.outage_log import CLASSES
-from feederlife.statistics import availability
+from feederlife.statistics import availability, by_subject
 from feederlife.statistics.by_subject import level_fits, trends_and_growth, with_renewal
 from tests.support.logs import fleet_of, log_of, outage
 from tests.support.shared import one
@@ -129,7 +131,7 @@ def test_a_growing_network_is_not_a_deteriorating_one():
     naive = (np.concatenate(list(starts.values())).mean() / 8760 - 0.5) * np.sqrt(12 * 600)
     assert naive > 5
     for level in ("system", "substation", "component"):
-        assert one(trends_and_growth(fleet, failures, [level])[0], test="laplace")["verdict"] == "no_trend"
+        assert one(trends_and_growth(fleet, [failures], [level])[0], test="laplace")["verdict"] == "no_trend"
 
 
 def test_a_trend_marks_the_gap_fits_as_misleading():
@@ -141,6 +143,38 @@ def test_a_trend_marks_the_gap_fits_as_misleading():
     ]
     failures = find_failures(log_of(fleet, rows), 21)
     fits = with_renewal(
-        level_fits(fleet, failures, "feeder", "gap_hours"), trends_and_growth(fleet, failures, ["feeder"])[0]
+        level_fits(fleet, failures, "feeder", "gap_hours"),
+        trends_and_growth(fleet, [failures], ["feeder"])[0],
     )
     assert set(fits.select("subject", "is_renewal").rows()) == {("rising", False), ("steady", True)}
+
+
+def test_sums_and_counts_give_what_the_failures_themselves_give(monkeypatch):
+    random, fleet = np.random.default_rng(5), fleet_of(["A", "B"])
+    outages = [
+        outage(
+            "AB"[n % 2],
+            hour,
+            random.integers(1, 40) / 4,
+            component=("line", "cable", None)[n % 3] if hour > 3000 else None,
+        )
+        for n, hour in enumerate(np.sort(random.uniform(0, 8700, 3000)))
+    ]
+    failures, levels = find_failures(log_of(fleet, outages), 21), ["component", "system"]
+    months = failures.sort("start").with_columns(span=pl.col("day") // 30).partition_by("span")
+    for whole, summed in zip(
+        trends_and_growth(fleet, [failures], levels),
+        trends_and_growth(fleet, months, levels, pl.Series(["cable", "line"])),
+    ):
+        assert_frame_equal(whole, summed, rel_tol=1e-10)
+
+    whole = level_fits(fleet, failures, "system", "repair_hours")
+    counts = failures.group_by("repair_hours").len("failures").with_columns(subject=pl.lit("all"))
+    keys = whole.select("level", "subject").head(1)
+    assert_frame_equal(whole, by_subject.counted_fits(keys, counts, "repair_hours"), rel_tol=1e-10)
+    monkeypatch.setattr(by_subject, "MOST_POINTS", 300)
+    coarse = by_subject.counted_fits(keys, counts, "repair_hours")
+    assert_frame_equal(whole.filter(method="mle"), coarse.filter(method="mle"), rel_tol=1e-9)
+    assert coarse["scale"].drop_nulls().to_list() == pytest.approx(
+        whole["scale"].drop_nulls().to_list(), rel=0.01
+    )
