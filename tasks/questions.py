@@ -14,6 +14,7 @@ from warehouse.working import current_rows
 
 # The shares of a source's rows above which a question is asked.
 UNSURE_CLASSES, WITHOUT_LENGTH, MERGED, UNDER_ANOTHER_SUBSTATION = 0.2, 0.3, 0.05, 0.02
+DEFAULT_FAULTS, FEWEST_BY_DEFAULT = 0.3, 10
 NEARLY_ALL = 0.9
 MOVED, FEWEST_MOVED = 0.02, 3
 AFFECTS = {
@@ -58,7 +59,10 @@ def _class_question(row: dict[str, Any]) -> Question:
 
 def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
     mapping, outages = json.loads(row["mapping"] or "{}"), row["outages"]
-    if row["unsure"] > UNSURE_CLASSES * outages:
+    # Where most rows are load shedding, a few that are taken for faults can still double the failures.
+    if row["unsure"] > UNSURE_CLASSES * outages or row["by_default"] > max(
+        DEFAULT_FAULTS * row["faults"], FEWEST_BY_DEFAULT
+    ):
         yield _class_question(row)
     # A log that also states its durations may well have many of zero.
     usual = NEARLY_ALL if "duration_minutes" in mapping else WITHOUT_LENGTH

@@ -12,6 +12,7 @@ from schemas.errors import UsageError
 from schemas.project import Project
 from tasks.project.init import create_project
 from tests.support.pipeline import analyse, drop, load, make_project, publish, query
+from tests.support.reading import read
 from tests.support.servers import BIN, feederlife
 
 MESSY = "Town,Start,Reason\nOjo,2024-03-25 10:00,Gremlins\nOjo,2024-03-26 10:00,Gremlins\nIba,2024-03-27 10:00,=Wind\n"
@@ -108,3 +109,11 @@ def test_a_later_cancellation_withdraws_a_permit_and_is_counted(tmp_path):
     ).rows() == [(2, 1, 0, 0), (3, 0, 3, 3)]
     assert set(table("rejected_rows")["reason"]) == {'set aside: "Status" is "Cancelled"'}
     assert json.loads(table("rejected_rows")["raw"][0])["Permit No"] == "P1"
+
+
+def test_an_unknown_cause_among_much_shedding_is_asked_about(tmp_path):
+    causes = ["L/S"] * 160 + ["E/F"] * 20 + ["Gremlins"] * 20
+    log = "feeder,start,cause\n" + "".join(
+        f"F{n},2024-03-25 10:00,{cause}\n" for n, cause in enumerate(causes)
+    )
+    assert [question.about for question in read(tmp_path, log).questions] == ["classes"]

@@ -6,6 +6,8 @@ with rows as (
         count(restored_at) as with_ends,
         count(*) filter (restored_at = started_at) as without_length,
         count(*) filter (class_rule = 'default' or ends_with(class_rule, '(likely)')) as unsure,
+        count(*) filter (outage_class = 'forced') as faults,
+        count(*) filter (class_rule = 'default') as by_default,
         count(coalesce(outage_type, cause)) as with_words
     from derived.outages
     group by source

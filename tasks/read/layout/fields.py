@@ -108,8 +108,8 @@ class FieldChooser:
                 and current.is_fixed_by(feeder)
             ):
                 text = (
-                    f"{current.described} is used as the customers cut off, but it is the same in "
-                    "every outage of a feeder."
+                    f"{current.described} is used as the customers cut off, but it hardly varies "
+                    "between a feeder's outages."
                 )
                 self.layout.ask_column(name, text, [current.position], [])
             return
