@@ -28,7 +28,8 @@ def _sentence(row: dict) -> str | None:
             verdict = "Not clearly apart from the rest of the network" if is_shared else "No clear trend"
             return f"{verdict}: {bounds} a year"
         return f"Failures are {'rising' if ratio > 1 else 'falling'} {abs(ratio - 1):.0%} a year ({bounds})"
-    opening = "No clear change: the" if row["verdict"] == "no_trend" else "The"
+    doubt = "No clear change" if low <= 1 <= high else "Could be chance, with so many tested"
+    opening = f"{doubt}: the" if row["verdict"] == "no_trend" else "The"
     return (
         f"{opening} last 13 weeks had {ratio:.1f} times the failures expected for the "
         f"season ({low:.1f} to {high:.1f})"
