@@ -71,7 +71,10 @@ def _failures(
         "feeder", keep="last"
     )
     known = listed.join(logged, on="feeder", how="full", coalesce=True).with_columns(
-        in_service_by("first_logged_on"), out_of_service_after("last_logged_on"), log=0
+        in_service_by("first_logged_on"),
+        out_of_service_after("last_logged_on"),
+        is_registered=c("feeder").is_in(listed["feeder"].implode()),
+        log=0,
     )
     window = Window(start, as_of, times.time_zone or "UTC")
     is_busy = pl.date_range(start, as_of, eager=True).is_in(rows["started_at"].dt.date().implode()).to_numpy()
@@ -89,8 +92,12 @@ def _counts(log: OutageLog, failures: pl.DataFrame) -> DailyCounts:
     return DailyCounts.of(log.fleet, daily_failures(log.fleet, failures))
 
 
+def _weeks(log: OutageLog) -> pl.DataFrame:
+    return feeder_weeks(log, _energised(log, log.window.spans_to_end(WEEK)))
+
+
 def _forecaster(log: OutageLog, failures: pl.DataFrame) -> Forecaster:
-    return Forecaster(log.fleet, Blocks.count(_counts(log, failures)))
+    return Forecaster(log.fleet, Blocks.count(_counts(log, failures), _weeks(log)))
 
 
 def trend_findings(
@@ -112,7 +119,7 @@ def trend_findings(
         'deteriorating'
     """
     log, failures = _failures(outages, start, as_of, feeders)
-    counts, weeks = _counts(log, failures), feeder_weeks(log, _energised(log, log.window.spans_to_end(WEEK)))
+    counts, weeks = _counts(log, failures), _weeks(log)
     return with_words(find_trends(counts, quiet_ends(counts, weeks)), failures, log.fleet)
 
 

@@ -54,13 +54,14 @@ class Forecaster:
         return {
             origin: pool(past, design)
             for origin in origins
-            if (past := self.blocks.span(0, origin)).counts.any()
+            if (past := self.blocks.before(origin)).counts.any()
         }
 
     def _predict(self, model: str, origin: int, days: int, years: FloatArray) -> Prediction:
-        fit, past = self._fits[origin], self.blocks.span(0, origin)
+        fit = self._fits[origin]
         if model == "pooled":
             return Prediction(fit.yearly_rate(days) * years, fit.relative_variance, fit.dispersion)
+        past = self.blocks.before(origin)
         memory = 0.5 ** (past.ages / (RECENT_MEMORY if model == "recent_rate" else np.inf))
         n, observed = past.counts @ memory, past.years @ memory
         rate = n.sum() / observed.sum() if model == "fleet_mean" else np.nan_to_num(n / observed)
@@ -68,16 +69,11 @@ class Forecaster:
 
     def _outcome(self, model: str, origin: int, days: int) -> tuple[Prediction, FloatArray]:
         """The forecast and what followed, for the feeders observed both before and after the origin."""
-        future, known = (
-            self.blocks.span(origin, origin + days // BLOCK_DAYS),
-            self.blocks.years[:, :origin].sum(axis=1),
-        )
-        years = future.years.sum(axis=1)
+        future = slice(origin, origin + days // BLOCK_DAYS)
+        years, actual = (each[:, future].sum(axis=1) for each in (self.blocks.years, self.blocks.counts))
         mean, relative_variance, dispersion = self._predict(model, origin, days, years)
-        scored = (known > 0) & (years > 0)
-        return Prediction(mean[scored], relative_variance[scored], dispersion), future.counts.sum(axis=1)[
-            scored
-        ]
+        scored = self.blocks.years[:, :origin].any(axis=1) & (self.blocks.named_in < origin) & (years > 0)
+        return Prediction(mean[scored], relative_variance[scored], dispersion), actual[scored]
 
     def _horizon(self, days: int) -> dict[str, object]:
         if not self._fits:

@@ -10,13 +10,13 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray
+from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from feederlife.log.counts import DailyCounts
 
 BLOCK_DAYS = 30
 BLOCK_YEARS = BLOCK_DAYS * 24 / HOURS_PER_YEAR
 # The half-lives of memory, in years: for a feeder's share, for one that has plainly changed, and for the fleet's level.
-SHARE_MEMORY, CHANGED_MEMORY, LEVEL_MEMORY = 2.0, 0.25, 2.0
+SHARE_MEMORY, CHANGED_MEMORY, LEVEL_MEMORY = 1.0, 0.25, 2.0
 LATELY_MEMORY = 0.5
 # A feeder has plainly changed if its last half year is this many standard errors from its longer record.
 CHANGE_BLOCKS, CHANGE_ERRORS = 6, 3.0
@@ -36,14 +36,36 @@ class Blocks:
 
     counts: FloatArray
     years: FloatArray
+    # The block in which the log first names each feeder that no register lists, and -1 for the others.
+    named_in: IntArray
 
     @classmethod
-    def count(cls, daily: DailyCounts) -> "Blocks":
-        edges = daily.fleet.window.spans_to_end(BLOCK_DAYS)
-        return cls(daily.summed(edges, daily.failures), daily.fleet.observed_hours(edges) / HOURS_PER_YEAR)
+    def count(cls, daily: DailyCounts, weeks: pl.DataFrame) -> "Blocks":
+        """`weeks` is `feeder_weeks`, in the fleet's order."""
+        fleet, edges = daily.fleet, daily.fleet.window.spans_to_end(BLOCK_DAYS)
+        first_day = weeks["first_day"].set(fleet.feeders["is_registered"], None).fill_null(-1).to_numpy()
+        return cls(
+            daily.summed(edges, daily.failures),
+            fleet.observed_hours(edges) / HOURS_PER_YEAR,
+            np.searchsorted(edges, first_day, side="right") - 1,
+        )
 
-    def span(self, first: int, stop: int) -> "Blocks":
-        return Blocks(self.counts[:, first:stop], self.years[:, first:stop])
+    def before(self, origin: int) -> "Blocks":
+        """What was known then. A feeder that had not been named had no time observed."""
+        return Blocks(
+            self.counts[:, :origin], self.years[:, :origin] * (self.named_in < origin)[:, None], self.named_in
+        )
+
+    def without_introductions(self) -> "Blocks":
+        """A feeder that is listed only because it failed once was chosen by its bad luck.
+
+        As Good and Turing showed, such failures stand for the feeders not yet named. So they are left out.
+        """
+        first = self.counts[np.arange(len(self.counts)), np.clip(self.named_in, 0, self.counts.shape[1] - 1)]
+        is_lone = (self.named_in >= 0) & (first == 1) & (self.counts.sum(axis=1) == 1)
+        # With nothing else on record, they are all that there is to go by.
+        is_left_out = is_lone & (self.counts.sum() > is_lone.sum())
+        return Blocks(self.counts * ~is_left_out[:, None], self.years, self.named_in)
 
     @property
     def ages(self) -> FloatArray:
@@ -178,7 +200,7 @@ def _dispersions(counts: FloatArray, exposure: FloatArray) -> FloatArray:
 
 def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     """Needs at least one failure in `blocks`."""
-    counts = _without_extremes(blocks.counts, 3)
+    counts = _without_extremes(blocks.without_introductions().counts, 3)
     expected = np.nan_to_num(counts.sum(axis=1) / blocks.years.sum(axis=1)) @ blocks.years
     busy = np.nan_to_num(counts.sum(axis=0) / expected)
     counts = counts * np.nan_to_num(_without_extremes(busy, 3 / expected.max()) / busy)

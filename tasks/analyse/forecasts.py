@@ -4,16 +4,13 @@ import polars as pl
 
 from feederlife.forecasting.forecasts import Forecaster
 from feederlife.forecasting.pooling import Blocks
-from feederlife.log.counts import DailyCounts
 from feederlife.statistics.polynomial import failure_rate_model
 from tasks.analyse.analysis import Analysis, Given, Tables
-from tasks.analyse.feeders import DAILY_FAILURES
+from tasks.analyse.feeders import DAILY_FAILURES, FEEDER_WEEKS, counts_and_weeks
 
 
 def forecast_failures(given: Given) -> Tables:
-    forecaster = Forecaster(
-        given.fleet, Blocks.count(DailyCounts.of(given.fleet, given.tables.read(DAILY_FAILURES)))
-    )
+    forecaster = Forecaster(given.fleet, Blocks.count(*counts_and_weeks(given)))
     rates = given.tables.read("feeder_reliability").filter(period="all")["failures_per_year"].to_numpy()
     degrees = range(1, given.settings.statistics.polynomial_degree + 1)
     return {
@@ -27,5 +24,5 @@ FORECASTS = Analysis(
     "Forecast failures",
     forecast_failures,
     returns=("failure_forecasts", "forecast_backtests", "failure_rate_models"),
-    reads=(DAILY_FAILURES, "feeder_reliability"),
+    reads=(DAILY_FAILURES, FEEDER_WEEKS, "feeder_reliability"),
 )

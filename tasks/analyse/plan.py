@@ -29,7 +29,7 @@ FLEET, LOGGED_TRANSFORMERS = "fleet", "logged_transformers"
 PLANNED_TABLES = ("feeders", "open_questions", "unobserved_periods", FLEET, LOGGED_TRANSFORMERS)
 FLEET_COLUMNS = (
     *("feeder", "substation", "in_service_from", "out_of_service_from", "length_km", "line_type"),
-    *("service_band", "group", "sector", "log_rows", "log", "logged_to", "part"),
+    *("service_band", "group", "sector", "is_registered", "log_rows", "log", "logged_to", "part"),
 )
 
 

@@ -35,7 +35,7 @@ def simulated(seed, clustering=1, drift=0.0):
     fleet = fleet_of([f"F{n:04}" for n in range(FEEDERS)], WINDOW, length_km=length)
     return (
         fleet,
-        Blocks(counts[:, :BLOCKS], np.full((FEEDERS, BLOCKS), BLOCK_YEARS)),
+        Blocks(counts[:, :BLOCKS], np.full((FEEDERS, BLOCKS), BLOCK_YEARS), np.full(FEEDERS, -1)),
         counts[:, BLOCKS:].sum(axis=1),
     )
 
@@ -123,3 +123,18 @@ def test_the_wet_season_is_forecast():
 def test_the_chances_given_on_bc_hydros_log_are_those_observed():
     loss, given, observed, covered = weather.bc_hydro_backtest().values()
     assert loss <= 1.98 and given == pytest.approx(observed, abs=0.02) and covered >= 0.9
+
+
+def test_feeders_known_only_from_the_log_are_neither_foreseen_nor_overrated():
+    random = np.random.default_rng(9)
+    rates = random.gamma(0.5, 0.4, 20_000)
+    counts = random.poisson(rates[:, None] * BLOCK_YEARS, (len(rates), BLOCKS)).astype(float)
+    rates, counts = rates[counts.any(axis=1)], counts[counts.any(axis=1)]
+    fleet = fleet_of([f"F{n:05}" for n in range(len(rates))], WINDOW)
+    blocks = Blocks(counts, np.full(counts.shape, BLOCK_YEARS), (counts > 0).argmax(axis=1))
+    expected = failure_forecasts(fleet, blocks).filter(horizon_days=365)["expected_failures"].sum()
+    assert (
+        expected == pytest.approx(rates.sum(), rel=0.08)
+        and counts.sum() / (BLOCKS * BLOCK_YEARS) > 1.2 * rates.sum()
+    )
+    assert forecast_backtests(fleet, blocks)["feeders"][-1] == counts[:, :-3].any(axis=1).sum()
