@@ -23,13 +23,17 @@ def kill_after(stage):
     setattr(module, name, fatal)
 
 
-def child(arguments, variables, errors, stage):
+def child(arguments, variables, output, errors, stage):
     os.environ.update(variables)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    os.chdir(variables.get("PWD", "."))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(os.open(output, os.O_WRONLY), 1)
     os.dup2(os.open(errors, os.O_WRONLY), 2)
     if stage:
         kill_after(stage)
-    os._exit(cli.main(arguments))
+    status = cli.main(arguments)
+    sys.stdout.flush()
+    os._exit(status)
 
 
 if __name__ == "__main__":

@@ -120,11 +120,11 @@ def command(prefect):
     ) as forker:
 
         def call(*arguments, killed_after=None, **variables):
-            with tempfile.NamedTemporaryFile("r") as errors:
-                request = [list(map(str, arguments)), variables, errors.name, killed_after]
+            with tempfile.NamedTemporaryFile("r") as output, tempfile.NamedTemporaryFile("r") as errors:
+                request = [list(map(str, arguments)), variables, output.name, errors.name, killed_after]
                 print(json.dumps(request), file=forker.stdin, flush=True)
                 return subprocess.CompletedProcess(
-                    arguments, int(forker.stdout.readline()), None, errors.read()
+                    arguments, int(forker.stdout.readline()), output.read(), errors.read()
                 )
 
         yield call
