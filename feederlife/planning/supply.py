@@ -20,7 +20,7 @@ DECIMALS = 9
 WHY_UNKNOWN = (
     None,
     "the day is not over",
-    "the day is after the last one in the log",
+    "the day is after the last row of a source",
     "the day is missing from the log",
     "an outage of the whole feeder has no end",
 )
@@ -72,7 +72,7 @@ def _runs(is_short: BoolArray, restarts: BoolArray | bool = False) -> IntArray:
 class Supply:
     """Its arrays are feeders (`codes`) by the last `days` of the window.
 
-    `fleet.feeders` also gives each feeder's `log_rows`, and `logged_to`, the last day in its log.
+    `fleet.feeders` also gives each feeder's `log_rows`, and `logged_to`, the last day that its log reaches.
     """
 
     fleet: Fleet

@@ -1,6 +1,6 @@
 """The window, and the days within it that are missing from the log."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -11,6 +11,8 @@ from feederlife.log.observed import first_regular_day, runs_of, silent_days
 from schemas.errors import UsageError
 from schemas.settings import Settings
 from warehouse.results import empty_table
+
+LATELY_DAYS, DAILY_SHARE, HANDOVER_DAYS = 30, 0.8, 2
 
 
 def _first_regular(days: pl.Series) -> date | None:
@@ -69,3 +71,25 @@ def unobserved_days(
             for first, last in runs_of(marked)
         ]
     return unobserved, pl.DataFrame(rows, schema=empty_table("unobserved_periods").schema, orient="row")
+
+
+def last_whole_day(busy: pl.DataFrame, as_of: date) -> date | None:
+    """The last day that every source of one log has reached. `busy` has their days with outages.
+
+    Only a source with rows nearly every day can be seen to be late. One that a newer source replaced is not late.
+    """
+    day, last = pl.col("day"), pl.col("day").max()
+    lately = day.filter(day > last - timedelta(LATELY_DAYS))
+    sources = busy.group_by("source").agg(
+        first=day.min(),
+        last=last,
+        is_daily=(lately.len() >= 3)
+        & (lately.len() >= DAILY_SHARE * ((last - lately.min()).dt.total_days() + 1)),
+    )
+    late = [
+        end
+        for start, end in sources.filter("is_daily").select("first", "last").rows()
+        if (as_of - end).days <= LATELY_DAYS
+        and not (sources["first"] > max(start, end - timedelta(HANDOVER_DAYS))).any()
+    ]
+    return min(late, default=max(sources["last"], default=None))

@@ -15,7 +15,7 @@ from feederlife.log.outage_log import in_service_by, out_of_service_after
 from schemas.errors import UsageError
 from schemas.inputs import FEEDER_FIGURES, INPUTS
 from schemas.project import Project
-from tasks.analyse.observation import choose_window, separate_logs, unobserved_days
+from tasks.analyse.observation import choose_window, last_whole_day, separate_logs, unobserved_days
 from tasks.analyse.partitions import with_partitions, write_partitions
 from tasks.progress import log, plural
 from tasks.questions import open_questions, questions_table
@@ -114,7 +114,11 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         log_of = {source: place for place, sources in enumerate(logs) for source in sources}
         feeders = feeders.with_columns(
             log=pl.col("sources").list.first().replace_strict(log_of, default=0, return_dtype=pl.Int64)
-        ).with_columns(logged_to=pl.col("last_logged_on").max().over("log"))
+        )
+        ends = [
+            last_whole_day(busy.filter(pl.col("source").is_in(sources)), window.as_of) for sources in logs
+        ]
+        feeders = feeders.with_columns(logged_to=pl.Series(ends, dtype=pl.Date).gather(feeders["log"]))
         tables = {
             "unobserved_periods": gaps,
             "feeders": feeders.drop(

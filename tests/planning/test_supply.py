@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.support.pipeline import analyse, drop, make_project, publish
+from tests.support.pipeline import analyse, drop, make_project, outage_source, publish
 from tests.support.shared import one
 
 HEAD = "feeder,started_at,restored_at,cause,customers_interrupted\n"
@@ -127,3 +127,21 @@ def test_promises_are_dated_and_only_recent_rows_are_kept(tmp_path):
     assert (
         one(months, feeder="Ojo", days=4, mean_hours=20, verdict="met", band_delivered="A")["days_left"] == 0
     )
+
+
+@pytest.mark.parametrize(("first_fault", "unknown"), [(1, [13, 14]), (12, [])], ids=["late", "replaced"])
+def test_days_that_one_source_has_not_reached_are_unknown(tmp_path, first_fault, unknown):
+    faults = "".join(
+        f"Ojo,2024-03-{day:02} 12:00,2024-03-{day:02} 12:30,E/F,1000\n" for day in (first_fault, 14)
+    )
+    drop(tmp_path, "faults.csv", HEAD + faults, "faults")
+    sources = outage_source() + '[[sources]]\nname = "faults"\nurl = "inbox/faults"\nsettle_seconds = 0'
+    days, _ = supply(tmp_path, LOG, settings=sources)
+    assert [day.day for day in days.filter(pl.col("hours_supplied").is_null())["day"]] == unknown
+
+
+def test_a_quiet_as_of_day_within_the_log_is_known(tmp_path):
+    days, _ = supply(
+        tmp_path, LOG + "Ojo,2024-03-16 01:00,2024-03-16 02:00,L/S,1000\n", as_of=date(2024, 3, 14)
+    )
+    assert days["hours_supplied"].tail(3).to_list() == [20, 24, 24]

@@ -25,6 +25,12 @@ select feeder, horizon_days as place, horizon_days as "Next days", expected_fail
 from failure_forecasts
 where status = 'ok';
 
+-- feeder: Hours of supply
+select feeder, month as place, strftime(month, '%Y-%m') as "Month", committed_hours as "Promised", mean_hours as "Mean",
+    short_days as "Short days", replace(verdict, '_', ' ') as "Verdict"
+from band_compliance
+where month > $as_of - interval 3 months;
+
 -- feeder: Months
 select feeder, 0 as place, date_trunc('month', local_day)::date as "Month", count(*) as "Failures", sum(repair_hours) as "Hours failed"
 from failures
