@@ -36,7 +36,7 @@ def renaming_column(given):
             {"function": renaming_column},
             r"lacks the columns \['lower_90'\] and has the undeclared \['lower90'\]",
         ),
-        ({"reads": ("failures",)}, '"daily_failures" was asked for'),
+        ({"reads": ("failures",)}, '"feeder_weeks" was asked for'),
         ({"function": lambda given: given.inputs.read("assets")}, '"assets" was asked for'),
     ],
 )
