@@ -33,6 +33,7 @@ OTHERS_NEEDED = 3
 WEEK_PRIOR = 10.0
 # A subject's share may move because others did, so its own rate must move too, by this many standard errors.
 OWN_MOVE = {"long_run": 1.64, "recent": 0.0}
+SUBJECTS_AT_A_TIME = 500
 
 
 def _capped(subject: IntArray, failures: FloatArray, days: FloatArray) -> FloatArray:
@@ -60,6 +61,9 @@ class _Weeks:
     counts: FloatArray
     steady: FloatArray
     years: FloatArray
+
+    def __getitem__(self, subjects: slice) -> "_Weeks":
+        return _Weeks(self.counts[subjects], self.steady[subjects], self.years[subjects])
 
 
 def _feeder_hours(counts: DailyCounts, ends: pl.DataFrame, edges: IntArray) -> FloatArray:
@@ -137,6 +141,16 @@ def _compare(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
     return _chosen(has_others, both._replace(z=z), own)
 
 
+def _compare_in_slices(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
+    """Small arrays need less memory, and are faster."""
+    slices = [
+        slice(first, first + SUBJECTS_AT_A_TIME) for first in range(0, len(weeks.counts), SUBJECTS_AT_A_TIME)
+    ]
+    return Comparison(
+        *map(np.concatenate, zip(*(_compare(kind, weeks[each], others[each]) for each in slices)))
+    )
+
+
 def _rows(level: str, names: pl.Series, kind: str, found: Comparison, weeks: _Weeks) -> pl.DataFrame:
     margin = special.stdtrit(found.freedom, 1 - TAIL) * found.error
     # A feeder that has not failed has no expected failures, though its record may be long enough.
@@ -205,5 +219,8 @@ def find_trends(counts: DailyCounts, ends: pl.DataFrame) -> pl.DataFrame:
         names = counts.fleet.subjects(level)[0]
         if len(names):
             weeks, others = _level_weeks(counts, hours, edges, level)
-            rows += [_rows(level, names, kind, _compare(kind, weeks, others), weeks) for kind in FEWEST_WEEKS]
+            rows += [
+                _rows(level, names, kind, _compare_in_slices(kind, weeks, others), weeks)
+                for kind in FEWEST_WEEKS
+            ]
     return stacked(rows).sort("level", "subject", "kind")

@@ -9,15 +9,16 @@ import polars as pl
 from feederlife.log.outage_log import codes_of
 from warehouse.results import Results, write_parquet
 
-# Even a small log is split, so that a second core or worker has something to do.
-MIN_PARTITIONS = 2
+# All but the smallest logs are split, so that a second core or worker has something to do.
+MIN_PARTITIONS, FEWEST_ROWS_TO_SPLIT = 2, 200
 # These repeat from row to row, and are moved and written faster as categories.
 LABELS = ("feeder", "outage_class", "cause", "cause_category", "component")
 
 
 def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
     """Adds `part`. A substation is never split, so its figures are complete within one partition."""
-    wanted = max(MIN_PARTITIONS, round(int(feeders["log_rows"].sum()) / partition_rows))
+    rows = int(feeders["log_rows"].sum())
+    wanted = max(MIN_PARTITIONS if rows >= FEWEST_ROWS_TO_SPLIT else 1, round(rows / partition_rows))
     unit = ("substation", "lone_feeder")
     return (
         feeders.with_columns(lone_feeder=pl.when(pl.col("substation").is_null()).then("feeder"))

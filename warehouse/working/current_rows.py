@@ -9,7 +9,7 @@ from schemas.inputs import INPUTS
 from schemas.settings import Settings
 from warehouse.database import Connection, fetch, quoted, sql
 
-BATCH_ROWS = 1_000_000
+BATCH_ROWS = 500_000
 
 
 def current_outages(settings: Settings) -> str:
