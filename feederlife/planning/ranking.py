@@ -102,7 +102,8 @@ def _in_order(
     def row(project: Project, spent: float | None) -> Row:
         return {
             "rank": len(ranked) + 1,
-            "is_chosen": spent is not None,
+            # With neither a budget nor a price, nothing says where to stop.
+            "is_chosen": spent is not None if is_priced or budget < np.inf else None,
             "added_customer_minutes_saved": savings[project][1],
             "added_net_present_value": costs[project].present_value(_money(savings[project])),
             "cumulative_capital_cost": spent,

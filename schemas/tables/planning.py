@@ -185,7 +185,11 @@ TABLES = (
             "rank",
             "Place by benefit per cost, given the projects chosen before it. A ranking, not an optimum",
         ),
-        flag("is_chosen", "Whether it fits the budget and is still worth doing after those"),
+        flag(
+            "is_chosen",
+            "Whether it fits the budget and is still worth doing after those; NULL with no budget and "
+            "no price for customers' losses",
+        ),
         number("added_customer_minutes_saved", "What it saves on top of those", "per year"),
         number("added_net_present_value", "Its net present value on top of those", CURRENCY),
         amount(

@@ -62,5 +62,6 @@ def targets_at_risk(findings: Findings) -> list[str]:
             if row["probability"] == 1
             else f"with a {row['probability']:.0%} chance of missing it by {row['period_end']}."
         )
+        + (f" Note: {row['doubt']}." if row["doubt"] else "")
         for row in findings("targets_at_risk").head(TOLD_AT_MOST).to_dicts()
     ]

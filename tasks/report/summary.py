@@ -217,8 +217,10 @@ def _to_do(findings: Findings) -> list[str]:
             f"The whole worklist: {', '.join(f'{action} {count:,}' for action, count in actions.rows())}."
         )
     if (chosen := findings("chosen_projects")).height:
+        opening = f"Fund, in this order, for {chosen['capital_cost'].sum():,.0f} of capital"
         lines.append(
-            f"Fund, in this order, for {chosen['capital_cost'].sum():,.0f} of capital: {listed(chosen['project'])}."
+            f"{opening if chosen['is_chosen'][0] else 'Projects, the most for their cost first'}: "
+            f"{listed(chosen['project'])}."
         )
     return lines
 

@@ -157,3 +157,18 @@ def test_the_demo_funds_within_its_budget(demo):
     chosen = query(demo, "from project_options where is_chosen")
     assert set(chosen["basis"]) == {"log", "network"} and chosen["capital_cost"].sum() <= 200_000
     assert (chosen["added_net_present_value"] > 0).all()
+
+
+def test_a_mistyped_end_does_not_make_a_project_look_good(tmp_path):
+    projects, typo = (
+        HEAD + "Trim,100,,1,F,vegetation,0.5,,,,,\n",
+        "F,2022-03-05 10:00,5000000,Tree on line,1000,600\n",
+    )
+    tables = options(tmp_path, projects, "[money]\ntariff_per_kwh = 1", outages=LOG + typo)
+    row = one(tables["project_options"], rank=1)
+    assert row["customer_minutes_saved"] / row["customer_interruptions_saved"] == pytest.approx(120)
+    assert row["is_chosen"] is None
+    assert (
+        "far too high"
+        in one(tables["interruption_costs"].drop_nulls("reason"), feeder="F", year=2022)["reason"]
+    )

@@ -141,7 +141,7 @@ qualify row_number() over (partition by feeder order by day desc) = 1
 order by is_going desc, short_days_running desc, committed_hours desc, feeder;
 
 -- name: targets_at_risk
-select return_name, subject, index, value, target, probability, period_end
+select return_name, subject, index, value, target, probability, period_end, regexp_extract(reason, 'it rests on [^;]*') as doubt
 from (
     select *, 'SAIFI' as index, saifi as value, saifi_target as target, saifi_miss_probability as probability from regulatory_returns
     union all
@@ -151,4 +151,4 @@ where probability >= 0.25
 order by probability desc, level desc, return_name, subject, index;
 
 -- name: chosen_projects
-select project, capital_cost from project_options where is_chosen order by rank;
+select project, capital_cost, is_chosen from project_options where rank is not null and is_chosen is not false order by rank;

@@ -145,7 +145,7 @@ order by 7 desc nulls last, 6 desc nulls last, feeder;
 
 -- name: projects
 select
-    rank as "Rank", project as "Project", if(is_chosen, 'yes', if(rank is null, null, 'no')) as "Fund", capital_cost as "Capital",
+    rank as "Rank", project as "Project", case is_chosen when true then 'yes' when false then 'no' end as "Fund", capital_cost as "Capital",
     saifi_change as "SAIFI change", saidi_minutes_change as "SAIDI change, minutes",
     100 * cost_per_customer_minute as "Cost per 100 customer-minutes", net_present_value as "NPV alone",
     added_net_present_value as "NPV after those chosen", utility_net_present_value as "NPV from sales only", reason as "Note"
