@@ -10,7 +10,7 @@ problems as (
     select concat_ws(', ', source_file, source_sheet) || ' row ' || source_row || ': ' || feeder || ' has the band "'
         || service_band || '". Correct it, add it to supply.bands, or give committed_hours'
     from derived.feeders
-    where committed_hours is null and not list_contains($bands::varchar[], lower(service_band))
+    where committed_hours is null and service_band is not null and not list_contains($bands::varchar[], lower(service_band))
     union all
     select 'return "' || return_name || '" has a target for "' || subject || '", which is not one of its groups'
     from targets
