@@ -55,6 +55,11 @@ def judged(facts: Mapping[str, Any], figures: Mapping[str, Any], *obstacles: Obs
     return finite(frame.with_columns(pl.when(pl.col("status") == OK).then(pl.col(*figures))))
 
 
+def joined_reasons(*reasons: pl.Expr | str) -> pl.Expr:
+    """Those that are not NULL, or NULL if all are."""
+    return pl.concat_str(reasons, separator="; ", ignore_nulls=True).replace("", None)
+
+
 def beside(*frames: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame([column for frame in frames for column in frame.get_columns()])
 

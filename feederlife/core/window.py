@@ -97,6 +97,9 @@ class Window:
     def years(self) -> Periods:
         return self._calendar("year", lambda day: day.isoformat()[: len("2024")])
 
+    def year_of(self, day: IntArray) -> IntArray:
+        return self.years.of_day(day) + self.first_day.year
+
     @cached_property
     def months(self) -> Periods:
         return self._calendar("month", lambda day: day.isoformat()[: len("2024-03")])

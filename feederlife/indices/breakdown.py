@@ -50,14 +50,13 @@ def _share(name: str, *within: str) -> pl.Expr:
 
 def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> pl.DataFrame:
     """Sums for each feeder and substation, and these feeders' part of the system's, from `interruptions`."""
-    years = fleet.window.years
     is_failure = np.isin(rows["row"].to_numpy(), failures["row"].to_numpy(), kind="table")
     each = rows.select(
         "code",
         "outage_class",
         pl.col("cause", "component").fill_null(UNSPECIFIED),
         "customer_minutes",
-        year=pl.lit(pl.Series(years.of_day(rows["day"].to_numpy()) + fleet.window.first_day.year)),
+        year=pl.lit(pl.Series(fleet.window.year_of(rows["day"].to_numpy()))),
         outages=1,
         momentary_outages="is_momentary",
         failures=pl.lit(pl.Series(is_failure)),

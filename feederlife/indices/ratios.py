@@ -18,6 +18,7 @@ COUNTS = (
     "assumed_loads",
     "unknown_kva",
 )
+NO_THRESHOLD = "too little history for a major event threshold"
 FOR_REASONS = ("without_load_point", "unobserved_hours", "impossible_counts", "impossible_durations")
 
 c = pl.col
@@ -75,8 +76,7 @@ def _other_caveats() -> dict[str, pl.Expr]:
     return {
         "no ASAI: outages that start in the period outlast it": c("saidi_minutes").is_not_null()
         & c("asai").is_null(),
-        "too little history for a major event threshold": (c("major_events") == "excluded")
-        & c("lacks_threshold"),
+        NO_THRESHOLD: (c("major_events") == "excluded") & c("lacks_threshold"),
         "CAIFI, CTAIDI, CEMI and CELID need load_point": c("saifi").is_not_null()
         & (c("without_load_point") > 0),
         "MAIFI needs customer counts": c("customers_served").is_not_null() & c("maifi").is_null(),

@@ -25,9 +25,7 @@ def feeder_weeks(log: OutageLog, energised: FloatArray) -> pl.DataFrame:
         last_day=pl.col("day").max(),
         weeks_named=(pl.col("day") // WEEK).n_unique(),
     )
-    feeders = log.fleet.feeders.select("feeder", code=pl.int_range(pl.len())).with_columns(
-        energised=energised
-    )
+    feeders = log.fleet.numbered.with_columns(energised=energised)
     return feeders.join(named, on="code", how="left", maintain_order="left").drop("code")
 
 

@@ -115,6 +115,11 @@ class Fleet:
     def entries(self) -> IntArray:
         return self.window.midnights[self.first_days]
 
+    @property
+    def numbered(self) -> pl.DataFrame:
+        """Each `feeder` with its `code`."""
+        return self.feeders.select("feeder", code=pl.int_range(pl.len()))
+
     def codes(self, frame: pl.DataFrame) -> IntArray:
         return codes_of(frame["feeder"], self.feeders["feeder"])
 

@@ -44,7 +44,7 @@ def priced(rows: pl.DataFrame, fleet: Fleet, prices: Prices) -> pl.DataFrame:
 
 def interruption_costs(rows: pl.DataFrame, fleet: Fleet, prices: Prices) -> pl.DataFrame:
     """From `priced` rows."""
-    key, window = ("feeder", "year", "outage_class", "cause_category", "cause"), fleet.window
+    key = ("feeder", "year", "outage_class", "cause_category", "cause")
     amounts = ("energy_kwh", "lost_sales", "customer_losses")
     each = rows.select(
         "feeder",
@@ -52,7 +52,7 @@ def interruption_costs(rows: pl.DataFrame, fleet: Fleet, prices: Prices) -> pl.D
         "cause_category",
         *amounts,
         c("cause").fill_null(UNSPECIFIED),
-        year=pl.lit(pl.Series(window.years.of_day(rows["day"].to_numpy()) + window.first_day.year)),
+        year=pl.lit(pl.Series(fleet.window.year_of(rows["day"].to_numpy()))),
         outages=1,
         doubted="is_doubted",
         unpriced_outages=c("energy_kwh").is_null(),

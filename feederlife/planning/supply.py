@@ -46,7 +46,7 @@ def promises(fleet: Fleet, register: pl.DataFrame, bands: Mapping[str, float]) -
     band, names = c("service_band").str.to_lowercase(), {name.lower(): name for name in bands}
     return (
         register.filter(c("service_band").is_not_null() | c("committed_hours").is_not_null())
-        .join(fleet.feeders.select("feeder", code=pl.int_range(pl.len())), on="feeder")
+        .join(fleet.numbered, on="feeder")
         .sort("code", "valid_from", nulls_last=False)
         .with_columns(
             service_band=band.replace_strict(names, default=c("service_band"), return_dtype=pl.String)

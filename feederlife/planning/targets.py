@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from feederlife.core.groups import FloatArray, IntArray
+from feederlife.core.results import joined_reasons
 from feederlife.log.counts import WEEK
 from feederlife.log.outage_log import Fleet
 from feederlife.planning.returns import ReturnRules
@@ -90,6 +91,4 @@ def with_targets(
         for index in SUMS
     )
     note = pl.when(is_unknown).then(pl.lit(f"the chance of missing a target needs {FEWEST_DAYS} days of log"))
-    return rows.with_columns(
-        reason=pl.concat_str("reason", note, separator="; ", ignore_nulls=True).replace("", None)
-    )
+    return rows.with_columns(reason=joined_reasons("reason", note))

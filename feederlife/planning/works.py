@@ -122,9 +122,7 @@ def _with_spans(works: pl.DataFrame, counts: DailyCounts, edges: IntArray) -> pl
     """The whole weeks before and after each work, as far as the feeder's other works."""
     window, weeks = counts.fleet.window, len(edges) - 1
     rows = (
-        works.join(
-            counts.fleet.feeders.select("feeder", code=pl.int_range(pl.len())), on="feeder", how="left"
-        )
+        works.join(counts.fleet.numbered, on="feeder", how="left")
         .with_columns(c("work").fill_null(UNSPECIFIED), began=c("started_on").fill_null(c("completed_on")))
         .sort("feeder", "began", "work", "completed_on")
     )

@@ -23,6 +23,7 @@ CAIDI = amount("caidi_minutes", "Mean length of a customer's interruption", "min
 ASAI = fraction("asai", "Share of customer-hours supplied")
 ENS = amount("ens_kwh", "Energy not supplied", "kWh")
 AENS = amount("aens_kwh", "Energy not supplied per customer served", "kWh")
+IS_PARTIAL = flag("is_partial", "Whether the log covers only part of the period; figures are not scaled up")
 ASSUMED = count("assumed_customers", "Rows for which the whole feeder's customers were assumed")
 LOST_MINUTES = amount("customer_minutes", "Customers multiplied by their time without supply", "minutes")
 HOURS = amount("hours", "Feeder downtime: the union of intervals within each feeder and class", "hours")
@@ -47,7 +48,7 @@ TABLES = (
             "major_events", "Whether interruptions that start on major event days count", "included excluded"
         ),
         text("period_kind", "The kind of period", "year month last_12_months"),
-        flag("is_partial", "Whether the log covers only part of the period; figures are not scaled up"),
+        IS_PARTIAL,
         amount("hours", "The period's time in the window and in service", "hours"),
         amount("customers_served", "Customers in the register, averaged over that time"),
         amount("customers_interrupted", "Sustained customer interruptions on registered feeders"),

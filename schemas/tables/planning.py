@@ -18,7 +18,7 @@ from schemas.columns import (
     text,
 )
 from schemas.inputs.planning import CURRENCY
-from schemas.tables.indices import share_of_sum
+from schemas.tables.indices import IS_PARTIAL, share_of_sum
 
 YEARLY = f"{CURRENCY} a year"
 PROMISE = (
@@ -27,7 +27,6 @@ PROMISE = (
 )
 RETURN_NAME = text("return_name", "The return's name in the settings")
 PERIOD_START = day("period_start", "The period's first day")
-IS_PARTIAL = flag("is_partial", "Whether the log covers only part of the period; figures are not scaled up")
 CUSTOMERS = amount("customers_served", "Customers in the register, averaged over the period")
 
 

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from feederlife.core.results import stacked
+from feederlife.core.results import joined_reasons, stacked
+from feederlife.indices.ratios import NO_THRESHOLD
 from feederlife.planning.returns import SUMS_SCHEMA, ReturnRules, return_indices, return_sums, worst_feeders
 from feederlife.planning.targets import with_targets
 from schemas.planning_settings import Return
@@ -31,16 +32,15 @@ def _noting_threshold(rows: pl.DataFrame, given: Given) -> pl.DataFrame:
     """Without a threshold no day can be left out, and the figure is really one with major events."""
     first = given.tables.read("daily_saidi").drop_nulls("threshold_minutes")["day"].first()
     lacks = pl.col("period_start") < first if first else pl.lit(True)
-    note = pl.when(lacks).then(pl.lit("too little history for a major event threshold"))
-    return rows.with_columns(
-        reason=pl.concat_str(note, "reason", separator="; ", ignore_nulls=True).replace("", None)
-    )
+    note = pl.when(lacks).then(pl.lit(NO_THRESHOLD))
+    return rows.with_columns(reason=joined_reasons(note, "reason"))
 
 
 def sum_returns(given: Given) -> Tables:
     register, indices, worst = given.register(), [], [empty_table("worst_feeders")]
+    all_sums = given.tables.read(RETURN_SUMS)
     for entry in given.settings.returns:
-        rules, sums = _rules(given, entry), given.tables.read(RETURN_SUMS).filter(return_name=entry.name)
+        rules, sums = _rules(given, entry), all_sums.filter(return_name=entry.name)
         yearly = {}
         for level in rules.levels:
             rows = pl.concat(
