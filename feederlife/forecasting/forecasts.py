@@ -10,6 +10,7 @@ from scipy import special, stats
 
 from feederlife.core.groups import FloatArray
 from feederlife.core.results import TOO_FEW, Obstacle, judged, quiet, stacked
+from feederlife.forecasting.blending import Blends
 from feederlife.forecasting.pooling import BLOCK_DAYS, Blocks, PooledRates, features, pool
 from feederlife.forecasting.spread import Prediction, log_chance, negative_binomial
 from feederlife.log.outage_log import Fleet
@@ -50,12 +51,19 @@ class Forecaster:
     def _fits(self) -> dict[int, PooledRates]:
         """Now, and at earlier origins, newest first. Each sees only what came before it."""
         design, pasts = features(self.fleet.feeders), range(self._now - BACKTEST_BLOCKS, 0, -BACKTEST_BLOCKS)
-        origins = [self._now, *pasts[: 2 * MAX_ORIGINS]]
-        return {
-            origin: pool(past, design)
-            for origin in origins
-            if (past := self.blocks.before(origin)).counts.any()
-        }
+        fits, evidence = {}, list[FloatArray]()
+        for origin in sorted([self._now, *pasts[: 2 * MAX_ORIGINS]]):
+            if (past := self.blocks.before(origin)).counts.any():
+                blends = Blends.of(pool(past, design), past)
+                fits[origin] = blends.judged_by(evidence)
+                evidence.append(blends.evidence(*self._following(origin, BACKTEST_BLOCKS)))
+        return dict(reversed(fits.items()))
+
+    def _following(self, origin: int, blocks: int) -> tuple[FloatArray, FloatArray]:
+        """The failures and the years observed after an origin. A feeder that was unknown before it has no years."""
+        future = slice(origin, origin + blocks)
+        is_known = self.blocks.years[:, :origin].any(axis=1) & (self.blocks.named_in < origin)
+        return self.blocks.counts[:, future].sum(axis=1), self.blocks.years[:, future].sum(axis=1) * is_known
 
     def _predict(self, model: str, origin: int, days: int, years: FloatArray) -> Prediction:
         fit = self._fits[origin]
@@ -69,10 +77,9 @@ class Forecaster:
 
     def _outcome(self, model: str, origin: int, days: int) -> tuple[Prediction, FloatArray]:
         """The forecast and what followed, for the feeders observed both before and after the origin."""
-        future = slice(origin, origin + days // BLOCK_DAYS)
-        years, actual = (each[:, future].sum(axis=1) for each in (self.blocks.years, self.blocks.counts))
+        actual, years = self._following(origin, days // BLOCK_DAYS)
         mean, relative_variance, dispersion = self._predict(model, origin, days, years)
-        scored = self.blocks.years[:, :origin].any(axis=1) & (self.blocks.named_in < origin) & (years > 0)
+        scored = years > 0
         return Prediction(mean[scored], relative_variance[scored], dispersion), actual[scored]
 
     def _horizon(self, days: int) -> dict[str, object]:

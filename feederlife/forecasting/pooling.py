@@ -5,6 +5,7 @@ feeders of its length and line type.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -13,19 +14,20 @@ from scipy import special
 from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from feederlife.log.counts import DailyCounts
 
-BLOCK_DAYS = 30
+BLOCK_DAYS, YEAR_BLOCKS = 30, 12
 BLOCK_YEARS = BLOCK_DAYS * 24 / HOURS_PER_YEAR
 # The half-lives of memory, in years: for a feeder's share, for one that has plainly changed, and for the fleet's level.
 SHARE_MEMORY, CHANGED_MEMORY, LEVEL_MEMORY = 1.0, 0.25, 2.0
-LATELY_MEMORY = 0.5
 # A feeder has plainly changed if its last half year is this many standard errors from its longer record.
 CHANGE_BLOCKS, CHANGE_ERRORS = 6, 3.0
 FITTING_ROUNDS = 25
 # Feeders are never assumed to be closer than about 10% to their prior mean.
-MIN_RELATIVE_VARIANCE = 0.01
+MIN_RELATIVE_VARIANCE, USUAL_VARIANCE = 0.01, 1.0
 # Seasons need more than a year, and a trend two, or each would pass for the other.
 MIN_SEASON_YEARS, MIN_TREND_YEARS = 1.0, 2.0
 FLEET_TREND_SIGNIFICANCE = 0.01
+# The fleet's trend is dropped if it misses the last year's level by this factor.
+STEP = 2.0
 # The prior standard deviation of each seasonal harmonic, in logs.
 SEASON_PRIOR = 0.25
 
@@ -56,16 +58,18 @@ class Blocks:
             self.counts[:, :origin], self.years[:, :origin] * (self.named_in < origin)[:, None], self.named_in
         )
 
-    def without_introductions(self) -> "Blocks":
-        """A feeder that is listed only because it failed once was chosen by its bad luck.
+    @cached_property
+    def ordinary_counts(self) -> FloatArray:
+        """The counts without each feeder's extreme blocks, and without the failures that only introduce a feeder.
 
-        As Good and Turing showed, such failures stand for the feeders not yet named. So they are left out.
+        A feeder that is listed only because it failed once was chosen by its bad luck. As Good and Turing showed,
+        such failures stand for the feeders not yet named.
         """
         first = self.counts[np.arange(len(self.counts)), np.clip(self.named_in, 0, self.counts.shape[1] - 1)]
         is_lone = (self.named_in >= 0) & (first == 1) & (self.counts.sum(axis=1) == 1)
         # With nothing else on record, they are all that there is to go by.
         is_left_out = is_lone & (self.counts.sum() > is_lone.sum())
-        return Blocks(self.counts * ~is_left_out[:, None], self.years, self.named_in)
+        return _without_extremes(self.counts * ~is_left_out[:, None], 3)
 
     @property
     def ages(self) -> FloatArray:
@@ -127,7 +131,7 @@ def prior_rates(
     coefficients[0] = np.log(n.sum() / years.sum())
     # A unit normal prior on each effect keeps a rare line type from being fitted to noise.
     penalty = np.diag([0.0] + [1.0] * (design.shape[1] - 1))
-    variance = 1.0
+    variance = USUAL_VARIANCE
     for _ in range(FITTING_ROUNDS):
         expected = np.exp(design @ coefficients) * years
         damping = 1 / (dispersion + variance * expected)
@@ -135,7 +139,10 @@ def prior_rates(
         score = design.T @ ((n - expected) * damping) - penalty @ coefficients
         coefficients += np.clip(np.linalg.solve(information, score), -1, 1)
         excess = (damping**2 * ((n - expected) ** 2 - dispersion * expected)).sum()
-        variance = max(excess / ((damping * expected) ** 2).sum(), MIN_RELATIVE_VARIANCE)
+        # A few failures cannot show that feeders are alike, so the usual variance counts as one more record.
+        variance = max(
+            (excess + USUAL_VARIANCE) / (((damping * expected) ** 2).sum() + 1), MIN_RELATIVE_VARIANCE
+        )
     return np.exp(design @ coefficients), variance
 
 
@@ -176,10 +183,11 @@ def _fleet_course(counts: FloatArray, expected: FloatArray, ages: FloatArray) ->
         error = np.sqrt(np.linalg.inv(information)[1, 1])
         if 2 * special.stdtr(len(time) - 6, -abs(fit[1]) / error) < FLEET_TREND_SIGNIFICANCE:
             slope = np.polyfit(time, counts / seasonal, 1, w=np.sqrt(seasonal))[0]
-            # A fall that has ended would take the line below zero. The last months show where it stopped.
-            lately = 0.5 ** (-time / LATELY_MEMORY)
-            floor = (lately @ counts + 0.5) / (lately @ seasonal)
-            level = max(level - slope * np.average(time, weights=memory * seasonal), 0.75 * floor)
+            level -= slope * np.average(time, weights=memory * seasonal)
+            # A line that is far from the last year was drawn through a step, or a fall that has ended.
+            latest = (counts[-YEAR_BLOCKS:].sum() + 0.5) / seasonal[-YEAR_BLOCKS:].sum()
+            if not latest / STEP < level < latest * STEP:
+                level, slope = latest, 0.0
     return FleetCourse(float(level), harmonics, float(slope))
 
 
@@ -200,7 +208,7 @@ def _dispersions(counts: FloatArray, exposure: FloatArray) -> FloatArray:
 
 def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     """Needs at least one failure in `blocks`."""
-    counts = _without_extremes(blocks.without_introductions().counts, 3)
+    counts = blocks.ordinary_counts
     expected = np.nan_to_num(counts.sum(axis=1) / blocks.years.sum(axis=1)) @ blocks.years
     busy = np.nan_to_num(counts.sum(axis=0) / expected)
     counts = counts * np.nan_to_num(_without_extremes(busy, 3 / expected.max()) / busy)

@@ -3,11 +3,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
+from scipy import stats
 
 from benchmarks import weather
 from feederlife.core.window import Window
 from feederlife.forecasting.forecasts import Forecaster
-from feederlife.forecasting.pooling import BLOCK_YEARS, Blocks
+from feederlife.forecasting.pooling import BLOCK_YEARS, Blocks, features, pool
 from tests.support.logs import fleet_of
 from tests.support.shared import one
 
@@ -99,11 +100,27 @@ def test_a_repaired_feeder_recovers():
     assert repaired["expected_failures"] < 2.5 and repaired["trend_source"] == "feeder"
 
 
-def test_a_fall_that_has_ended_does_not_make_failure_impossible():
+@pytest.mark.parametrize(("left", "block"), [(0.05, 24), (0.05, 36), (0.3, 12), (0.3, 24)])
+def test_a_fall_that_has_ended_is_forecast_where_it_stopped(left, block):
     fleet, blocks, _ = simulated(7)
-    blocks.counts[:, 24:] = np.random.default_rng(7).binomial(blocks.counts[:, 24:].astype(int), 0.05)
+    blocks.counts[:, block:] = np.random.default_rng(7).binomial(blocks.counts[:, block:].astype(int), left)
     expected = failure_forecasts(fleet, blocks).filter(horizon_days=365)["expected_failures"].sum()
-    assert 0.5 < expected / blocks.counts[:, -12:].sum() < 3
+    assert expected == pytest.approx(blocks.counts[:, -12:].sum(), rel=0.1)
+
+
+def test_where_the_trouble_moves_about_the_forecast_follows_it_sooner():
+    random = np.random.default_rng(10)
+    walks = np.cumsum(random.normal(0, 0.25, (FEEDERS, BLOCKS)), axis=1)
+    fleet, blocks, _ = simulated(10)
+    blocks.counts[:] = random.poisson(np.exp(walks) / np.exp(walks).mean(axis=0))
+    forecaster = Forecaster(fleet, blocks)
+    blended = forecaster.forecasts().filter(horizon_days=365)["expected_failures"].to_numpy()
+    pooled, truth = pool(blocks, features(fleet.feeders)).yearly_rate(365), np.exp(walks[:, -1])
+
+    def divergence(rates):
+        return stats.entropy(truth, rates)
+
+    assert divergence(blended) < 0.97 * divergence(pooled)
 
 
 def test_the_wet_season_is_forecast():

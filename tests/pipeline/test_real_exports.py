@@ -161,6 +161,8 @@ FROM_INIT = {
     ),
 }
 
+LONG_ENOUGH_TO_FORECAST = (BPA, AUSGRID, ANEEL, DOE, "bchydro_2021_2025.csv.gz", "cndc_2005_2025.csv.gz")
+
 
 @pytest.mark.parametrize("name", FROM_INIT)
 def test_from_init_to_the_right_figures_by_answering_only_what_is_asked(tmp_path, name):
@@ -183,6 +185,9 @@ def test_from_init_to_the_right_figures_by_answering_only_what_is_asked(tmp_path
     project = Project.open(tmp_path)
     with working_database(project) as connection:
         assert open_questions(connection, project.settings) == []
+    if name in LONG_ENOUGH_TO_FORECAST:
+        scores = analyse(tmp_path)["forecast_backtests"].group_by("model").agg(pl.col("log_score").mean())
+        assert scores.sort("log_score")["model"][0] == "pooled"
 
 
 def test_init_knows_a_register(tmp_path):
