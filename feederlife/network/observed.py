@@ -1,9 +1,9 @@
 """Fills in sections' missing failure rates and repair times from the outage log."""
 
+import numpy as np
 import polars as pl
 
 from feederlife.core.groups import HOURS_PER_YEAR
-from feederlife.core.window import HOUR
 from feederlife.log.outage_log import Fleet
 
 CONDUCTORS = {"overhead": "line", "underground": "cable"}
@@ -39,21 +39,38 @@ def _exposure(fleet: Fleet, sections: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([modelled, registered], how="vertical_relaxed")
 
 
-def with_observed_figures(sections: pl.DataFrame, fleet: Fleet, failures: pl.DataFrame) -> pl.DataFrame:
+def _sums(fleet: Fleet, failures: pl.LazyFrame) -> pl.DataFrame:
+    """By feeder and component, without the days missing from the log. Whole seconds make the sums exact."""
+    missing = np.datetime64(fleet.window.first_day) + np.flatnonzero(fleet.unobserved.all(axis=0))
+    seconds = (pl.col("repair_hours") * 3600).round().cast(pl.Int64)
+    return (
+        failures.filter(~pl.col("local_day").is_in(pl.Series(missing).implode()))
+        .group_by("feeder", "component")
+        .agg(pl.len(), seconds=seconds.sum(), repairs=seconds.count())
+        .collect(engine="streaming")
+    )
+
+
+def with_observed_figures(sections: pl.DataFrame, fleet: Fleet, failures: pl.LazyFrame) -> pl.DataFrame:
     """Adds `rate_source` and `repair_source`: given, observed, or NULL where neither is to be had.
 
     A component that never failed in the log has no observed rate: zero would be a claim, not a finding.
     """
-    years = (fleet.window.midnights[-1] - fleet.entries) / HOUR / HOURS_PER_YEAR
+    years = fleet.observed_hours(np.array([0, fleet.window.days]))[:, 0] / HOURS_PER_YEAR
+    sums = _sums(fleet, failures)
     rates = (
         _exposure(fleet, sections)
         .join(fleet.feeders.select("feeder").with_columns(years=years), on="feeder")
-        .join(failures.group_by("feeder", "component").len(), on=["feeder", "component"], how="left")
+        .join(sums, on=["feeder", "component"], how="left")
         .group_by("component")
         .agg(unit_rate=pl.col("len").sum() / (pl.col("size") * pl.col("years")).sort().sum())
         .filter(pl.col("unit_rate") > 0, pl.col("unit_rate").is_finite())
     )
-    repairs = failures.group_by("component").agg(mean_repair=pl.col("repair_hours").sort().mean())
+    repairs = (
+        sums.filter(pl.col("repairs") > 0)
+        .group_by("component")
+        .agg(mean_repair=pl.col("seconds").sum() / pl.col("repairs").sum() / 3600)
+    )
     size = pl.when(pl.col("component").is_in(list(CONDUCTORS.values()))).then("length_km").otherwise(1.0)
     observed = {"failures_per_year": pl.col("unit_rate") * size, "repair_hours": pl.col("mean_repair")}
 

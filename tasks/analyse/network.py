@@ -30,8 +30,7 @@ def predict_load_points(given: Given) -> Tables:
             "reason": "needs both sections and nodes",
         }
         return tables | {"network_indices": stacked([tables["network_indices"], pl.DataFrame(why)])}
-    failures = given.tables.scan("failures").select("feeder", "component", "repair_hours").collect()
-    sections = with_observed_figures(sections, given.fleet, failures)
+    sections = with_observed_figures(sections, given.fleet, given.tables.scan("failures"))
     predicted = network_reliability(
         sections,
         nodes,

@@ -216,11 +216,13 @@ def test_past_the_row_limit_the_largest_cuts_are_listed_and_the_indices_stay_who
     assert limited.load_point_reliability.equals(whole.load_point_reliability)
 
 
-def test_missing_figures_are_taken_from_the_log():
+@pytest.mark.parametrize(("missing_days", "per_year"), [(0, 8), (73, 8 / 0.8), (348, 4 * 365 / 17)])
+def test_missing_figures_are_taken_from_the_time_that_the_log_covers(missing_days, per_year):
     fleet = fleet_of(["A", "B"], length_km=[10.0, 30.0])
+    fleet.unobserved[0, 365 - missing_days :] = True
     failures = find_failures(
-        log_of(fleet, [outage("AB"[n % 2], 100 * n, 2 + n % 2, component="line") for n in range(8)]), 21
-    )
+        log_of(fleet, [outage("AB"[n % 2], 110 * n, 2 + n % 2, component="line") for n in range(8)]), 21
+    ).with_columns(local_day=pl.col("started_at").dt.date())
     given = [
         section(1, "S", "X", None, None, component="line", length_km=5.0),
         section(2, "X", "Y", 0.7, None, component="fuse"),
@@ -228,7 +230,10 @@ def test_missing_figures_are_taken_from_the_log():
     sections = (
         pl.DataFrame(given).cast({"repair_hours": pl.Float64}).with_columns(feeder=pl.lit(None, pl.String))
     )
-    rows = with_observed_figures(sections, fleet, failures).select(
+    rows = with_observed_figures(sections, fleet, failures.lazy()).select(
         "failures_per_year", "repair_hours", "rate_source", "repair_source"
     )
-    assert rows.rows() == [(8 / 40 * 5, 2.5, "observed", "observed"), (0.7, None, "given", None)]
+    assert rows.rows() == [
+        (pytest.approx(per_year / 40 * 5), 2.5, "observed", "observed"),
+        (0.7, None, "given", None),
+    ]
