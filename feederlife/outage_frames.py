@@ -20,7 +20,7 @@ from feederlife.findings.wording import with_words
 from feederlife.forecasting.forecasts import Forecaster
 from feederlife.forecasting.pooling import Blocks
 from feederlife.log.counts import WEEK, DailyCounts, daily_failures, feeder_weeks
-from feederlife.log.energised import energised_hours, whole_feeder_outages
+from feederlife.log.energised import energised_hours, share_of_feeder, whole_feeder_outages
 from feederlife.log.failures import find_failures
 from feederlife.log.observed import silent_days
 from feederlife.log.outage_log import CLASSES, Fleet, OutageLog, in_service_by, out_of_service_after
@@ -85,7 +85,7 @@ def _failures(
 
 def _energised(log: OutageLog, edges: IntArray) -> FloatArray:
     served = log.fleet.feeders["customers_served"].gather(log.rows["code"]).to_numpy()
-    return energised_hours(log, whole_feeder_outages(log, served), edges)
+    return energised_hours(log, whole_feeder_outages(log, share_of_feeder(log, served)), edges)
 
 
 def _counts(log: OutageLog, failures: pl.DataFrame) -> DailyCounts:

@@ -17,21 +17,22 @@ PART_OF_A_FEEDER = ("transformer", "fuse")
 c = pl.col
 
 
-def share_of_feeder(served: FloatArray) -> pl.Expr:
-    """By the register's customers. Without them, a feeder is as large as its largest outage.
+def share_of_feeder(log: OutageLog, served: FloatArray) -> pl.Series:
+    """How much of its feeder each row cut off. It is NULL for an outage of a part of unknown size.
 
-    It is NULL for an outage of a part of unknown size.
+    `served` has the feeder's customers for each row. Where that is NaN, a feeder is as large as its largest outage.
     """
     known, customers = pl.lit(pl.Series(served, nan_to_null=True)), c("customers_interrupted")
     is_part = c("load_point").is_not_null() | c("component").cast(pl.String).is_in(
         PART_OF_A_FEEDER
     ).fill_null(False)
     largest = customers.max().over("code")
-    return pl.coalesce(
+    share = pl.coalesce(
         pl.when(known > 0).then(customers / known),
         pl.when(c("load_point").is_null() & c("outage_class").is_in(["load_shedding", "upstream"])).then(1.0),
         pl.when(~is_part).then(pl.coalesce(pl.when(largest > 0).then(customers / largest), 1.0)),
     )
+    return log.rows.select(share).to_series()
 
 
 class Changes(NamedTuple):
@@ -59,12 +60,9 @@ def sort_key(code: IntArray, instant: IntArray) -> IntArray:
     return code * 2**36 + instant // SECOND
 
 
-def whole_feeder_outages(log: OutageLog, served: FloatArray) -> tuple[IntArray, IntArray, IntArray]:
-    """The feeder, start and end of each stretch in which outages together cut off a whole feeder.
-
-    `served` has the feeder's customers for each row of the log, and NaN where they are unknown.
-    """
-    rows = log.rows.select("code", "start", "end", "is_momentary", share=share_of_feeder(served))
+def whole_feeder_outages(log: OutageLog, shares: pl.Series) -> tuple[IntArray, IntArray, IntArray]:
+    """The feeder, start and end of each stretch in which outages together cut off a whole feeder."""
+    rows = log.rows.select("code", "start", "end", "is_momentary", share=shares)
     rows = rows.filter(c("end") > 0, ~c("is_momentary"), c("share") > 0)
     _, code, instant, share = Changes.of(rows, log.window.midnights[-1])
     begins = np.flatnonzero(np.cumsum(share) >= WHOLE_FEEDER * WHOLE)

@@ -7,7 +7,7 @@ import polars as pl
 
 from feederlife.core.groups import BoolArray, FloatArray, IntArray
 from feederlife.core.window import HOUR
-from feederlife.log.energised import WHOLE, WHOLE_FEEDER, Changes, share_of_feeder, sort_key
+from feederlife.log.energised import WHOLE, WHOLE_FEEDER, Changes, sort_key
 from feederlife.log.outage_log import CLASSES, OutageLog
 
 c = pl.col
@@ -47,10 +47,10 @@ def _endless(rows: pl.DataFrame, last_day: int) -> pl.DataFrame:
     )
 
 
-def hours_lost(log: OutageLog, served: FloatArray, codes: IntArray, days: IntArray) -> HoursLost:
-    """For these ascending feeders and consecutive days. `served` has the customers for each row of the log."""
+def hours_lost(log: OutageLog, shares: pl.Series, codes: IntArray, days: IntArray) -> HoursLost:
+    """For these ascending feeders and consecutive days. `shares` is `share_of_feeder`."""
     midnights = log.window.midnights[days[0] : days[-1] + 2]
-    rows = log.rows.select("code", "tier", "start", "end", "day", share=share_of_feeder(served))
+    rows = log.rows.select("code", "tier", "start", "end", "day", share=shares)
     rows = rows.filter(c("code").is_in(codes))
     ended = rows.filter(c("end") > midnights[0], c("share") > 0)
     # A change of nothing comes first, so that every midnight has one before it.

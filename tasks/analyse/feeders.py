@@ -8,7 +8,7 @@ from feederlife.core.results import stacked
 from feederlife.indices.interruptions import interruptions
 from feederlife.log import subjects
 from feederlife.log.counts import WEEK, DailyCounts, daily_failures, feeder_weeks
-from feederlife.log.energised import energised_hours, whole_feeder_outages
+from feederlife.log.energised import energised_hours, share_of_feeder, whole_feeder_outages
 from feederlife.log.failures import find_failures
 from feederlife.log.outage_log import OutageLog
 from feederlife.statistics import availability
@@ -66,7 +66,8 @@ def analyse_feeders(given: Given) -> Tables:
         log.rows["code"].to_numpy(),
         np.maximum(log.rows["day"].to_numpy(), log.fleet.first_days[log.rows["code"]]),
     )
-    off = whole_feeder_outages(log, served["customers_served"])
+    shares = share_of_feeder(log, served["customers_served"])
+    off = whole_feeder_outages(log, shares)
     rows = interruptions(log, register, given.index_options)
     return {
         DAILY_FAILURES: daily_failures(log.fleet, failures),
@@ -76,7 +77,7 @@ def analyse_feeders(given: Given) -> Tables:
         ).drop("row", "code", "start", "day"),
         **_statistics(given, log, failures, energised_hours(log, off, log.window.years.edges)),
         **partition_indices(given, rows, failures, register),
-        **partition_supply(given, log, served["customers_served"]),
+        **partition_supply(given, log, shares),
         **partition_returns(given, rows),
         **partition_costs(given, rows, failures),
     }

@@ -1,8 +1,8 @@
 """Hours of supply, for the feeders of one partition that have a promise."""
 
 import numpy as np
+import polars as pl
 
-from feederlife.core.groups import FloatArray
 from feederlife.log.outage_log import OutageLog
 from feederlife.planning.hours_lost import hours_lost
 from feederlife.planning.supply import Supply, SupplyRules, promises
@@ -14,7 +14,7 @@ SUPPLY_TABLES = ("daily_supply", "band_compliance")
 LEAD_DAYS = 92
 
 
-def partition_supply(given: Given, log: OutageLog, served: FloatArray) -> Tables:
+def partition_supply(given: Given, log: OutageLog, shares: pl.Series) -> Tables:
     settings, window = given.settings.supply, given.window
     promised = promises(given.fleet, given.inputs.read("feeders"), settings.bands)
     if promised.is_empty():
@@ -24,7 +24,7 @@ def partition_supply(given: Given, log: OutageLog, served: FloatArray) -> Tables
     codes = np.unique(promised["code"])
     rules = SupplyRules(**settings.model_dump(include=set(SupplyRules.__annotations__)))
     supply = Supply(
-        given.fleet, codes, days, hours_lost(log, served, codes, days), promised, rules, given.plan.today
+        given.fleet, codes, days, hours_lost(log, shares, codes, days), promised, rules, given.plan.today
     )
     return {
         "daily_supply": supply.daily(settings.daily_days),

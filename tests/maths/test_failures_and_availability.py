@@ -10,7 +10,7 @@ from scipy import stats
 
 from feederlife import MarkovChain
 from feederlife.core.window import Window
-from feederlife.log.energised import energised_hours, whole_feeder_outages
+from feederlife.log.energised import energised_hours, share_of_feeder, whole_feeder_outages
 from feederlife.log.failures import find_failures
 from feederlife.log.outage_log import CLASSES
 from feederlife.statistics import availability, by_subject
@@ -21,7 +21,7 @@ from tests.support.shared import one
 
 def reliability(outages, fleet=None):
     log = log_of(fleet or fleet_of(["A"]), outages)
-    off = whole_feeder_outages(log, np.full(log.rows.height, np.nan))
+    off = whole_feeder_outages(log, share_of_feeder(log, np.full(log.rows.height, np.nan)))
     energised = energised_hours(log, off, log.window.years.edges)
     return availability.feeder_reliability(
         log.fleet, find_failures(log, 21), availability.state_history(log), energised
