@@ -3,7 +3,9 @@
 import atexit
 import ctypes
 import gc
+import os
 import sys
+from contextlib import suppress
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
@@ -20,3 +22,20 @@ def reuse_freed_memory() -> None:
     if mallopt := sys.platform == "linux" and getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(M_MMAP_THRESHOLD, 2**25)
         mallopt(M_TRIM_THRESHOLD, 2**28)
+
+
+def run_as_batch_work() -> None:
+    """Otherwise Linux breaks off one thread whenever another wakes, and Polars and DuckDB wake theirs all the time.
+
+    Only threads and processes that start later inherit it. A policy that the operator chose is kept.
+    """
+    if sys.platform == "linux":
+        with suppress(OSError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+
+def tune_process() -> None:
+    collect_rarely()
+    reuse_freed_memory()
+    run_as_batch_work()

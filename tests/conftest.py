@@ -12,8 +12,7 @@ from tests.support.pipeline import run
 pytest_plugins = ["tests.support.servers"]
 
 # As the command does.
-tuning.collect_rarely()
-tuning.reuse_freed_memory()
+tuning.tune_process()
 
 settings.register_profile(
     "seeded",

@@ -193,8 +193,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     from flows import tuning
     from flows.cli import commands, console
 
-    tuning.collect_rarely()
-    tuning.reuse_freed_memory()
+    tuning.tune_process()
     try:
         with console.quiet_libraries():
             return getattr(commands, arguments.command.replace("-", "_"))(arguments)

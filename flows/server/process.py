@@ -57,7 +57,8 @@ def main(host: str, port: int, is_temporary: bool) -> None:
             os._exit(0)
         servers[0].should_exit = True
 
-    should_cache = is_temporary and not _copy_database(_empty_database(), home / "prefect.db")
+    database = home / "prefect.db"
+    should_cache = not database.exists() and not _copy_database(_empty_database(), database)
     threading.Thread(target=watch_parent, daemon=True).start()
     collect_rarely()
     import uvicorn
@@ -68,7 +69,7 @@ def main(host: str, port: int, is_temporary: bool) -> None:
             await super().startup(sockets)
             # No request is served until this returns, so the copy is still empty.
             if should_cache and self.started:
-                _copy_database(home / "prefect.db", _empty_database())
+                _copy_database(database, _empty_database())
 
     app = create_app(ephemeral=is_temporary)
     servers.append(Server(uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=3)))
