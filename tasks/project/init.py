@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from zoneinfo import available_timezones
 
@@ -11,10 +11,13 @@ from schemas.errors import Undecided, UsageError
 from schemas.inputs import INPUTS
 from schemas.project import SETTINGS_FILE, Project, parse_settings
 from schemas.questions import Choice, Question
+from schemas.settings import Settings, Source
 from tasks.project.causes_file import write_causes
 from tasks.project.check import Preview, preview
 from tasks.project.settings_text import settings_text
+from tasks.read.file import FileReader
 from tasks.read.layout.headings import unit_in
+from tasks.read.layout.model import MissingColumns
 from tasks.read.values.outage_times import DURATION_SCALES
 
 # Puts a question to the user. None leaves it open.
@@ -31,11 +34,15 @@ class _Sample:
     path: Path
     timezone: str
     kind: str
+    previews: dict[str, Preview] = field(default_factory=dict)
 
     def read(self, choices: Sequence[Choice]) -> Preview:
         """Through the very text that would be written, so that nothing is previewed that a run would not do."""
-        settings = parse_settings(settings_text(self.timezone, self.kind, choices))
-        return preview(self.path, settings.sources[0], settings)
+        text = settings_text(self.timezone, self.kind, choices)
+        if text not in self.previews:
+            settings = parse_settings(text)
+            self.previews[text] = preview(self.path, settings.sources[0], settings)
+        return self.previews[text]
 
     def explore(self, answers: Sequence[Choice]) -> tuple[Preview, list[Question]]:
         """Every question that it raises. One that stops the reading is given a trial answer, to reach the others."""
@@ -47,21 +54,24 @@ class _Sample:
         return result, [*stoppers, *result.questions]
 
 
-def _guess_kind(path: Path, timezone: str) -> str:
+def _of_likeliest_kind(path: Path, timezone: str) -> _Sample:
     """The kind of input that explains the most columns. A file with plain starts and times of day is a log."""
-
-    def fit(kind: str) -> float:
-        result = _Sample(path, timezone, kind).explore([])[0]
-        layouts = [layout for _, layout in result.reader.layouts]
-        if not layouts or (kind != "outages" and layouts[0].is_guess):
-            return 0
-        has_clock = kind == "outages" and (result.accepted["started_at"].dt.strftime("%R") != "00:00").any()
-        is_plain_log = has_clock and not layouts[0].is_guess
-        return float("inf") if is_plain_log else len(layouts[0].used) - layouts[0].is_guess + 3 * has_clock
-
-    if (as_log := fit("outages")) == float("inf"):
-        return "outages"
-    return max(INPUTS, key=lambda kind: as_log if kind == "outages" else fit(kind))
+    as_log = _Sample(path, timezone, "outages")
+    result = as_log.explore([])[0]
+    fits = dict.fromkeys(INPUTS, 0)
+    for _, layout in result.reader.layouts[:1]:
+        has_clock = (result.accepted["started_at"].dt.strftime("%R") != "00:00").any()
+        if has_clock and not layout.is_guess:
+            return as_log
+        fits["outages"] = len(layout.used) - layout.is_guess + 3 * has_clock
+    # A file that is damaged was refused above, before any columns were sought.
+    if result.reader.layouts or isinstance(result.reader.refusal, MissingColumns):
+        for kind in set(INPUTS) - {"outages"}:
+            reader = FileReader(Source(name=kind, kind=kind), Settings(timezone=timezone), "")
+            for layout in reader.lay_out(path)[:1]:
+                fits[kind] = 0 if layout.is_guess else len(layout.used)
+    kind = max(fits, key=fits.__getitem__)
+    return as_log if kind == "outages" else _Sample(path, timezone, kind)
 
 
 def _settled(result: Preview, questions: Sequence[Question]) -> Iterator[Choice]:
@@ -78,19 +88,19 @@ def _settled(result: Preview, questions: Sequence[Question]) -> Iterator[Choice]
         }
     asked = {question.about for question in questions}
     yield from (Choice(key, value) for key, value in found.items() if value and key not in asked)
-    for field in INPUTS[result.reader.source.kind].fields:
-        mappings = [layout.as_setting(layout.columns.get(field.name, [])) for layout in layouts]
+    for declared in INPUTS[result.reader.source.kind].fields:
+        mappings = [layout.as_setting(layout.columns.get(declared.name, [])) for layout in layouts]
         if (
             not mappings
             or not mappings[0]
-            or field.name in asked
+            or declared.name in asked
             or any(each != mappings[0] for each in mappings)
         ):
             continue
         # Mapping such a column would assert a unit that nothing has shown.
-        needs_unit = field.column.unit == "kW" or (field.name == "duration_minutes" and not unit)
-        if not needs_unit or unit_in(str(mappings[0]), field):
-            yield Choice.column(field.name, mappings[0])
+        needs_unit = declared.column.unit == "kW" or (declared.name == "duration_minutes" and not unit)
+        if not needs_unit or unit_in(str(mappings[0]), declared):
+            yield Choice.column(declared.name, mappings[0])
 
 
 def _infer(sample: _Sample, ask: Ask) -> tuple[str, Preview]:
@@ -122,8 +132,8 @@ def create_project(
     text, result = settings_text(timezone), None
     parse_settings(text, "--timezone")
     if sample:
-        kind = kind or _guess_kind(sample, timezone)
-        text, result = _infer(_Sample(sample, timezone, kind), ask)
+        chosen = _Sample(sample, timezone, kind) if kind else _of_likeliest_kind(sample, timezone)
+        (text, result), kind = _infer(chosen, ask), chosen.kind
     for each in INPUTS:
         (folder / "inbox" / each).mkdir(parents=True, exist_ok=True)
     if sample and kind and not (copy := folder / "inbox" / kind / sample.name).exists():

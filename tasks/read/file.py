@@ -8,6 +8,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -268,6 +269,12 @@ class FileReader:
             mapping=json.dumps(self.mapping()),
             is_snapshots=any(layout.is_snapshots for _, layout in self.layouts),
         )
+
+    def lay_out(self, path: Path) -> list[Layout]:
+        """Only finds the columns. There are no layouts if that fails."""
+        with tempfile.TemporaryDirectory() as folder, suppress(RefusedFile):
+            self._find_layouts(open_sheets(path, self.context, Path(folder)))
+        return [layout for _, layout in self.layouts]
 
     def mapping(self) -> dict[str, Any]:
         """The first sheet's columns, as [sources.columns] would name them."""
