@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import polars as pl
@@ -21,7 +22,8 @@ from tasks.audit.staged import audit, enforce_gates
 from tasks.progress import log, plural
 from tasks.project.lock import exclusive
 from tasks.publish import steps
-from tasks.publish.run_record import recorded_run, save_history
+from tasks.publish.run_record import Run, recorded_run, save_history
+from warehouse.database import working_database
 from warehouse.publication.staging import stage_outages
 from warehouse.publication.swap import publish
 from warehouse.results import Results
@@ -67,7 +69,7 @@ class Orchestrator:
         """Shows the findings, and what became of tonight's files, beside the run."""
 
 
-def ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
+def _ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
     intake = run.step("Pull sources", load.pull_sources, project, now)
     log.info("Reading %s", plural(len(intake.jobs), "file"))
     parsed = {}
@@ -83,13 +85,19 @@ def ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
     return intake
 
 
+def ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
+    # While one connection stays open, the steps' own are quick to make.
+    with working_database(project):
+        return _ingest(project, now, run)
+
+
 def _ingest_something(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
     intake = ingest(project, now, run)
     intake.require_something_to_publish()
     return intake
 
 
-def _analyse_each(analyses: Sequence[Analysis], plan: Plan, results: Results, run: Orchestrator) -> Results:
+def analyse_each(analyses: Sequence[Analysis], plan: Plan, results: Results, run: Orchestrator) -> Results:
     for analysis in analyses:
         if not analysis.applies(plan):
             # Its empty tables are not worth a step in the orchestrator.
@@ -107,7 +115,29 @@ def analyse(
 ) -> tuple[Plan, Results]:
     """Runs every analysis, or the first `count`."""
     plan = run.step("Set the window", plan_analysis, project, as_of, now)
-    return plan, _analyse_each(ANALYSES[:count], plan, plan.tables, run)
+    return plan, analyse_each(ANALYSES[:count], plan, plan.tables, run)
+
+
+def _publish(
+    plan: Plan, results: Results, folder: Path, intake: load.Intake, record: Run, run: Orchestrator
+) -> None:
+    project = plan.project
+    log.info("Writing and auditing the tables")
+    run.step("Write tables aside", steps.stage, plan, results, folder, record.id)
+    checks = run.step("Audit", audit, plan, folder, intake, record.id, record.started_at)
+    run.show_checks(checks)
+    for details in checks.filter(check_name="source_is_fresh", passed=False)["details"]:
+        run.alert("source.stale", f"stale source: {details}")
+    enforce_gates(project, folder, checks)
+
+    log.info("Publishing")
+    record.problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
+    short_supply = run.step(
+        "Write the report", steps.add_records_and_report, plan, results, folder, record.id, record.problems
+    )
+    run.step("Publish", publish, project, folder)
+    if short_supply:
+        run.alert("supply.short", short_supply)
 
 
 def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> list[str]:
@@ -118,31 +148,10 @@ def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator
         plan, results = run.stage("Analysis", partial(analyse, project, as_of, now, run, divided))
         # The outages table needs no analysis, so it is written on the cores that the fleet-wide ones leave idle.
         with run.alongside("Write outages aside", stage_outages, project) as outages_written:
-            results = _analyse_each(ANALYSES[divided:], plan, results, run)
+            results = analyse_each(ANALYSES[divided:], plan, results, run)
         folder = outages_written()
-
-        log.info("Writing and auditing the tables")
-        run.step("Write tables aside", steps.stage, plan, results, folder, record.id)
-        checks = run.step("Audit", audit, plan, folder, intake, record.id, now)
-        run.show_checks(checks)
-        for details in checks.filter(check_name="source_is_fresh", passed=False)["details"]:
-            run.alert("source.stale", f"stale source: {details}")
-        enforce_gates(project, folder, checks)
-
-        log.info("Publishing")
-        record.problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
-        short_supply = run.step(
-            "Write the report",
-            steps.add_records_and_report,
-            plan,
-            results,
-            folder,
-            record.id,
-            record.problems,
-        )
-        run.step("Publish", publish, project, folder)
-        if short_supply:
-            run.alert("supply.short", short_supply)
+        with working_database(project):
+            _publish(plan, results, folder, intake, record, run)
         if project.settings.publish.postgres_url_env:
             for problem in run.step("Copy to PostgreSQL", steps.copy_to_postgres, project, list(TABLES)):
                 run.alert("postgres.failed", problem)

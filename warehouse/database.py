@@ -105,33 +105,35 @@ def transaction(connection: Connection) -> Iterator[None]:
     connection.commit()
 
 
-def _add_declared_columns(connection: Connection) -> None:
+def _add_declared_columns(connection: Connection, *, is_new: bool) -> None:
     """A new kind of input, or a new column of one, gets its place here and needs no migration."""
-    stored = set(
-        connection.execute(
-            "select table_name, column_name from duckdb_columns() where not internal"
-        ).fetchall()
-    )
+    # Adding columns is slow, so a new database gets each table whole.
+    tables = [] if is_new else connection.execute("show tables").fetchall()
     statements = []
     for kind, declared in INPUTS.items():
         table = f"{kind}_rows"
         columns = ROW_COLUMNS | {field.name: field.column.type for field in declared.fields}
         columns |= dict.fromkeys(declared.labels, "varchar")
-        missing = [
-            f'"{name}" {sql_type}' for name, sql_type in columns.items() if (table, name) not in stored
-        ]
-        if (table, "file_key") in stored:
+        stored = connection.table(table).columns if (table,) in tables else []
+        missing = [f'"{name}" {sql_type}' for name, sql_type in columns.items() if name not in stored]
+        if stored:
             statements += [f"alter table {table} add column {column}" for column in missing]
         else:
-            statements.append(f"create table {table} (file_key integer, {', '.join(missing)})")
+            statements.append(f"create or replace table {table} (file_key integer, {', '.join(missing)})")
     if statements:
         with transaction(connection):
             connection.execute("; ".join(statements))
 
 
+def _stored_format(connection: Connection) -> int:
+    try:
+        return connection.execute("select max(version) from format_version").fetchall()[0][0]
+    except duckdb.CatalogException:
+        return 0
+
+
 def migrate(connection: Connection, place: object) -> None:
-    has_format = fetch(connection, "select 1 from duckdb_tables() where table_name = 'format_version'").height
-    current = fetch(connection, "select max(version) from format_version").item() if has_format else 0
+    current = _stored_format(connection)
     if current > len(MIGRATIONS):
         raise FeederlifeError(
             f"{place} has format {current}, from a newer Feederlife; this one reads up to format {len(MIGRATIONS)}. "
@@ -141,8 +143,8 @@ def migrate(connection: Connection, place: object) -> None:
         with transaction(connection):
             connection.execute("create table if not exists format_version (version integer not null)")
             connection.execute(migration.read_text("utf-8"))
-            connection.execute("insert into format_version values (?)", [version])
-    _add_declared_columns(connection)
+            connection.execute(f"insert into format_version values ({version})")
+    _add_declared_columns(connection, is_new=current == 0)
 
 
 @contextmanager

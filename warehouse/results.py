@@ -2,42 +2,53 @@
 
 import io
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import polars as pl
+import pyarrow.parquet as pq
 
 from schemas.errors import Defect
 from schemas.tables import TABLES
 from schemas.validation import DTYPES
+from warehouse.database import ROW_GROUP_ROWS
+
+QUICKEST = {"compression": "lz4", "statistics": False}
+AS_PUBLISHED: dict[str, Any] = {"compression": "snappy", "row_group_size": ROW_GROUP_ROWS}
 
 
-def write_parquet(frame: pl.DataFrame, path: Path) -> Path:
+def write_parquet(frame: pl.DataFrame, path: Path, options: Mapping[str, Any] = QUICKEST) -> Path:
     """Writes the file whole or not at all, so that a task that was killed can simply be run again."""
     buffer = io.BytesIO()
-    frame.write_parquet(buffer, compression="lz4", statistics=False)
+    frame.write_parquet(buffer, **options)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{os.getpid()}-{uuid.uuid4().hex}.partial")
     partial.write_bytes(buffer.getbuffer())
     return partial.replace(path)
 
 
-def empty_table(name: str) -> pl.DataFrame:
+def _schema(name: str) -> dict[str, pl.DataType]:
     dtypes = DTYPES | {"DOUBLE[]": pl.List(pl.Float64)}
-    return pl.DataFrame(schema={column.name: dtypes[column.type] for column in TABLES[name].columns})
+    return {column.name: dtypes[column.type] for column in TABLES[name].columns}
+
+
+def empty_table(name: str) -> pl.DataFrame:
+    return pl.DataFrame(schema=_schema(name))
 
 
 def conformed(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     """The frame in the order and types that the registry declares. Its columns must be exactly the table's."""
-    schema = empty_table(name).schema
+    schema = _schema(name)
     missing, undeclared = set(schema) - set(frame.columns), set(frame.columns) - set(schema)
     if missing or undeclared:
         raise Defect(
             f"{name} lacks the columns {sorted(missing)} and has the undeclared {sorted(undeclared)}"
         )
-    return frame.select(schema.names()).cast(schema)
+    return pl.DataFrame([frame[column].cast(dtype) for column, dtype in schema.items()])
 
 
 @dataclass(frozen=True)
@@ -51,8 +62,8 @@ class Results:
         """A name that is not in the registry holds intermediate figures, which are never published."""
         paths = {}
         for name, frame in tables.items():
-            rows = conformed(name, frame) if name in TABLES else frame
-            paths[name] = (write_parquet(rows, folder / f"{name}.parquet"),)
+            rows, options = (conformed(name, frame), AS_PUBLISHED) if name in TABLES else (frame, QUICKEST)
+            paths[name] = (write_parquet(rows, folder / f"{name}.parquet", options),)
         return cls(paths)
 
     def __add__(self, other: "Results") -> "Results":
@@ -74,3 +85,12 @@ class Results:
 
     def read(self, name: str) -> pl.DataFrame:
         return self.scan(name).collect()
+
+    def export(self, name: str, path: Path) -> int:
+        """Writes a table of the registry as one file, and returns its number of rows."""
+        first, *others = self._files(name)
+        if others:
+            self.scan(name).sink_parquet(path, **AS_PUBLISHED)
+        else:
+            shutil.copyfile(first, path)
+        return pq.read_metadata(path).num_rows

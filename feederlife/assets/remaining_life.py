@@ -76,8 +76,9 @@ def _quantile(failed_by: FloatArray, share: float) -> FloatArray:
 def _solve(units: pl.DataFrame, evidence: Evidence) -> tuple[FloatArray, FloatArray]:
     """Units by FIGURES, and the units' summed curves."""
     curves: list[FloatArray] = []
+    fitted = cells(units, *_moved_law(units, 0))
     for scenario in reversed(range(SCENARIOS)):
-        by_age, lives = cells(units, *_moved_law(units, scenario))
+        by_age, lives = cells(units, *_moved_law(units, scenario)) if scenario in (1, 2) else fitted
         chance = by_age * np.maximum(evidence(units, lives, scenario == 3), 1e-100)
         chance /= chance.sum(axis=1, keepdims=True)
         curves.insert(0, np.minimum(chance.cumsum(axis=1), 1))

@@ -38,9 +38,13 @@ def quiet(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return wrapper
 
 
+def _finite(column: pl.Series, is_kept: BoolArray | bool = True) -> pl.Series:
+    values = column.to_numpy()
+    return pl.Series(column.name, np.where(is_kept & np.isfinite(values), values, np.nan), nan_to_null=True)
+
+
 def finite(frame: pl.DataFrame) -> pl.DataFrame:
-    floats = pl.col(pl.Float64)
-    return frame.with_columns(pl.when(floats.is_finite()).then(floats))
+    return pl.DataFrame([_finite(column) if column.dtype == pl.Float64 else column for column in frame])
 
 
 def judged(facts: Mapping[str, Any], figures: Mapping[str, Any], *obstacles: Obstacle) -> pl.DataFrame:
@@ -49,10 +53,17 @@ def judged(facts: Mapping[str, Any], figures: Mapping[str, Any], *obstacles: Obs
     first = np.zeros(frame.height, dtype=np.int64)
     for number, obstacle in reversed(list(enumerate(obstacles, 1))):
         first[obstacle.where] = number
-    statuses = pl.Series([OK, *(obstacle.status for obstacle in obstacles)])
-    reasons = pl.Series([None, *(obstacle.reason for obstacle in obstacles)], dtype=pl.String)
-    frame = frame.with_columns(status=statuses.gather(first), reason=reasons.gather(first))
-    return finite(frame.with_columns(pl.when(pl.col("status") == OK).then(pl.col(*figures))))
+    statuses = pl.Series("status", [OK, *(obstacle.status for obstacle in obstacles)])
+    reasons = pl.Series("reason", [None, *(obstacle.reason for obstacle in obstacles)], dtype=pl.String)
+    is_ok = first == 0
+
+    def shown(column: pl.Series) -> pl.Series:
+        is_blanked = column.name in figures and not is_ok.all()
+        if column.dtype == pl.Float64:
+            return _finite(column, is_ok if is_blanked else True)
+        return column.zip_with(pl.Series(is_ok), column.clear(1)) if is_blanked else column
+
+    return pl.DataFrame([*map(shown, frame), statuses.gather(first), reasons.gather(first)])
 
 
 def joined_reasons(*reasons: pl.Expr | str) -> pl.Expr:

@@ -194,7 +194,7 @@ def _fleet_course(counts: FloatArray, expected: FloatArray, ages: FloatArray) ->
 def _dispersions(counts: FloatArray, exposure: FloatArray) -> FloatArray:
     """Each feeder's variance over mean, from neighbouring blocks, which a lasting change leaves alone."""
     pair, weight = counts[:, 1:] + counts[:, :-1], exposure[:, 1:] + exposure[:, :-1]
-    share = np.nan_to_num(exposure[:, 1:] / weight)
+    share = exposure[:, 1:] / np.maximum(weight, 1e-300)
     seen = ((counts[:, 1:] - pair * share) ** 2).sum(axis=1)
     by_chance = (pair * share * (1 - share)).sum(axis=1)
     typical = seen.sum() / by_chance.sum() if by_chance.sum() else 1.0

@@ -128,8 +128,8 @@ class Fleet:
         if level == "system":
             return pl.Series("subject", [SYSTEM]), np.zeros(len(self), dtype=np.int64)
         names = self.feeders[level]
-        distinct = names.drop_nulls().unique().sort().alias("subject")
-        return distinct, names.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64).fill_null(-1).to_numpy()
+        positions = names.rank("dense").cast(pl.Int64).fill_null(0).to_numpy() - 1
+        return names.drop_nulls().unique().sort().alias("subject"), positions
 
     def _in_service(self, edges: IntArray) -> IntArray:
         return np.clip(edges, self.first_days[:, None], self.stop_days[:, None])

@@ -22,9 +22,19 @@ from schemas.tables import TABLES
 from schemas.tables.assets import BREAKER_TESTS, TRANSFORMER_TESTS
 from tasks.analyse.analysis import Analysis, Given, Tables, always
 from tasks.analyse.plan import LOGGED_TRANSFORMERS
+from warehouse.results import empty_table
 
 # Each asset's age and fate, for the report's probability plots.
 LIFETIMES = "lifetimes"
+UNIT_TABLES = (
+    *(
+        "transformer_remaining_life",
+        "transformer_gas_status",
+        "transformer_health",
+        "transformer_interruptions",
+    ),
+    *("asset_tests", "breaker_remaining_life", "maintenance_worklist", "fleet_failure_forecasts"),
+)
 MARKOV_RATES = {"failure_rate", "maintenance_rate", "maintenance_completion_rate", "repair_rate"}
 
 c = pl.col
@@ -161,13 +171,16 @@ def _latest_gas(status: pl.DataFrame, as_of: date) -> pl.DataFrame:
     )
 
 
-def estimate_asset_life(given: Given) -> Tables:
-    settings, as_of, (assets, inspections) = given.settings, given.window.as_of, _records(given)
-    lives, fits, has_records = _fits(assets, inspections, settings, as_of)
+def _unit_tables(
+    given: Given,
+    assets: pl.DataFrame,
+    inspections: pl.DataFrame,
+    fits: pl.DataFrame,
+    fleet: FleetLife,
+    model: TransformerModel,
+) -> Tables:
+    settings, as_of = given.settings, given.window.as_of
     own, units = settings.transformers, assets.filter(asset_type="transformer")
-    fleet, model = _markov_model(
-        transformer_fleet_life(lives, fits, own.typical_life_years, has_records), own
-    )
     tests = laboratory.main_tank_tests(inspections, units, own.oil.gap_mm)
     samples = laboratory.gas_samples(tests, units)
     transformers = transformer_remaining_life(
@@ -182,16 +195,13 @@ def estimate_asset_life(given: Given) -> Tables:
         interruptions.drop("feeder"), on="asset_id", how="left"
     )
     rule = WorklistRule(**settings.worklist.model_dump())
-    tables = {
-        "asset_lifetime_fits": fits,
+    return {
         "transformer_remaining_life": transformers.units,
         "transformer_gas_status": gases,
         "transformer_health": health,
         "transformer_interruptions": interruptions,
         "asset_tests": _asset_tests(tests, inspections, assets),
         "breaker_remaining_life": breakers.units,
-        "transformer_sensitivity": model.sensitivity().with_columns(rate_source=pl.lit(fleet.source)),
-        "inspection_policies": _inspection_policies(own.inspection),
         "maintenance_worklist": maintenance_worklist(
             evidence, breakers.units, rule, as_of, log1p(settings.money.discount_rate)
         ),
@@ -204,6 +214,23 @@ def estimate_asset_life(given: Given) -> Tables:
             ]
         ),
     }
+
+
+def estimate_asset_life(given: Given) -> Tables:
+    own, (assets, inspections) = given.settings.transformers, _records(given)
+    lives, fits, has_records = _fits(assets, inspections, given.settings, given.window.as_of)
+    fleet, model = _markov_model(
+        transformer_fleet_life(lives, fits, own.typical_life_years, has_records), own
+    )
+    tables = {
+        "asset_lifetime_fits": fits,
+        "transformer_sensitivity": model.sensitivity().with_columns(rate_source=pl.lit(fleet.source)),
+        "inspection_policies": _inspection_policies(own.inspection),
+    }
+    if assets.is_empty():
+        tables |= {name: empty_table(name) for name in UNIT_TABLES}
+    else:
+        tables |= _unit_tables(given, assets, inspections, fits, fleet, model)
     # Several also carry working columns.
     return {LIFETIMES: lives} | {name: rows.select(TABLES[name].names) for name, rows in tables.items()}
 
@@ -213,16 +240,9 @@ ASSET_LIFE = Analysis(
     estimate_asset_life,
     returns=(
         "asset_lifetime_fits",
-        "transformer_remaining_life",
-        "transformer_gas_status",
-        "transformer_health",
-        "transformer_interruptions",
-        "asset_tests",
-        "breaker_remaining_life",
         "transformer_sensitivity",
         "inspection_policies",
-        "maintenance_worklist",
-        "fleet_failure_forecasts",
+        *UNIT_TABLES,
         LIFETIMES,
     ),
     reads=("feeders", "failures", LOGGED_TRANSFORMERS),

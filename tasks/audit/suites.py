@@ -94,8 +94,6 @@ class Suites:
         """How many rows break each rule. If a rule could not be tested, they all count."""
         from great_expectations import expectations
 
-        if rows.is_empty():
-            return [0] * len(rules)
         suite = [
             getattr(expectations, rule.expectation)(**rule.arguments, description=rule.meaning)
             for rule in rules

@@ -17,6 +17,7 @@ from warehouse.working import runs
 @dataclass
 class Run:
     id: int
+    started_at: datetime
     problems: list[str] = field(default_factory=list)
 
 
@@ -29,7 +30,7 @@ def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
     LastRun(now, "interrupted").save(project)
     try:
         with working_database(project) as connection:
-            run = Run(runs.begin_run(connection, now, project.settings.timezone))
+            run = Run(runs.begin_run(connection, now, project.settings.timezone), now)
         yield run
     except Exception as error:
         # What stopped the run, such as a full disk, may stop this too; the run then stays "interrupted".

@@ -1,6 +1,7 @@
 """Sums up the staged publication into the small frames that the audit judges."""
 
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 
@@ -23,19 +24,22 @@ def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRul
     return list(fetch(connection, f"select {columns} from staged.{table.name}").row(0))
 
 
-def _broken_rules(connection: Connection, test_table: TestTable, most_cells: int) -> pl.DataFrame:
-    found = []
-    for table in TABLES.values():
-        rules, size = (
-            list(table_rules(table)),
-            fetch(connection, f"select count(*) from staged.{table.name}").item(),
-        )
-        if size * len(table.columns) > most_cells:
-            counts = _count_in_sql(connection, table, rules)
-        else:
-            counts = test_table(table.name, rules, fetch(connection, f"from staged.{table.name}"))
-        found += [(rule.check, rule.subject, count) for rule, count in zip(rules, counts, strict=True)]
-    return pl.DataFrame(found, schema=["check", "subject", "value"], orient="row")
+def _sizes(connection: Connection) -> dict[str, int]:
+    counted = ", ".join(f"(select count(*) from staged.{name})" for name in TABLES)
+    return dict(zip(TABLES, connection.execute(f"select {counted}").fetchall()[0]))
+
+
+def _by_check(
+    rules: Mapping[str, Sequence[TableRule]], counts: Mapping[str, list[int]]
+) -> dict[str, pl.DataFrame]:
+    """An empty table has no counts, and breaks no rule."""
+    rows = [
+        (rule.check, rule.subject, count)
+        for name, own in rules.items()
+        for rule, count in zip(own, counts.get(name, [0] * len(own)), strict=True)
+    ]
+    frame = pl.DataFrame(rows, schema=["check", "subject", "value"], orient="row")
+    return {check: part for (check,), part in frame.partition_by("check", as_dict=True).items()}
 
 
 def _uncovered(connection: Connection, *, of_feeders: bool) -> pl.DataFrame:
@@ -58,12 +62,28 @@ def measure(
     A check that does not come from the registry has a query of its own name in warehouse/sql/audit.
     The registry's rules go to `test_table` for tables of up to `most_cells`, and to SQL for larger ones.
     """
-    for statement in (sql("audit/daily_counts"), sql("audit/populations")):
-        connection.execute(statement, named_in(statement, parameters))
-    by_check = _broken_rules(connection, test_table, most_cells).partition_by("check", as_dict=True)
-    found = {check: rows for (check,), rows in by_check.items()}
-    found["every_feeder_has_its_row"] = _uncovered(connection, of_feeders=True)
-    found["every_asset_has_its_row"] = _uncovered(connection, of_feeders=False)
-    return found | {
-        name: fetch(connection, sql(f"audit/{name}"), **parameters) for name in names if name not in found
-    }
+    rules = {name: list(table_rules(table)) for name, table in TABLES.items()}
+    cells = {name: size * len(TABLES[name].columns) for name, size in _sizes(connection).items() if size}
+    # The small tables are tested on another core while the queries run.
+    with ThreadPoolExecutor(1) as pool:
+        tests = {
+            name: pool.submit(test_table, name, rules[name], fetch(connection, f"from staged.{name}"))
+            for name in cells
+            if cells[name] <= most_cells
+        }
+        counts = {
+            name: _count_in_sql(connection, TABLES[name], rules[name]) for name in cells if name not in tests
+        }
+        for statement in (sql("audit/daily_counts"), sql("audit/populations")):
+            connection.execute(statement, named_in(statement, parameters))
+        found = {
+            "every_feeder_has_its_row": _uncovered(connection, of_feeders=True),
+            "every_asset_has_its_row": _uncovered(connection, of_feeders=False),
+        }
+        from_registry = {*found, *(rule.check for own in rules.values() for rule in own)}
+        found |= {
+            name: fetch(connection, sql(f"audit/{name}"), **parameters)
+            for name in names
+            if name not in from_registry
+        }
+    return found | _by_check(rules, counts | {name: test.result() for name, test in tests.items()})

@@ -10,7 +10,7 @@ from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
 from schemas.views import VIEWS
-from warehouse.database import ROW_GROUP_ROWS, Connection, literal, quoted, sql, transaction, working_database
+from warehouse.database import Connection, literal, quoted, sql, transaction, working_database
 from warehouse.publication.swap import staging_folder
 from warehouse.results import Results
 from warehouse.working.current_rows import current_outages
@@ -70,19 +70,15 @@ def export_table(connection: Connection, folder: Path, name: str) -> None:
     path = parquet_path(folder, name)
     path.parent.mkdir(exist_ok=True)
     # Giving up early on a dictionary saves a third of the time, and makes the file under a tenth larger.
-    connection.execute(f"copy staged.{name} to {literal(path)} (format parquet, dictionary_size_limit 2048)")
+    # Letting row groups finish in any order saves a quarter of the rest.
+    options = "format parquet, dictionary_size_limit 2048, preserve_order false"
+    connection.execute(f"copy staged.{name} to {literal(path)} ({options})")
 
 
 def _stage_query(connection: Connection, folder: Path, name: str, query: str) -> None:
     connection.execute(definition(TABLES[name]))
     fill(connection, name, query)
     export_table(connection, folder, name)
-
-
-def _join_parts(results: Results, folder: Path, name: str) -> Path:
-    path = parquet_path(folder, name)
-    results.scan(name).sink_parquet(path, compression="snappy", row_group_size=ROW_GROUP_ROWS)
-    return path
 
 
 def stage_outages(project: Project) -> Path:
@@ -109,14 +105,16 @@ def stage_tables(project: Project, folder: Path, results: Results) -> None:
         transaction(connection),
         ThreadPoolExecutor(1) as pool,
     ):
-        paths = pool.map(partial(_join_parts, results, folder), analysed)
+        paths = [parquet_path(folder, name) for name in analysed]
+        sizes = pool.map(results.export, analysed, paths)
         for name in ACCOUNTS:
             _stage_query(connection, folder, name, f"from derived.{name}")
         for name in RECORDS:
             connection.execute(definition(TABLES[name]))
-        for name, path in zip(analysed, paths):
+        for name, path, size in zip(analysed, paths, sizes):
             connection.execute(definition(TABLES[name]))
-            fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
+            if size:
+                fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
 
 
 def stage_record(connection: Connection, folder: Path, name: str) -> None:

@@ -10,6 +10,8 @@ NOT_FOUND = r"(?i)^(n[./]? ?d\.?|bdl|lod|<\s*(lod|loq|dl|mdl)|(not|none?)[ -]det
 
 def without_limits(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The cells with "<1" and ">60" as their numbers and "ND" as 0; and which were below their number."""
+    if cells.cast(pl.Float64, strict=False).null_count() == cells.null_count():
+        return cells, pl.repeat(False, len(cells), eager=True)
     text = tidy(pl.first())
     is_absent = text.str.contains(NOT_FOUND)
     found = cells.to_frame().select(
