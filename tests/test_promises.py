@@ -8,7 +8,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from scripts.list_interface import RECORD, interface, recorded
-from tests.support.pipeline import RESULTS, assert_same_tables, audit_in_sql, drop, query, run
+from tests.support.pipeline import RESULTS, assert_same_tables, audit_in_sql, drop, publish, query, run
 
 
 def test_no_public_name_has_gone_or_changed():
@@ -25,9 +25,9 @@ def test_a_project_stored_by_a_release_carries_on(tmp_path, archive):
     shutil.copytree(root, afresh, ignore=shutil.ignore_patterns("state", "mistake.csv"))
     shutil.rmtree(root / "inbox")
     (root / "state" / "partitions_cache").mkdir(exist_ok=True)
-    for each in (root, afresh):
+    for each, night in ((root, run), (afresh, publish)):
         drop(each, "d.csv", "outage_id,feeder,started_at,duration_minutes\n31,B,2024-02-02 10:00,45\n")
-        run(audit_in_sql(each))
+        night(audit_in_sql(each))
 
     assert not list(root.glob("state/*_cache"))
     assert_same_tables(

@@ -9,7 +9,7 @@ import pytest
 
 from schemas.inputs import INPUTS
 from tests.support.pipeline import drop, make_project, query
-from tests.support.servers import BIN, environment, feederlife, free_port
+from tests.support.servers import BIN, environment, feederlife, free_port, in_process
 from tests.support.shared import ROOT
 
 LOG = (
@@ -58,7 +58,7 @@ def test_check_explains_a_file_and_writes_nothing(tmp_path):
         ("'=cmd()", "2024-03-26T12:30:00+00:00"),
     ]
     (tmp_path / "again.csv").write_text(as_csv.stdout)
-    assert feederlife("check", "again.csv", "--csv", "--raw", cwd=tmp_path).stdout == as_csv.stdout.replace(
+    assert in_process("check", "again.csv", "--csv", "--raw", cwd=tmp_path).stdout == as_csv.stdout.replace(
         "'=", "="
     )
 
@@ -81,7 +81,7 @@ def test_check_explains_a_file_and_writes_nothing(tmp_path):
 def test_errors_have_their_status_a_remedy_and_no_traceback(tmp_path, arguments, status, words):
     make_project(tmp_path / "p")
     (tmp_path / "unclear.csv").write_text("feeder,start\nA,03/04/2024\n")
-    result = feederlife(*arguments, cwd=tmp_path)
+    result = in_process(*arguments, cwd=tmp_path)
     assert (result.returncode, words in result.stderr, "Traceback" in result.stderr) == (
         status,
         True,
@@ -101,7 +101,7 @@ def test_a_prefect_server_that_is_down_is_named(tmp_path):
 
 def test_sql_reads_and_cannot_write(demo, tmp_path):
     def ask(text, *flags):
-        return feederlife("sql", text, "--project", demo, *flags, cwd=tmp_path)
+        return in_process("sql", text, "--project", demo, *flags, cwd=tmp_path)
 
     assert (
         ask("select count(*) as n, '@x' as t, -1 as t, [1] as l from feeders", "--csv").stdout
@@ -130,11 +130,11 @@ def test_from_a_sample_to_findings_on_a_temporary_server(tmp_path):
 
 def test_init_leaves_open_what_the_sample_cannot_tell(tmp_path):
     (tmp_path / "sample.csv").write_text("Feeder,Start,Duration\nOjo,03/04/2024,2\n")
-    said = feederlife("init", "p", "--from", "sample.csv", cwd=tmp_path).stdout
+    said = in_process("init", "p", "--from", "sample.csv", cwd=tmp_path).stdout
     assert "A run will refuse this file" in said and len(said.splitlines()) <= 24
     settings = (tmp_path / "p" / "feederlife.toml").read_text()
     assert '# date_order = "dmy"' in settings and '# duration_unit = "hours"' in settings
-    assert feederlife("check", "sample.csv", "--project", "p", cwd=tmp_path).returncode == 3
+    assert in_process("check", "sample.csv", "--project", "p", cwd=tmp_path).returncode == 3
 
 
 def test_the_wheel_ships_every_file_of_the_five_packages(tmp_path):

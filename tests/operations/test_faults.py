@@ -17,9 +17,9 @@ from schemas.project import Project
 from schemas.tables import TABLES
 from tasks.project.lock import exclusive
 from tests.support.pipeline import RESULTS, assert_same_tables, drop, make_project, publish, query, run
-from tests.support.servers import background, environment, eventually, is_listening
+from tests.support.servers import environment, eventually, is_listening
 
-# Runs the real command, and kills it outright, or pauses it, once the named function has returned.
+# Runs the real command, and kills it outright once the named function has returned.
 KILLER = """
 import importlib, os, signal, sys
 import flows
@@ -29,7 +29,7 @@ original = getattr(module, name)
 def fatal(*args, **kwargs):
     original(*args, **kwargs)
     print(os.environ["PREFECT_API_URL"], flush=True)
-    input() if sys.argv[4:] == ["pause"] else os.kill(os.getpid(), signal.SIGKILL)
+    os.kill(os.getpid(), signal.SIGKILL)
 
 setattr(module, name, fatal)
 from flows.cli import main
@@ -159,25 +159,10 @@ def test_published_may_be_on_another_volume(small_disk, tmp_path_factory):
     assert published_rows(root) == (1, 1) and not (small_disk / ".staging").exists()
 
 
-def test_a_second_run_at_the_same_time_steps_aside(tmp_path, prefect, command):
-    root = make_project(tmp_path, outages=night(1))
-    with background(
-        sys.executable,
-        "-c",
-        KILLER,
-        "warehouse.publication.staging",
-        "stage_tables",
-        root,
-        "pause",
-        env=prefect.env,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-    ) as first:
-        first.stdout.readline()
-        second = command("run", "--project", root)
-        first.communicate("\n", timeout=120)
-    assert (first.returncode, second.returncode, "another run" in second.stderr) == (0, 1, True)
+def test_a_second_run_at_the_same_time_steps_aside(tmp_path, command):
+    root, tries = make_project(tmp_path, outages=night(1)), []
+    run(root, before={"Audit": lambda *_: tries.append(command("run", "--project", root))})
+    assert [(second.returncode, "another run" in second.stderr) for second in tries] == [(1, True)]
     assert published_rows(root) == (1, 1)
 
 

@@ -13,7 +13,7 @@ from tasks.analyse import ANALYSES
 from tasks.analyse.analysis import check_declarations
 from tasks.analyse.assets import LIFETIMES
 from tasks.analyse.forecasts import FORECASTS
-from tests.support.pipeline import analyse, make_project
+from tests.support.pipeline import make_project, run
 from warehouse.database import memory_database
 
 
@@ -44,7 +44,7 @@ def test_what_an_analysis_did_not_declare_raises(tmp_path, monkeypatch, change, 
     changed = [replace(each, **change) if each is FORECASTS else each for each in ANALYSES]
     monkeypatch.setattr(pipeline, "ANALYSES", changed)
     with pytest.raises(Defect, match=words):
-        analyse(make_project(tmp_path, outages="feeder,start\nA,2024-03-25\n"))
+        run(make_project(tmp_path, outages="feeder,start\nA,2024-03-25\n"))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from schemas.project import Project
 from tasks.project.init import create_project
 from tasks.questions import open_questions
-from tests.support.pipeline import analyse, drop, load, make_project, outage_source, query, run
+from tests.support.pipeline import analyse, audit_in_sql, drop, load, make_project, outage_source, query, run
 from tests.support.shared import ROOT, one, shared
 from warehouse.database import working_database
 
@@ -23,7 +23,7 @@ def published(root, name, timezone, settings=""):
 def test_bpa_with_the_documented_settings(tmp_path):
     drop(tmp_path, BPA, shared(f"data/{BPA}").read_bytes())
     (tmp_path / "feederlife.toml").write_text((ROOT / "docs" / "examples" / "bpa.toml").read_text())
-    run(tmp_path)
+    run(audit_in_sql(tmp_path))
     file, outages = one(query(tmp_path, "from source_files")), query(tmp_path, "from outages")
     assert (file["rows_accepted"], file["durations_disagreeing"], outages["feeder"].n_unique()) == (
         1780,

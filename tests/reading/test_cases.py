@@ -9,7 +9,7 @@ from schemas.project import Project
 from tasks.project.init import create_project
 from tasks.report.summary import summarise
 from tests.support.pipeline import analyse, load, publish
-from tests.support.reading import read
+from tests.support.reading import check
 from warehouse.publication.query import published_findings
 
 CASES = {path.name[:2]: path for path in (Path(__file__).parent / "cases").glob("??_*")}
@@ -64,7 +64,7 @@ def figures(result):
 
 @pytest.mark.parametrize("case", RIGHT)
 def test_each_file_is_read_right(tmp_path, case):
-    result = read(tmp_path, CASES[case].read_bytes())
+    result = check(tmp_path, CASES[case].read_bytes())
     expected = {"asks": [], "rejected": 0, "duplicate": 0, "superseded": 0} | RIGHT[case]
     assert result.outcome.reason is None
     assert {name: figures(result)[name] for name in expected} == expected
@@ -77,7 +77,7 @@ def test_each_heading_is_enough_by_itself(tmp_path, case, kept, name, expected):
     table = pl.read_csv(CASES[case], infer_schema=False)
     for heading in set(table.columns[kept:]) - {"Re-energized"}:
         assert (
-            figures(read(tmp_path, table.select(*table.columns[:kept], heading).write_csv()))[name]
+            figures(check(tmp_path, table.select(*table.columns[:kept], heading).write_csv()))[name]
             == expected
         ), heading
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.formats import FORMS, delimited, ods, xlsx, zipped
-from tests.support.reading import accepted, read
+from tests.support.reading import accepted, check, read
 
 HEADINGS = ["Feeder", "Start", "End", "Cause", "Customers", "Load (MW)"]
 # The 25th settles the order of day and month, and 0.5 the decimal mark.
@@ -28,7 +28,7 @@ def test_the_same_outages_in_any_form_give_the_same_table(tmp_path, outages):
     rows = [HEADINGS, FIRST, *outages]
     plain = read(tmp_path, delimited(rows), zone="Africa/Lagos")
     assert (
-        plain.counts["rows_read"] == len(rows) - 1
+        plain.outcome.rows_read == len(rows) - 1
         and plain.rejected.is_empty()
         and not plain.outcome.values_unreadable
     )
@@ -56,7 +56,7 @@ def test_the_same_outages_in_any_form_give_the_same_table(tmp_path, outages):
     st.sampled_from(["steps", "last"]),
 )
 def test_the_row_counts_always_add_up(tmp_path, lines, revisions):
-    counts = read(tmp_path, "\n".join(["feeder,start,customers", *lines]), revisions=revisions).counts
+    counts = check(tmp_path, "\n".join(["feeder,start,customers", *lines]), revisions=revisions).counts
     assert counts.pop("rows_read") == len(lines) == sum(counts.values())
 
 
@@ -152,7 +152,7 @@ def test_a_nigerian_monthly_workbook(tmp_path):
         ["FEEDER", "DATE", "HOUR", "MINUTE", "DURATION", "REMARKS"],
         ["Ojo", date(2024, 2, 1), 7, 5, "30:00:00", "MTCE"],
     ]
-    result = read(
+    result = check(
         tmp_path,
         xlsx({"Summary": [["Month", "Trips"], ["Jan", 2]], "JAN": january, "FEB": february}),
         "2024.xlsx",

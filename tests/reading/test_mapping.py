@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from tests.support.formats import xlsx
-from tests.support.reading import accepted, read
+from tests.support.reading import accepted, check
 
 ROWS = 120
 # Headings that a log might have. The last of each is one that no word list could know.
@@ -75,7 +75,7 @@ def test_renamed_reordered_and_padded_each_deciding_column_is_right_or_asked_abo
     columns = {names[name]: values for name, values in log.items()}
     columns |= {name: values for name, values in decoys.items() if random.random() < 0.5}
     table = pl.DataFrame(columns).select(map(str, random.permutation(list(columns))))
-    result = read(
+    result = check(
         tmp_path,
         table.write_csv(datetime_format=random.choice(["%F %T", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M %p"])),
     )
@@ -99,13 +99,13 @@ def test_an_estimate_or_a_groups_total_is_not_taken_even_when_there_is_nothing_e
             for name in ("feeder", "started_at", "outage_type", "ETR", "Total Customers")
         }
     )
-    result = read(tmp_path, table.write_csv())
+    result = check(tmp_path, table.write_csv())
     assert result.accepted.select(pl.col("restored_at", "customers_interrupted").count()).row(0) == (0, 0)
     assert set(asked(result)) == {"customers_interrupted"}
 
 
 def test_a_duration_that_agrees_settles_two_unknown_headings(tmp_path):
-    result = read(
+    result = check(
         tmp_path,
         "feeder,T2,T1,T3,Duration (min),type\nA,2024-03-25 11:00,2024-03-25 10:00,2024-03-25 15:00,60,Fault\n",
     )
@@ -147,13 +147,13 @@ def test_a_duration_that_agrees_settles_two_unknown_headings(tmp_path):
     ],
 )
 def test_an_answer_silences_its_question(tmp_path, content, about, answer):
-    assert list(asked(read(tmp_path, content))) == [about]
-    assert read(tmp_path, content, **answer).questions == []
+    assert list(asked(check(tmp_path, content))) == [about]
+    assert check(tmp_path, content, **answer).questions == []
 
 
 def test_a_file_that_its_headings_alone_can_read_is_never_refused(tmp_path):
     content = "feeder,start,cause,Full Restoration\nA,2024-03-25 10:00,Wind,03/04/2024 10:00\n"
-    result = read(tmp_path, content)
+    result = check(tmp_path, content)
     assert (result.outcome.reason, result.accepted.height, list(asked(result))) == (None, 1, ["restored_at"])
 
 
@@ -164,7 +164,7 @@ def test_an_explicit_mapping_wins_and_may_name_alternatives(tmp_path):
     assert [
         accepted(tmp_path, each, "feeder", "duration_minutes", columns=columns) for each in (old, new)
     ] == [[("A", 60)], [("S / 2", None)]]
-    assert "any = " in read(tmp_path, "Name,start\nA,2024-03-25\n", columns=columns).outcome.reason
+    assert "any = " in check(tmp_path, "Name,start\nA,2024-03-25\n", columns=columns).outcome.reason
 
 
 @pytest.mark.parametrize(
@@ -235,9 +235,9 @@ def test_a_summary_sheet_with_dates_is_not_taken_for_outages(tmp_path):
 
 
 def test_registers_are_mapped_by_evidence_too(tmp_path):
-    result = read(tmp_path, "FDR_NAME,PeakLoad (kW),NumCustomers\nA,900,120\n", kind="feeders")
+    result = check(tmp_path, "FDR_NAME,PeakLoad (kW),NumCustomers\nA,900,120\n", kind="feeders")
     assert result.accepted.select("feeder", "customers_served", "average_load_kw").rows() == [
         ("A", 120, None)
     ]
-    doubtful = read(tmp_path, "Feeder,Residential customers\nA,120\n", kind="feeders")
+    doubtful = check(tmp_path, "Feeder,Residential customers\nA,120\n", kind="feeders")
     assert list(asked(doubtful)) == ["customers_served"]

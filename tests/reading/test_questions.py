@@ -12,7 +12,7 @@ from schemas.errors import UsageError
 from schemas.project import Project
 from tasks.project.init import create_project
 from tests.support.pipeline import analyse, drop, load, make_project, publish, query
-from tests.support.reading import read
+from tests.support.reading import check
 from tests.support.servers import BIN, feederlife
 
 MESSY = "Town,Start,Reason\nOjo,2024-03-25 10:00,Gremlins\nOjo,2024-03-26 10:00,Gremlins\nIba,2024-03-27 10:00,=Wind\n"
@@ -116,4 +116,4 @@ def test_an_unknown_cause_among_much_shedding_is_asked_about(tmp_path):
     log = "feeder,start,cause\n" + "".join(
         f"F{n},2024-03-25 10:00,{cause}\n" for n, cause in enumerate(causes)
     )
-    assert [question.about for question in read(tmp_path, log).questions] == ["classes"]
+    assert [question.about for question in check(tmp_path, log).questions] == ["classes"]

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.support.reading import accepted, read
+from tests.support.reading import accepted, check, read
 
 SPELLINGS = {
     "2024-03-25 14:30": """2024-03-25T14:30:00|2024/3/25 14:30|25/03/2024 14:30|03/25/2024 2:30 PM
@@ -231,7 +231,11 @@ def test_feeder_names(tmp_path):
     found = [
         name
         for (name,) in accepted(
-            tmp_path, content, "feeder", settings={"aliases": {"OLD TOWN": "Midtown", "midtown": "Centre"}}
+            tmp_path,
+            content,
+            "feeder",
+            stage=check,
+            settings={"aliases": {"OLD TOWN": "Midtown", "midtown": "Centre"}},
         )
     ]
     assert found == ["007", "7", *["Ikeja 11kV"] * 3, "Centre", *names[6:]]

@@ -1,7 +1,9 @@
 """Runs the pipeline without Prefect, as far as a test needs it, and reads what it published."""
 
 import shutil
+import uuid
 from datetime import UTC, datetime
+from functools import cache
 
 import duckdb
 import polars as pl
@@ -11,6 +13,8 @@ from schemas.inputs import INPUTS
 from schemas.project import Project
 from schemas.tables import TABLES
 from tasks import pipeline
+from tasks.analyse import ANALYSES
+from tasks.analyse.plan import plan_analysis
 from tasks.audit.suites import SCHEMA
 from tasks.project.lock import exclusive
 from warehouse.database import working_database
@@ -82,13 +86,38 @@ def load(root):
     return intake, table
 
 
+class Analysed:
+    """Gives each result by name. It runs only the analyses that the result needs, when it is first asked for."""
+
+    def __init__(self, plan):
+        self.plan, self.results, self.done = plan, plan.tables, set()
+        self.mark = plan.folder / str(uuid.uuid4())
+        self.mark.touch()
+
+    def _make(self, name):
+        for analysis in ANALYSES:
+            if name in analysis.returns and analysis.title not in self.done:
+                self.done.add(analysis.title)
+                for needed in analysis.reads:
+                    self._make(needed)
+                self.results = pipeline.analyse_each(
+                    [analysis], self.plan, self.results, pipeline.Orchestrator()
+                )
+
+    def __getitem__(self, name):
+        assert self.mark.exists(), "the project has been run again since"
+        self._make(name)
+        return self.results.read(name)
+
+
 def analyse(root, as_of=None):
-    """Ingests and analyses. Returns every result by name."""
+    """Ingests, and sets the window."""
     project, now = Project.open(root), datetime.now(UTC)
-    with exclusive(project):
+    shutil.rmtree(project.scratch, ignore_errors=True)
+    project.scratch.mkdir(parents=True)
+    with working_database(project):
         pipeline.ingest(project, now, pipeline.Orchestrator()).require_something_to_publish()
-        _, results = pipeline.analyse(project, as_of, now, pipeline.Orchestrator())
-        return {name: results.read(name) for name in results.parts}
+        return Analysed(plan_analysis(project, as_of, now))
 
 
 def run(root, as_of=None, before=None):
@@ -121,11 +150,19 @@ def publish(root):
     return publisher.alerts
 
 
+@cache
+def _client():
+    return duckdb.connect()
+
+
 def _answers(root, queries):
-    with duckdb.connect() as connection:
-        path = str(root / "published" / "reliability.duckdb").replace("'", "''")
+    path = str(root / "published" / "reliability.duckdb").replace("'", "''")
+    with _client().cursor() as connection:
         connection.execute(f"attach '{path}' as p (read_only); use p; set TimeZone = 'UTC'")
-        return [pl.DataFrame(connection.sql(sql).to_arrow_table()) for sql in queries]
+        try:
+            return [pl.DataFrame(connection.sql(sql).to_arrow_table()) for sql in queries]
+        finally:
+            connection.execute("use memory; detach p")
 
 
 def query(root, sql):

@@ -1,5 +1,6 @@
 """Real servers and a real browser, all on loopback and all started here."""
 
+import io
 import json
 import os
 import shutil
@@ -9,13 +10,14 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import httpx
 import pytest
 
+from flows.cli import main
 from tests.support.shared import ROOT
 
 BIN = Path(sys.executable).parent
@@ -56,6 +58,17 @@ def feederlife(*arguments, env=None, cwd=None):
     return subprocess.run(
         command, capture_output=True, text=True, env=env or environment(), cwd=cwd, timeout=400
     )
+
+
+def in_process(*arguments, cwd=None):
+    """The same command without a process of its own, for those that need no Prefect server."""
+    output, errors = io.StringIO(), io.StringIO()
+    with chdir(cwd or Path.cwd()), redirect_stdout(output), redirect_stderr(errors):
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+    return subprocess.CompletedProcess(arguments, status, output.getvalue(), errors.getvalue())
 
 
 @contextmanager
