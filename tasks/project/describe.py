@@ -12,8 +12,8 @@ from tasks.read.misspellings import similar_feeders
 from tasks.read.values.local_time import wall_clock
 from tasks.report.text import as_table
 
-LISTED_CAUSES = 1000
-LISTED_REJECTIONS = 20
+SHOWN_CAUSES = 1000
+SHOWN_REJECTIONS = 20
 WIDTH = 100
 ROWS = "rows_"
 
@@ -54,9 +54,9 @@ def _cause_lines(result: Preview) -> list[str]:
     lines = [
         "",
         "Causes (correct them in the project's causes.csv):",
-        as_table(result.causes.head(LISTED_CAUSES), "  "),
+        as_table(result.causes.head(SHOWN_CAUSES), "  "),
     ]
-    if result.causes.height > LISTED_CAUSES:
+    if result.causes.height > SHOWN_CAUSES:
         lines.append("  and rarer ones; --csv gives every row's class.")
     if slips.height:
         lines += ["", "Possible misspellings (not merged; merge one under [aliases]):", as_table(slips, "  ")]
@@ -95,11 +95,11 @@ def describe(result: Preview) -> str:
         lines += ["", *figures, *_cause_lines(result)]
     if result.rejected.height:
         columns = [name for name in ("source_sheet", "source_row", "reason") if result.rejected[name].count()]
-        first = f" (the first {LISTED_REJECTIONS})" if result.rejected.height > LISTED_REJECTIONS else ""
+        first = f" (the first {SHOWN_REJECTIONS})" if result.rejected.height > SHOWN_REJECTIONS else ""
         lines += [
             "",
             f"Rejected rows{first}:",
-            as_table(result.rejected.select(columns).head(LISTED_REJECTIONS), "  "),
+            as_table(result.rejected.select(columns).head(SHOWN_REJECTIONS), "  "),
         ]
     if result.questions:
         lines += ["", "Questions (answer each with one of its settings, under the source's [[sources]]):"]

@@ -24,13 +24,18 @@ class Findings:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self._answers: dict[tuple[str, str], pl.DataFrame] = {}
         self._queries = dict(
             re.findall(r"-- name: (\w+)\n(.*?);\n", sql("findings") + sql("sheets"), re.DOTALL)
         )
         self.run: dict[str, Any] = fetch(connection, self._queries["run"]).row(0, named=True)
 
     def __call__(self, name: str, **parameters: object) -> pl.DataFrame:
-        return self.query(self._queries[name], **parameters)
+        """Several parts of the report ask the same thing, so each question is put only once."""
+        question = name, repr(parameters)
+        if question not in self._answers:
+            self._answers[question] = self.query(self._queries[name], **parameters)
+        return self._answers[question]
 
     def query(self, text: str, **parameters: object) -> pl.DataFrame:
         return fetch(self._connection, text, **self.run | parameters)
