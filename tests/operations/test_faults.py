@@ -51,6 +51,14 @@ def night(day):
     return f"feeder,start,duration_minutes\nA,2024-03-{day:02} 10:00,60\n"
 
 
+@pytest.fixture(scope="session")
+def first_night(tmp_path_factory):
+    """A project that has published one outage. Tests work on copies of it."""
+    root = make_project(tmp_path_factory.mktemp("first"), outages=night(1))
+    publish(root)
+    return root
+
+
 def published_rows(root):
     """How many outages the database and the Parquet folder hold, each checked to be whole."""
     parquet = {name: pl.read_parquet(root / "published" / "parquet" / f"{name}.parquet") for name in TABLES}
@@ -77,8 +85,8 @@ def killed_at(stage, root, env):
     return result.stdout.strip()
 
 
-def test_kill_9_while_the_partitions_are_written_loses_nothing(tmp_path, command):
-    publish(make_project(tmp_path, outages=night(1)))
+def test_kill_9_while_the_partitions_are_written_loses_nothing(tmp_path, command, first_night):
+    shutil.copytree(first_night, tmp_path, dirs_exist_ok=True)
     drop(tmp_path, "z2.csv", night(2))
     killed = command("run", "--project", tmp_path, killed_after="tasks.analyse.partitions write_parquet")
     assert killed.returncode == -signal.SIGKILL
@@ -90,9 +98,8 @@ def test_kill_9_while_the_partitions_are_written_loses_nothing(tmp_path, command
 @pytest.mark.parametrize(
     "stages", [STAGES[:4], STAGES[4:]], ids=["ingest and analysis", "audit and publication"]
 )
-def test_kill_9_at_each_stage(tmp_path, command, stages):
-    root = make_project(tmp_path / "killed", outages=night(1))
-    publish(root)
+def test_kill_9_at_each_stage(tmp_path, command, stages, first_night):
+    root = shutil.copytree(first_night, tmp_path / "killed")
     for day, stage in enumerate(stages, 2):
         drop(root, f"z{day}.csv", night(day))
         assert command("run", "--project", root, killed_after=stage).returncode == -signal.SIGKILL, stage
@@ -134,9 +141,8 @@ def small_disk(tmp_path):
     subprocess.run(["umount", "--lazy", tmp_path], check=True)
 
 
-def test_a_full_disk(small_disk):
-    root, filler = make_project(small_disk / "project", outages=night(1)), small_disk / "filler"
-    publish(root)
+def test_a_full_disk(small_disk, first_night):
+    root, filler = shutil.copytree(first_night, small_disk / "project"), small_disk / "filler"
     drop(root, "z.csv", night(2))
     for free_megabytes in (0, 0.5, 2, 6, 12):
         filler.write_bytes(b"")
@@ -166,17 +172,13 @@ def test_a_second_run_at_the_same_time_steps_aside(tmp_path, command):
     assert published_rows(root) == (1, 1)
 
 
-def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_path):
-    root = make_project(tmp_path / "old", outages=night(1))
-    publish(root)
-    with exclusive(Project.open(root)):
+def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_path, first_night):
+    with exclusive(Project.open(first_night)):
         restored = shutil.copytree(
-            root,
-            tmp_path / "new",
-            ignore=shutil.ignore_patterns("inbox", "published"),
+            first_night, tmp_path / "new", ignore=shutil.ignore_patterns("inbox", "published")
         )
     publish(restored)
-    assert_same_tables(root, restored)
+    assert_same_tables(first_night, restored)
 
 
 def test_a_damaged_copy_of_prefects_empty_database_is_passed_over(tmp_path):

@@ -36,12 +36,23 @@ def ask(postgres, monkeypatch):
     return ask
 
 
+@pytest.fixture(scope="session")
+def first_night(tmp_path_factory):
+    root = make_project(tmp_path_factory.mktemp("first"), outages=LOG)
+    publish(root)
+    return root
+
+
+def carry_on(published, root, schema):
+    return make_project(shutil.copytree(published, root, dirs_exist_ok=True), settings(schema))
+
+
 def copy(root):
     return copy_to_postgres(Project.open(root), list(TABLES))
 
 
 def test_every_table_arrives_and_the_documented_queries_answer(demo, tmp_path, ask):
-    root = make_project(shutil.copytree(demo, tmp_path / "demo"), settings("public"))
+    root = carry_on(demo, tmp_path, "public")
     assert copy(root) == []
     for name in TABLES:
         assert ask(f"select count(*), obj_description('{name}'::regclass) from {name}") == [
@@ -63,8 +74,8 @@ def test_every_table_arrives_and_the_documented_queries_answer(demo, tmp_path, a
     )
 
 
-def test_the_tables_can_be_refilled_while_they_are_replicated(tmp_path, ask):
-    publish(make_project(tmp_path, settings("replicated"), outages=LOG))
+def test_the_tables_can_be_refilled_while_they_are_replicated(tmp_path, ask, first_night):
+    carry_on(first_night, tmp_path, "replicated")
     ask("create publication everything for all tables")
     try:
         assert [copy(tmp_path), copy(tmp_path)] == [[], []]
@@ -72,8 +83,10 @@ def test_the_tables_can_be_refilled_while_they_are_replicated(tmp_path, ask):
         ask("drop publication everything")
 
 
-def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, ask, postgres, monkeypatch):
-    publish(make_project(tmp_path, settings('My "BI"'), outages=LOG))
+def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(
+    tmp_path, ask, postgres, monkeypatch, first_night
+):
+    carry_on(first_night, tmp_path, 'My "BI"')
     assert copy(tmp_path) == []
     outages = '"My ""BI""".outages'
     ask(
@@ -101,9 +114,9 @@ def test_one_transaction_keeps_grants_and_views_and_blocks_no_reader(tmp_path, a
 
 
 def test_a_server_that_dies_keeps_its_last_publication_and_catches_up(
-    tmp_path, ask, postgres, command, monkeypatch
+    tmp_path, ask, postgres, command, monkeypatch, first_night
 ):
-    publish(make_project(tmp_path, settings("dying"), outages=LOG))
+    carry_on(first_night, tmp_path, "dying")
     copy(tmp_path)
     drop(tmp_path, "z.csv", LOG.replace("03-25", "03-26"))
     publish(tmp_path)
