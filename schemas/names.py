@@ -6,6 +6,8 @@ import unicodedata
 
 def name_key(name: str) -> str:
     """Ignores case and spacing. A space between digits stays, so "F1 11kV" is not "F11 1kV"."""
+    if name.isascii() and name.isprintable() and " " not in name:
+        return name.lower()
     folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
     return re.sub(r"(?<!\d) | (?!\d)", "", folded)
 

@@ -12,6 +12,7 @@ from tasks.audit.data_docs import make_self_contained
 
 SUITES = {"error": "gates", "warning": "warnings"}
 EXAMPLES = 5
+WITH_ROW_NUMBERS = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 SCHEMA = {
     "check_name": pl.String,
     "severity": pl.String,
@@ -99,7 +100,7 @@ class Suites:
             for rule in rules
         ]
         # To pandas a NaN is a missing value, and would pass.
-        results = self._run(name, suite, rows.fill_nan(float("inf")), "SUMMARY")
+        results = self._run(name, suite, rows.fill_nan(float("inf")), "BASIC")
         return [
             result.result.get("unexpected_count", rows.height) if result else rows.height
             for result in results
@@ -112,7 +113,7 @@ class Suites:
             members = [check for check in checks if check.severity == severity]
             frame = _one_frame(members, measurements)
             results = self._run(
-                name, [check.expectation() for check in members], frame.drop("subject"), "COMPLETE"
+                name, [check.expectation() for check in members], frame.drop("subject"), WITH_ROW_NUMBERS
             )
             rows += [_row(check, result, frame["subject"]) for check, result in zip(members, results)]
         return pl.DataFrame(rows, schema=SCHEMA, orient="row")

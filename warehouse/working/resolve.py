@@ -1,7 +1,6 @@
 """Decides which stored rows are current, and gives each name one spelling. Rebuilt on every run."""
 
 import re
-from functools import cache
 
 import polars as pl
 
@@ -36,12 +35,12 @@ def _padded_ids(connection: Connection) -> dict[str, str]:
 def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> pl.DataFrame:
     """Each spelling that is not its name's first, with that first one."""
     first = {("feeder", name_key(name)): name for name in reversed(settings.aliases.values())}
-    others, key_of = {}, cache(name_key)
+    others = {}
     for kind in sorted(kinds, key=lambda kind: INPUTS[kind].spelling_rank):
         for field in INPUTS[kind].fields:
             if field.family:
                 for spelling in fetch(connection, sql("spellings", kind=kind, column=field.name)).to_series():
-                    name = first.setdefault((field.family, key_of(spelling)), spelling)
+                    name = first.setdefault((field.family, name_key(spelling)), spelling)
                     if name != spelling:
                         others[field.family, spelling] = name, False
     if "inspections" in kinds and all(source.match_padded_ids is not False for source in settings.sources):
