@@ -62,8 +62,10 @@ class Profile:
     @cached_property
     def values(self) -> pl.Series:
         """Lower case, and NULL for a blank, an unknown or a placeholder."""
-        text = plain(pl.first().str.head(300))
-        return self.cells.to_frame().select(pl.when(~text.str.contains(PLACEHOLDER)).then(text)).to_series()
+        if not self.cells.count():
+            return self.cells
+        text = self.cells.to_frame().select(plain(pl.first().str.head(300))).to_series()
+        return text.set(text.str.contains(PLACEHOLDER), None)
 
     @cached_property
     def filled(self) -> float:

@@ -58,7 +58,8 @@ def texts(cells: pl.Series, *, is_identifier: bool = False, absent: list[str] = 
         text = tidy(pl.first()).str.replace(rf"^'({FORMULA_START})", "$1")
         if is_identifier:
             text = text.str.replace(r"^(\d+)\.0$", "$1")
-        return distinct.to_frame().select(pl.when(~text.str.to_lowercase().is_in(absent)).then(text))
+        tidied = distinct.to_frame().select(text)
+        return tidied.select(pl.when(~pl.first().str.to_lowercase().is_in(absent)).then(pl.first()))
 
     # Ids are nearly all distinct and nearly always clean already.
     if is_identifier and cells.str.contains(r"^[A-Za-z_-]*[0-9][A-Za-z0-9_-]*$").all():

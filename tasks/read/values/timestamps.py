@@ -43,35 +43,37 @@ def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
     """`micros` into the day and `offset` in seconds; `is_bad` where there is text but no time."""
     parts = distinct.to_frame().select(text=plain(pl.first()))
     parts = parts.with_columns(groups=c("text").str.extract_groups(CLOCK)).unnest("groups")
-    hour, minute = (pl.coalesce(n, f"{n}4", f"{n}6").cast(pl.Int64) for n in "hm")
-    second = pl.coalesce("s", "s6").str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    parts = parts.with_columns(
+        *(pl.coalesce(n, f"{n}4", f"{n}6").cast(pl.Int64) for n in "hm"),
+        second=pl.coalesce("s", "s6").str.replace(",", ".").cast(pl.Float64).fill_null(0),
+        named=c("zone").replace_strict(_zone_offsets(timezone), default=None, return_dtype=pl.Int64),
+        stated=(c("sign") + "1").cast(pl.Int64)
+        * (c("oh").cast(pl.Int64) * 3600 + c("om").cast(pl.Int64).fill_null(0) * 60),
+    )
     is_noon = c("half").is_in(["noon", "midday", "midi", "meio-dia"])
     is_midnight = c("half").is_in(["midnight", "minuit", "meia-noite"])
     hour = (
         pl.when(is_noon | is_midnight)
-        .then(pl.when(hour.is_null() | (hour % 12 == 0)).then(12 * is_noon))
-        .when(c("half").str.starts_with("p") & (hour < 12))
-        .then(hour + 12)
-        .when(c("half").str.starts_with("a") & (hour >= 12))
-        .then(pl.when(hour == 12).then(0))
-        .otherwise(hour)
+        .then(pl.when(c("h").is_null() | (c("h") % 12 == 0)).then(12 * is_noon))
+        .when(c("half").str.starts_with("p") & (c("h") < 12))
+        .then(c("h") + 12)
+        .when(c("half").str.starts_with("a") & (c("h") >= 12))
+        .then(pl.when(c("h") == 12).then(0))
+        .otherwise("h")
     )
-    named = c("zone").replace_strict(_zone_offsets(timezone), default=None, return_dtype=pl.Int64)
-    stated = (c("sign") + "1").cast(pl.Int64) * (
-        c("oh").cast(pl.Int64) * 3600 + c("om").cast(pl.Int64).fill_null(0) * 60
-    )
-    seconds = hour * 3600 + minute.fill_null(0) * 60
+    parts = parts.with_columns(seconds=hour * 3600 + c("m").fill_null(0) * 60)
     is_valid = (
-        (seconds <= 86_400)
-        & (minute.fill_null(0) < 60)
-        & (second < 61)
-        & (c("zone").is_null() | named.is_not_null())
+        (c("seconds") <= 86_400)
+        & (c("m").fill_null(0) < 60)
+        & (c("second") < 61)
+        & (c("zone").is_null() | c("named").is_not_null())
+        & (c("stated").abs() <= 14 * 3600).fill_null(True)
     )
-    micros = pl.when(is_valid & (stated.abs() <= 14 * 3600).fill_null(True)).then(
-        seconds * SECOND + (second * SECOND).round().cast(pl.Int64)
-    )
-    return parts.select(
-        micros=micros, offset=pl.coalesce(stated, named), is_bad=c("text").is_not_null() & micros.is_null()
+    micros = pl.when(is_valid).then(c("seconds") * SECOND + (c("second") * SECOND).round().cast(pl.Int64))
+    return parts.with_columns(micros=micros).select(
+        "micros",
+        offset=pl.coalesce("stated", "named"),
+        is_bad=c("text").is_not_null() & c("micros").is_null(),
     )
 
 
@@ -145,7 +147,10 @@ def _fronts(distinct: pl.Series, choose: ChooseDay, is_time_column: bool, shift:
         is_typed & c("text").str.starts_with("0")
     )
     fraction = pl.when(is_fraction).then(c("text").str.replace(",", ".").cast(pl.Float64, strict=False))
-    seconds = (pl.coalesce(c("serial") % 1, fraction) * 86_400).round().cast(pl.Int64)
+    frame = frame.with_columns(
+        seconds=(pl.coalesce(c("serial") % 1, fraction) * 86_400).round().cast(pl.Int64)
+    )
+    seconds = c("seconds")
     clock = pl.format(
         "{}:{}:{}",
         *(
