@@ -69,26 +69,20 @@ class Orchestrator:
         """Shows the findings, and what became of tonight's files, beside the run."""
 
 
-def _ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
-    intake = run.step("Pull sources", load.pull_sources, project, now)
-    log.info("Reading %s", plural(len(intake.jobs), "file"))
-    parsed = {}
-    for part in run.map(
-        "Read, validate and classify", load.read_files, [project], load.batches(intake.jobs, run.parallel)
-    ):
-        parsed.update(part)
-    for problem in intake.problems:
-        run.alert("source.unreachable", problem)
-    intake = run.step("Store rows", load.store_files, project, intake, parsed)
-    for refusal in intake.refused.values():
-        run.alert("file.refused", f"refused {refusal}")
-    return intake
-
-
 def ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
     # While one connection stays open, the steps' own are quick to make.
     with working_database(project):
-        return _ingest(project, now, run)
+        intake = run.step("Pull sources", load.pull_sources, project, now)
+        log.info("Reading %s", plural(len(intake.jobs), "file"))
+        parsed, batches = {}, load.batches(intake.jobs, run.parallel)
+        for part in run.map("Read, validate and classify", load.read_files, [project], batches):
+            parsed.update(part)
+        for problem in intake.problems:
+            run.alert("source.unreachable", problem)
+        intake = run.step("Store rows", load.store_files, project, intake, parsed)
+    for refusal in intake.refused.values():
+        run.alert("file.refused", f"refused {refusal}")
+    return intake
 
 
 def _ingest_something(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
@@ -150,6 +144,7 @@ def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator
         with run.alongside("Write outages aside", stage_outages, project) as outages_written:
             results = analyse_each(ANALYSES[divided:], plan, results, run)
         folder = outages_written()
+        # It is held open again only now, since its buffers would add to the analyses' peak memory.
         with working_database(project):
             _publish(plan, results, folder, intake, record, run)
         if project.settings.publish.postgres_url_env:

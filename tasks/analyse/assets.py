@@ -26,14 +26,16 @@ from warehouse.results import empty_table
 
 # Each asset's age and fate, for the report's probability plots.
 LIFETIMES = "lifetimes"
+# The tables that are empty when there is no asset.
 UNIT_TABLES = (
-    *(
-        "transformer_remaining_life",
-        "transformer_gas_status",
-        "transformer_health",
-        "transformer_interruptions",
-    ),
-    *("asset_tests", "breaker_remaining_life", "maintenance_worklist", "fleet_failure_forecasts"),
+    "transformer_remaining_life",
+    "transformer_gas_status",
+    "transformer_health",
+    "transformer_interruptions",
+    "asset_tests",
+    "breaker_remaining_life",
+    "maintenance_worklist",
+    "fleet_failure_forecasts",
 )
 MARKOV_RATES = {"failure_rate", "maintenance_rate", "maintenance_completion_rate", "repair_rate"}
 

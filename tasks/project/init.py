@@ -137,8 +137,8 @@ def create_project(
     for each in INPUTS:
         (folder / "inbox" / each).mkdir(parents=True, exist_ok=True)
     if sample and kind and not (copy := folder / "inbox" / kind / sample.name).exists():
-        # With its own time kept, the first run need not wait to see whether it is still being written.
         shutil.copyfile(sample, copy)
+        # With its own time kept, the first run need not wait to see whether it is still being written.
         os.utime(copy, (sample.stat().st_mtime,) * 2)
     (folder / SETTINGS_FILE).write_text(text, "utf-8")
     if result and result.causes.height:
