@@ -216,8 +216,11 @@ def test_past_the_row_limit_the_largest_cuts_are_listed_and_the_indices_stay_who
     assert limited.load_point_reliability.equals(whole.load_point_reliability)
 
 
-@pytest.mark.parametrize(("missing_days", "per_year"), [(0, 8), (73, 8 / 0.8), (348, 4 * 365 / 17)])
-def test_missing_figures_are_taken_from_the_time_that_the_log_covers(missing_days, per_year):
+@pytest.mark.parametrize(
+    ("missing_days", "rate"),
+    [(0, 8 / 40 * 5), (73, pytest.approx(8 / 0.8 / 40 * 5)), (348, pytest.approx(4 * 365 / 17 / 40 * 5))],
+)
+def test_missing_figures_are_taken_from_the_time_that_the_log_covers(missing_days, rate):
     fleet = fleet_of(["A", "B"], length_km=[10.0, 30.0])
     fleet.unobserved[0, 365 - missing_days :] = True
     failures = find_failures(
@@ -234,6 +237,6 @@ def test_missing_figures_are_taken_from_the_time_that_the_log_covers(missing_day
         "failures_per_year", "repair_hours", "rate_source", "repair_source"
     )
     assert rows.rows() == [
-        (pytest.approx(per_year / 40 * 5), 2.5, "observed", "observed"),
+        (rate, 2.5, "observed", "observed"),
         (0.7, None, "given", None),
     ]
