@@ -27,11 +27,7 @@ class Register:
     @classmethod
     def build(cls, fleet: Fleet, rows: pl.DataFrame, total_customers: float | None = None) -> "Register":
         """A blank figure keeps its earlier value, and a feeder's first figures also hold before their date."""
-        feeders = (
-            fleet.feeders.select("feeder")
-            .with_row_index("code")
-            .with_columns(entry=fleet.first_days, exit=fleet.stop_days)
-        )
+        feeders = fleet.numbered.with_columns(entry=fleet.first_days, exit=fleet.stop_days)
         spans = (
             feeders.join(rows.select("feeder", "valid_from", *FIGURES), on="feeder", how="left")
             .sort("code", "valid_from", nulls_last=False)
