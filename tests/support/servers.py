@@ -21,6 +21,17 @@ from flows.cli import main
 from tests.support.shared import ROOT
 
 BIN = Path(sys.executable).parent
+# One client serves every request, because making one reads all the system's certificates.
+HTTP = httpx.Client(timeout=60, limits=httpx.Limits(max_keepalive_connections=0))
+
+
+def pytest_collection_modifyitems(items):
+    """All the tests of a server go to one worker, so that it is started once. They are long, so they go first."""
+    for server in ("postgres", "prefect"):
+        for item in items:
+            if server in item.fixturenames:
+                item.add_marker(pytest.mark.xdist_group(server))
+        items.sort(key=lambda item: server not in item.fixturenames)
 
 
 def need(found, what):
@@ -99,7 +110,7 @@ class Prefect:
 
     def post(self, path, **body):
         # The server answers 503 while its SQLite file is locked, and Prefect's own client tries again too.
-        replies = (httpx.post(f"{self.ui}/api/{path}", json=body, timeout=60) for _ in range(5))
+        replies = (HTTP.post(f"{self.ui}/api/{path}", json=body) for _ in range(5))
         return next(reply for reply in replies if reply.status_code != 503).raise_for_status().json()
 
     def flow_runs(self, project):
