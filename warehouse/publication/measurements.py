@@ -13,6 +13,8 @@ from warehouse.shared_hashes import find_shared_hashes
 
 # Gives the number of a table's rows that break each rule, with the table in memory.
 TestTable = Callable[[str, Sequence[TableRule], pl.DataFrame], list[int]]
+# Temporary tables that several checks read.
+SUMMARIES = ("daily_counts", "feeder_substations", "populations")
 
 
 def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRule]) -> list[int]:
@@ -21,7 +23,9 @@ def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRul
     repeated = f"({sql('audit/repeated_keys', table=table.name, key=key)})"
     counts = [f"count(*) filter ({rule.is_broken})" if rule.is_broken else repeated for rule in rules]
     columns = ", ".join(f"{count} as rule_{number}" for number, count in enumerate(counts))
-    return list(fetch(connection, f"select {columns} from staged.{table.name}").row(0))
+    # With the rules in `where` too, DuckDB skips the row groups whose smallest and largest values are sound.
+    broken = " or ".join(rule.is_broken for rule in rules if rule.is_broken)
+    return list(fetch(connection, f"select {columns} from staged.{table.name} where {broken}").row(0))
 
 
 def _sizes(connection: Connection) -> dict[str, int]:
@@ -74,7 +78,7 @@ def measure(
         counts = {
             name: _count_in_sql(connection, TABLES[name], rules[name]) for name in cells if name not in tests
         }
-        for statement in (sql("audit/daily_counts"), sql("audit/populations")):
+        for statement in (sql(f"audit/{name}") for name in SUMMARIES):
             connection.execute(statement, named_in(statement, parameters))
         found = {
             "every_feeder_has_its_row": _uncovered(connection, of_feeders=True),

@@ -6,13 +6,14 @@ with recursive faults as materialized (
     where outage_class = 'forced' and started_at < $end and coalesce(duration_minutes > $momentary_minutes, true)
 ),
 
+-- Hashes are quicker to group. One that collides only lets in a row that links to no other.
 repeated_ids as (
-    select feeder, outage_id from faults where outage_id is not null group by all having min(started_at) < max(started_at)
+    select hash(feeder, outage_id) from faults where outage_id is not null group by all having count(*) > 1
 ),
 
 steps as (
     select *, coalesce(epoch(started_at) - epoch(lag(started_at) over by_start) > $id_reuse_days * 86400, true) as is_first
-    from (select distinct * from faults semi join repeated_ids using (feeder, outage_id))
+    from (select distinct * from faults where outage_id is not null and hash(feeder, outage_id) in (from repeated_ids))
     window by_start as (partition by feeder, outage_id order by started_at)
 ),
 
