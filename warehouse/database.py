@@ -105,10 +105,19 @@ def transaction(connection: Connection) -> Iterator[None]:
     connection.commit()
 
 
+@contextmanager
+def bulk_insert(connection: Connection, rows: int) -> Iterator[None]:
+    """Lets more than one row group be stored in any order. Keeping the order would write most of them twice."""
+    connection.execute(f"set preserve_insertion_order = {rows <= ROW_GROUP_ROWS}")
+    yield
+    connection.execute("reset preserve_insertion_order")
+
+
 def _add_declared_columns(connection: Connection, *, is_new: bool) -> None:
     """A new kind of input, or a new column of one, gets its place here and needs no migration."""
     # Adding columns is slow, so a new database gets each table whole.
-    tables = [] if is_new else connection.execute("show tables").fetchall()
+    listing = "select table_name from duckdb_tables() where database_name = current_database()"
+    tables = [] if is_new else connection.execute(listing).fetchall()
     statements = []
     for kind, declared in INPUTS.items():
         table = f"{kind}_rows"

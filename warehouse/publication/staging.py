@@ -10,7 +10,16 @@ from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
 from schemas.views import VIEWS
-from warehouse.database import Connection, literal, quoted, sql, transaction, working_database
+from warehouse.database import (
+    Connection,
+    bulk_insert,
+    fetch,
+    literal,
+    quoted,
+    sql,
+    transaction,
+    working_database,
+)
 from warehouse.publication.swap import staging_folder
 from warehouse.results import Results
 from warehouse.working.current_rows import current_outages
@@ -21,6 +30,7 @@ STORAGE_VERSION = "v1.0.0"
 ACCOUNTS = ("rejected_rows", "source_files")
 # These are filled from the working database once the audit has had its say.
 RECORDS = {"pipeline_runs": "runs", "quality_checks": "checks", "result_history": "history"}
+ASSUMES_CUSTOMERS = {"always": "true", "never": "false", "no_column": "not has_customer_column"}
 
 
 @contextmanager
@@ -83,17 +93,13 @@ def _stage_query(connection: Connection, folder: Path, name: str, query: str) ->
 
 def stage_outages(project: Project) -> Path:
     """Starts the next publication with its largest table, and returns the folder that it is built in."""
-    folder = staging_folder(project)
+    folder, settings = staging_folder(project), project.settings
+    assumes = ASSUMES_CUSTOMERS[settings.indices.assume_customers]
+    query = sql("published_outages", outages=current_outages(settings), assumes=assumes)
     with staged_database(project, folder) as connection:
-        assumes = {"always": "true", "never": "false", "no_column": "not has_customer_column"}[
-            project.settings.indices.assume_customers
-        ]
-        _stage_query(
-            connection,
-            folder,
-            "outages",
-            sql("published_outages", outages=current_outages(project.settings), assumes=assumes),
-        )
+        rows = fetch(connection, "select count(*) from outages_rows").item()
+        with bulk_insert(connection, rows):
+            _stage_query(connection, folder, "outages", query)
     return folder
 
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from schemas.errors import UsageError
 from schemas.settings import Source
-from warehouse.database import ROW_GROUP_ROWS, Connection, fetch, store
+from warehouse.database import Connection, bulk_insert, fetch, store
 
 
 @dataclass(frozen=True)
@@ -163,12 +163,11 @@ def replace_rows(connection: Connection, table: str, file_keys: list[int], parts
         rows = fetch(
             connection, "select sum(num_rows) from parquet_file_metadata($paths)", paths=paths
         ).item()
-        # Keeping a large load in order would cut it into odd row groups, and `position` holds the order anyway.
-        connection.execute(f"set preserve_insertion_order = {rows <= ROW_GROUP_ROWS}")
-        connection.execute(
-            f"insert into {table} by name from read_parquet(?, hive_partitioning = false)", [paths]
-        )
-        connection.execute("reset preserve_insertion_order")
+        # `position` holds the order.
+        with bulk_insert(connection, rows):
+            connection.execute(
+                f"insert into {table} by name from read_parquet(?, hive_partitioning = false)", [paths]
+            )
 
 
 def add_rows(connection: Connection, table: str, rows: pl.DataFrame) -> None:
