@@ -72,10 +72,14 @@ class Window:
         return float(self.midnights[-1] / HOUR)
 
     def _calendar(self, kind: str, label_of: Callable[[date], str]) -> Periods:
+        """A label can change only with the month."""
+
         def label(number: int) -> str:
             return label_of(self.day(number))
 
-        firsts = [next(days) for _, days in groupby(range(self.days), label)]
+        dates = np.datetime64(self.first_day) + np.arange(self.days)
+        month_starts = np.unique(dates.astype("datetime64[M]"), return_index=True)[1]
+        firsts = [next(days) for _, days in groupby(month_starts, label)]
         labels = list(map(label, firsts))
         is_partial = [name in (label(-1), label(self.days)) for name in labels]
         return Periods(kind, labels, np.array([*firsts, self.days]), is_partial)
