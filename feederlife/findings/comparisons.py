@@ -15,7 +15,7 @@ from feederlife.core.groups import FloatArray
 BLOCK_WEEKS, YEAR_WEEKS, RECENT_WEEKS = 4, 52, 13
 SEASONS = YEAR_WEEKS // BLOCK_WEEKS
 EARLIER_WEEKS = 3 * YEAR_WEEKS
-NEWTON_STEPS = 12
+NEWTON_STEPS, SETTLED = 12, 1e-9
 # The scatter of a subject's own record is blended with this many weeks or months of plain Poisson scatter.
 PRIOR_FREEDOM = 2
 
@@ -82,7 +82,7 @@ def long_run(counts: FloatArray, expected: FloatArray, seasons: int = SEASONS) -
 
     def shares(slope: FloatArray) -> FloatArray:
         tilted = exposure * np.exp(slope[:, None, None] * years)
-        return np.nan_to_num(tilted / tilted.sum(axis=1, keepdims=True))
+        return tilted / np.maximum(tilted.sum(axis=1, keepdims=True), 1e-300)
 
     slope = np.zeros(len(seen))
     for _ in range(NEWTON_STEPS):
@@ -90,7 +90,10 @@ def long_run(counts: FloatArray, expected: FloatArray, seasons: int = SEASONS) -
         deviation = years - (share * years).sum(axis=1, keepdims=True)
         # A weak prior keeps the slope finite when every failure is at one end.
         information = (totals * share * deviation**2).sum(axis=(1, 2)) + 0.1
-        slope += np.clip(((seen * deviation).sum(axis=(1, 2)) - 0.1 * slope) / information, -0.5, 0.5)
+        step = np.clip(((seen * deviation).sum(axis=(1, 2)) - 0.1 * slope) / information, -0.5, 0.5)
+        slope += step
+        if (np.abs(step) < SETTLED).all():
+            break
     share = shares(slope)
     gain = 2 * (special.xlogy(seen, share) - special.xlogy(seen, shares(0 * slope))).sum(axis=(1, 2))
     fitted = np.nan_to_num(totals * share / exposure)[..., None] * weights

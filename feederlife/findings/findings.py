@@ -1,6 +1,6 @@
 """Which subjects are really failing more often, or less: over the years, and in the last 13 weeks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -76,31 +76,29 @@ def _feeder_hours(counts: DailyCounts, ends: pl.DataFrame, edges: IntArray) -> F
 
 
 def _level_weeks(
-    counts: DailyCounts, hours: FloatArray, edges: IntArray, level: str
+    counts: DailyCounts, weekly: FloatArray, hours: FloatArray, edges: IntArray, level: str
 ) -> tuple[_Weeks, _Weeks]:
-    """The level's subjects, and the rest of the fleet as seen from each."""
+    """The level's subjects, and the rest of the fleet as seen from each. Each feeder's counts are capped already."""
     fleet, (names, of_feeder) = counts.fleet, counts.fleet.subjects(level)
-    days = (hours > 0).sum(axis=1) * float(WEEK)
-    own = _capped(counts.code, counts.failures, days)
-    weekly = counts.summed(edges, own) * (hours > 0)
     steady = np.nan_to_num(weekly.sum(axis=1) / hours.sum(axis=1))[:, None] * hours
     listed = np.flatnonzero(of_feeder >= 0)
     members = csr_array((np.ones(len(listed)), (of_feeder[listed], listed)), shape=(len(names), len(fleet)))
     inside, inside_steady, is_seen = members @ weekly, members @ steady, members @ hours > 0
-    others = _Weeks(weekly.sum(axis=0) - inside, np.maximum(steady.sum(axis=0) - inside_steady, 0), days)
+    years = is_seen.sum(axis=1) * WEEK * 24 / HOURS_PER_YEAR
+    others = _Weeks(weekly.sum(axis=0) - inside, np.maximum(steady.sum(axis=0) - inside_steady, 0), years)
     if level != "feeder":
         # A storm strikes many feeders at once, so their sum is capped again.
         cells, place = np.unique(of_feeder[counts.code] * fleet.window.days + counts.day, return_inverse=True)
         (subject, day), daily = (
             np.divmod(cells[cells >= 0], fleet.window.days),
-            np.bincount(place, own)[cells >= 0],
+            np.bincount(place, counts.failures)[cells >= 0],
         )
         week = np.searchsorted(edges, day, side="right") - 1
         capped = _capped(subject, daily.astype(float), is_seen.sum(axis=1) * float(WEEK))
         inside = np.bincount(subject * hours.shape[1] + week, capped, inside.size).reshape(inside.shape) * (
             inside_steady > 0
         )
-    return _Weeks(inside, inside_steady, is_seen.sum(axis=1) * WEEK * 24 / HOURS_PER_YEAR), others
+    return _Weeks(inside, inside_steady, years), others
 
 
 def _weather(others: _Weeks) -> FloatArray:
@@ -215,10 +213,13 @@ def find_trends(counts: DailyCounts, ends: pl.DataFrame) -> pl.DataFrame:
     """A row for each subject and kind. `ends` is `feeder_weeks` after `quiet_ends`, in the fleet's order."""
     edges = counts.fleet.window.spans_to_end(WEEK)
     hours, rows = _feeder_hours(counts, ends, edges), []
+    days = (hours > 0).sum(axis=1) * float(WEEK)
+    capped = replace(counts, failures=_capped(counts.code, counts.failures, days))
+    weekly = capped.summed(edges) * (hours > 0)
     for level in LEVELS:
         names = counts.fleet.subjects(level)[0]
         if len(names):
-            weeks, others = _level_weeks(counts, hours, edges, level)
+            weeks, others = _level_weeks(capped, weekly, hours, edges, level)
             rows += [
                 _rows(level, names, kind, _compare_in_slices(kind, weeks, others), weeks)
                 for kind in FEWEST_WEEKS

@@ -47,7 +47,7 @@ class Blocks:
         fleet, edges = daily.fleet, daily.fleet.window.spans_to_end(BLOCK_DAYS)
         first_day = weeks["first_day"].set(fleet.feeders["is_registered"], None).fill_null(-1).to_numpy()
         return cls(
-            daily.summed(edges, daily.failures),
+            daily.summed(edges),
             fleet.observed_hours(edges) / HOURS_PER_YEAR,
             np.searchsorted(edges, first_day, side="right") - 1,
         )

@@ -44,10 +44,12 @@ class DailyCounts:
             fleet, fleet.codes(daily), daily["day"].to_numpy(), daily["failures"].cast(pl.Float64).to_numpy()
         )
 
-    def summed(self, edges: IntArray, failures: FloatArray) -> FloatArray:
-        """Feeders by the spans between these days. `failures` may be the counts themselves, or less."""
+    def summed(self, edges: IntArray) -> FloatArray:
+        """Feeders by the spans between these days."""
         spans = len(edges) - 1
         cell = self.code * spans + (np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1)[self.day]
         return (
-            np.bincount(cell, failures, len(self.fleet) * spans).reshape(len(self.fleet), spans).astype(float)
+            np.bincount(cell, self.failures, len(self.fleet) * spans)
+            .reshape(len(self.fleet), spans)
+            .astype(float)
         )

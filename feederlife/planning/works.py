@@ -163,7 +163,7 @@ def _judged(rows: pl.DataFrame) -> pl.DataFrame:
 def work_effects(works: pl.DataFrame, counts: DailyCounts, energised: FloatArray) -> pl.DataFrame:
     """`energised` has each feeder's hours in each week, the last of which ends with the window."""
     edges = counts.fleet.window.spans_to_end(WEEK)
-    weeks = _Weeks(counts.summed(edges, counts.failures), energised / HOURS_PER_YEAR, counts.fleet.feeders)
+    weeks = _Weeks(counts.summed(edges), energised / HOURS_PER_YEAR, counts.fleet.feeders)
     rows, groups = _with_spans(works, counts, edges), []
     known = rows.drop_nulls("code")
     for (first, stop, resume, end), group in known.partition_by(
