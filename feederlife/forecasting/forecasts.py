@@ -160,10 +160,11 @@ def _scores(
 ) -> dict[str, float]:
     size, probability = negative_binomial(mean, variance)
     at_most = special.betainc(size, actual + 1, probability)
-    below = np.where(actual > 0, special.betainc(size, np.maximum(actual, 1), probability), 0)
+    log_chances = log_chance(actual, mean, variance)
+    below = at_most - np.exp(log_chances)
     return {
         "mean_squared_error": float(np.mean((actual - forecast) ** 2)),
         "coverage_90": float(np.mean((at_most >= TAIL) & (below < 1 - TAIL))),
         "expected_failures": float(forecast.sum()),
-        "log_score": float(-log_chance(actual, mean, variance).mean()),
+        "log_score": float(-log_chances.mean()),
     }

@@ -102,6 +102,8 @@ def _distinct(rows: pl.DataFrame, periods: Periods, options: IndexOptions) -> pl
 def exposure(register: Register, periods: Periods, level: str) -> dict[str, FloatArray]:
     """The denominators, as arrays of the level's subjects by periods."""
     names, subject = register.fleet.subjects(level)
+    order = np.argsort(subject, kind="stable")
+    firsts = np.searchsorted(subject[order], np.arange(len(names)))
     hours, customer_hours = register.fleet.hours_in(periods), register.hours_of("customers_served", periods)
     by_feeder: dict[str, tuple[np.ufunc, FloatArray]] = {
         "hours": (np.maximum, hours),
@@ -110,10 +112,7 @@ def exposure(register: Register, periods: Periods, level: str) -> dict[str, Floa
         "kva_hours": (np.add, np.nan_to_num(register.hours_of("connected_kva", periods))),
         "unregistered_feeders": (np.add, (np.isnan(customer_hours) & (hours > 0)).astype(float)),
     }
-    sums = {name: np.zeros((len(names) + 1, len(periods))) for name in by_feeder}
-    for name, (combine, values) in by_feeder.items():
-        combine.at(sums[name], subject + 1, values)
-    return {name: values[1:] for name, values in sums.items()}
+    return {name: combine.reduceat(values[order], firsts) for name, (combine, values) in by_feeder.items()}
 
 
 @dataclass(frozen=True, eq=False)
