@@ -119,5 +119,5 @@ class Suites:
         return pl.DataFrame(rows, schema=SCHEMA, orient="row")
 
     def write_data_docs(self) -> None:
-        self._context.build_data_docs()
+        self._context.build_data_docs(build_index=False)
         make_self_contained(self._docs, self._passed)
