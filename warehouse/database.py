@@ -59,6 +59,17 @@ def connect(path: Path | str, timezone: str, *, read_only: bool = False, **confi
     return connection
 
 
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """DuckDB turns Ctrl-C, or a signal to stop, into an error that would pass for a fault of ours."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
+
+
 def _offset_sql(changes: Sequence[tuple[int, int]]) -> str:
     """The zone's offset in microseconds at the instant `micros`, by a binary search."""
     if len(changes) == 1:
@@ -177,7 +188,7 @@ def working_database(project: Project) -> Iterator[Connection]:
             f"{path} cannot be opened ({detail}). Close any program that holds it. If a newer Feederlife wrote it, "
             "upgrade; if it is damaged, restore state/ from a backup."
         ) from None
-    with connection:
+    with interruptible(), connection:
         # These two methods save up to a third of the space, but take a fifth more time.
         # DuckDB ignores this setting when it is passed on connecting.
         connection.execute("set disabled_compression_methods = 'fsst,alprd'")
@@ -188,7 +199,7 @@ def working_database(project: Project) -> Iterator[Connection]:
 
 @contextmanager
 def memory_database(timezone: str) -> Iterator[Connection]:
-    with connect(":memory:", timezone, temp_directory="") as connection:
+    with interruptible(), connect(":memory:", timezone, temp_directory="") as connection:
         migrate(connection, "memory")
         _define_local_day(connection, timezone)
         yield connection

@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 from contextlib import closing
 
 import polars as pl
@@ -18,6 +19,7 @@ from schemas.tables import TABLES
 from tasks.project.lock import exclusive
 from tests.support.pipeline import RESULTS, assert_same_tables, drop, make_project, publish, query, run
 from tests.support.servers import environment, eventually, is_listening
+from warehouse.database import working_database
 
 # Runs the real command, and kills it outright once the named function has returned.
 KILLER = """
@@ -129,6 +131,12 @@ def test_a_killed_runs_temporary_server_goes_with_it(tmp_path):
         ),
         30,
     )
+
+
+def test_ctrl_c_during_a_query_is_an_interruption_and_no_fault(tmp_path):
+    with pytest.raises(KeyboardInterrupt), working_database(Project.open(make_project(tmp_path))) as database:
+        threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+        database.execute("select sum(hash(range)) from range(100_000_000_000)")
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import polars as pl
 from schemas.errors import FeederlifeError, UsageError
 from schemas.project import Project
 from schemas.tables import TABLES
-from warehouse.database import Connection, connect, fetch, literal, sql
+from warehouse.database import Connection, connect, fetch, interruptible, literal, sql
 
 PRINTABLE_TYPES = {
     *("varchar", "boolean", "double", "float", "decimal", "date", "timestamp", "timestamp with time zone"),
@@ -48,7 +48,7 @@ def _published(project: Project) -> Iterator[Connection]:
             f"{project.published_database} does not exist yet. Publish it with `feederlife run`."
         )
     # Attached, not opened: DuckDB would hand back a cached copy of a file that has since been replaced.
-    with connect(":memory:", project.settings.timezone, temp_directory="") as connection:
+    with interruptible(), connect(":memory:", project.settings.timezone, temp_directory="") as connection:
         connection.execute(
             f"attach {literal(project.published_database)} as reliability (read_only); use reliability"
         )
