@@ -26,12 +26,11 @@ HTTP = httpx.Client(timeout=60, limits=httpx.Limits(max_keepalive_connections=0)
 
 
 def pytest_collection_modifyitems(items):
-    """All the tests of a server go to one worker, so that it is started once. They are long, so they go first."""
-    for server in ("postgres", "prefect"):
-        for item in items:
-            if server in item.fixturenames:
-                item.add_marker(pytest.mark.xdist_group(server))
-        items.sort(key=lambda item: server not in item.fixturenames)
+    """The Prefect server's tests go to one worker, so that it is started once. They are long, so they go first."""
+    for item in items:
+        if "prefect" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("prefect"))
+    items.sort(key=lambda item: "prefect" not in item.fixturenames)
 
 
 def need(found, what):
