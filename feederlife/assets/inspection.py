@@ -1,6 +1,5 @@
 """How inspection and maintenance change a transformer's life, and what they cost."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -9,9 +8,33 @@ import numpy as np
 import polars as pl
 
 from feederlife.core.groups import FloatArray
-from feederlife.core.markov import MarkovChain
+from feederlife.core.markov import generator_from
 
 Rows = Sequence[Sequence[float]]
+# The stage that each state of the chain belongs to.
+THREE_STAGES, FIRST_IN_STEPS = (0, 1, 2), (0, 0, 0, 1, 2)
+# From each stage (row) to each other (column): the moves that perfect maintenance has, and those that imperfect has.
+PERFECT, IMPERFECT = np.array([[[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 0, 1], [1, 0, 0], [1, 1, 0]]])
+
+
+def _years_in_stages(
+    stage_years: Sequence[float], moves: FloatArray, stages: Sequence[int] = THREE_STAGES
+) -> FloatArray:
+    """The mean time that a new unit spends in each stage before it fails.
+
+    `moves` has the yearly rates at which work on a unit in one stage leaves it in another, or is a stack of such.
+    """
+    if len(stage_years) != 3 or not (min(stage_years) > 0 and ((moves >= 0) & (moves < np.inf)).all()):
+        raise ValueError("Give three stage_years above zero, and every rate as a number, zero or more.")
+    size = len(stages)
+    rates = np.zeros((*moves.shape[:-2], size + 1, size + 1))
+    for state, stage in enumerate(stages):
+        rates[..., state, state + 1] = stages.count(stage) / stage_years[stage]
+        rates[..., state, [stages.index(after) for after in THREE_STAGES]] += moves[..., stage, :]
+    transient = generator_from(rates)[..., :size, :size]
+    if np.any(np.linalg.matrix_rank(transient) < size):
+        raise ValueError("A unit would never fail. Check that every one of stage_years is finite.")
+    return np.linalg.inv(-transient)[..., 0, :] @ np.eye(3)[list(stages)]
 
 
 def maintained_life(
@@ -36,9 +59,8 @@ def maintained_life(
         >>> round(maintained_life([10, 7, 3], repair_21=0.5, repair_32=1), 1)
         181.0
     """
-    rates = dict(zip([("1", "2"), ("2", "3"), ("3", "F")], (1 / years for years in stage_years), strict=True))
-    rates |= {("2", "1"): repair_21, ("3", "2"): repair_32, ("3", "1"): repair_31, ("1", "3"): damage_13}
-    return MarkovChain.from_rates(rates).mean_time_to("F")["1"]
+    moves = np.array([[0, 0, damage_13], [repair_21, 0, 0], [repair_31, repair_32, 0]], dtype=float)
+    return float(_years_in_stages(stage_years, moves).sum())
 
 
 @dataclass(frozen=True)
@@ -80,59 +102,46 @@ class InspectionModel:
     def _actions(self) -> FloatArray:
         return np.array(self.oil_probabilities) @ np.array(self.action_probabilities)
 
-    def _moves(self, inspection_rates: Sequence[float]) -> FloatArray:
-        """The yearly rate at which work on a unit in one stage leaves it in another."""
+    def _moves(self, inspection_rates: FloatArray) -> FloatArray:
         actions = self._actions()
         outcomes = actions[:, [1]] * np.array(self.filter_outcomes) + actions[:, [2]] * np.array(
             self.replace_outcomes
         )
-        return np.array(inspection_rates)[:, None] * outcomes
+        return inspection_rates[..., None] * outcomes
 
-    def _years_in_stages(self, inspection_rates: Sequence[float]) -> FloatArray:
-        """The mean time that a new unit spends in each stage before it fails."""
-        stages = [0, 0, 0, 1, 2] if self.split_first_stage else [0, 1, 2]
-        moves = self._moves(inspection_rates)
-        rates: dict[tuple[str, str], float] = defaultdict(float)
-        for state, stage in enumerate(stages):
-            rates[str(state), str(state + 1)] += stages.count(stage) / self.stage_years[stage]
-            for after in range(3):
-                rates[str(state), str(stages.index(after))] += moves[stage, after]
-        names = [str(state) for state in range(len(stages) + 1)]
-        transient = MarkovChain.from_rates(rates, names).until(names[-1])
-        return np.bincount(stages, np.linalg.inv(-transient)[0]).astype(float)
+    def _years(self, moves: FloatArray) -> FloatArray:
+        return _years_in_stages(
+            self.stage_years, moves, FIRST_IN_STEPS if self.split_first_stage else THREE_STAGES
+        )
 
     def mean_life(self, inspection_rates: Sequence[float]) -> float:
         """Mean years to first failure, given the inspections per year in stages 1, 2 and 3."""
-        return float(self._years_in_stages(inspection_rates).sum())
-
-    def _policy(self, inspection_rates: Sequence[float]) -> dict[str, float]:
-        years, moves = self._years_in_stages(inspection_rates), self._moves(inspection_rates)
-        inspections = years * inspection_rates / years.sum()
-        costs = {
-            "inspection_cost_per_year": inspections.sum() * self.inspection_cost,
-            "maintenance_cost_per_year": inspections
-            @ self._actions()
-            @ [0, self.filter_cost, self.replace_cost],
-            "failure_cost_per_year": self.failure_cost / years.sum(),
-        }
-        repairs = moves[1, 0], moves[2, 1]
-        return {
-            **{
-                f"stage_{stage}_inspections_per_year": float(rate)
-                for stage, rate in enumerate(inspection_rates, 1)
-            },
-            "mean_time_to_first_failure_years": years.sum(),
-            "perfect_maintenance_life_years": maintained_life(self.stage_years, *repairs),
-            "imperfect_maintenance_life_years": maintained_life(
-                self.stage_years, *repairs, moves[2, 0], moves[0, 2]
-            ),
-            **costs,
-            "cost_per_year": sum(costs.values()),
-        }
+        return float(self._years(self._moves(np.array(inspection_rates))).sum())
 
     def policies(self) -> pl.DataFrame:
         """Life and yearly cost for every choice of `inspection_rates` in the three stages, with the cheapest marked."""
+        rates = np.array(list(product(sorted(set(self.inspection_rates)), repeat=3)), dtype=float)
+        moves = self._moves(rates)
+        years = self._years(moves)
+        life = years.sum(axis=1)
+        perfect, imperfect = (
+            _years_in_stages(self.stage_years, moves * kept).sum(axis=1) for kept in (PERFECT, IMPERFECT)
+        )
+        inspections = years * rates / life[:, None]
+        work_costs = self._actions() @ [0, self.filter_cost, self.replace_cost]
+        costs = {
+            "inspection_cost_per_year": inspections.sum(axis=1) * self.inspection_cost,
+            "maintenance_cost_per_year": inspections @ work_costs,
+            "failure_cost_per_year": self.failure_cost / life,
+        }
         rows = pl.DataFrame(
-            [self._policy(rates) for rates in product(sorted(set(self.inspection_rates)), repeat=3)]
+            {
+                **{f"stage_{stage}_inspections_per_year": each for stage, each in enumerate(rates.T, 1)},
+                "mean_time_to_first_failure_years": life,
+                "perfect_maintenance_life_years": perfect,
+                "imperfect_maintenance_life_years": imperfect,
+                **costs,
+                "cost_per_year": sum(costs.values()),
+            }
         )
         return rows.with_columns(is_optimal=pl.col("cost_per_year").rank("ordinal") == 1)
