@@ -8,12 +8,14 @@ import pytest
 
 from schemas.audit import GATES, PROBLEMS, warnings
 from schemas.errors import FeederlifeError
+from schemas.project import Project
 from schemas.settings import Quality
 from schemas.table_rules import table_rules
 from schemas.tables import TABLES
 from tasks.audit.suites import Suites
 from tests.support.pipeline import audit_in_sql, copy_of, drop, make_project, outage_source, query, run
-from warehouse.publication.staging import staged_database
+from warehouse.publication.measurements import _count_in_sql
+from warehouse.publication.staging import definition, staged_database
 
 DAMAGE = {
     "keys_are_unique": "insert into staged.daily_saidi from staged.daily_saidi limit 1",
@@ -217,3 +219,21 @@ def test_a_check_that_crashes_has_not_passed(tmp_path, monkeypatch):
     assert suites.judge(checks, measured)["passed"].to_list() == [False, False]
     rules = list(table_rules(TABLES["exponential_tests"]))
     assert suites.test_table("exponential_tests", rules, pl.DataFrame({"other": [0]})) == [1] * len(rules)
+
+
+@pytest.mark.parametrize("value", ["nan", "inf", "-1"])
+def test_sql_finds_one_bad_value_among_many_stored_row_groups(tmp_path, value):
+    table = TABLES["asset_tests"]
+    rules = list(table_rules(table))
+    project = Project.open(make_project(tmp_path))
+    with staged_database(project, tmp_path) as connection:
+        connection.execute(definition(table))
+        connection.execute(
+            "insert into staged.asset_tests select range, '2024-01-01', 'water_ppm', "
+            f"if(range = 200000, '{value}'::double, 5) from range(300000)"
+        )
+    with staged_database(project, tmp_path) as connection:
+        counts = _count_in_sql(connection, table, rules)
+    assert [(rule.subject, count) for rule, count in zip(rules, counts) if count] == [
+        ("asset_tests.value", 1)
+    ]
