@@ -75,8 +75,7 @@ def _earlier(samples: pl.DataFrame, back: int) -> tuple[FloatArray, FloatArray]:
 def _rates(samples: pl.DataFrame) -> tuple[FloatArray, FloatArray]:
     """Each gas's least-squares slope in ppm a year, and the days that it spans."""
     n, t, tt, y, ty, span = np.zeros((6, samples.height, len(GASES)))
-    most = max(samples["asset_id"].unique_counts(), default=0)
-    for back in range(min(most, MOST_SAMPLES)):
+    for back in range(MOST_SAMPLES):
         gases, days = _earlier(samples, back)
         used = (days <= LONGEST_DAYS) & ~np.isnan(gases)
         years, amount = np.where(used, -days / DAYS_PER_YEAR, 0), np.where(used, gases, 0)
