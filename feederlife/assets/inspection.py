@@ -24,8 +24,13 @@ def _years_in_stages(
 
     `moves` has the yearly rates at which work on a unit in one stage leaves it in another, or is a stack of such.
     """
-    if len(stage_years) != 3 or not (min(stage_years) > 0 and ((moves >= 0) & (moves < np.inf)).all()):
-        raise ValueError("Give three stage_years above zero, and every rate as a number, zero or more.")
+    if len(stage_years) != 3 or not all(years > 0 for years in stage_years):
+        raise ValueError(f"stage_years is {list(stage_years)}. Give three numbers above zero.")
+    if len(wrong := np.argwhere(~np.isfinite(moves) | (moves < 0))):
+        origin, target = wrong[0, -2:] + 1
+        raise ValueError(
+            f"The rate from {origin} to {target} is {moves[tuple(wrong[0])]}. Give a number, zero or more."
+        )
     size = len(stages)
     rates = np.zeros((*moves.shape[:-2], size + 1, size + 1))
     for state, stage in enumerate(stages):

@@ -152,3 +152,10 @@ def test_policy_costs():
 def test_wrong_calls_are_explained(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_wrong_maintenance_figure_is_named():
+    with pytest.raises(ValueError, match="from 3 to 2 is -1"):
+        maintained_life([10, 7, 3], repair_21=0.5, repair_32=-1)
+    with pytest.raises(ValueError, match=r"stage_years is \[10, 0, 3\]"):
+        maintained_life([10, 0, 3], repair_21=0.5, repair_32=1)
