@@ -23,7 +23,7 @@ def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRul
     repeated = f"({sql('audit/repeated_keys', table=table.name, key=key)})"
     counts = [f"count(*) filter ({rule.is_broken})" if rule.is_broken else repeated for rule in rules]
     columns = ", ".join(f"{count} as rule_{number}" for number, count in enumerate(counts))
-    # With the rules in `where` too, DuckDB skips the row groups whose smallest and largest values are sound.
+    # Picking out the few broken rows first is quicker than giving every row to every count.
     broken = " or ".join(rule.is_broken for rule in rules if rule.is_broken)
     return list(fetch(connection, f"select {columns} from staged.{table.name} where {broken}").row(0))
 
