@@ -19,8 +19,8 @@ SUMMARIES = ("daily_counts", "feeder_substations", "populations")
 
 def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRule]) -> list[int]:
     key = quoted(table.key)
-    find_shared_hashes(connection, f"staged.{table.name}", key)
-    repeated = f"({sql('audit/repeated_keys', table=table.name, key=key)})"
+    may_repeat = find_shared_hashes(connection, f"staged.{table.name}", key)
+    repeated = f"({sql('audit/repeated_keys', table=table.name, key=key)})" if may_repeat else "0"
     counts = [f"count(*) filter ({rule.is_broken})" if rule.is_broken else repeated for rule in rules]
     columns = ", ".join(f"{count} as rule_{number}" for number, count in enumerate(counts))
     # Picking out the few broken rows first is quicker than giving every row to every count.

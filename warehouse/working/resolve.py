@@ -77,7 +77,8 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
     if kind == "inspections":
         # A laboratory sends one day's compartments, gases and furans in separate rows, and often in separate files.
         identity += ", compartment, apparatus, coalesce(h2_ppm, c2h2_ppm) is null, furan_ppm is null"
-    find_shared_hashes(connection, f"derived.all_{kind}", identity)
+    if not find_shared_hashes(connection, f"derived.all_{kind}", identity):
+        return
     statement = sql(
         "displaced",
         kind=kind,
@@ -89,7 +90,6 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
         keeps_last="true" if INPUTS[kind].is_register else "keeps_last",
     )
     connection.execute(statement)
-    connection.execute(sql("set_aside", kind=kind))
 
 
 def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool = True) -> None:
@@ -116,6 +116,7 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
             connection.execute(_named_view(kind, set(spellings["family"]), has_counters))
         for kind in used:
             _displace(connection, kind, settings.outages.id_reuse_days)
+            connection.execute(sql("set_aside", kind=kind))
         if has_counters:
             connection.execute(sql("resent_counted_rows"))
         if settings.outages.count_once_across_sources:
