@@ -49,6 +49,11 @@ def quoted(names: Sequence[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
 
 
+def column_definition(name: str, sql_type: str) -> str:
+    """Ids seldom repeat, and finding that out for each row group takes longer than storing them."""
+    return f'"{name}" {sql_type}' + (" using compression uncompressed" if name == "outage_id" else "")
+
+
 def connect(path: Path | str, timezone: str, *, read_only: bool = False, **config: str) -> Connection:
     connection = duckdb.connect(str(path), read_only=read_only, config={**OFFLINE, **config})
     connection.execute(
@@ -135,7 +140,9 @@ def _add_declared_columns(connection: Connection, *, is_new: bool) -> None:
         columns = ROW_COLUMNS | {field.name: field.column.type for field in declared.fields}
         columns |= dict.fromkeys(declared.labels, "varchar")
         stored = connection.table(table).columns if (table,) in tables else []
-        missing = [f'"{name}" {sql_type}' for name, sql_type in columns.items() if name not in stored]
+        missing = [
+            column_definition(name, sql_type) for name, sql_type in columns.items() if name not in stored
+        ]
         if stored:
             statements += [f"alter table {table} add column {column}" for column in missing]
         else:

@@ -13,6 +13,7 @@ from schemas.views import VIEWS
 from warehouse.database import (
     Connection,
     bulk_insert,
+    column_definition,
     fetch,
     literal,
     quoted,
@@ -62,7 +63,7 @@ def _comments(table: Table, kind: str) -> list[str]:
 
 
 def definition(table: Table) -> str:
-    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+    columns = ", ".join(column_definition(column.name, column.type) for column in table.columns)
     return "; ".join([f"create or replace table staged.{table.name} ({columns})", *_comments(table, "table")])
 
 
