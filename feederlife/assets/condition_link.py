@@ -6,13 +6,14 @@ tells one unit from another of its age.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from scipy import optimize, special
 
 from feederlife.assets.remaining_life import cells
-from feederlife.core.groups import FloatArray
+from feederlife.core.groups import FloatArray, IntArray
 from feederlife.core.results import quiet
 
 # The slopes on the share of life and on age; the threshold of state 2, and from there to that of state 3; and the slope
@@ -23,21 +24,33 @@ LIMITS = [(0, 40), (-40, 40), (-40, 60), (0.01, 40), (0, 10)]
 MOST_UNITS = 6000
 
 
-def _reading(
-    values: FloatArray, units: pl.DataFrame, lives: FloatArray
-) -> tuple[FloatArray, Iterator[FloatArray]]:
-    """The chance of each unit's state if its life is each of `lives`, and that chance's slope along each value."""
-    state, age, scale = (units[name].to_numpy()[:, None] for name in ("seen_state", "seen_age", "scale"))
-    used = np.minimum(age / lives, 1)
-    odds = special.logit(0.02 + 0.96 * used)
-    level = values[0] * used + values[4] * odds + values[1] * age / scale - values[2]
-    at_least = np.where(state == 1, 1, special.expit(level - values[3] * (state == 3)))
-    above = np.where(state == 3, 0, special.expit(level - values[3] * (state == 2)))
+class _Tests(NamedTuple):
+    """What each unit's test met, if its life is each of some `lives`. `age` is in Weibull scales."""
+
+    state: IntArray
+    age: FloatArray
+    used: FloatArray
+    odds: FloatArray
+
+    @classmethod
+    def of(cls, units: pl.DataFrame, lives: FloatArray) -> "_Tests":
+        state, age, scale = (units[name].to_numpy()[:, None] for name in ("seen_state", "seen_age", "scale"))
+        used = np.minimum(age / lives, 1)
+        inside = 0.02 + 0.96 * used
+        return cls(state, age / scale, used, np.log(inside / (1 - inside)))
+
+
+def _reading(values: FloatArray, tests: _Tests) -> tuple[FloatArray, Iterator[FloatArray]]:
+    """The chance of each unit's state given each life, and that chance's slope along each value."""
+    state, age, used, odds = tests
+    level = values[0] * used + values[4] * odds + (values[1] * age - values[2])
+    thresholds = np.array([-np.inf, 0, values[3], np.inf])
+    at_least, above = special.expit(level - thresholds[state - 1]), special.expit(level - thresholds[state])
 
     def slopes() -> Iterator[FloatArray]:
         up, down = at_least * (1 - at_least), above * (1 - above)
-        yield from ((up - down) * used, (up - down) * age / scale, down - up)
-        yield from (down * (state == 2) - up * (state == 3), (up - down) * odds)
+        slope = up - down
+        yield from (slope * used, slope * age, -slope, down * (state == 2) - up * (state == 3), slope * odds)
 
     return at_least - above, slopes()
 
@@ -56,9 +69,10 @@ class ConditionLink:
         chances, lives = cells(units, units["shape"].to_numpy(), units["scale"].to_numpy())
         # The first cell is at the unit's last age, which for a failed unit is its life.
         chances[units["failed"].to_numpy()] = np.eye(1, chances.shape[1])
+        tests = _Tests.of(units, lives)
 
         def cost(values: FloatArray) -> tuple[float, FloatArray]:
-            reading, slopes = _reading(values, units, lives)
+            reading, slopes = _reading(values, tests)
             likelihood, away = (
                 np.maximum((chances * reading).sum(axis=1), 1e-100),
                 (values - PRIOR) / PRIOR_ERRORS,
@@ -77,7 +91,6 @@ class ConditionLink:
 
     def __call__(self, units: pl.DataFrame, lives: FloatArray, is_moved: bool) -> FloatArray:
         is_tested, chance = units["seen_state"].is_not_null().to_numpy(), np.ones(lives.shape)
-        chance[is_tested] = _reading(
-            self.moved if is_moved else self.values, units.filter(is_tested), lives[is_tested]
-        )[0]
+        tests = _Tests.of(units.filter(is_tested), lives[is_tested])
+        chance[is_tested] = _reading(self.moved if is_moved else self.values, tests)[0]
         return chance
