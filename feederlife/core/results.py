@@ -40,7 +40,10 @@ def quiet(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
 def _finite(column: pl.Series, is_kept: BoolArray | bool = True) -> pl.Series:
     values = column.to_numpy()
-    return pl.Series(column.name, np.where(is_kept & np.isfinite(values), values, np.nan), nan_to_null=True)
+    is_shown = is_kept & np.isfinite(values)
+    if np.count_nonzero(is_shown) == column.count():
+        return column
+    return pl.Series(column.name, np.where(is_shown, values, np.nan), nan_to_null=True)
 
 
 def finite(frame: pl.DataFrame) -> pl.DataFrame:
