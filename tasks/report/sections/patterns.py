@@ -16,8 +16,9 @@ from failures group by all order by all
 OTHER_MONTHS = """
 select date_trunc('month', local_day)::date::varchar as month,
     nullif(count(*) filter (is_momentary and outage_class = 'forced'), 0) as momentary,
-    sum(load_kw * duration_minutes) filter (outage_class in ('forced', 'upstream')) / 60000 as energy
-from outages where local_day between $window_start and $as_of group by all order by all
+    sum(load_kw * duration_minutes) / 60000 as energy
+from outages where outage_class in ('forced', 'upstream') and local_day between $window_start and $as_of
+group by all order by all
 """
 QUARTER_HOURS = (
     "select to_timestamp(epoch_us(started_at) // 900000000 * 900) as started_at, count(*) as "
