@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 import feederlife
-from benchmarks import decisions, fleets, weather
+from benchmarks import changing_feeders, decisions, fleets, weather
 from tasks.report.text import as_markdown
 
 SAMPLES = 20_000
@@ -76,6 +76,7 @@ def main() -> None:
     study = [
         *fleets.life_study(),
         *weather.false_alarms_and_power(WEATHER_RUNS),
+        *changing_feeders.changing_feeder_study(WEATHER_RUNS),
         *decisions.decision_studies(),
     ]
     if weather.BC_HYDRO.exists():

@@ -28,7 +28,7 @@ class Blends:
         counts, seen, rates = past.ordinary_counts, past.years.sum(axis=1), []
         for half_life in MEMORIES:
             memory = 0.5 ** (past.ages / half_life)
-            own = np.where(seen > 0, (counts @ memory) / (past.years @ memory), fit.rate)
+            own = np.where(seen > 0, (counts @ memory) / ((past.years * fit.own.past) @ memory), fit.rate)
             own *= (fit.rate @ seen) / (own @ seen)
             rates.append(np.outer(fit.rate, 1 - WEIGHTS) + np.outer(own, WEIGHTS))
         return cls(fit, np.hstack(rates))

@@ -22,6 +22,12 @@ MODELS = ("pooled", "own_rate", "recent_rate", "fleet_mean")
 # The half-life, in years, of the baseline that weights a feeder's own record by recency.
 RECENT_MEMORY = 1.0
 TAIL = 0.05
+# A feeder's own trend is remarked on if it is expected to move its share by this much in a year.
+NOTABLE_SLOPE = 0.01
+RISING = (
+    "its share of the failures seems to be rising; that is followed only in part, so the forecast may be low"
+)
+FALLING = "its share of the failures seems to be falling; that is followed only in part, so the forecast may be high"
 FIGURES: dict[str, Any] = {
     "expected_failures": pl.Float64,
     **dict.fromkeys(("lower_90", "upper_90"), pl.Int64),
@@ -68,7 +74,7 @@ class Forecaster:
     def _predict(self, model: str, origin: int, days: int, years: FloatArray) -> Prediction:
         fit = self._fits[origin]
         if model == "pooled":
-            return Prediction(fit.yearly_rate(days) * years, fit.relative_variance, fit.dispersion)
+            return Prediction(fit.yearly_rate(days) * years, fit.uncertainty(days), fit.dispersion)
         past = self.blocks.before(origin)
         memory = 0.5 ** (past.ages / (RECENT_MEMORY if model == "recent_rate" else np.inf))
         n, observed = past.counts @ memory, past.years @ memory
@@ -94,6 +100,7 @@ class Forecaster:
             [Prediction.evidence(*self._outcome("pooled", origin, days)) for origin in judged_origins]
         )
         counts = stats.nbinom(*negative_binomial(prediction.mean, variance))
+        is_own = fit.has_changed | (fit.own.chance_of_change > 0.5)
         return {
             "expected_failures": prediction.mean,
             "lower_90": counts.ppf(TAIL).astype(np.int64),
@@ -101,7 +108,7 @@ class Forecaster:
             "probability_no_failure": counts.pmf(0),
             "own_weight": fit.own_weight,
             "dispersion": variance / prediction.mean,
-            "trend_source": np.where(fit.has_changed, "feeder", "fleet" if fit.course.slope else "none"),
+            "trend_source": np.where(is_own, "feeder", "fleet" if fit.course.slope else "none"),
         }
 
     @quiet
@@ -122,7 +129,15 @@ class Forecaster:
             )
             for days in HORIZON_DAYS
         ]
-        return stacked(horizons).sort("feeder", "horizon_days")
+        slope = pl.lit(self._fits[self._now].own.slope if self._fits else 0)
+        caution = (
+            pl.when(slope > NOTABLE_SLOPE)
+            .then(pl.lit(RISING))
+            .when(slope < -NOTABLE_SLOPE)
+            .then(pl.lit(FALLING))
+        )
+        cautioned = [rows.with_columns(pl.col("reason").fill_null(caution)) for rows in horizons]
+        return stacked(cautioned).sort("feeder", "horizon_days")
 
     @quiet
     def backtests(self) -> pl.DataFrame:

@@ -12,6 +12,7 @@ import polars as pl
 from scipy import special
 
 from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
+from feederlife.forecasting.own_course import OwnCourses, own_courses
 from feederlife.log.counts import DailyCounts
 
 BLOCK_DAYS, YEAR_BLOCKS = 30, 12
@@ -20,6 +21,8 @@ BLOCK_YEARS = BLOCK_DAYS * 24 / HOURS_PER_YEAR
 SHARE_MEMORY, CHANGED_MEMORY, LEVEL_MEMORY = 1.0, 0.25, 2.0
 # A feeder has plainly changed if its last half year is this many standard errors from its longer record.
 CHANGE_BLOCKS, CHANGE_ERRORS = 6, 3.0
+# A feeder far worse than its like is no fluke, so it is pulled down by at most this many standard errors.
+MOST_SHRINKAGE_ERRORS = 1.5
 FITTING_ROUNDS = 25
 # Feeders are never assumed to be closer than about 10% to their prior mean.
 MIN_RELATIVE_VARIANCE, USUAL_VARIANCE = 0.01, 1.0
@@ -102,10 +105,21 @@ class PooledRates:
     # Variance over mean in a typical feeder's blocks.
     dispersion: float
     course: FleetCourse
+    own: OwnCourses
+
+    def _own_change(self, days: float) -> FloatArray:
+        """What each feeder's own trend, as a straight line, adds over the next `days` as a share of its rate."""
+        return self.own.slope * days / 365 / 2
 
     def yearly_rate(self, days: float) -> FloatArray:
         """The mean failures per year over the next `days`."""
-        return self.rate * self.course.at((np.arange(60) + 0.5) / 60 * days / 365).mean()
+        shares = self.rate * (1 + self._own_change(days))
+        fleet = self.course.at((np.arange(60) + 0.5) / 60 * days / 365).mean()
+        return shares * (self.rate.sum() / shares.sum()) * fleet
+
+    def uncertainty(self, days: float) -> FloatArray:
+        """The relative variance of that mean. A feeder's trend may as well end as quicken."""
+        return self.relative_variance + self.own.relative_variance + self._own_change(days) ** 2
 
 
 def features(feeders: pl.DataFrame) -> FloatArray:
@@ -206,6 +220,13 @@ def _dispersions(counts: FloatArray, exposure: FloatArray) -> FloatArray:
     return np.maximum((seen + 10 * typical) / (by_chance + 10), 1.0)
 
 
+def _own_weights(n: FloatArray, expected: FloatArray, prior_variance: float, noise: float) -> FloatArray:
+    """The gamma prior's weights, with Efron and Morris's limit on how far a high count is pulled down."""
+    most_pull = MOST_SHRINKAGE_ERRORS * np.sqrt(noise * n)
+    least_weight = np.where(n - expected > most_pull, 1 - most_pull / (n - expected), 0)
+    return np.maximum(expected / (expected + noise / prior_variance), least_weight)
+
+
 def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     """Needs at least one failure in `blocks`."""
     counts = blocks.ordinary_counts
@@ -225,18 +246,19 @@ def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     # Square roots give a count the same variance whatever its size.
     step = 2 * (np.sqrt(counts @ late + 0.375) - np.sqrt(ratio * (counts @ early) + 0.375))
     has_changed = np.abs(step) > CHANGE_ERRORS * np.sqrt(dispersions * (1 + ratio))
-    n, years = (
+    own = own_courses(counts, exposure, blocks.ages, dispersions, memory)
+    n, years, years_as_now = (
         np.where(has_changed, each @ 0.5 ** (blocks.ages / CHANGED_MEMORY), each @ memory)
-        for each in (counts, exposure)
+        for each in (counts, exposure, exposure * own.past)
     )
     # Weights below 1 lower the variance of a sum faster than its mean.
     dispersion = float(np.median(dispersions))
     noise = dispersion * float((memory**2).sum() / memory.sum())
     prior, prior_variance = prior_rates(design, n, years, noise)
-    shape, weight = 1 / prior_variance + n / noise, 1 / (prior_variance * prior) + years / noise
-    own_weight = years / noise / weight
-    uncertainty = 1 / shape + (1 - own_weight) ** 2 * noise / n.sum()
+    own_weight = _own_weights(n, prior * years, prior_variance, noise)
+    uncertainty = 1 / (1 / prior_variance + n / noise) + (1 - own_weight) ** 2 * noise / n.sum()
+    shrunk = own_weight * n + (1 - own_weight) * prior * years
+    rate, seen = np.where(years > 0, shrunk / years_as_now, prior), blocks.years.sum(axis=1)
     # The course carries the fleet's level, so the rates are only shares of its average.
-    rate, seen = shape / weight, blocks.years.sum(axis=1)
     rate *= expected.sum() / (rate @ seen)
-    return PooledRates(rate, uncertainty, own_weight, has_changed, dispersion, course)
+    return PooledRates(rate, uncertainty, own_weight, has_changed, dispersion, course, own)

@@ -255,7 +255,7 @@ TABLES = (
         amount("dispersion", "Variance over mean of this forecast, which is negative binomial"),
         text(
             "trend_source",
-            "fleet if its trend is carried forward; feeder if this one changed, so that its past counts for little",
+            "fleet if its trend is carried forward; feeder if this one's share has probably stepped or is trending",
             "none fleet feeder",
         ),
         *STATUS,

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from benchmarks import weather
+from benchmarks import changing_feeders, weather
 from feederlife.core.window import Window
-from feederlife.forecasting.forecasts import Forecaster
+from feederlife.forecasting.forecasts import FALLING, RISING, Forecaster
 from feederlife.forecasting.pooling import BLOCK_YEARS, Blocks, features, pool
 from tests.support.logs import fleet_of
 from tests.support.shared import one
@@ -121,6 +121,35 @@ def test_where_the_trouble_moves_about_the_forecast_follows_it_sooner():
         return stats.entropy(truth, rates)
 
     assert divergence(blended) < 0.97 * divergence(pooled)
+
+
+def test_a_feeder_that_stepped_up_is_forecast_at_its_new_level():
+    found = changing_feeders.accuracy(changing_feeders.COURSES["tripled two years ago"], changing=10, runs=4)
+    assert found[True][0] == pytest.approx(1, abs=0.08) and found[False][0] == pytest.approx(1, abs=0.03)
+
+
+@pytest.mark.parametrize(("factor", "caution"), [(2, RISING), (0.5, FALLING)])
+def test_a_feeders_own_trend_is_followed_and_remarked_on(factor, caution):
+    fleet, blocks, _ = simulated(11)
+    blocks.counts[0] = np.random.default_rng(11).poisson(6 * factor**-blocks.ages)
+    rows = failure_forecasts(fleet, blocks).filter(horizon_days=365)
+    moving, last_year = rows.row(0, named=True), blocks.counts[0, -12:].sum()
+    assert (moving["status"], moving["trend_source"], moving["reason"]) == ("ok", "feeder", caution)
+    assert moving["lower_90"] <= factor**0.5 * 6 / BLOCK_YEARS <= moving["upper_90"]
+    assert (moving["expected_failures"] > last_year) == (factor > 1)
+
+
+def test_steady_feeders_are_seldom_remarked_on():
+    fleet, blocks, _ = simulated(12)
+    assert failure_forecasts(fleet, blocks)["reason"].is_not_null().mean() < 0.05
+
+
+def test_a_feeder_far_worse_than_its_like_is_not_explained_away():
+    fleet, blocks, _ = simulated(13)
+    shortest = fleet.feeders["length_km"].arg_min()
+    blocks.counts[shortest] = 2
+    worst = failure_forecasts(fleet, blocks).filter(horizon_days=365).row(shortest, named=True)
+    assert worst["expected_failures"] == pytest.approx(2 / BLOCK_YEARS, rel=0.25)
 
 
 def test_the_wet_season_is_forecast():

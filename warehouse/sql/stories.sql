@@ -25,6 +25,11 @@ select feeder, horizon_days as place, horizon_days as "Next days", expected_fail
 from failure_forecasts
 where status = 'ok';
 
+-- feeder: About that forecast
+select feeder, 0 as place, reason as "Note"
+from failure_forecasts
+where horizon_days = 365 and reason is not null;
+
 -- feeder: Hours of supply
 select feeder, month as place, strftime(month, '%Y-%m') as "Month", committed_hours as "Promised", mean_hours as "Mean",
     short_days as "Short days", replace(verdict, '_', ' ') as "Verdict"
