@@ -54,7 +54,9 @@ VIEWS: dict[str, Table] = {
                 "Its part of the whole system's unplanned SAIDI, major events included",
                 "minutes",
             ),
-            amount("system_saidi_ordinary_minutes", "The same without major event days", "minutes"),
+            amount(
+                "system_saidi_ordinary_minutes", "system_saidi_minutes without major event days", "minutes"
+            ),
             amount(
                 "customers_served", "The feeder's mean for that year. Sum it over feeders, never over months"
             ),
@@ -68,9 +70,9 @@ VIEWS: dict[str, Table] = {
             flag("is_partial", "Whether the log covers only part of it"),
             FAILURES,
             amount("saifi", "Sustained interruptions per customer"),
-            amount("saifi_ordinary", "The same without major event days"),
+            amount("saifi_ordinary", "SAIFI without major event days"),
             amount("saidi_minutes", "Time without supply per customer", "minutes"),
-            amount("saidi_ordinary_minutes", "The same without major event days", "minutes"),
+            amount("saidi_ordinary_minutes", "SAIDI without major event days", "minutes"),
             count("major_event_days", "How many there were; NULL if too little history came before to tell"),
         ),
         table(

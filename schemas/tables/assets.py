@@ -171,7 +171,7 @@ TABLES = (
         ),
         text(
             "paper_band",
-            "The same in words",
+            "The ageing that paper_dp shows, in words",
             "no+ageing+detected little+ageing moderate+ageing advanced+ageing end+of+life",
         ),
         amount("paper_life_years", "Time until DP 200 at the pace so far, at most 40", "years"),
@@ -198,8 +198,8 @@ TABLES = (
         ASSET_ID,
         FEEDER,
         count("interruptions", "Failures in the window that name it"),
-        count("interruptions_12_months", "Those in the last 365 days"),
-        day("last_interrupted_on", "The day of the latest"),
+        count("interruptions_12_months", "Failures in the last 365 days that name the transformer"),
+        day("last_interrupted_on", "The day of the latest failure that names the transformer"),
     ),
     table(
         "transformer_sensitivity",
@@ -209,7 +209,7 @@ TABLES = (
         text(
             "parameter", "The rate that varies", "failure_rate maintenance_rate maintenance_completion_rate"
         ),
-        amount("value", "Its value", "per year"),
+        amount("value", "The value tried for the parameter", "per year"),
         CONDITION,
         flag("is_current", "Whether this is the value in use"),
         LIFE,
@@ -232,12 +232,12 @@ TABLES = (
         ),
         amount(
             "perfect_maintenance_life_years",
-            "The same if work only ever moves a unit back one stage",
+            "Mean life of a new unit if work only ever moves it back one stage",
             "years",
         ),
         amount(
             "imperfect_maintenance_life_years",
-            "The same with repair from stage 3 to 1, and damage from 1 to 3",
+            "Mean life of a new unit with repair from stage 3 to 1, and damage from 1 to 3",
             "years",
         ),
         *(
@@ -260,15 +260,21 @@ TABLES = (
         INSPECTIONS["voltage_drop_mv"].column,
         ASSETS["voltage_drop_limit_mv"].column,
         flag("is_over_limit", "Whether the last reading is over the limit, which counts as failed"),
-        text("basis", "The criterion behind the next two columns", "voltage_drop failure"),
+        text(
+            "basis",
+            "The criterion behind the remaining life and the chance of failing",
+            "voltage_drop failure",
+        ),
         LIFE,
         ONE_YEAR,
         amount("remaining_life_plus_25_years", "Mean time until the drop passes the limit plus 25%", "years"),
-        fraction("failure_probability_plus_25_1y", "Chance of that within a year"),
+        fraction(
+            "failure_probability_plus_25_1y", "Chance that the drop passes the limit plus 25% within a year"
+        ),
         FIT_CATEGORY,
         count("trips", "Short-circuit trips on record since the last overhaul"),
         ASSETS["trip_limit"].column,
-        amount("trips_per_year", "Their rate", "per year"),
+        amount("trips_per_year", "The rate of short-circuit trips", "per year"),
         amount("poisson_chi_square", "Stevanovic's statistic over 11 classes, for comparison only"),
         fraction("poisson_p_value", "Test of a steady Poisson rate, conditional on the total"),
         fraction("trip_limit_probability_1y", "Chance that total trips pass trip_limit within a year"),
@@ -298,7 +304,8 @@ TABLES = (
             "age_and_condition markov weibull voltage_drop failure trips",
         ),
         flag(
-            "is_placeholder", "Whether they rest on the default typical life alone, and so are not findings"
+            "is_placeholder",
+            "Whether the chance and the life rest on the default typical life alone, and so are not findings",
         ),
         amount("consequence", "What its failure would cost, in consequence_unit"),
         text("consequence_unit", "Cost if any asset has a replacement_cost", "customers cost"),
@@ -332,10 +339,11 @@ TABLES = (
         ASSET_TYPE,
         count("years_ahead", "1 for the twelve months after the as-of day"),
         count("assets", "Assets in service"),
-        count("assets_estimated", "Those with a life estimate, which the figures cover"),
+        count("assets_estimated", "Assets with a life estimate, which the figures cover"),
         amount("expected_failures", "Failures that year if each failed unit is replaced by a new one"),
         amount(
-            "expected_first_failures", "Those among today's units; year 1 includes breakers over their limit"
+            "expected_first_failures",
+            "Failures that year among today's units; year 1 includes breakers over their limit",
         ),
         *STATUS,
         *(

@@ -99,8 +99,8 @@ TABLES = (
         ),
         amount("threshold_minutes", "exp(alpha + 2.5 beta); NULL with too little history", "minutes"),
         number("alpha", "Mean log of the non-zero days in up to five previous years"),
-        amount("beta", "Their sample standard deviation"),
-        count("threshold_days", "How many such days there are"),
+        amount("beta", "Sample standard deviation of the logs that alpha is the mean of"),
+        count("threshold_days", "The days that alpha and beta rest on"),
         flag(
             "is_major_event_day", "Whether the day is strictly above the threshold; NULL if it has no SAIDI"
         ),
@@ -118,8 +118,8 @@ TABLES = (
         text("cause", "The cause as logged, or 'unspecified'"),
         text("component", "The component, or 'unspecified'"),
         count("outages", "Log rows"),
-        count("momentary_outages", "Those that were momentary"),
-        count("failures", "Failures that they began"),
+        count("momentary_outages", "Log rows that were momentary"),
+        count("failures", "Failures that these log rows began"),
         HOURS,
         amount("customers_interrupted", "Customers cut off"),
         LOST_MINUTES,

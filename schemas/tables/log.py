@@ -53,7 +53,7 @@ TABLES = (
         ),
         count(
             "assumed_customers",
-            "The whole feeder's, where the log gives no count. They are in customer_minutes",
+            "The whole feeder's customers, where the log gives no count. They are in customer_minutes",
         ),
     ),
     table(
@@ -96,7 +96,10 @@ TABLES = (
             "loaded refused withdrawn set_aside",
         ),
         text("reason", "Why it is not used, and what to do"),
-        count("rows_read", "Data rows, the sum of the next four; 0 for a file that is not loaded"),
+        count(
+            "rows_read",
+            "Data rows: accepted, superseded, duplicate or rejected; 0 for a file that is not loaded",
+        ),
         count("rows_accepted", "Rows that are current"),
         count("rows_superseded", "Rows replaced by a later version"),
         count("rows_duplicate", "Rows that repeat an earlier row exactly"),
@@ -121,7 +124,7 @@ TABLES = (
         text("sources", "The sources of that log. Those that share a feeder are one log"),
         day("first_day", "The first day missing"),
         day("last_day", "The last day missing"),
-        count("days", "How many they are"),
+        count("days", "Days missing"),
         text(
             "basis",
             "Whether observation.gaps lists it, or its silence was too long to be luck",

@@ -7,7 +7,7 @@ from schemas.tables.indices import AENS, ASAI, CAIDI, ENS, SAIDI, SAIFI, share_o
 NODE = text("node", "The load point")
 LOSS_OF_SUPPLY = (
     amount("failures_per_year", "Losses of supply", "per year"),
-    amount("outage_hours", "Their mean length", "hours"),
+    amount("outage_hours", "Mean length of a loss of supply", "hours"),
     amount("unavailability_hours_per_year", "Time without supply", "hours per year"),
 )
 LOSSES = amount(
@@ -38,7 +38,7 @@ TABLES = (
         "node sections cut_order",
         NODE,
         text("sections", "The sections, sorted and joined by commas"),
-        count("cut_order", "How many they are"),
+        count("cut_order", "The number of sections in the cut"),
         *LOSS_OF_SUPPLY,
     ),
     table(
@@ -85,8 +85,8 @@ TABLES = (
         text("node", "The end of that section that is nearer the source"),
         count("customers_beyond", "Customers beyond it"),
         SAIFI,
-        amount("saifi_after", "The same with the recloser"),
+        amount("saifi_after", "Predicted SAIFI with the recloser"),
         SAIDI,
-        amount("saidi_minutes_after", "The same with the recloser", "minutes"),
+        amount("saidi_minutes_after", "Predicted SAIDI with the recloser", "minutes"),
     ),
 )

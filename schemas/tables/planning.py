@@ -75,7 +75,7 @@ TABLES = (
         count("unknown_days", "Days of the month so far whose supply is not"),
         count("days_left", "Days of the month still to come"),
         amount("mean_hours", "Mean supply on the known days", "hours"),
-        amount("customer_weighted_hours", "The same for the mean customer", "hours"),
+        amount("customer_weighted_hours", "The mean customer's supply on the known days", "hours"),
         text("band_delivered", "The highest band that mean_hours reaches, or 'none'"),
         count("short_days", "Days under the promise"),
         count("longest_short_run", "The most short days in a row within the month"),
@@ -122,10 +122,10 @@ TABLES = (
         FEEDER,
         IS_PARTIAL,
         CUSTOMERS,
-        amount("saifi", "The feeder's, in the return's unit"),
-        amount("saidi", "The feeder's, in the return's unit"),
-        amount("system_saifi", "The system's"),
-        amount("system_saidi", "The system's"),
+        amount("saifi", "The feeder's SAIFI, in the return's unit"),
+        amount("saidi", "The feeder's SAIDI, in the return's unit"),
+        amount("system_saifi", "The system's SAIFI, in the return's unit"),
+        amount("system_saidi", "The system's SAIDI, in the return's unit"),
         count("years_running", "Years in a row in which it has met the rule"),
     ),
     table(
@@ -139,7 +139,7 @@ TABLES = (
         CAUSE_CATEGORY,
         text("cause", "The cause as logged, or 'unspecified'"),
         count("outages", "Log rows"),
-        count("unpriced_outages", "Those with no load or no end, which add nothing"),
+        count("unpriced_outages", "Log rows with no load or no end, which add nothing"),
         amount("energy_kwh", "Energy not supplied", "kWh"),
         amount("lost_sales", "That energy at the tariff: the utility's revenue, not its profit", CURRENCY),
         amount("customer_losses", "What the outages cost customers, each at its own duration", CURRENCY),
@@ -162,10 +162,11 @@ TABLES = (
         number("customer_interruptions_saved", "Sustained customer interruptions prevented", "per year"),
         number("customer_minutes_saved", "Customer-minutes saved", "per year"),
         amount(
-            "customers_served", "The customers that the next two are over: the utility's, else the network's"
+            "customers_served",
+            "The customers that SAIFI and SAIDI are over: the utility's, else the network's",
         ),
         number("saifi_change", "The change in the system's SAIFI; negative is better"),
-        number("saidi_minutes_change", "The change in its SAIDI", "minutes"),
+        number("saidi_minutes_change", "The change in the system's SAIDI", "minutes"),
         number("energy_kwh_change", "The change in energy not supplied", "kWh a year"),
         number("lost_sales_change", "The change in lost sales", YEARLY),
         number("customer_losses_change", "The change in customers' losses", YEARLY),
@@ -179,7 +180,7 @@ TABLES = (
             "Lost sales and customers' losses saved, whichever are priced, less its costs",
             CURRENCY,
         ),
-        number("utility_net_present_value", "The same with lost sales alone", CURRENCY),
+        number("utility_net_present_value", "Lost sales saved, less the project's costs", CURRENCY),
         count(
             "rank",
             "Place by benefit per cost, given the projects chosen before it. A ranking, not an optimum",
@@ -189,8 +190,14 @@ TABLES = (
             "Whether it fits the budget and is still worth doing after those; NULL with no budget and "
             "no price for customers' losses",
         ),
-        number("added_customer_minutes_saved", "What it saves on top of those", "per year"),
-        number("added_net_present_value", "Its net present value on top of those", CURRENCY),
+        number(
+            "added_customer_minutes_saved",
+            "Customer-minutes saved on top of the projects chosen before it",
+            "per year",
+        ),
+        number(
+            "added_net_present_value", "Net present value on top of the projects chosen before it", CURRENCY
+        ),
         amount(
             "cumulative_capital_cost",
             "The capital of the chosen projects, to and including this one",
@@ -210,7 +217,7 @@ TABLES = (
         count("works", "The works that could be judged"),
         count("failures_before", "Failures in up to two years before"),
         count("failures_after", "Failures in up to two years after"),
-        amount("expected_failures", "Those expected after, had nothing been done"),
+        amount("expected_failures", "Failures expected after, had nothing been done"),
         amount(
             "plain_ratio", "The rate after over the rate before, which flatters work on the worst feeders"
         ),
