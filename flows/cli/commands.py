@@ -134,7 +134,7 @@ def check(arguments: Namespace) -> int:
     from schemas.settings import Settings
     from tasks.project.causes_file import read_corrections
     from tasks.project.check import choose_source, preview
-    from tasks.project.describe import as_json, describe
+    from tasks.project.describe import as_json, describe, remarks
     from tasks.report.text import as_csv
 
     if arguments.csv and arguments.json:
@@ -159,12 +159,7 @@ def check(arguments: Namespace) -> int:
         sys.stdout.write(
             as_csv(result.accepted.drop("class_rule", "cause_category", strict=False), raw=arguments.raw)
         )
-        rejections = [
-            f"{result.rejected.height:,} rejected, the first being {reason}"
-            for reason in result.reader.reasons[:1]
-        ]
-        questions = [f"{question.text} {question.remedy}" for question in result.questions]
-        for remark in filter(None, [result.outcome.notes, *rejections, *questions]):
+        for remark in remarks(result):
             complain(remark)
     return 0
 

@@ -3,6 +3,8 @@
 import json
 import textwrap
 
+import polars as pl
+
 from schemas.inputs import INPUTS
 from schemas.questions import Question
 from tasks.progress import plural
@@ -16,6 +18,8 @@ SHOWN_CAUSES = 1000
 SHOWN_REJECTIONS = 20
 WIDTH = 100
 ROWS = "rows_"
+SHOWN_MISSPELLINGS = 5
+MISSPELLINGS = "Possible misspellings (not merged; merge one under [aliases])"
 
 
 def wrapped(text: str, indent: str = "", most_lines: int | None = None) -> list[str]:
@@ -46,11 +50,14 @@ def _outage_figures(result: Preview) -> list[str]:
     ]
 
 
-def _cause_lines(result: Preview) -> list[str]:
+def _misspellings(result: Preview) -> pl.DataFrame:
     feeders = (
         result.accepted.group_by("feeder").len("log_rows").with_columns(is_registered=False).sort("feeder")
     )
-    slips = feeders.select("feeder", similar_feeders(feeders)).drop_nulls()
+    return feeders.select("feeder", similar_feeders(feeders)).drop_nulls()
+
+
+def _cause_lines(result: Preview) -> list[str]:
     lines = [
         "",
         "Causes (correct them in the project's causes.csv):",
@@ -58,8 +65,8 @@ def _cause_lines(result: Preview) -> list[str]:
     ]
     if result.causes.height > SHOWN_CAUSES:
         lines.append("  and rarer ones; --csv gives every row's class.")
-    if slips.height:
-        lines += ["", "Possible misspellings (not merged; merge one under [aliases]):", as_table(slips, "  ")]
+    if (slips := _misspellings(result)).height:
+        lines += ["", f"{MISSPELLINGS}:", as_table(slips, "  ")]
     return lines
 
 
@@ -128,6 +135,21 @@ def describe_briefly(result: Preview) -> list[str]:
             line for question in result.questions[:4] for line in wrapped(question.text, "  - ", most_lines=2)
         ]
     return lines
+
+
+def remarks(result: Preview) -> list[str]:
+    """What the accepted rows alone would not tell a reader."""
+    found = [result.outcome.notes] if result.outcome.notes else []
+    found += [
+        f"{result.rejected.height:,} rejected, the first being {reason}"
+        for reason in result.reader.reasons[:1]
+    ]
+    has_outages = result.reader.source.kind == "outages" and not result.accepted.is_empty()
+    if has_outages and (slips := _misspellings(result)).height:
+        pairs = [f'"{name}" for "{other}"' for name, other in slips.head(SHOWN_MISSPELLINGS).rows()]
+        others = f" and {slips.height - len(pairs):,} more" if slips.height > len(pairs) else ""
+        found.append(f"{MISSPELLINGS}: {', '.join(pairs)}{others}.")
+    return found + [f"{question.text} {question.remedy}" for question in result.questions]
 
 
 def as_json(result: Preview) -> str:

@@ -63,6 +63,15 @@ def test_check_explains_a_file_and_writes_nothing(tmp_path):
     )
 
 
+def test_check_as_csv_warns_of_a_misspelt_feeder_and_keeps_it_apart(tmp_path):
+    names = ["Forest Road"] * 3 + ["Forrest Road"]
+    rows = [f"{name},2024-03-2{day} 10:00" for day, name in enumerate(names)]
+    (tmp_path / "log.csv").write_text("\n".join(["feeder,started_at", *rows]))
+    result = in_process("check", "log.csv", "--csv", cwd=tmp_path)
+    assert pl.read_csv(result.stdout.encode())["feeder"].to_list() == names
+    assert '"Forrest Road" for "Forest Road"' in result.stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [
