@@ -25,6 +25,8 @@ USUAL_B = 0.1
 MOST_FEEDERS = 400
 # A period with this many times the failures forecast is a catastrophe, and says little about the next.
 CATASTROPHE = 2.5
+# A few forecasts miss wildly, as when a feeder is renamed. They get their own a and b, so as not to widen the rest.
+WILD_CHANCE, WILD_A, WILD_B = 0.01, 3, 2
 
 
 class Prediction(NamedTuple):
@@ -50,10 +52,10 @@ class Prediction(NamedTuple):
         if actual[known].sum() > CATASTROPHE * self.mean[known].sum() + 10:
             return np.zeros(len(A))
         known = known[:: len(known) // MOST_FEEDERS + 1]
-        mean = self.mean[known, None]
-        return log_chance(
-            actual[known, None], mean, A * mean + (B + self.relative_variance[known, None]) * mean**2
-        ).sum(axis=0)
+        mean, counts = self.mean[known, None], actual[known, None]
+        usual = log_chance(counts, mean, A * mean + (B + self.relative_variance[known, None]) * mean**2)
+        wild = log_chance(counts, mean, WILD_A * mean + WILD_B * mean**2)
+        return np.logaddexp(usual, np.log(WILD_CHANCE) + wild).sum(axis=0)
 
 
 def negative_binomial(mean: FloatArray, variance: FloatArray) -> tuple[FloatArray, FloatArray]:
