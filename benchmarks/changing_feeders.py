@@ -18,6 +18,7 @@ COURSES: dict[str, Course] = {
     "rising in a straight line from a fifth": lambda years: 1 + years / 5,
     "doubling each year": lambda years: 2.0**years,
     "tripled two years ago": lambda years: np.where(years < -2, 1 / 3, 1),
+    "new 20 months ago": lambda years: 1.0 * (years > -20 / 12),
     "falling 30% a year": lambda years: 0.7**years,
 }
 

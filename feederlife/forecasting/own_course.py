@@ -13,8 +13,11 @@ from scipy import special
 from feederlife.core.groups import FloatArray
 
 # A trend multiplies the share by one of these each year, and a step does so once. Either may also divide it.
-YEARLY_FACTORS, STEP_FACTORS = (1.25, 1.5, 2.0), (2.0, 4.0)
-YEARS_SINCE_STEP = (0.5, 1.0, 1.5, 2.0, 3.0)
+# The largest step is for a feeder that is new or renamed, which would otherwise pass for a steep trend.
+YEARLY_FACTORS, STEP_FACTORS = (1.25, 1.5, 2.0), (2.0, 4.0, 50.0)
+YEARS_SINCE_STEP = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0)
+# Earlier years say nothing of the course that a feeder is on now.
+YEARS_JUDGED = 5.0
 # The prior chance of a trend, and that of a step. A higher one finds more, but follows steady feeders' luck too.
 CHANGE_CHANCE = 0.005
 
@@ -48,8 +51,9 @@ def own_courses(
     counts: FloatArray, exposure: FloatArray, ages: FloatArray, dispersions: FloatArray, memory: FloatArray
 ) -> OwnCourses:
     """A course is judged by when the failures fell, and not by how many they were."""
-    logs, slopes, prior = _candidates(ages)
-    courses = np.exp(logs)
+    logs, slopes, prior = _candidates(np.minimum(ages, YEARS_JUDGED))
+    courses, is_judged = np.exp(logs), ages < YEARS_JUDGED
+    counts, exposure = counts * is_judged, exposure * is_judged
     likelihood = counts @ logs.T - special.xlogy(counts.sum(axis=1)[:, None], exposure @ courses.T)
     belief = special.softmax(likelihood / dispersions[:, None] + np.log(prior), axis=1)
     lags = np.log(courses @ memory)

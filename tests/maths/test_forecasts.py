@@ -128,6 +128,11 @@ def test_a_feeder_that_stepped_up_is_forecast_at_its_new_level():
     assert found[True][0] == pytest.approx(1, abs=0.08) and found[False][0] == pytest.approx(1, abs=0.03)
 
 
+def test_a_new_feeder_is_not_taken_for_one_that_keeps_rising():
+    found = changing_feeders.accuracy(changing_feeders.COURSES["new 20 months ago"], changing=10, runs=4)
+    assert found[True][0] == pytest.approx(1, abs=0.1)
+
+
 @pytest.mark.parametrize(("factor", "caution"), [(2, RISING), (0.5, FALLING)])
 def test_a_feeders_own_trend_is_followed_and_remarked_on(factor, caution):
     fleet, blocks, _ = simulated(11)
