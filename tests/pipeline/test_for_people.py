@@ -74,6 +74,7 @@ def test_explain_and_sql_fit_the_terminal(demo, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     expected = {
         ("explain", "ebony 4"): "Failures are rising",
+        ("explain", "Iroko 1"): "About that forecast",
         ("explain", "TX-0063"): "investigate",
         ("sql", "from feeder_reliability limit 2"): "mtbf_hours",
     }
