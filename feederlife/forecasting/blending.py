@@ -24,11 +24,11 @@ class Blends:
     rates: FloatArray
 
     @classmethod
-    def of(cls, fit: PooledRates, past: Blocks) -> "Blends":
+    def of(cls, fit: PooledRates, shares_then: FloatArray, past: Blocks) -> "Blends":
         counts, seen, rates = past.ordinary_counts, past.years.sum(axis=1), []
         for half_life in MEMORIES:
             memory = 0.5 ** (past.ages / half_life)
-            own = np.where(seen > 0, (counts @ memory) / ((past.years * fit.own.past) @ memory), fit.rate)
+            own = np.where(seen > 0, (counts @ memory) / ((past.years * shares_then) @ memory), fit.rate)
             own *= (fit.rate @ seen) / (own @ seen)
             rates.append(np.outer(fit.rate, 1 - WEIGHTS) + np.outer(own, WEIGHTS))
         return cls(fit, np.hstack(rates))

@@ -60,7 +60,7 @@ class Forecaster:
         fits, evidence = {}, list[FloatArray]()
         for origin in sorted([self._now, *pasts[: 2 * MAX_ORIGINS]]):
             if (past := self.blocks.before(origin)).counts.any():
-                blends = Blends.of(pool(past, design), past)
+                blends = Blends.of(*pool(past, design), past)
                 fits[origin] = blends.judged_by(evidence)
                 evidence.append(blends.evidence(*self._following(origin, BACKTEST_BLOCKS)))
         return dict(reversed(fits.items()))
@@ -100,7 +100,6 @@ class Forecaster:
             [Prediction.evidence(*self._outcome("pooled", origin, days)) for origin in judged_origins]
         )
         counts = stats.nbinom(*negative_binomial(prediction.mean, variance))
-        is_own = fit.has_changed | (fit.own.chance_of_change > 0.5)
         return {
             "expected_failures": prediction.mean,
             "lower_90": counts.ppf(TAIL).astype(np.int64),
@@ -108,7 +107,7 @@ class Forecaster:
             "probability_no_failure": counts.pmf(0),
             "own_weight": fit.own_weight,
             "dispersion": variance / prediction.mean,
-            "trend_source": np.where(is_own, "feeder", "fleet" if fit.course.slope else "none"),
+            "trend_source": np.where(fit.has_changed, "feeder", "fleet" if fit.course.slope else "none"),
         }
 
     @quiet
@@ -129,7 +128,7 @@ class Forecaster:
             )
             for days in HORIZON_DAYS
         ]
-        slope = pl.lit(self._fits[self._now].own.slope if self._fits else 0)
+        slope = pl.lit(self._fits[self._now].own_slope if self._fits else 0)
         caution = (
             pl.when(slope > NOTABLE_SLOPE)
             .then(pl.lit(RISING))

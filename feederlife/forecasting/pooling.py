@@ -12,7 +12,7 @@ import polars as pl
 from scipy import special
 
 from feederlife.core.groups import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
-from feederlife.forecasting.own_course import OwnCourses, own_courses
+from feederlife.forecasting.own_course import own_courses
 from feederlife.log.counts import DailyCounts
 
 BLOCK_DAYS, YEAR_BLOCKS = 30, 12
@@ -105,11 +105,12 @@ class PooledRates:
     # Variance over mean in a typical feeder's blocks.
     dispersion: float
     course: FleetCourse
-    own: OwnCourses
+    # The change per year in each feeder's share, over that share.
+    own_slope: FloatArray
 
     def _own_change(self, days: float) -> FloatArray:
         """What each feeder's own trend, as a straight line, adds over the next `days` as a share of its rate."""
-        return self.own.slope * days / 365 / 2
+        return self.own_slope * days / 365 / 2
 
     def yearly_rate(self, days: float) -> FloatArray:
         """The mean failures per year over the next `days`."""
@@ -119,7 +120,7 @@ class PooledRates:
 
     def uncertainty(self, days: float) -> FloatArray:
         """The relative variance of that mean. A feeder's trend may as well end as quicken."""
-        return self.relative_variance + self.own.relative_variance + self._own_change(days) ** 2
+        return self.relative_variance + self._own_change(days) ** 2
 
 
 def features(feeders: pl.DataFrame) -> FloatArray:
@@ -227,8 +228,8 @@ def _own_weights(n: FloatArray, expected: FloatArray, prior_variance: float, noi
     return np.maximum(expected / (expected + noise / prior_variance), least_weight)
 
 
-def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
-    """Needs at least one failure in `blocks`."""
+def pool(blocks: Blocks, design: FloatArray) -> tuple[PooledRates, FloatArray]:
+    """The rates, and each feeder's share in each block over its share now. Needs at least one failure in `blocks`."""
     counts = blocks.ordinary_counts
     expected = np.nan_to_num(counts.sum(axis=1) / blocks.years.sum(axis=1)) @ blocks.years
     busy = np.nan_to_num(counts.sum(axis=0) / expected)
@@ -257,8 +258,10 @@ def pool(blocks: Blocks, design: FloatArray) -> PooledRates:
     prior, prior_variance = prior_rates(design, n, years, noise)
     own_weight = _own_weights(n, prior * years, prior_variance, noise)
     uncertainty = 1 / (1 / prior_variance + n / noise) + (1 - own_weight) ** 2 * noise / n.sum()
+    uncertainty += own.relative_variance
     shrunk = own_weight * n + (1 - own_weight) * prior * years
     rate, seen = np.where(years > 0, shrunk / years_as_now, prior), blocks.years.sum(axis=1)
     # The course carries the fleet's level, so the rates are only shares of its average.
     rate *= expected.sum() / (rate @ seen)
-    return PooledRates(rate, uncertainty, own_weight, has_changed, dispersion, course, own)
+    has_changed |= own.chance_of_change > 0.5
+    return PooledRates(rate, uncertainty, own_weight, has_changed, dispersion, course, own.slope), own.past

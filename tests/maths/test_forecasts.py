@@ -115,7 +115,7 @@ def test_where_the_trouble_moves_about_the_forecast_follows_it_sooner():
     blocks.counts[:] = random.poisson(np.exp(walks) / np.exp(walks).mean(axis=0))
     forecaster = Forecaster(fleet, blocks)
     blended = forecaster.forecasts().filter(horizon_days=365)["expected_failures"].to_numpy()
-    pooled, truth = pool(blocks, features(fleet.feeders)).yearly_rate(365), np.exp(walks[:, -1])
+    pooled, truth = pool(blocks, features(fleet.feeders))[0].yearly_rate(365), np.exp(walks[:, -1])
 
     def divergence(rates):
         return stats.entropy(truth, rates)
