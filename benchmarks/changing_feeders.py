@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 import feederlife
-from benchmarks.weather import FIRST_DAY, as_log
+from benchmarks.weather import FIRST_DAY, log_of_counts
 
 FEEDERS, DAYS = 200, 4 * 365
 Course = Callable[[np.ndarray], np.ndarray]
@@ -29,10 +29,8 @@ def outcomes(course: Course, changing: int, seed: int) -> pl.DataFrame:
     expected = np.outer(random.gamma(3, 4, FEEDERS), np.ones(len(pace))) / 365
     expected[:changing] *= pace / pace[:DAYS].mean()
     counts = random.poisson(expected)
-    past = counts[:, :DAYS]
-    feeder, day = (np.repeat(each.ravel(), past.ravel()) for each in np.indices(past.shape))
     forecasts = feederlife.failure_forecasts(
-        as_log(feeder, day, random), start=FIRST_DAY, as_of=FIRST_DAY + timedelta(DAYS - 1)
+        log_of_counts(counts[:, :DAYS], random), start=FIRST_DAY, as_of=FIRST_DAY + timedelta(DAYS - 1)
     ).filter(horizon_days=365)
     number = forecasts["feeder"].str.strip_prefix("F").cast(pl.Int64).to_numpy()
     return forecasts.with_columns(actual=counts[number, DAYS:].sum(axis=1), is_changing=number < changing)

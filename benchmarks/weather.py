@@ -24,6 +24,12 @@ def as_log(feeder: np.ndarray, day: np.ndarray, random: np.random.Generator) -> 
     )
 
 
+def log_of_counts(counts: np.ndarray, random: np.random.Generator) -> pl.DataFrame:
+    """`counts` is feeders by days."""
+    feeder, day = (np.repeat(each.ravel(), counts.ravel()) for each in np.indices(counts.shape))
+    return as_log(feeder, day, random)
+
+
 def simulated(seed: int, years: float, triples_from: float | None = None) -> Log:
     """Synthetic: 100 feeders with gamma rates (shape 3, mean 24 a year), a threefold wet season of four months, and six
     shared storms a year that cause 30% of the faults. The first ten feeders triple from the given day, if there is one.
@@ -35,9 +41,7 @@ def simulated(seed: int, years: float, triples_from: float | None = None) -> Log
     expected = random.gamma(3, 8, FEEDERS)[:, None] * pace
     if triples_from is not None:
         expected[:CHANGED, int(triples_from) :] *= 3
-    counts = random.poisson(expected)
-    feeder, day = (np.repeat(each.ravel(), counts.ravel()) for each in np.indices(counts.shape))
-    return as_log(feeder, day, random), days
+    return log_of_counts(random.poisson(expected), random), days
 
 
 def bc_hydro() -> pl.DataFrame:
