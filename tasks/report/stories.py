@@ -44,7 +44,8 @@ def write_stories(findings: Findings, kind: str, folder: Path) -> list[str]:
         texts = (
             rows.select("name", numbered.struct.json_encode().alias(title))
             .group_by("name")
-            .agg(pl.col(title).str.join(","))
+            .agg(title)
+            .with_columns(pl.col(title).list.join(","))
         )
         stories = stories.join(texts, on="name", how="left", maintain_order="left")
         parts.append({"title": title, "columns": rows.columns[1:]})
