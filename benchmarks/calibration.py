@@ -84,6 +84,13 @@ def main() -> None:
             (f"BC Hydro forecasts: {name}", f"{value:.3f}")
             for name, value in weather.bc_hydro_backtest().items()
         ]
+        study += [
+            (
+                f"BC Hydro forecasts cautioned: {caution}. Number, forecast over actual, missed by the interval",
+                "{:,}, {:.2f}, {:.0%}".format(*figures),
+            )
+            for caution, figures in weather.bc_hydro_cautions().items()
+        ]
     print(as_markdown(pl.DataFrame(study, schema=["Study", "Measured"], orient="row")), flush=True)
     fits = {model: [fit_calibration(model, n, SAMPLES) for n in SIZES] for model in MODELS}
     table(

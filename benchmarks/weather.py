@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -122,8 +123,12 @@ def false_alarms_and_power(runs: int) -> Iterator[tuple[str, str]]:
     )
 
 
-def bc_hydro_backtest() -> dict[str, float]:
-    """Forecasts of the 90 days after 12 origins, for the places that failed in the first two years."""
+@cache
+def _bc_hydro_forecasts() -> pl.DataFrame:
+    """Forecasts of the 90 days after 12 origins, for the places that failed in the first two years.
+
+    `len` is how many failures followed.
+    """
     log = bc_hydro()
     day = (pl.col("started_at").dt.date() - FIRST_DAY).dt.total_days()
     log, scored = log.filter(pl.col("feeder").is_in(log.filter(day < 730)["feeder"].implode())), []
@@ -133,7 +138,25 @@ def bc_hydro_backtest() -> dict[str, float]:
         )
         actual = log.filter(day.is_between(origin, origin + 89)).group_by("feeder").len()
         scored.append(forecasts.filter(horizon_days=90).join(actual, on="feeder", how="left").fill_null(0))
-    rows = pl.concat(scored)
+    return pl.concat(scored)
+
+
+def bc_hydro_cautions() -> dict[str, tuple[int, float, float]]:
+    """For each caution: how many had it, their forecast over actual, and the share that the interval missed."""
+    found = (
+        _bc_hydro_forecasts()
+        .group_by(pl.col("reason").fill_null("none"))
+        .agg(
+            pl.len().alias("forecasts"),
+            pl.col("expected_failures").sum() / pl.col("len").sum(),
+            1 - pl.col("len").is_between("lower_90", "upper_90").mean(),
+        )
+    )
+    return {row[0]: row[1:] for row in found.sort("reason").rows()}
+
+
+def bc_hydro_backtest() -> dict[str, float]:
+    rows = _bc_hydro_forecasts()
     mean, dispersion, middling = (
         rows["expected_failures"],
         rows["dispersion"],

@@ -96,10 +96,6 @@ def _weeks(log: OutageLog) -> pl.DataFrame:
     return feeder_weeks(log, _energised(log, log.window.spans_to_end(WEEK)))
 
 
-def _forecaster(log: OutageLog, failures: pl.DataFrame) -> Forecaster:
-    return Forecaster(log.fleet, Blocks.count(_counts(log, failures), _weeks(log)))
-
-
 def trend_findings(
     outages: pl.DataFrame, *, start: date, as_of: date, feeders: pl.DataFrame | None = None
 ) -> pl.DataFrame:
@@ -163,7 +159,9 @@ def failure_forecasts(
         12
     """
     log, failures = _failures(outages, start, as_of, feeders)
-    return _forecaster(log, failures).forecasts()
+    counts, weeks = _counts(log, failures), _weeks(log)
+    findings = find_trends(counts, quiet_ends(counts, weeks))
+    return Forecaster(log.fleet, Blocks.count(counts, weeks)).forecasts(findings)
 
 
 def forecast_backtests(
@@ -184,4 +182,4 @@ def forecast_backtests(
         [3, 3, 3]
     """
     log, failures = _failures(outages, start, as_of, feeders)
-    return _forecaster(log, failures).backtests()
+    return Forecaster(log.fleet, Blocks.count(_counts(log, failures), _weeks(log))).backtests()

@@ -11,6 +11,7 @@ from scipy import special, stats
 from feederlife.core.groups import FloatArray
 from feederlife.core.results import TOO_FEW, Obstacle, judged, quiet, stacked
 from feederlife.forecasting.blending import Blends
+from feederlife.forecasting.cautions import cautions
 from feederlife.forecasting.pooling import BLOCK_DAYS, Blocks, PooledRates, features, pool
 from feederlife.forecasting.spread import Prediction, log_chance, negative_binomial
 from feederlife.log.outage_log import Fleet
@@ -22,12 +23,6 @@ MODELS = ("pooled", "own_rate", "recent_rate", "fleet_mean")
 # The half-life, in years, of the baseline that weights a feeder's own record by recency.
 RECENT_MEMORY = 1.0
 TAIL = 0.05
-# A feeder's own trend is remarked on if it is expected to move its share by this much in a year.
-NOTABLE_SLOPE = 0.01
-RISING = (
-    "its share of the failures seems to be rising; that is followed only in part, so the forecast may be low"
-)
-FALLING = "its share of the failures seems to be falling; that is followed only in part, so the forecast may be high"
 FIGURES: dict[str, Any] = {
     "expected_failures": pl.Float64,
     **dict.fromkeys(("lower_90", "upper_90"), pl.Int64),
@@ -111,7 +106,8 @@ class Forecaster:
         }
 
     @quiet
-    def forecasts(self) -> pl.DataFrame:
+    def forecasts(self, findings: pl.DataFrame | None = None) -> pl.DataFrame:
+        """With the rows of `trend_findings`, a feeder that they show to be changing is cautioned too."""
         feeders = self.fleet.feeders
         is_gone = (feeders["out_of_service_from"] <= self.fleet.window.day(self.fleet.window.days)).fill_null(
             False
@@ -128,13 +124,8 @@ class Forecaster:
             )
             for days in HORIZON_DAYS
         ]
-        slope = pl.lit(self._fits[self._now].own_slope if self._fits else 0)
-        caution = (
-            pl.when(slope > NOTABLE_SLOPE)
-            .then(pl.lit(RISING))
-            .when(slope < -NOTABLE_SLOPE)
-            .then(pl.lit(FALLING))
-        )
+        slopes = self._fits[self._now].own_slope if self._fits else np.zeros(feeders.height)
+        caution = cautions(feeders["feeder"], slopes, findings)
         cautioned = [rows.with_columns(pl.col("reason").fill_null(caution)) for rows in horizons]
         return stacked(cautioned).sort("feeder", "horizon_days")
 

@@ -14,7 +14,7 @@ def forecast_failures(given: Given) -> Tables:
     rates = given.tables.read("feeder_reliability").filter(period="all")["failures_per_year"].to_numpy()
     degrees = range(1, given.settings.statistics.polynomial_degree + 1)
     return {
-        "failure_forecasts": forecaster.forecasts(),
+        "failure_forecasts": forecaster.forecasts(given.tables.read("trend_findings")),
         "forecast_backtests": forecaster.backtests(),
         "failure_rate_models": pl.concat(failure_rate_model(rates, degree=degree) for degree in degrees),
     }
@@ -24,5 +24,5 @@ FORECASTS = Analysis(
     "Forecast failures",
     forecast_failures,
     returns=("failure_forecasts", "forecast_backtests", "failure_rate_models"),
-    reads=(DAILY_FAILURES, FEEDER_WEEKS, "feeder_reliability"),
+    reads=(DAILY_FAILURES, FEEDER_WEEKS, "feeder_reliability", "trend_findings"),
 )

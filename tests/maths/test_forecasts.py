@@ -7,7 +7,8 @@ from scipy import stats
 
 from benchmarks import changing_feeders, weather
 from feederlife.core.window import Window
-from feederlife.forecasting.forecasts import FALLING, RISING, Forecaster
+from feederlife.forecasting.cautions import FALLING, RISING, cautions
+from feederlife.forecasting.forecasts import Forecaster
 from feederlife.forecasting.pooling import BLOCK_YEARS, Blocks, features, pool
 from tests.support.logs import fleet_of
 from tests.support.shared import one
@@ -142,6 +143,23 @@ def test_a_feeders_own_trend_is_followed_and_remarked_on(factor, caution):
     assert (moving["status"], moving["trend_source"], moving["reason"]) == ("ok", "feeder", caution)
     assert moving["lower_90"] <= factor**0.5 * 6 / BLOCK_YEARS <= moving["upper_90"]
     assert (moving["expected_failures"] > last_year) == (factor > 1)
+
+
+def test_a_finding_outranks_the_forecasts_own_slope_and_a_recent_one_an_older_one():
+    findings = pl.DataFrame(
+        [
+            ("feeder", "A", "recent", "deteriorating"),
+            ("feeder", "A", "long_run", "improving"),
+            ("feeder", "B", "long_run", "improving"),
+            ("feeder", "C", "long_run", None),
+            ("substation", "D", "recent", "deteriorating"),
+        ],
+        schema=["level", "subject", "kind", "verdict"],
+        orient="row",
+    )
+    feeders, slopes = pl.Series(list("ABCD")), np.array([0, 0.1, 0.1, 0])
+    assert cautions(feeders, slopes, findings).to_list() == [RISING, FALLING, RISING, None]
+    assert cautions(feeders, slopes, findings.clear()).to_list() == [None, RISING, RISING, None]
 
 
 def test_steady_feeders_are_seldom_remarked_on():

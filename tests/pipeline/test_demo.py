@@ -7,6 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import feederlife
+from feederlife.forecasting.cautions import RISING
 from schemas.errors import UsageError
 from schemas.tables import TABLES
 from tasks.project.demo import assets, outages, utility, write_demo
@@ -69,6 +70,15 @@ def test_the_planted_lifetimes_are_recovered(demo):
     assert [
         one(worklist, asset_id=name)["action"] for name in (assets.OVERHEATING, assets.NEW_ACETYLENE)
     ] == ["investigate", "resample"]
+
+
+def test_the_forecast_of_every_deteriorating_feeder_is_cautioned(demo):
+    reasons = query(
+        demo,
+        "select reason from failure_forecasts where feeder in "
+        "(select subject from trend_findings where level = 'feeder' and verdict = 'deteriorating')",
+    )["reason"]
+    assert set(reasons) == {RISING}
 
 
 def test_forecasts_beat_both_baselines_and_cover_the_feeder_that_never_failed(demo):

@@ -26,10 +26,7 @@ from failure_forecasts
 where status = 'ok';
 
 -- feeder: About that forecast
-select feeder, 0 as place, coalesce(reason, 'its failures are rising; that is followed only in part, so the forecast may be low') as "Note"
-from failure_forecasts
-where horizon_days = 365
-    and (reason is not null or feeder in (select subject from trend_findings where level = 'feeder' and verdict = 'deteriorating'));
+select feeder, 0 as place, reason as "Note" from failure_forecasts where horizon_days = 365 and reason is not null;
 
 -- feeder: Hours of supply
 select feeder, month as place, strftime(month, '%Y-%m') as "Month", committed_hours as "Promised", mean_hours as "Mean",
