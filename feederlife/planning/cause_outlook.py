@@ -37,11 +37,15 @@ def cause_sums(rows: pl.DataFrame, failures: pl.DataFrame, causes: Sequence[str]
 
 @dataclass(frozen=True, eq=False)
 class CauseOutlook:
-    """`sums` are every partition's `cause_sums`, and `forecasts` the failures expected on each feeder in a year."""
+    """`sums` are every partition's `cause_sums`, and `forecasts` the failures expected on each feeder in a year.
+
+    `cautions` holds what should be known of a feeder's forecast, if anything.
+    """
 
     sums: pl.DataFrame
     causes: Sequence[str]
     forecasts: dict[str, float | None]
+    cautions: dict[str, str | None]
 
     @cached_property
     def _fleet(self) -> pl.DataFrame:

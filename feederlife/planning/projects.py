@@ -97,6 +97,15 @@ class Programme:
                 return f"{project.changes[0]['origin']}: it leaves load points with no supply, or sections with no rate"
         return None
 
+    def cautions(self, project: Project) -> list[str]:
+        """Those of the forecasts that its saving rests on."""
+        feeders = dict.fromkeys(row["feeder"] for row in project.removals)
+        return [
+            f'it rests on the forecast for "{feeder}": {caution}'
+            for feeder in feeders
+            if (caution := self.outlook.cautions[feeder])
+        ]
+
     def _left_after(self, project: Project) -> dict[str, FloatArray]:
         left: dict[str, FloatArray] = {}
         for row in project.removals:

@@ -48,7 +48,7 @@ def _money(saving: FloatArray) -> float:
     return np.nan if np.isnan(saving[3:]).all() else float(np.nansum(saving[3:]))
 
 
-def _note(project: Project, costs: Costs, saving: FloatArray) -> tuple[str, str | None]:
+def _note(project: Project, costs: Costs, saving: FloatArray, cautions: list[str]) -> tuple[str, str | None]:
     origin = project.rows[0]["origin"]
     if np.isnan(costs.each_year):
         return MISSING_INPUT, f"{origin}: to be ranked it needs life_years, and capital_cost or yearly_cost"
@@ -65,10 +65,10 @@ def _note(project: Project, costs: Costs, saving: FloatArray) -> tuple[str, str 
         > 1,
         "its rows give several lives, and the shortest is used": len(set(project.given("life_years"))) > 1,
     }
-    return OK, "; ".join(note for note, applies in notes.items() if applies) or None
+    return OK, "; ".join([*(note for note, applies in notes.items() if applies), *cautions]) or None
 
 
-def _by_itself(project: Project, costs: Costs, saving: FloatArray, customers: float) -> Row:
+def _by_itself(costs: Costs, saving: FloatArray, customers: float) -> Row:
     interruptions, minutes, energy, sales, losses = saving
     return {
         "customer_interruptions_saved": interruptions,
@@ -83,7 +83,7 @@ def _by_itself(project: Project, costs: Costs, saving: FloatArray, customers: fl
         "cost_per_customer_minute": costs.each_year / minutes if minutes > 0 else None,
         "net_present_value": costs.present_value(_money(saving)),
         "utility_net_present_value": costs.present_value(sales),
-    } | dict(zip(("status", "reason"), _note(project, costs, saving)))
+    }
 
 
 def _in_order(
@@ -158,7 +158,8 @@ def project_options(
             rows[project] |= {"status": MISSING_INPUT, "reason": reason}
         else:
             savings[project] = programme.saving(project)
-            rows[project] |= _by_itself(project, own, savings[project], customers)
+            status, note = _note(project, own, savings[project], programme.cautions(project))
+            rows[project] |= _by_itself(own, savings[project], customers) | {"status": status, "reason": note}
     usable = {project: saving for project, saving in savings.items() if rows[project]["status"] == OK}
     ranked = _in_order(usable, costs, programme, np.inf if budget is None else budget)
     return [rows[project] | ranked[project] for project in ranked] + [

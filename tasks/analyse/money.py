@@ -34,8 +34,9 @@ def partition_costs(given: Given, rows: pl.DataFrame, failures: pl.DataFrame) ->
 
 
 def rank_projects(given: Given) -> Tables:
-    forecasts = (
-        given.tables.read("failure_forecasts").filter(horizon_days=365).select("feeder", "expected_failures")
+    forecasts = given.tables.read("failure_forecasts").filter(horizon_days=365)
+    expected, cautions = (
+        dict(forecasts.select("feeder", name).rows()) for name in ("expected_failures", "reason")
     )
     sums = given.tables.read(CAUSE_SUMS)
     network = Network.build(given.tables.read(MODELLED_SECTIONS), given.inputs.read("nodes"))
@@ -43,7 +44,7 @@ def rank_projects(given: Given) -> Tables:
     rows = project_options(
         read_projects(given.inputs.read("projects")),
         Programme(
-            CauseOutlook(sums, _causes(given), dict(forecasts.rows())),
+            CauseOutlook(sums, _causes(given), expected, cautions),
             NetworkStudy(network, given.prices, bands),
         ),
         customers=max(given.register().daily_customers()[-1], network.customers_before[-1]),

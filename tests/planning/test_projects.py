@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import polars as pl
 import pytest
 
+from feederlife.forecasting.cautions import RISING
 from schemas.project import parse_settings
 from tests.support.networks import CHAPTER_7_LOADS, CURVES, chapter_7
 from tests.support.pipeline import analyse, drop, make_project, query
@@ -58,6 +59,19 @@ def test_a_tie_saves_nothing_until_the_disconnects_are_chosen(tmp_path):
         second["cumulative_capital_cost"],
     ) == (0, -50_000, 80_000)
     assert second["added_customer_minutes_saved"] == pytest.approx((2.57667 - 1.795) * 60 * 3000, rel=1e-5)
+
+
+def test_a_project_on_a_changing_feeder_repeats_the_caution_of_its_forecast(tmp_path):
+    rising = "".join(
+        f"H,{date(2022, 1, 1) + timedelta(round(710 * (n / 150) ** 0.4))} 0{n % 10}:00,30,Cable fault,1000,600\n"
+        for n in range(150)
+    )
+    projects = (
+        HEAD + "Steady,100,,1,F,,0.5,,,,,\nRising,100,,1,H,,0.5,,,,,\nRising,,,,H,tree on line,0.5,,,,,\n"
+    )
+    rows = options(tmp_path, projects, outages=LOG + rising)["project_options"]
+    assert one(rows, project="Rising", status="ok")["reason"] == f'it rests on the forecast for "H": {RISING}'
+    assert RISING not in (one(rows, project="Steady", status="ok")["reason"] or "")
 
 
 def test_overlapping_causes_are_saved_once_within_the_budget(tmp_path):
