@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import TIME_SHAPES, Profile
-from tasks.read.layout.words import UNKNOWN
+from tasks.read.layout.words import UNKNOWN, words
 from tasks.read.values.dates import find_date
 from tasks.read.values.numbers import read_numbers
 from tasks.read.values.ranges import half_of_range, several_dates
@@ -41,6 +41,8 @@ MEASURE_WORDS = {
 AS_START = {"start": 3.0, "plain": 1.5, "unknown": 1.0, "notice": 0.5, "estimate": -0.6}
 AS_END = {"end": 3.0, "plain": -1.0, "unknown": 0.0}
 MOST_CANDIDATES = 8
+# An end under one of these words may be before or after the last customer had supply again.
+INDIRECT_WORDS = {"first", "partial", "ticket", "record", "report", "job", "order", "repair"}
 
 
 def role_of(column: Profile) -> str:
@@ -100,6 +102,10 @@ class Candidate:
     @property
     def instants(self) -> Values:
         return self.days * DAY + np.nan_to_num(self.minutes)
+
+    @property
+    def is_indirect_end(self) -> bool:
+        return self.role == "end" and any(INDIRECT_WORDS & set(words(each.heading)) for each in self.columns)
 
     def differs_from(self, other: "Candidate") -> bool:
         mine, theirs = (
@@ -221,6 +227,9 @@ class TimeChooser:
         """A date goes with a time of day, or with a full timestamp on the same day."""
         if any(column.position in self.layout.ranges for column in columns):
             return False
+        if columns[-1].shape == "number" and "minutes" in columns[-1].ideas:
+            # Minutes are part of a time of day only after its hour. Otherwise they are a length of time.
+            return len(columns) > 1 and columns[-2].shape == "number"
         if len(columns) != 2 or columns[1].shape not in ("timestamp", "date", "empty"):
             return True
         first, second = (self._values((column,), name)[0] for column in columns)
@@ -257,18 +266,22 @@ class TimeChooser:
                 for scale in (1, 60, 1 / 60, DAY)
             )
 
+    def _may_end(self, start: Candidate, end: Candidate) -> bool:
+        clock = end.columns[-1]
+        if clock.position in self.layout.ranges:
+            # A code such as 1101-1203 can pass for a range, but a true one holds the start too.
+            return clock in start.columns or "given" in (start.role, end.role)
+        # Beside starts written as times, a number under "Restored" is a count, and one under "hours" a length of time.
+        is_amount = clock.shape == "number" != start.columns[-1].shape and (
+            "hours" in clock.ideas or not clock.ideas & TIME_WORDS
+        )
+        return clock not in start.columns and (end.role == "given" or not is_amount)
+
     def _fit(self, start: Candidate, end: Candidate | None) -> float:
         """How well the end follows the start."""
         if end is None:
             return 0.0
-        clock = end.columns[-1]
-        # Beside starts written as times, a number under "Restored" is a count.
-        is_count = (
-            clock.shape == "number" != start.columns[-1].shape
-            and not clock.ideas & TIME_WORDS
-            and end.role != "given"
-        )
-        if is_count or (clock in start.columns and clock.position not in self.layout.ranges):
+        if not self._may_end(start, end):
             return -20.0
         lengths = _lengths(start, end)
         known = lengths[np.isfinite(lengths)]
@@ -285,6 +298,7 @@ class TimeChooser:
             end.score
             + min(len(known), 8) * (follows - 1)
             - is_too_long
+            - 1.2 * end.is_indirect_end
             + 3 * self._agrees_with_a_duration(lengths)
         )
 
@@ -350,6 +364,9 @@ class TimeChooser:
         if end and (differing := [each for each in rivals if each.differs_from(end)]):
             text = f"The end could be {end.described} or {differing[0].described}. The first is used."
             self.layout.ask_column(END, text, end.positions, *(each.positions for each in differing[:2]), [])
+        elif end and end.is_indirect_end:
+            text = f"{end.described} is used as the end, but it may not be when the last customer had supply again."
+            self.layout.ask_column(END, text, end.positions, [])
         elif end and end.role != "end":
             text = f"{end.described} is used as the end because it follows the start, but its heading does not say so."
             self.layout.ask_column(END, text, end.positions, [])

@@ -9,7 +9,9 @@ from tasks.read.values.cells import per_distinct, plain
 from tasks.read.values.dates import find_date
 
 _HALF = r"(?: ?(?P<{0}_half>[ap])\.? ?m\b\.?| ?noon| ?midnight)?"
-_CLOCK = r"(?P<{0}_hour>\d{{1,2}})(?:[:.h]\d\d(?::\d\d)?|\d\d|h)?(?: ?(?:hrs?|hours|hs|h)\b\.?)?" + _HALF
+_CLOCK = (
+    r"(?P<{0}_hour>2[0-4]|[01]?\d)(?:[:.h]\d\d(?::\d\d)?|[0-5]\d|h)?(?: ?(?:hrs?|hours|hs|h)\b\.?)?" + _HALF
+)
 _TO = r" ?(?:[-–—~]|\b(?:to|till|until|a|as|às|à|hasta|bis|tot|до)\b) ?"
 CLOCK_RANGE = re.compile(
     rf"(?P<date>.*?\d{{2}}.*?[ ,])??(?:(?:from|de|das|von|van|с|з) )?(?P<first>{_CLOCK.format('first')})"

@@ -1,0 +1,68 @@
+"""Columns that resemble others, by heading or by values, are left alone or asked about. The log is synthetic."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+
+from tests.support.reading import read
+
+ROWS, RANDOM = 60, np.random.default_rng(0)
+MINUTES, CUSTOMERS, FEEDERS = (RANDOM.integers(*span, ROWS) for span in ((8, 600), (1, 900), (0, 6)))
+STARTS = [datetime(2024, 1, 13) + timedelta(minutes=4001 * row) for row in range(ROWS)]
+
+
+def after(minutes):
+    return [start + timedelta(minutes=int(each)) for start, each in zip(STARTS, minutes)]
+
+
+LOG = {
+    "feeder": [f"Hill {each}" for each in FEEDERS],
+    "started_at": STARTS,
+    "restored_at": after(MINUTES),
+    "cause": RANDOM.choice(["Tree", "Lightning", "Cable fault"], ROWS),
+    "customers_interrupted": CUSTOMERS,
+}
+
+
+@pytest.fixture
+def reading(tmp_path):
+    """Reads the log with some columns added and some left out. Gives the mapping, what is asked, and the rows."""
+
+    def changed(added, without=""):
+        table = pl.DataFrame(added | {name: LOG[name] for name in LOG if name not in without.split()})
+        result = read(tmp_path, table.write_csv(datetime_format="%F %T"))
+        ((_, layout),) = result.reader.layouts
+        return result.reader.mapping(), {question.about for question in layout.questions}, result.accepted
+
+    return changed
+
+
+@pytest.mark.parametrize("codes", ["4602-00{}", "110{}-1203"])
+def test_a_code_with_a_dash_is_not_the_end(reading, codes):
+    mapping, asked, _ = reading({"NRN": [codes.format(each) for each in FEEDERS]}, "restored_at")
+    assert "restored_at" not in mapping and asked <= {"restored_at"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [("Restoration time (min)", MINUTES), ("Time to restore (hours)", MINUTES // 30 / 2)],
+)
+def test_a_length_of_time_is_not_a_time_of_day(reading, heading, values):
+    assert "restored_at" not in reading({heading: values}, "restored_at")[0]
+
+
+def test_minutes_beside_a_bare_date_are_not_its_time_of_day(reading):
+    added = {"Date": [start.date() for start in STARTS], "Outage time (min)": MINUTES}
+    mapping, _, rows = reading(added, "started_at restored_at")
+    assert (mapping["started_at"], rows["duration_minutes"].to_list()) == ("Date", MINUTES.tolist())
+
+
+@pytest.mark.parametrize("heading", ["Ticket closed", "First customer restored", "Repair completed"])
+def test_an_end_that_may_not_be_the_return_of_supply_is_second_best(reading, heading):
+    other = {heading: after(MINUTES + 200)}
+    mapping, asked, _ = reading(other | {"Supply restored": LOG["restored_at"]}, "restored_at")
+    assert (mapping["restored_at"], asked) == ("Supply restored", set())
+    mapping, asked, _ = reading(other, "restored_at")
+    assert (mapping["restored_at"], asked) == (heading, {"restored_at"})
