@@ -23,6 +23,7 @@ AFFECTS = {
     "restored_at": "durations, failure counts and indices",
     "duration_minutes": "durations, failure counts and indices",
     "customers_interrupted": "customer figures and indices",
+    "customer_minutes": "customer figures and indices",
     "revisions": "customer figures and indices",
     **dict.fromkeys(
         ("outage_type", "cause", "classes", "set_aside", "outage_id"), "failure counts, trends and indices"

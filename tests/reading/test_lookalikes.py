@@ -66,3 +66,72 @@ def test_an_end_that_may_not_be_the_return_of_supply_is_second_best(reading, hea
     assert (mapping["restored_at"], asked) == ("Supply restored", set())
     mapping, asked, _ = reading(other, "restored_at")
     assert (mapping["restored_at"], asked) == (heading, {"restored_at"})
+
+
+@pytest.mark.parametrize(
+    ("heading", "scale"),
+    [
+        ("Average duration of sustained customer interruption (minutes)", 1),
+        ("AVG_TIME_OFF_MINS", 1),
+        ("Restoration time (min)", 1),
+        ("Dauer (Minuten)", 1),
+        ("Dauer (Stunden)", 60),
+        ("Süre (dakika)", 1),
+    ],
+)
+def test_durations_under_other_names(reading, heading, scale):
+    mapping, asked, rows = reading({heading: MINUTES / scale}, "restored_at")
+    assert (asked, "customer_minutes" in mapping) == (set(), False)
+    assert rows["duration_minutes"].to_list() == pytest.approx(MINUTES)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Minutes",
+        "Period (mins)",
+        "Avg travel (min)",
+        "Restoration time (hrs)",
+        "Customer outage duration (mins)",
+    ],
+)
+def test_with_no_end_a_number_of_minutes_is_asked_about(reading, heading):
+    mapping, asked, _ = reading({heading: MINUTES}, "restored_at")
+    assert "duration_minutes" in asked and heading not in mapping.values()
+
+
+@pytest.mark.parametrize(
+    ("heading", "scale"),
+    [
+        ("CML", 1),
+        ("Customer minutes off supply", 1),
+        ("Customer interruption duration (min)", 1),
+        ("Cust hours", 60),
+    ],
+)
+@pytest.mark.parametrize("length", [{}, {"Duration (hours)": MINUTES / 60}])
+def test_customer_minutes_of_a_restoration_in_steps_are_used(reading, heading, scale, length):
+    lost = 0.4 * CUSTOMERS * MINUTES
+    _, asked, rows = reading({heading: lost / scale} | length, "restored_at" if length else "")
+    assert asked == set() and rows["customer_minutes"].to_list() == pytest.approx(lost)
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [
+        ("CML", CUSTOMERS * MINUTES / 250_000),
+        ("CMI", CUSTOMERS * MINUTES * 60),
+        ("Customer outage duration (mins)", MINUTES),
+        ("Customers > 3 mins", CUSTOMERS),
+    ],
+)
+def test_customer_minutes_must_fit_the_customers_and_the_times(reading, heading, values):
+    mapping, asked, _ = reading({heading: values})
+    assert ("customer_minutes" in mapping, asked) == (False, {"customer_minutes"})
+
+
+@pytest.mark.parametrize(
+    "heading", ["Minutes per customer", "Avg customer hours", "SAIDI (customer minutes)"]
+)
+def test_a_mean_is_not_the_customer_minutes(reading, heading):
+    assert "customer_minutes" not in reading({heading: MINUTES / 50}, "restored_at")[0]

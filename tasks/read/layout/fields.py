@@ -3,13 +3,16 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import polars as pl
+
 from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
 from tasks.read.classes.evidence import NO_WORDS, classes_differ, word_shares
+from tasks.read.layout.headings import unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.scores import CANONICAL, DOUBTFUL, TAKEN, Evidence, score
-from tasks.read.layout.times import CLOSE
+from tasks.read.layout.times import CLOSE, Values
 
 CLASSED_BY = ("outage_type", "cause")
 # A wrong or missing column here changes a result, so it is asked about. So is any required column.
@@ -25,6 +28,9 @@ DECIDING = {
     "outage_type": "the type",
     "cause": "the cause",
 }
+# Customer-minutes over customers times duration is usually within this range. Restoration in steps keeps it under 1.
+USUAL_SHARE_LOST = (0.05, 2.0)
+FEWEST_ROWS_TO_COMPARE = 5
 
 
 @dataclass
@@ -34,6 +40,8 @@ class FieldChooser:
     # The canonical columns that the settings decide.
     settled: Collection[str]
     options: ReadOptions
+    # Each outage's minutes from start to end, if there is an end.
+    lengths: Values | None
 
     def __post_init__(self) -> None:
         self.kind = INPUTS[self.options.kind]
@@ -92,6 +100,7 @@ class FieldChooser:
         ):
             self.layout.columns["cause"] = self.layout.columns.pop("outage_type")
         self._weigh_against_feeders()
+        self._weigh_customer_minutes()
         for name in self.scores:
             if name in DECIDING or self.kind[name].is_required:
                 self._doubt(name)
@@ -118,6 +127,37 @@ class FieldChooser:
             if total.ideas == {"total", "customers"} and not any(map(total.is_fixed_by, groups)):
                 self.layout.columns[name], self.scores[name] = [total.position], {total: TAKEN}
                 return
+
+    def _minutes(self, name: str) -> pl.Series | None:
+        column = self.chosen(name)
+        return column.numbers * (unit_in(column.heading, self.kind[name]) or 1) if column else None
+
+    def _share_lost(self) -> float | None:
+        """The median of customer-minutes over customers times duration, if enough rows give all three."""
+        total, customers = self._minutes("customer_minutes"), self.chosen("customers_interrupted")
+        lengths = self._minutes("duration_minutes") if self.lengths is None else pl.Series(self.lengths)
+        if total is None or customers is None or lengths is None:
+            return None
+        shares = total / (customers.numbers * lengths)
+        shares = shares.filter(shares.is_finite() & (shares > 0))
+        return shares.quantile(0.5) if len(shares) >= FEWEST_ROWS_TO_COMPARE else None
+
+    def _weigh_customer_minutes(self) -> None:
+        """Their usual headings are also used for a part of SAIDI, and for one customer's time without supply."""
+        name, (least, most) = "customer_minutes", USUAL_SHARE_LOST
+        total = self.chosen(name)
+        if not total or name not in self.scores or total.heading == name:
+            return
+        share = self._share_lost()
+        if share is None and "duration" in total.ideas and "total" not in total.ideas:
+            why = "it may be the time that one customer was off"
+        elif share is not None and not least <= share <= most:
+            why = f"it is about {share:.2g} times the customers multiplied by the duration"
+        else:
+            return
+        del self.layout.columns[name]
+        text = f"{total.described} is not used as the customer-minutes, because {why}."
+        self.layout.ask_column(name, text, [], [total.position])
 
     def _would_change(self, name: str, other: Profile) -> bool:
         current = self.chosen(name)

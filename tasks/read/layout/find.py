@@ -114,9 +114,12 @@ def _choose_by_evidence(
     # The settings may give a position beyond the last heading.
     width = max(len(layout.names), max(layout.used, default=-1) + 1)
     profiles = profiles_of([*layout.names, *([] for _ in range(width - len(layout.names)))], sample)
+    lengths = None
     if options.kind == "outages":
-        TimeChooser(layout, profiles, _settled(options), _by_name(layout, options), timezone).choose()
-    FieldChooser(layout, profiles, _settled(options), options).choose()
+        lengths = TimeChooser(
+            layout, profiles, _settled(options), _by_name(layout, options), timezone
+        ).choose()
+    FieldChooser(layout, profiles, _settled(options), options, lengths).choose()
     if options.kind == "outages" and "started_at" in layout.columns:
         _read_outage_evidence(layout, profiles, titles, options)
     if options.kind == "assets" and options.set_aside is None:

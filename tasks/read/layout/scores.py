@@ -142,23 +142,23 @@ def _customers(it: Evidence) -> float:
 
 
 def _customer_minutes(it: Evidence) -> float:
-    return (
-        6
-        if it.has("customers") and it.has("minutes", "hours") and not it.has("start", "end", "subset")
-        else 0
-    )
+    is_ratio = it.has("mean", "index") or "per" in words(it.column.heading)
+    is_product = it.has("customers") and it.has("minutes", "hours")
+    return 6 if is_product and not is_ratio and not it.has("end", "subset", "peak", "notice") else 0
 
 
 def _duration(it: Evidence) -> float:
-    if it.has("customers", "estimate", "other_event", "notice", "planned") or it.column.shape not in (
-        "number",
-        "clock",
-    ):
+    is_other = it.has("estimate", "other_event", "notice", "planned", "index")
+    if is_other or it.column.shape not in ("number", "clock"):
         return 0
-    is_time_out = (
-        it.has("minutes", "hours") and it.has("event", "total", "affected") and it.column.shape == "number"
-    )
-    return 6 - it.has(UNKNOWN) if it.has("duration") or is_time_out else 0
+    if it.has("customers"):
+        # It is the mean customer's time without supply, or that of them all.
+        return 5 if it.has("mean") and it.has("duration") else DOUBTFUL * it.has("mean", "duration")
+    has_unit = it.has("minutes", "hours") and it.column.shape == "number"
+    # "Restoration time (hrs)" may hold a time of day, such as 1430.
+    is_named = it.has("mean") or it.column.ideas >= {"time", "end", "minutes"}
+    is_time_out = it.has("event", "total", "affected") or (is_named and not it.has(UNKNOWN))
+    return 6 - it.has(UNKNOWN) if it.has("duration") or (has_unit and is_time_out) else DOUBTFUL * has_unit
 
 
 def _load(it: Evidence) -> float:

@@ -302,7 +302,8 @@ class TimeChooser:
             + 3 * self._agrees_with_a_duration(lengths)
         )
 
-    def choose(self) -> None:
+    def choose(self) -> Values | None:
+        """Returns each row's minutes from start to end, if there is an end."""
         starts, ends = self._candidates(START), self._candidates(END)
         pairs = sorted(
             (
@@ -314,10 +315,11 @@ class TimeChooser:
             key=lambda pair: -pair[0],
         )
         if not pairs:
-            return
+            return None
         best, start, end = pairs[0]
         rivals = [(each, other) for score, each, other in pairs[1:] if score > best - CLOSE]
-        is_proved = end is not None and self._agrees_with_a_duration(_lengths(start, end))
+        lengths = _lengths(start, end) if end else None
+        is_proved = lengths is not None and self._agrees_with_a_duration(lengths)
         if START not in self.settled:
             self.layout.columns[START] = start.positions
             self.layout.is_guess |= start.role in ("unknown", "notice", "estimate")
@@ -330,6 +332,7 @@ class TimeChooser:
                 self.layout.columns[END] = end.positions
             if not is_proved:
                 self._doubt_end(start, end, [other for each, other in rivals if each is start and other])
+        return lengths
 
     def _doubt_start(
         self, start: Candidate, end: Candidate | None, rivals: list[Candidate], others: list[Candidate]

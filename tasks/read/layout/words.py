@@ -33,8 +33,8 @@ IDEAS = {
     "time": """time times timing* tm hora horario heure ora orario zeit uhrzeit tijd* saat* jam waktu godzin* vrijeme
         vreme tid время час 时间""",
     "stamp": "datetime timestamp ts dttm dtm dtime when zeitpunkt 日時",
-    "hours": "hour hours hr hrs horas heures h",
-    "minutes": "min mins minute minutes minuto minutos mn sec secs seconds",
+    "hours": "hour hours hr hrs horas heures h std stunden",
+    "minutes": "min mins minute minutes minuto minutos minuten minuti menit dakika мин mn sec secs seconds",
     "utc": "utc",
     "calendar": "year yr month week weekday quarter ano anio mes annee mois jahr fy",
     "duration": (
@@ -58,6 +58,8 @@ IDEAS = {
     "whole": "served serving conjunto connected tracked base existing supplied fed atendid* population",
     "total": "total tot all overall",
     "peak": "max maximum peak initial original*",
+    "mean": "avg ave average mean medio promedio moyen moyenne",
+    "index": "saidi saifi caidi maifi",
     "subset": """critical priority sensitive medical psr vulnerable residential commercial industrial urban rural
         remaining still now current currently percent* pct % ratio share calls""",
     "count": "count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк*",

@@ -14,8 +14,8 @@ MINUTES = _spellings(
     {
         "ms": 1 / 60_000,
         "s sec secs second seconds seg segundos secondes": 1 / 60,
-        "m min mins minute minutes minuto minutos mn": 1,
-        "h hr hrs hour hours hora horas heure heures": 60,
+        "m min mins minute minutes minuto minutos minuten minuti menit dakika мин mn": 1,
+        "h hr hrs hour hours hora horas heure heures std stunden saat jam": 60,
         "d day days dia dias jour jours": 1440,
     }
 )
