@@ -135,3 +135,27 @@ def test_customer_minutes_must_fit_the_customers_and_the_times(reading, heading,
 )
 def test_a_mean_is_not_the_customer_minutes(reading, heading):
     assert "customer_minutes" not in reading({heading: MINUTES / 50}, "restored_at")[0]
+
+
+YES_OR_NO = RANDOM.choice(["N", "N", "Y"], ROWS)
+
+
+@pytest.mark.parametrize("heading", ["Planned?", "isPlannedWork", "PLANNED_OUTAGE_FLAG", "Scheduled (Y/N)"])
+def test_a_flag_that_says_planned_is_the_type(reading, heading):
+    _, asked, rows = reading({heading: YES_OR_NO})
+    assert asked == set() and (rows["outage_class"] == "planned").to_list() == list(YES_OR_NO == "Y")
+
+
+@pytest.mark.parametrize(
+    "heading", ["Major excludable emergency", "Emergency (Y/N)", "Follow-up work planned"]
+)
+def test_a_flag_about_something_else_makes_no_fault_planned(reading, heading):
+    _, asked, rows = reading({heading: YES_OR_NO})
+    assert (asked, set(rows["outage_class"])) == ({"outage_type"}, {"forced"})
+
+
+@pytest.mark.parametrize("heading", ["Planned or unplanned", "Outage type", "Interruption type code"])
+@pytest.mark.parametrize("codes", [("Class B", "Class C"), (0, 1), (1, 2, 3)])
+def test_codes_for_the_type_are_asked_about(reading, heading, codes):
+    mapping, asked, _ = reading({heading: np.resize(codes, ROWS)})
+    assert (mapping["outage_type"], asked) == (heading, {"classes"})

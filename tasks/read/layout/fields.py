@@ -7,6 +7,7 @@ import polars as pl
 
 from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
+from tasks.read.classes.classify import type_from_flag
 from tasks.read.classes.evidence import NO_WORDS, classes_differ, word_shares
 from tasks.read.layout.headings import unit_in
 from tasks.read.layout.model import Layout
@@ -31,6 +32,10 @@ DECIDING = {
 # Customer-minutes over customers times duration is usually within this range. Restoration in steps keeps it under 1.
 USUAL_SHARE_LOST = (0.05, 2.0)
 FEWEST_ROWS_TO_COMPARE = 5
+
+
+def _words(column: Profile) -> pl.Series:
+    return type_from_flag(column.cells, column.heading)
 
 
 @dataclass
@@ -163,8 +168,8 @@ class FieldChooser:
         current = self.chosen(name)
         if name not in CLASSED_BY:
             return current is None or current.values.ne_missing(other.values).sum() > 0.05 * len(other.values)
-        now = {each: column.cells if (column := self.chosen(each)) else None for each in CLASSED_BY}
-        return classes_differ(now, now | {name: other.cells}, self.options.classes)
+        now = {each: _words(column) if (column := self.chosen(each)) else None for each in CLASSED_BY}
+        return classes_differ(now, now | {name: _words(other)}, self.options.classes)
 
     def _doubt(self, name: str) -> None:
         current, scores, meaning = self.chosen(name), self.scores[name], DECIDING.get(name, name)

@@ -118,6 +118,11 @@ class Profile:
         """A few values that repeat, or too few rows to tell."""
         return self.shape == "text" and self.distinct <= max(MOST_LABELS, self.values.count() / 25)
 
+    @property
+    def is_codes(self) -> bool:
+        """A few whole numbers that repeat."""
+        return self.is_count and 1 < self.distinct <= min(MOST_LABELS, self.values.count() / 3)
+
     @cached_property
     def is_prose(self) -> bool:
         return sum(len(text.split()) > 7 for text in self._spread) > len(self._spread) / 2

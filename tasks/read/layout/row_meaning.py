@@ -5,7 +5,7 @@ import polars as pl
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes import vocabulary as known
-from tasks.read.classes.classify import has_phrase
+from tasks.read.classes.classify import has_phrase, type_from_flag
 from tasks.read.classes.evidence import is_unknown_type, word_shares
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
@@ -93,10 +93,9 @@ def find_planned_work(
 def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
     """A type that is not understood may mean planned, and the cause would not show it."""
     kind = _column(layout, profiles, "outage_type")
-    if kind and kind.is_labels and not layout.planned_by and kind.share_matching(YES_OR_NO) < 0.9:
-        unknown = Profile(
-            kind.position, kind.names, kind.cells.filter(is_unknown_type(kind.cells, options.classes))
-        )
+    if kind and (kind.is_labels or kind.is_codes) and not layout.planned_by:
+        is_unknown = is_unknown_type(type_from_flag(kind.cells, kind.heading), options.classes)
+        unknown = Profile(kind.position, kind.names, kind.cells.filter(is_unknown))
         if unknown.values.count() > 0.1 * len(kind.cells):
             layout.ask(
                 "classes",

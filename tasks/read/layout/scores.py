@@ -86,13 +86,19 @@ def _outage_id(it: Evidence) -> float:
 
 def _outage_type(it: Evidence) -> float:
     if it.has("planned", "unplanned") and it.column.share_matching(YES_OR_NO) > 0.9:
-        return 9
+        # An outage that was no emergency, or has no repair planned, may still be a fault.
+        is_about_more = it.has(UNKNOWN, "place", "other_event") or "emergency" in words(it.column.heading)
+        return DOUBTFUL if is_about_more else 9
     by_values = 8 * it.shares.typed if it.column.is_labels and not it.column.is_prose else 0
+    has_few_values = it.column.is_labels or it.column.is_codes
+    if has_few_values and it.column.ideas - {"event"} in ({"planned"}, {"planned", "unplanned"}):
+        return 4.5 + by_values
     if it.has("cause", "work"):
         # It is the cause, unless another column makes a better one.
         return min(by_values, TAKEN)
     is_named = it.has("type") and not it.has("feeder", "line", "customers", "substation", "place", "measure")
-    if is_named and it.column.shape == "text" and (it.has("event", "permit") or not it.has(UNKNOWN)):
+    is_worded = it.column.shape == "text" or it.column.is_codes
+    if is_named and is_worded and (it.has("event", "permit") or not it.has(UNKNOWN)):
         return 4.5 + by_values
     return by_values
 

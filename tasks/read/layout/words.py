@@ -82,8 +82,8 @@ IDEAS = {
     "power": "mw kw",
     "energy": "mwh kwh energy energia ens",
     "measure": "voltage tensao tension length km lat latitude lon lng long longitude amps amp capacity rating cost",
-    "filler": """the of at and for by is local per s da do del du la le des d e y et dsc desc txt str hh mm dd yy
-        yyyy gmt attributes fields power supply unidade unidades""",
+    "filler": """the of at and or for by is flag ind yn local per s da do del du la le des d e y et dsc desc txt
+        str hh mm dd yy yyyy gmt attributes fields power supply unidade unidades""",
 }
 # Two words that mean something else together than apart.
 COMPOUNDS = {
