@@ -7,14 +7,15 @@ from tasks.read.misspellings import similar_feeders
 
 CAUSES = {
     "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"
-    "|Délestage|Alívio de carga|Deslastre de carga",
+    "|Délestage|Alívio de carga|Deslastre de carga|Load reduction",
     "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault"
-    "|Manutenção preventiva|Mantenimiento programado|Travaux programmés",
-    "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont",
+    "|Manutenção preventiva|Mantenimiento programado|Travaux programmés|S/D",
+    "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont|Power Supply|000 Power supply|Grid fail",
     "forced": "E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper maintenance|cattle shed fire"
     "|Unplanned|not scheduled|un-planned|Não Programada|No programada|Non programmé|Falta de manutenção"
     "|Défaut d'entretien|Emergency maintenance|fault during maintenance|490 Maintenance, other|O/L S/S"
-    "|not load shedding|Unpermitted digging|Tree shedding branches",
+    "|not load shedding|Unpermitted digging|Tree shedding branches|Relay power supply|Customers notified"
+    "|Tripped, and charged after load reduction",
 }
 
 

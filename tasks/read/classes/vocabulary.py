@@ -21,18 +21,19 @@ LOAD_SHEDDING = phrases(
     deficit de geracao, generation deficit, generation shortage, generation shortfall, power shortage,
     supply shortage, demand management, demand control, load control, load relief,
     load restriction, load limitation, rota, rostering, roastering, roster, manual load dropping, mld,
-    scheduled power cut, power interruption schedule, lastabwurf, pemadaman bergilir, гпв, гав"""
+    scheduled power cut, power interruption schedule, lastabwurf, pemadaman bergilir, defisit daya, гпв, гав"""
 )
 # An order to cut supply means shedding, unless the cell also names a fault or work.
 ORDERED_OFF = phrases(
     """ordered off, cut ordered, ordered cut, ordered power cut, regulatory ... cut, regulatory measure,
-    directed to interrupt, load dispatch, load despatch, system controller, system operator, sldc, nldc, rldc, aldc"""
+    directed to interrupt, load dispatch, load despatch, system controller, system operator, sldc, nldc, rldc, aldc,
+    load reduction"""
 )
 PLANNED = phrases(
-    """planned, scheduled, prearranged, pre arranged, preplanned, programmed, =plan, =p, =schedule, programada,
-    programado, programadas, programados, planejada, planejado, planeada, planeado, planificada, planificado,
-    agendada, programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees, prevue,
-    geplant, geplante, gepland, geplande, programmata, programmato, planli, planowane, planowana, planirano,
+    """planned, scheduled, prearranged, pre arranged, preplanned, programmed, =plan, =p, =schedule, =notified,
+    programada, programado, programadas, programados, planejada, planejado, planeada, planeado, planificada,
+    planificado, agendada, programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees,
+    prevue, geplant, geplante, gepland, geplande, programmata, programmato, planli, planowane, planowana, planirano,
     planirani, planlagt, planerat, terencana, плановое, плановые, плановая, планове, планові, планово, 计划, 計画"""
 )
 UNPLANNED = phrases(
@@ -46,7 +47,8 @@ UPSTREAM = phrases(
     grid failure, grid collapse, grid outage, grid fault, grid disturbance, grid station, grid substation, grid supply,
     system collapse, national grid, transmission, subtransmission, power supplier, incomer failure, incoming supply,
     main supply failure, tcn, =externa, =externo, externa nao programada, origem externa, supridora, transmissao,
-    falta de suprimento, perda de suprimento, transmision, aguas arriba, colapso, amont, defaut transport"""
+    falta de suprimento, perda de suprimento, transmision, aguas arriba, colapso, amont, defaut transport,
+    grid fail, =power supply, =000 power supply"""
 )
 # Every outage is a loss of supply. These mean an upstream one only in a short cell that gives no other cause.
 LOSS_OF_SUPPLY = phrases("loss of supply, supply loss, perdida de suministro, perte d alimentation")
@@ -70,7 +72,7 @@ LIKELY_WORK = phrases(
     installing, erection, laying, shifting, relocation, reconductoring, stringing, augmentation, refurbishment, renewal,
     improvement, improvements, reinforcement, extension, commissioning, testing, inspection, overhaul, overhauling,
     servicing, cutting ... trees, tree cutting, trimming, vegetation management, new connection, obras, trabajos,
-    melhoria, ampliacao, ampliacion, mejoras, lavori"""
+    melhoria, ampliacao, ampliacion, mejoras, lavori, s/d"""
 )
 # Long words that decide a class, and are recognised even with one wrong letter.
 OFTEN_MISSPELT = phrases("maintenance, mantenimiento, manutencao, desconexion, emergency, transmission")
