@@ -159,3 +159,44 @@ def test_a_flag_about_something_else_makes_no_fault_planned(reading, heading):
 def test_codes_for_the_type_are_asked_about(reading, heading, codes):
     mapping, asked, _ = reading({heading: np.resize(codes, ROWS)})
     assert (mapping["outage_type"], asked) == (heading, {"classes"})
+
+
+ZONES = [("North", "South")[each % 2] for each in FEEDERS]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Sub-network", "Sub cause", "SubRegion", "Grid reference", "Weather station"]
+)
+def test_not_every_sub_grid_or_station_is_the_substation(reading, heading):
+    assert "substation" not in reading({heading: ZONES})[0]
+
+
+@pytest.mark.parametrize("heading", ["Sub", "Sub name", "Zone sub", "Injection station", "Grid substation"])
+def test_short_names_for_the_substation(reading, heading):
+    assert reading({heading: ZONES})[0]["substation"] == heading
+
+
+@pytest.mark.parametrize(
+    "heading", ["Feeder(s) affected by interruption", "Asset ID (eg. feeder ID)", "HV circuit"]
+)
+@pytest.mark.parametrize("other", ["Circuit location", "Feeder band", "Feeder owner"])
+def test_a_fact_about_the_feeder_is_not_its_name(reading, heading, other):
+    mapping, asked, _ = reading({other: ZONES, heading: LOG["feeder"]}, "feeder")
+    assert (mapping["feeder"], asked) == (heading, set())
+    assert "feeder" in reading({other: ZONES}, "feeder")[1]
+
+
+@pytest.mark.parametrize("heading", ["Customers notified", "Life support customers"])
+def test_some_of_the_customers_are_not_taken_for_them_all(reading, heading):
+    mapping, asked, _ = reading({heading: CUSTOMERS}, "customers_interrupted")
+    assert ("customers_interrupted" in mapping, asked) == (False, {"customers_interrupted"})
+
+
+def test_a_code_is_an_id_only_if_it_seldom_repeats(reading):
+    assert "outage_id" not in reading({"Fault code": [f"C{row % 17}" for row in range(ROWS)]})[0]
+    assert "outage_id" in reading({"Fault code": [f"C{row * 3 // 4}" for row in range(ROWS)]})[0]
+
+
+@pytest.mark.parametrize("heading", ["Load (A)", "Load (kVA)", "Load (%)"])
+def test_a_load_in_another_unit_is_not_offered_as_kilowatts(reading, heading):
+    assert "load_kw" not in reading({heading: CUSTOMERS})[0]

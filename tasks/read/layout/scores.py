@@ -12,7 +12,7 @@ from schemas.inputs.model import Field
 from tasks.read.classes.evidence import WordShares
 from tasks.read.layout.headings import synonym_rank, unit_in
 from tasks.read.layout.profile import MOST_LABELS, TIME_SHAPES, Profile
-from tasks.read.layout.words import UNKNOWN, WHOLE_WORDS, words
+from tasks.read.layout.words import UNKNOWN, WHOLE_WORDS, ideas, words
 from tasks.read.values.numbers import UNITS
 
 TAKEN, DOUBTFUL = 4.0, 2.0
@@ -33,6 +33,8 @@ GENERAL = {
 }
 TIME = {"date", "time", "stamp", "duration", "calendar"}
 AMOUNT = {"customers", "load", "power", "energy", "measure", "count", "total"}
+CODE_WORDS = {"code", "cod", "codigo"}
+NOT_KILOWATTS = r"\((?:a|amps?|kva|mva|%)\)"
 YES_OR_NO = r"^(?:true|false|yes|no|y|n|t|f|1|0|sim|nao|si|oui|non|ja|nein|nee)$"
 FEEDER_NAMES = r"feeder|\bfdr|\bckt|circuit|alimentador|\d ?kv\b"
 
@@ -56,8 +58,11 @@ def _feeder(it: Evidence) -> float:
         return 0
     is_voltage = re.fullmatch(r"\d+ ?kv", it.column.heading.lower()) and it.column.shape == "text"
     named = 7.0 if it.has("feeder") else 4.5 if it.has("line") or is_voltage else 0.0
-    if it.has("feeder") and it.column.ideas <= {"feeder", "name", "affected"}:
+    if it.has("feeder") and it.column.ideas <= {"feeder", "name", "affected", "event"}:
         named += 3
+    if it.has("feeder") and it.has("place", "attribute"):
+        # "Circuit location" may be the circuit, or only urban or rural.
+        named = 3
     if it.has("substation", "place") and not named:
         return 0
     looks_so = (
@@ -67,11 +72,11 @@ def _feeder(it: Evidence) -> float:
 
 
 def _substation(it: Evidence) -> float:
-    return (
-        0
-        if it.has(*TIME, *AMOUNT, "type", "feeder", "status") or not it.has("substation")
-        else 6 - it.has("id", "number")
-    )
+    if it.has(*TIME, *AMOUNT, "type", "feeder", "status") or not it.has("substation"):
+        return 0
+    first, second, *_ = *words(it.column.heading), ""
+    is_prefix = first == "sub" and ideas(second) & {"place", "cause", UNKNOWN}
+    return 0 if is_prefix else 6 - it.has("id", "number")
 
 
 def _outage_id(it: Evidence) -> float:
@@ -81,7 +86,9 @@ def _outage_id(it: Evidence) -> float:
     if is_other_id or not it.has("id", "number") or not it.has("event", "permit"):
         return 0
     # A wrong id would merge outages, so one that counts rows or hardly varies is not taken.
-    return 0 if it.column.is_row_counter or it.column.distinct < 0.05 * it.column.values.count() else 6
+    # A code that repeats stands for a kind of fault.
+    least_share = 0.5 if CODE_WORDS & set(words(it.column.heading)) else 0.05
+    return 0 if it.column.is_row_counter or it.column.distinct < least_share * it.column.values.count() else 6
 
 
 def _outage_type(it: Evidence) -> float:
@@ -136,7 +143,7 @@ def _customers(it: Evidence) -> float:
             and not it.column.numbers.drop_nulls().is_sorted()
         )
         return 0 if not is_varied else 3 if is_affected else DOUBTFUL if it.is_unknown else 0
-    if it.has("subset") or (it.has("total") and not is_affected):
+    if it.has("subset") or (it.has("total", "notice") and not is_affected):
         return 3
     return (
         6
@@ -239,8 +246,17 @@ def _values_allow(column: Profile, field: Field) -> bool:
     return column.shape not in TIME_SHAPES
 
 
+def _is_ruled_out(it: Evidence, field: Field) -> bool:
+    """Known names are matched without their brackets, which may say that the column is something else."""
+    if field.name == "load_kw":
+        return bool(re.search(NOT_KILOWATTS, it.column.heading.lower()))
+    return field.name == "asset_id" and not field.is_required and it.has("feeder")
+
+
 def score(it: Evidence, field: Field) -> float:
     column, rule = it.column, RULES.get(field.name)
+    if _is_ruled_out(it, field):
+        return 0
     ranks = [rank for name in column.names if (rank := synonym_rank(name, field)) is not None]
     if (
         0 in ranks

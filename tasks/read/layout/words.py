@@ -60,8 +60,8 @@ IDEAS = {
     "peak": "max maximum peak initial original*",
     "mean": "avg ave average mean medio promedio moyen moyenne",
     "index": "saidi saifi caidi maifi",
-    "subset": """critical priority sensitive medical psr vulnerable residential commercial industrial urban rural
-        remaining still now current currently percent* pct % ratio share calls""",
+    "subset": """critical priority sensitive medical life psr vulnerable residential commercial industrial urban
+        rural remaining still now current currently percent* pct % ratio share calls""",
     "count": "count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк*",
     "number": "no nr nos num number nummer numero n",
     "id": "id ids ide ident* ref reference code cod codigo key uid uuid guid sequence номер",
@@ -72,6 +72,7 @@ IDEAS = {
     "permit": "permit* ptw shutdown* linecl* clearance consign* descargo",
     "type": """type* typ class classification categ* kind nature mode tipo* natureza naturaleza art soort tipologia tur
         turu jenis rodzaj тип вид 类型 性质""",
+    "attribute": "band owner* config* section",
     "cause": """cause* reason* purpose why causa* motiv* motif razon fato gerador origin origem ursache grund oorzaak
         neden* sebep penyebab alasan przyczyn* uzrok razlog orsak arsak причин* 原因""",
     "work": "work works activity activities trabajo* trabalho* servico travaux lavori arbeit* pekerjaan работ* робіт",
@@ -96,6 +97,8 @@ COMPOUNDS = {
     ("sub", "station"): "substation",
     ("s", "s"): "substation",
     ("sub", "division"): "subdivision",
+    **{(word, "station"): word for word in ("weather", "police", "fire")},
+    **dict.fromkeys([("grid", "ref"), ("grid", "reference")], "latitude"),
     ("line", "clear"): "lineclear",
     ("on", "site"): "onsite",
     ("as", "of"): "asof",
