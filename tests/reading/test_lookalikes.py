@@ -90,7 +90,7 @@ def test_durations_under_other_names(reading, heading, scale):
     [
         "Minutes",
         "Period (mins)",
-        "Avg travel (min)",
+        "Avg response (min)",
         "Restoration time (hrs)",
         "Customer outage duration (mins)",
     ],
@@ -200,3 +200,18 @@ def test_a_code_is_an_id_only_if_it_seldom_repeats(reading):
 @pytest.mark.parametrize("heading", ["Load (A)", "Load (kVA)", "Load (%)"])
 def test_a_load_in_another_unit_is_not_offered_as_kilowatts(reading, heading):
     assert "load_kw" not in reading({heading: CUSTOMERS})[0]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Repair start", "Work start", "Ticket opened", "Shift start", "Travel start"]
+)
+def test_the_start_of_something_else_does_not_outrank_the_outages_time(reading, heading):
+    mapping, _, _ = reading({heading: after(MINUTES // 4), "Outage date/time": STARTS}, "started_at")
+    assert mapping["started_at"] == "Outage date/time"
+
+
+@pytest.mark.parametrize("heading", ["Corrective action", "Remedy", "Crew", "Attended by", "Follow-up"])
+@pytest.mark.parametrize("without", ["", "cause"])
+def test_what_was_done_about_a_fault_does_not_make_it_planned(reading, heading, without):
+    _, asked, rows = reading({heading: RANDOM.choice(["Maintenance", "Planned replacement"], ROWS)}, without)
+    assert set(rows["outage_class"]) == {"forced"} and "outage_type" in asked

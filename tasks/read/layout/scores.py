@@ -48,6 +48,12 @@ class Evidence:
         return bool(self.column.ideas.intersection(ideas))
 
     @property
+    def is_response(self) -> bool:
+        """Whether the heading is about what was done afterwards, or by whom."""
+        is_agent = words(self.column.heading)[-1:] == ("by",)
+        return (self.has("response", "other_event") or is_agent) and not self.has("cause", "type")
+
+    @property
     def is_unknown(self) -> bool:
         """Whether the heading says nothing that is understood."""
         return self.column.ideas <= {UNKNOWN, "number", "count", "weak_start", "weak_end"}
@@ -94,9 +100,11 @@ def _outage_id(it: Evidence) -> float:
 def _outage_type(it: Evidence) -> float:
     if it.has("planned", "unplanned") and it.column.share_matching(YES_OR_NO) > 0.9:
         # An outage that was no emergency, or has no repair planned, may still be a fault.
-        is_about_more = it.has(UNKNOWN, "place", "other_event") or "emergency" in words(it.column.heading)
+        is_about_more = it.has(UNKNOWN, "place") or it.is_response or "emergency" in words(it.column.heading)
         return DOUBTFUL if is_about_more else 9
     by_values = 8 * it.shares.typed if it.column.is_labels and not it.column.is_prose else 0
+    if it.is_response:
+        return min(by_values, DOUBTFUL)
     has_few_values = it.column.is_labels or it.column.is_codes
     if has_few_values and it.column.ideas - {"event"} in ({"planned"}, {"planned", "unplanned"}):
         return 4.5 + by_values
@@ -117,6 +125,8 @@ def _cause(it: Evidence) -> float:
     if it.has("status", "place", "feeder", "substation", "customers", "name") and not it.has("cause"):
         return 0
     explained = it.shares.explained * it.column.cells.count() / len(it.column.cells)
+    if it.is_response:
+        return min(5 * explained, DOUBTFUL)
     return (
         named + 2 * explained
         if named

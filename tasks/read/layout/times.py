@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
@@ -41,8 +41,9 @@ MEASURE_WORDS = {
 AS_START = {"start": 3.0, "plain": 1.5, "unknown": 1.0, "notice": 0.5, "estimate": -0.6}
 AS_END = {"end": 3.0, "plain": -1.0, "unknown": 0.0}
 MOST_CANDIDATES = 8
-# An end under one of these words may be before or after the last customer had supply again.
-INDIRECT_WORDS = {"first", "partial", "ticket", "record", "report", "job", "order", "repair"}
+# Under one of these words, a time may not be when supply was lost, or when the last customer had it again.
+PAPERWORK = {"ticket", "record", "report", "job", "order", "repair"}
+INDIRECT_WORDS = {"start": {*PAPERWORK, "work", "storm"}, "end": {*PAPERWORK, "first", "partial"}}
 
 
 def role_of(column: Profile) -> str:
@@ -104,8 +105,9 @@ class Candidate:
         return self.days * DAY + np.nan_to_num(self.minutes)
 
     @property
-    def is_indirect_end(self) -> bool:
-        return self.role == "end" and any(INDIRECT_WORDS & set(words(each.heading)) for each in self.columns)
+    def is_indirect(self) -> bool:
+        said = {word for column in self.columns for word in words(column.heading)}
+        return bool(said & INDIRECT_WORDS.get(self.role, set()))
 
     def differs_from(self, other: "Candidate") -> bool:
         mine, theirs = (
@@ -221,7 +223,8 @@ class TimeChooser:
         # A time that never changes is the report's own.
         if len(days) > 2 and all(column.distinct == 1 for column in columns) and role != "start":
             score -= 1.5
-        return Candidate(columns, role, score, days, minutes)
+        candidate = Candidate(columns, role, score, days, minutes)
+        return replace(candidate, score=score - 1.4 * candidate.is_indirect)
 
     def _belong_together(self, columns: tuple[Profile, ...], name: str) -> bool:
         """A date goes with a time of day, or with a full timestamp on the same day."""
@@ -298,7 +301,6 @@ class TimeChooser:
             end.score
             + min(len(known), 8) * (follows - 1)
             - is_too_long
-            - 1.2 * end.is_indirect_end
             + 3 * self._agrees_with_a_duration(lengths)
         )
 
@@ -367,7 +369,7 @@ class TimeChooser:
         if end and (differing := [each for each in rivals if each.differs_from(end)]):
             text = f"The end could be {end.described} or {differing[0].described}. The first is used."
             self.layout.ask_column(END, text, end.positions, *(each.positions for each in differing[:2]), [])
-        elif end and end.is_indirect_end:
+        elif end and end.is_indirect:
             text = f"{end.described} is used as the end, but it may not be when the last customer had supply again."
             self.layout.ask_column(END, text, end.positions, [])
         elif end and end.role != "end":

@@ -25,7 +25,9 @@ IDEAS = {
     "record": """update* modif* snapshot* scrap* fetch* extract* publish* publication generat* geracao refresh* captur*
         retriev* seen poll* ingest* export* sync* edit* changed actualiz* atualiz* crawl* download* upload* asof""",
     "other_event": """arriv* dispatch* assign* crew onsite approv* request* appl* submit* cancel* due next
-        commission* install* isolat* acknowledg* verif* chegada llegada despacho deslocamento backup alternat*""",
+        commission* install* isolat* acknowledg* verif* chegada llegada despacho deslocamento backup alternat*
+        travel* patrol* shift""",
+    "response": "action actions remedy remedial corrective follow followup attended",
     "actual": "actual real full efetiv* efectiv* reel* фактич*",
     "planned": """plan planned planning sched* program* prearranged geplan* planow* planifi* planl* plano* план*""",
     "unplanned": "unplanned unscheduled forced emergency breakdown ungeplant ongepland",
