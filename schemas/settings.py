@@ -51,8 +51,8 @@ class ReadOptions(Section):
     sheets: list[str] = setting(
         [], "Sheets to read, with * as a wildcard; else all that have the required columns"
     )
-    duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = setting(
-        None, "Unit of plain durations"
+    duration_unit: Literal["seconds", "minutes", "hours", "days", "h.mm"] | None = setting(
+        None, "Unit of plain durations. With h.mm, 1.30 is 90 minutes"
     )
     load_unit: Literal["kW", "MW"] | None = setting(None, "Unit of the load column; else from its heading")
     furan_unit: Literal["ppb", "ppm"] | None = setting(

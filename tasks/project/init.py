@@ -16,6 +16,7 @@ from tasks.project.causes_file import write_causes
 from tasks.project.check import Preview, preview
 from tasks.project.settings_text import settings_text
 from tasks.read.file import FileReader
+from tasks.read.layout.duration_forms import HOURS_POINT_MINUTES
 from tasks.read.layout.headings import unit_in
 from tasks.read.layout.model import MissingColumns
 from tasks.read.values.outage_times import DURATION_SCALES
@@ -80,6 +81,8 @@ def _settled(result: Preview, questions: Sequence[Question]) -> Iterator[Choice]
     unit = next(
         (unit for unit, scale in DURATION_SCALES.items() if scale == conventions.duration_scale), None
     )
+    if any(layout.duration_form == HOURS_POINT_MINUTES for layout in layouts):
+        unit = HOURS_POINT_MINUTES
     found = {"date_order": conventions.date_order, "duration_unit": unit}
     if layouts:
         found |= {

@@ -10,6 +10,7 @@ from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
 from tasks.read.formats.sheets import Sheet
 from tasks.read.layout import asset_records, feeder_key, row_meaning
+from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
 from tasks.read.layout.headings import match_by_name
@@ -102,6 +103,7 @@ def _read_outage_evidence(
     row_meaning.find_planned_work(layout, profiles, titles, options)
     row_meaning.doubt_unknown_types(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
+    layout.duration_form = duration_form(layout, profiles, options)
     dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
     layout.has_several_dates = any(
         len(several_dates(cell)) > 1 for cell in dates.filter(dates.str.contains(r"[\r\n;&,]|and")).unique()
@@ -119,7 +121,9 @@ def _choose_by_evidence(
         lengths = TimeChooser(
             layout, profiles, _settled(options), _by_name(layout, options), timezone
         ).choose()
-    FieldChooser(layout, profiles, _settled(options), options, lengths).choose()
+        if "duration_minutes" not in _settled(options):
+            find_split_duration(layout, profiles)
+    FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, lengths).choose()
     if options.kind == "outages" and "started_at" in layout.columns:
         _read_outage_evidence(layout, profiles, titles, options)
     if options.kind == "assets" and options.set_aside is None:

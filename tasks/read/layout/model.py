@@ -26,6 +26,8 @@ class Layout:
     ranges: set[int] = field(default_factory=set)
     has_several_dates: bool = False
     feeder_separator: str = ""
+    # How durations are written, where their cells do not show it.
+    duration_form: str | None = None
     serial_shift: int = 0
     furan_unit: str | None = None
     # Rows whose cell in one of these columns has one of its phrases are set aside.

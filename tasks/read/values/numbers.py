@@ -49,6 +49,8 @@ SPANS = (
     r"(?:(?<m2>\d+) ?(?:m|mins?|minutes?|minutos?)?[,.]? ?)?"
     r"(?:(?<s2>\d+) ?(?:s|secs?|seconds?))?)$"
 )
+# .NET writes a day and two hours as 1.02:00:00.
+DOTNET_DAYS = r"^(\d+)\.(\d\d:\d\d:)"
 
 c = pl.col
 
@@ -125,7 +127,7 @@ def read_numbers(cells: pl.Series, mark: str | None, unit: str) -> pl.DataFrame:
         if unit in ("minutes", "hours"):
             span = (
                 pl.when(c("bare").is_null() & c("text").str.contains(r"\d"))
-                .then("text")
+                .then(c("text").str.replace(DOTNET_DAYS, "${1}d $2"))
                 .str.extract_groups(SPANS)
             )
             scales = {"days": 1440, "h": 60, "h2": 60, "m": 1, "m2": 1, "s": 1 / 60, "s2": 1 / 60}

@@ -8,7 +8,7 @@ from tasks.read.values.local_time import instants
 from tasks.read.values.timestamps import DAY, SECOND
 
 MINUTE = 60 * SECOND
-DURATION_SCALES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
+DURATION_SCALES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0, "h.mm": 60.0}
 # Systems write 1900 or 9999 for "not yet"; nothing real lasts this long.
 LONGEST = 50 * 365 * DAY
 

@@ -18,6 +18,7 @@ from tasks.read.layout.words import ideas
 from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
 from tasks.read.values.conventions import Conventions, mapped_cells
+from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
 from tasks.read.values.numbers import UNITS, read_numbers
 from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
@@ -191,7 +192,8 @@ class BatchParser:
         walls = wall_clocks(start, self._timestamps("restored_at"), bool(ends) and ends[:1] == starts[:1])
         self.unreadable["restored_at"] = walls["end_is_bad"]
         duration = self.kind["duration_minutes"]
-        numbers, scale = self._numbers(duration, self.cells(duration.name)[0]), self._stated_scale(duration)
+        cells = written_out(self.cells(duration.name), self.layout.duration_form)
+        numbers, scale = self._numbers(duration, cells), self._stated_scale(duration)
         if scale is None and duration.name in self.layout.columns and numbers["bare"].count():
             label, is_mapped = self.layout.label(duration.name), duration.name in self.options.columns
             scale = duration_scale(numbers["bare"], walls, self.conventions, label, is_mapped)

@@ -1,0 +1,73 @@
+"""Durations whose cells do not show how to read them: two columns, 4.05 for 4:05, or 4:05 for minutes and seconds."""
+
+import re
+from itertools import pairwise
+
+from schemas.inputs import INPUTS
+from schemas.settings import ReadOptions
+from tasks.read.layout.headings import unit_in
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+
+DURATION = INPUTS["outages"]["duration_minutes"]
+HOURS_POINT_MINUTES, HOURS_AND_MINUTES = "h.mm", "two columns"
+# How a heading names each form.
+NAMED_FORMS = {
+    "d:h:m": r"\bd(?:d|ays?)?:h[a-z]*:m[a-z]*(?![a-z:])",
+    "m:s": r"(?<![a-z:])m(?:m|ins?)?:s(?:s|ecs?)?\b",
+    HOURS_POINT_MINUTES: r"\bh(?:h|rs?|ours?)?[.:]m(?:m|ins?|inutes)?\b",
+}
+# If these were decimal hours, so many different fractions would all be under .60 about once in 500 logs.
+FEWEST_FRACTIONS = 12
+
+
+def _are_hours_and_minutes(first: Profile, second: Profile) -> bool:
+    return (
+        [unit_in(each.heading, DURATION) for each in (first, second)] == [60, 1]
+        and first.is_count
+        and second.is_count
+        and (second.numbers < 60).all()
+    )
+
+
+def find_split_duration(layout: Layout, profiles: list[Profile]) -> None:
+    for first, second in pairwise(profiles):
+        is_free = not layout.used & {first.position, second.position}
+        if is_free and "duration" in first.ideas and _are_hours_and_minutes(first, second):
+            layout.columns[DURATION.name] = [first.position, second.position]
+            return
+
+
+def _minutes_after_the_point(column: Profile) -> int:
+    """How many different fractions the numbers have, if each could be a count of minutes."""
+    numbers = column.values.str.replace(",", ".").cast(float, strict=False).drop_nulls()
+    hundredths = (numbers % 1 * 100).round(6)
+    return (
+        hundredths.filter(hundredths > 0).n_unique()
+        if ((hundredths % 1 == 0) & (hundredths < 60)).all()
+        else 0
+    )
+
+
+def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions) -> str | None:
+    """A key of REWRITES in values/durations.py, or None if the cells speak for themselves."""
+    columns = [profiles[position] for position in layout.columns.get(DURATION.name, [])]
+    if len(columns) == 2 and [unit_in(each.heading, DURATION) for each in columns] == [60, 1]:
+        return HOURS_AND_MINUTES
+    if not columns or options.duration_unit == HOURS_POINT_MINUTES:
+        return options.duration_unit if columns else None
+    column = columns[0]
+    named = next(
+        (form for form, name in NAMED_FORMS.items() if re.search(name, column.heading.lower())), None
+    )
+    if named not in (None, HOURS_POINT_MINUTES):
+        return named
+    fewest = 1 if named else FEWEST_FRACTIONS
+    is_hours = named or unit_in(column.heading, DURATION) == 60
+    if options.duration_unit or not is_hours or _minutes_after_the_point(column) < fewest:
+        return None
+    layout.notes.append(
+        f'"{column.heading}" read as hours and minutes, so that 1.30 is 90 minutes; '
+        'set duration_unit = "hours" if that is wrong'
+    )
+    return HOURS_POINT_MINUTES

@@ -1,0 +1,31 @@
+"""Writes durations out with their units, where only the heading or the whole column shows what a cell means."""
+
+import polars as pl
+
+from tasks.read.layout.duration_forms import HOURS_AND_MINUTES, HOURS_POINT_MINUTES
+from tasks.read.values.cells import plain
+
+# For each form, patterns and what replaces them, in turn. A cell that matches none is read as usual.
+REWRITES = {
+    "d:h:m": {r"^(\d+):(\d+):(\d+)$": "${1}d ${2}h ${3}m"},
+    "m:s": {r"^(\d+):(\d+)$": "${1}m ${2}s"},
+    # A spreadsheet shortens 4.50 to 4.5, and 4.00 to 4.
+    HOURS_POINT_MINUTES: {
+        r"^(\d*)[.,]([0-5])$": "0${1}h ${2}0m",
+        r"^(\d*)[.,]([0-5]\d)$": "0${1}h ${2}m",
+        r"^([\d.,]+)$": "${1}h",
+    },
+}
+
+
+def written_out(columns: list[pl.Series], form: str | None) -> pl.Series:
+    if form is None:
+        return columns[0]
+    texts = [plain(pl.lit(cells)) for cells in columns]
+    if form == HOURS_AND_MINUTES:
+        joined = pl.concat_str(texts[0] + "h", texts[1] + "m", separator=" ", ignore_nulls=True)
+        return pl.select(joined).to_series()
+    text = texts[0]
+    for pattern, replacement in REWRITES[form].items():
+        text = text.str.replace(pattern, replacement)
+    return pl.select(text).to_series()

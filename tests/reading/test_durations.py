@@ -1,0 +1,89 @@
+"""Durations whose cells do not show how to read them."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+from tasks.project.init import create_project
+from tests.support.formats import xlsx
+from tests.support.pipeline import drop, load
+from tests.support.reading import read
+
+MINUTES = [5, 30, 60, 110, 1565, *np.random.default_rng(0).integers(1, 900, 40).tolist()]
+
+
+def log(columns):
+    return pl.DataFrame({"feeder": "A", "start": "2024-03-25 10:00", "cause": "Wind", **columns}).write_csv()
+
+
+def written(pattern):
+    return [
+        pattern.format(all=each, d=each // 1440, h_of_day=each // 60 % 24, h=each // 60, m=each % 60)
+        for each in MINUTES
+    ]
+
+
+def minutes(tmp_path, content, **source):
+    result = read(tmp_path, content, **source)
+    assert result.outcome.values_unreadable == 0
+    return result.accepted["duration_minutes"].to_list()
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Duration hours": written("{h}"), "Duration minutes": written("{m}")},
+        {"Duration (hrs)": [each // 60 or None for each in MINUTES], "Min": written("{m}")},
+        {"Duration (hh.mm)": written("{h:02}.{m:02}")},
+        {"Duration (Hrs:Min)": written("{h}:{m:02}")},
+        {"Duration (Hrs)": written("{h}.{m:02}")},
+        {"Duration (Hrs)": written("{h},{m:02}")},
+        {"Duration (Hrs)": list(map(float, written("{h}.{m:02}")))},
+        {"Duration (mm:ss)": written("{all}:00")},
+        {"Duration (hh:mm:ss)": written("{h}:{m:02}:00")},
+        {"Duration (dd:hh:mm)": written("{d:02}:{h_of_day:02}:{m:02}")},
+        {"Duration": [each.removeprefix("0.") for each in written("{d}.{h_of_day:02}:{m:02}:00")]},
+    ],
+    ids=lambda columns: " + ".join(columns),
+)
+def test_each_form_gives_the_same_minutes(tmp_path, columns):
+    assert minutes(tmp_path, log(columns)) == MINUTES
+
+
+def test_hours_and_minutes_under_one_merged_heading(tmp_path):
+    rows = [
+        ["Feeder", "Start", "Duration", None],
+        [None, None, "Hrs", "Min"],
+        ["A", "2024-03-25 10:00", 2, 5],
+    ]
+    assert minutes(tmp_path, xlsx({"Log": rows}), name="log.xlsx") == [125]
+
+
+@pytest.mark.parametrize(
+    "hours", [[round(each / 60, 2) for each in MINUTES], [0.25, 0.5, 1.5, 2.0] * 10, [0.1, 1.3, 2.45]]
+)
+def test_decimal_hours_stay_decimal(tmp_path, hours):
+    assert minutes(tmp_path, log({"Duration (Hrs)": hours})) == pytest.approx([60 * each for each in hours])
+
+
+def test_the_same_duration_in_two_units_is_not_added_up(tmp_path):
+    both = {"Duration (hours)": [0.5, 0.75], "Duration (minutes)": [30, 45]}
+    assert minutes(tmp_path, log(both)) == [30, 45]
+
+
+def test_the_settings_decide(tmp_path):
+    hours = list(map(float, written("{h}.{m:02}")))
+    decimal = minutes(tmp_path, log({"Duration (Hrs)": hours}), duration_unit="hours")
+    assert decimal == pytest.approx([60 * each for each in hours])
+    assert minutes(tmp_path, log({"Duration": [1.3]}), duration_unit="h.mm") == [90]
+    assert minutes(
+        tmp_path, log({"Hrs": [1], "Mins": [5]}), columns={"duration_minutes": ["Hrs", "Mins"]}
+    ) == [65]
+
+
+def test_init_keeps_the_form_for_files_too_short_to_show_it(tmp_path):
+    sample, root = tmp_path / "first.csv", tmp_path / "project"
+    sample.write_text(log({"Duration (Hrs)": written("{h}.{m:02}")}))
+    create_project(root, "UTC", sample)
+    drop(root, "next.csv", log({"feeder": ["B"], "Duration (Hrs)": [1.3]}))
+    assert load(root)[1]("outages").filter(feeder="B")["duration_minutes"].to_list() == [90]
