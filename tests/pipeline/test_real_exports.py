@@ -85,9 +85,10 @@ def test_doe(tmp_path):
         .all()
     )
     says_shed = pl.col("cause").str.contains("(?i)shed")
+    # The file's own tags, which are not read, call its one "Load Reduction" load shedding too.
     assert (
         outages.filter(says_shed.fill_null(False) != (pl.col("outage_class") == "load_shedding"))["cause"]
-        .str.contains("(?i)under.?frequency|rolling|curtail|load management")
+        .str.contains("(?i)under.?frequency|rolling|curtail|load (management|reduction)")
         .all()
     )
     assert (
