@@ -9,6 +9,7 @@ from schemas import setting_checks as checks
 from schemas.inputs import INPUTS
 from schemas.planning_settings import Money, Return, Supply
 from schemas.setting_types import Section, setting
+from schemas.units import UNITS
 
 if TYPE_CHECKING:
     Kind = str
@@ -58,6 +59,9 @@ class ReadOptions(Section):
     furan_unit: Literal["ppb", "ppm"] | None = setting(
         None, "Unit of the furan column; else from its heading"
     )
+    units: dict[str, str] = setting(
+        {}, 'Canonical name = the unit of its plain numbers, such as length_km = "ft"; else from its heading'
+    )
     columns: dict[str, Heading | list[Heading] | Alternatives] = setting(
         {},
         "Canonical name = heading or position. A list joins columns, an empty list ignores the column, "
@@ -75,14 +79,28 @@ class ReadOptions(Section):
         Classes(), "Your own words for the outage classes, tried before the built-in ones"
     )
 
+    def unit_of(self, name: str) -> str | None:
+        """The unit that `units`, `load_unit` or `furan_unit` gives a canonical column."""
+        if name in self.units:
+            return self.units[name]
+        if INPUTS[self.kind][name].column.unit == "kW":
+            return self.load_unit
+        return self.furan_unit if name == "furan_ppm" else None
+
     @model_validator(mode="after")
     def _names_are_canonical(self) -> Self:
-        for table, names in (("columns", self.columns), ("constants", self.constants)):
+        for table, names in (("columns", self.columns), ("constants", self.constants), ("units", self.units)):
             for name in names:
                 if name not in INPUTS[self.kind].names:
                     raise ValueError(
                         f"{table}: {checks.unknown(f'{self.kind} column', name, INPUTS[self.kind].names)}"
                     )
+        for name, unit in self.units.items():
+            known = UNITS.get(INPUTS[self.kind][name].column.unit or "no unit")
+            if not known:
+                raise ValueError(f"units: {name} has no other unit. Remove it")
+            if unit.lower() not in known:
+                raise ValueError(f"units: {name}: {checks.unknown('unit', unit, known)}")
         return self
 
 

@@ -139,7 +139,7 @@ INSPECTIONS = Input(
         *(
             Field(
                 amount(f"dielectric_{gap}mm_kv", f"Breakdown voltage by ASTM D1816, {gap} mm gap", "kV"),
-                f"d1816 {gap}, d1816 {gap}mm",
+                f"d1816 {gap}, d1816 {gap}mm, dielectric d1816 {gap}mm, bdv d1816 {gap}mm",
             )
             for gap in (1, 2)
         ),

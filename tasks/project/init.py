@@ -17,7 +17,7 @@ from tasks.project.check import Preview, preview
 from tasks.project.settings_text import settings_text
 from tasks.read.file import FileReader
 from tasks.read.layout.duration_forms import HOURS_POINT_MINUTES
-from tasks.read.layout.headings import unit_in
+from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.model import MissingColumns
 from tasks.read.values.outage_times import DURATION_SCALES
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
-from tasks.read.layout.headings import unit_in
+from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 

@@ -9,7 +9,7 @@ from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import type_from_flag
 from tasks.read.classes.evidence import NO_WORDS, classes_differ, word_shares
-from tasks.read.layout.headings import unit_in
+from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.scores import CANONICAL, DOUBTFUL, TAKEN, Evidence, score
@@ -135,7 +135,9 @@ class FieldChooser:
 
     def _minutes(self, name: str) -> pl.Series | None:
         column = self.chosen(name)
-        return column.numbers * (unit_in(column.heading, self.kind[name]) or 1) if column else None
+        if not column:
+            return None
+        return column.numbers * (unit_in(column.heading, self.kind[name]) or 1) * multiple_in(column.heading)
 
     def _share_lost(self) -> float | None:
         """The median of customer-minutes over customers times duration, if enough rows give all three."""

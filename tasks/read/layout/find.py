@@ -9,7 +9,7 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
 from tasks.read.formats.sheets import Sheet
-from tasks.read.layout import asset_records, feeder_key, row_meaning
+from tasks.read.layout import asset_records, feeder_key, row_meaning, unstated_units
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
@@ -128,7 +128,8 @@ def _choose_by_evidence(
         _read_outage_evidence(layout, profiles, titles, options)
     if options.kind == "assets" and options.set_aside is None:
         asset_records.set_compartments_aside(layout, profiles)
-    asset_records.find_furan_unit(layout, profiles, options)
+    unstated_units.find_units(layout, profiles, options)
+    unstated_units.find_furan_unit(layout, profiles, options)
 
 
 def _explain(layout: Layout, missing: Sequence[str], source: str) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.settings import ReadOptions
+from schemas.units import UNITS
 from tasks.read.formats.sheets import Sheet, cell_columns
 from tasks.read.layout.model import Layout, Row
 from tasks.read.layout.words import UNKNOWN, ideas, squashed
 from tasks.read.values.cells import tidy
-from tasks.read.values.numbers import UNITS
 
 HEADING_SEARCH_ROWS = 50
 UNIT_WORDS = {squashed(word) for units in UNITS.values() for word in units}

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 from schemas.inputs import INPUTS
 from schemas.inputs.model import Field
+from schemas.units import UNITS
+from tasks.read.layout.heading_units import changes_meaning, unit_in
 from tasks.read.layout.words import squashed, words
-from tasks.read.values.numbers import UNITS
 
 # The words that a heading of a start or an end is built from, by their part in it.
 MOMENT_WORDS = {
@@ -29,16 +30,6 @@ LONGEST_FIRST = sorted(PART_OF, key=len, reverse=True)
 BRACKETED = re.compile(r"[(\[].*?[)\]]")
 
 
-def unit_in(heading: str, field: Field) -> float | None:
-    """What the heading's unit must be multiplied by to give the field's, if it names one."""
-    units = UNITS.get(field.column.unit, {})
-    named = [word for word in words(heading) if word in units]
-    if named:
-        return units[named[-1]]
-    endings = [word for word in units if len(word) > 1 and squashed(heading).endswith(word)]
-    return units[max(endings, key=len)] if endings else None
-
-
 @lru_cache(maxsize=256)
 def _known_as(field: Field) -> list[str]:
     return [squashed(name) for name in (field.name, *field.synonyms.split(", ")) if name]
@@ -48,7 +39,7 @@ def _known_as(field: Field) -> list[str]:
 def synonym_rank(heading: str, field: Field) -> int | None:
     """How good a name the heading is for the field, 0 being its own; None if it is not one."""
     known, units = _known_as(field), UNITS.get(field.column.unit, {}) if field.column.unit else {}
-    bare = BRACKETED.sub(" ", heading)
+    bare = BRACKETED.sub(lambda found: found[0] if changes_meaning(found[0], field) else " ", heading)
     without_unit = "".join(
         word for word in words(bare) if word not in units and not (units and word in ("in", "em", "en"))
     )

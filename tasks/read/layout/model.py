@@ -29,7 +29,8 @@ class Layout:
     # How durations are written, where their cells do not show it.
     duration_form: str | None = None
     serial_shift: int = 0
-    furan_unit: str | None = None
+    # The units that columns' values show.
+    units: dict[str, str] = field(default_factory=dict)
     # Rows whose cell in one of these columns has one of its phrases are set aside.
     set_aside: dict[int, list[str]] = field(default_factory=dict)
     # The words in the title or a heading which show that the sheet lists planned work.

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from schemas.inputs.model import Field
+from schemas.units import UNITS
 from tasks.read.classes.evidence import WordShares
-from tasks.read.layout.headings import synonym_rank, unit_in
+from tasks.read.layout.heading_units import unit_in
+from tasks.read.layout.headings import synonym_rank
 from tasks.read.layout.profile import MOST_LABELS, TIME_SHAPES, Profile
 from tasks.read.layout.words import UNKNOWN, WHOLE_WORDS, ideas, words
-from tasks.read.values.numbers import UNITS
 
 TAKEN, DOUBTFUL = 4.0, 2.0
 CANONICAL, SYNONYM = 14.0, 8.0
@@ -34,7 +35,6 @@ GENERAL = {
 TIME = {"date", "time", "stamp", "duration", "calendar"}
 AMOUNT = {"customers", "load", "power", "energy", "measure", "count", "total"}
 CODE_WORDS = {"code", "cod", "codigo"}
-NOT_KILOWATTS = r"\((?:a|amps?|kva|mva|%)\)"
 YES_OR_NO = r"^(?:true|false|yes|no|y|n|t|f|1|0|sim|nao|si|oui|non|ja|nein|nee)$"
 FEEDER_NAMES = r"feeder|\bfdr|\bckt|circuit|alimentador|\d ?kv\b"
 
@@ -257,9 +257,6 @@ def _values_allow(column: Profile, field: Field) -> bool:
 
 
 def _is_ruled_out(it: Evidence, field: Field) -> bool:
-    """Known names are matched without their brackets, which may say that the column is something else."""
-    if field.name == "load_kw":
-        return bool(re.search(NOT_KILOWATTS, it.column.heading.lower()))
     return field.name == "asset_id" and not field.is_required and it.has("feeder")
 
 

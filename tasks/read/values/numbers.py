@@ -2,40 +2,10 @@
 
 import polars as pl
 
+from schemas.units import UNITS
 from tasks.read.formats.sheets import TYPED
 from tasks.read.values.cells import per_distinct, plain
 
-
-def _spellings(units: dict[str, float]) -> dict[str, float]:
-    return {word: float(scale) for words, scale in units.items() for word in words.split()}
-
-
-MINUTES = _spellings(
-    {
-        "ms": 1 / 60_000,
-        "s sec secs second seconds seg segundos secondes": 1 / 60,
-        "m min mins minute minutes minuto minutos minuten minuti menit dakika мин mn": 1,
-        "h hr hrs hour hours hora horas heure heures std stunden saat jam": 60,
-        "d day days dia dias jour jours": 1440,
-    }
-)
-# For each canonical unit, what a value in another unit is multiplied by.
-UNITS: dict[str, dict[str, float]] = {
-    "minutes": MINUTES,
-    "hours": {word: scale / 60 for word, scale in MINUTES.items()},
-    "kW": _spellings({"w": 0.001, "kw": 1, "mw": 1000}),
-    "kVA": _spellings({"kva": 1, "mva": 1000}),
-    "kV": _spellings({"v": 0.001, "kv": 1}),
-    "mV": _spellings({"mv": 1}),
-    "km": _spellings({"m metres meters": 0.001, "km": 1, "mi miles": 1.609344}),
-    "mm": _spellings({"mm": 1, "in inch": 25.4}),
-    "%": _spellings({"%": 1, "pct": 1}),
-    "0 to 1": _spellings({"% pct percent": 0.01}),
-    "years": _spellings({"y yr yrs year years": 1}),
-    "ppm": _spellings({"ppm ppmv ul/l mg/kg": 1, "ppb ug/kg": 0.001}),
-    "mN/m": _spellings({"mn/m": 1}),
-    "": _spellings({"customers customer consumers clientes clients trips": 1}),
-}
 # "1,234" is a thousand and more in English, and one and a bit in Portuguese.
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 BY_MARK = {

@@ -7,12 +7,13 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.inputs.model import Field
 from schemas.names import name_key
+from schemas.units import UNITS
 from schemas.validation import DTYPES
 from tasks.read.classes import classify
 from tasks.read.classes.corrections import Corrections, corrected
 from tasks.read.classes.vocabulary import CHOICES
 from tasks.read.formats.sheets import number_text
-from tasks.read.layout.headings import unit_in
+from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.words import ideas
 from tasks.read.split_rows import share_among_feeders
@@ -20,11 +21,13 @@ from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, 
 from tasks.read.values.conventions import Conventions, mapped_cells
 from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
-from tasks.read.values.numbers import UNITS, read_numbers
+from tasks.read.values.numbers import read_numbers
 from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
 from tasks.read.values.timestamps import read_timestamps
 
 KEY_SEPARATOR = " / "
+# A transformer of 33/11 kV is known by its first voltage.
+LOWER_VOLTAGES = r"(?i)(\d ?(?:k?v)?) ?/ ?\d.*"
 
 
 @dataclass
@@ -83,16 +86,17 @@ class BatchParser:
             "name", [name and self.aliases.get(name_key(name), name) for name in names], pl.String
         ).to_frame()
 
-    def _stated_scale(self, field: Field) -> float | None:
-        """What the column's bare numbers are multiplied by, where the settings or the heading say."""
+    def _stated_scale(self, field: Field, heading: str) -> float | None:
+        """What a column's bare numbers are multiplied by, where the settings, its values or its heading say."""
         if field.name == "duration_minutes" and self.options.duration_unit:
             return DURATION_SCALES[self.options.duration_unit]
-        if field.column.unit == "kW" and self.options.load_unit:
-            return UNITS["kW"][self.options.load_unit.lower()]
-        if field.name == "furan_ppm" and (unit := self.options.furan_unit or self.layout.furan_unit):
-            return UNITS["ppm"][unit]
-        positions = self.layout.columns.get(field.name, [])
-        return unit_in(self.layout.heading(positions[0]), field) if positions and field.column.unit else None
+        if unit := self.options.unit_of(field.name) or self.layout.units.get(field.name):
+            return UNITS[field.column.unit][unit.lower()]
+        return unit_in(heading, field) if field.column.unit else None
+
+    def _heading(self, name: str) -> str:
+        is_mapped = name in self.layout.columns and name not in self.constants
+        return self.layout.heading(self.layout.columns[name][0]) if is_mapped else ""
 
     def _numbers(self, field: Field, cells: pl.Series) -> pl.DataFrame:
         if field.name in CHOICES:
@@ -120,7 +124,8 @@ class BatchParser:
         return value.set(is_below & value.is_not_null(), 0)
 
     def _number(self, field: Field, cells: pl.Series) -> pl.Series:
-        numbers, scale = self._numbers(field, cells), self._stated_scale(field)
+        heading = self._heading(field.name)
+        numbers, scale = self._numbers(field, cells), self._stated_scale(field, heading)
         is_vague = field.column.unit == "kW" and field.name not in {
             *self.options.columns,
             *self.options.constants,
@@ -132,9 +137,9 @@ class BatchParser:
             self.unreadable[field.name] |= numbers["bare"].is_not_null()
             return numbers["converted"]
         # Rounding undoes the binary error of a change of unit: 1.1 MW is 1100 kW.
-        value = (
-            numbers["bare"] if scale in (None, 1) else (numbers["bare"] * scale).round_sig_figs(15)
-        ).fill_null(numbers["converted"])
+        scale = (scale or 1) * multiple_in(heading)
+        value = numbers["bare"] if scale == 1 else (numbers["bare"] * scale).round_sig_figs(15)
+        value = value.fill_null(numbers["converted"])
         if field.column.type == "DOUBLE":
             return value
         whole = value.cast(pl.Int64, strict=False)
@@ -168,7 +173,12 @@ class BatchParser:
             return value
         if self.options.kind == "inspections" and field.column.unit in UNITS_WITH_LIMITS:
             return self._result(field)
-        return self._date(field.name) if kind == "DATE" else self._number(field, self.cells(field.name)[0])
+        if kind == "DATE":
+            return self._date(field.name)
+        cells = self.cells(field.name)[0]
+        return self._number(
+            field, cells.str.replace(LOWER_VOLTAGES, "$1") if field.name == "voltage_kv" else cells
+        )
 
     def _date(self, name: str) -> pl.Series:
         # Registers often know only the year, whose middle is then the best estimate.
@@ -193,7 +203,10 @@ class BatchParser:
         self.unreadable["restored_at"] = walls["end_is_bad"]
         duration = self.kind["duration_minutes"]
         cells = written_out(self.cells(duration.name), self.layout.duration_form)
-        numbers, scale = self._numbers(duration, cells), self._stated_scale(duration)
+        numbers, scale = (
+            self._numbers(duration, cells),
+            self._stated_scale(duration, self._heading(duration.name)),
+        )
         if scale is None and duration.name in self.layout.columns and numbers["bare"].count():
             label, is_mapped = self.layout.label(duration.name), duration.name in self.options.columns
             scale = duration_scale(numbers["bare"], walls, self.conventions, label, is_mapped)

@@ -1,0 +1,69 @@
+"""Finds the unit of a column whose values cannot be in the usual one."""
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.questions import Choice
+from schemas.settings import ReadOptions
+from tasks.read.layout.heading_units import unit_in
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+
+# The range in which a column's upper values lie in its own unit, and the units that it may be in otherwise.
+USUAL = {
+    "voltage_kv": (0, 1200, ["V"]),
+    **dict.fromkeys(("dielectric_kv", "dielectric_1mm_kv", "dielectric_2mm_kv"), (0, 1000, ["V"])),
+    "interfacial_tension_mn_m": (0.1, float("inf"), ["N/m"]),
+    # A spreadsheet stores 65% as 0.65.
+    "peak_load_pct": (2.5, float("inf"), ["pu"]),
+    "length_km": (0, 1000, ["m", "ft"]),
+}
+# Paper is spent at about 5 ppm, so a column that passes this is in ppb.
+MOST_FURAN_PPM = 30
+
+
+def _unsettled(name: str, layout: Layout, profiles: list[Profile], options: ReadOptions) -> Profile | None:
+    is_open = name in layout.columns and not options.unit_of(name)
+    return profiles[layout.columns[name][0]] if is_open else None
+
+
+def find_units(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    for name, (least, most, (unit, *others)) in USUAL.items():
+        column = _unsettled(name, layout, profiles, options)
+        if not column or unit_in(column.heading, INPUTS[options.kind][name]) not in (None, 1):
+            continue
+        # Of a ratio such as 11000/415, the first number is used.
+        numbers = column.numbers.fill_null(column.values.str.extract(r"^(\d+) ?/").cast(pl.Float64))
+        upper = numbers.filter(numbers > 0).quantile(0.9)
+        if upper is None or least <= upper <= most:
+            continue
+        layout.units[name] = unit
+        own = INPUTS[options.kind][name].column.unit
+        text = f"{column.described} is read in {unit}, since it cannot be in {own}"
+        if others:
+            layout.ask(
+                name, f"{text}.", *(Choice(name, each, table="units") for each in (unit, *others, own))
+            )
+        else:
+            layout.notes.append(f'{text}; set units.{name} = "{own}" if that is wrong')
+
+
+def find_furan_unit(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """A wrong unit would be out a thousandfold, so furans are used without one only if they cannot be in ppm."""
+    column = _unsettled("furan_ppm", layout, profiles, options)
+    if not column or unit_in(column.heading, INPUTS[options.kind]["furan_ppm"]):
+        return
+    if column.cells.str.contains("(?i)pp[mb]").any():
+        return
+    if (column.cells.cast(pl.Float64, strict=False) > MOST_FURAN_PPM).any():
+        layout.units["furan_ppm"], outcome = "ppb", "It is too high for ppm, and is read as ppb."
+    else:
+        outcome = "It is not used."
+        del layout.columns["furan_ppm"]
+    if column.values.count():
+        layout.ask(
+            "furan_unit",
+            f"{column.described} gives furans with no unit. {outcome}",
+            Choice("furan_unit", "ppb"),
+            Choice("furan_unit", "ppm"),
+        )

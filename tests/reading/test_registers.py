@@ -1,0 +1,116 @@
+"""Registers and laboratory sheets as utilities keep them. All are synthetic."""
+
+from itertools import cycle, islice
+
+import polars as pl
+import pytest
+from pydantic import ValidationError
+
+from schemas.settings import Source
+from tests.support.formats import xlsx
+from tests.support.reading import read
+
+ROWS = 24
+NAMES = [f"U{row}" for row in range(ROWS)]
+REQUIRED = {
+    "feeders": {"Feeder": NAMES},
+    "assets": {"Asset ID": NAMES, "Asset type": "Transformer"},
+    "inspections": {"Asset ID": NAMES, "Sample date": "2020-03-25"},
+}
+
+
+@pytest.fixture
+def reading(tmp_path):
+    """Repeats each column's values down a sheet. Gives the first rows of a canonical column, and what is asked."""
+
+    def first_values(kind, name, columns, **source):
+        filled = {heading: list(islice(cycle(values), ROWS)) for heading, values in columns.items()}
+        result = read(tmp_path, pl.DataFrame(REQUIRED[kind] | filled).write_csv(), kind=kind, **source)
+        assert result.accepted.height == ROWS
+        ((_, layout),) = result.reader.layouts
+        found = result.accepted[name].head(max(map(len, columns.values()))).to_list()
+        return found, {question.about for question in layout.questions}
+
+    return first_values
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "heading", "written", "meant"),
+    [
+        ("feeders", "length_km", "Length (ft)", 5280, 1.609344),
+        ("feeders", "customers_served", "Customers ('000)", 1.2, 1200),
+        ("feeders", "customers_served", "Customers (thousands)", 3, 3000),
+        ("feeders", "customers_served", "Customers (year 2000)", 3, 3),
+        ("feeders", "length_km", "Length (11 kV)", 12, 12),
+        ("feeders", "voltage_kv", "Voltage", 11000, 11),
+        ("assets", "voltage_kv", "Voltage", 765, 765),
+        ("assets", "voltage_kv", "Voltage", "132/33/11 kV", 132),
+        ("assets", "voltage_kv", "Voltage", "11kV/415V", 11),
+        ("assets", "voltage_kv", "Voltage", "11000/415", 11),
+        ("assets", "replacement_cost", "Cost (N'000)", 5, 5e3),
+        ("assets", "replacement_cost", "Cost (k€)", 5, 5e3),
+        ("assets", "replacement_cost", "Cost (£m)", 1.5, 1.5e6),
+        ("assets", "replacement_cost", "Cost (Rs lakh)", 5, 5e5),
+        ("assets", "replacement_cost", "Cost (K)", 5, 5),
+        ("assets", "replacement_cost", "Cost (O&M $)", 5, 5),
+        ("assets", "peak_load_pct", "Loading", 0.65, 65),
+        ("assets", "peak_load_pct", "Loading (%)", 0.65, 65),
+        ("assets", "peak_load_pct", "Loading (% of MVA)", 65, 65),
+        ("assets", "altitude_m", "Altitude (ft)", 5000, 1524),
+        ("inspections", "furan_ppm", "2FAL (µg/L)", 12, 0.012),
+        ("inspections", "furan_ppm", "2FAL (mg/kg)", 0.5, 0.5),
+        ("inspections", "h2_ppm", "Hydrogen (ppm v/v)", 12, 12),
+        ("inspections", "interfacial_tension_mn_m", "IFT (dynes/cm)", 32, 32),
+        ("inspections", "interfacial_tension_mn_m", "IFT (N/m)", 0.032, 32),
+        ("inspections", "interfacial_tension_mn_m", "IFT", 0.032, 32),
+        ("inspections", "dielectric_kv", "BDV (kV/2.5mm)", 55, 55),
+        ("inspections", "dielectric_kv", "BDV", 55000, 55),
+        ("inspections", "dielectric_2mm_kv", "Dielectric (D1816 2mm)", 55, 55),
+        ("inspections", "gap_mm", "Gap (mils)", 40, 1.016),
+    ],
+)
+def test_a_number_is_brought_to_its_columns_unit(reading, kind, name, heading, written, meant):
+    assert reading(kind, name, {heading: [written]}) == ([pytest.approx(meant)], set())
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "heading"),
+    [
+        ("assets", "peak_load_pct", "Loading (MVA)"),
+        ("assets", "peak_load_pct", "Loading (A)"),
+        ("inspections", "water_ppm", "Moisture (% sat)"),
+        ("inspections", "o2_ppm", "O2 (vol%)"),
+        ("inspections", "ch4_ppm", "CH4 (ppm/day)"),
+        ("inspections", "ch4_ppm", "CH4 (limit)"),
+        ("inspections", "dielectric_kv", "BDV (kV/cm)"),
+        ("inspections", "voltage_drop_mv", "Voltage drop (V)"),
+    ],
+)
+def test_another_measure_under_a_known_name_is_not_used(reading, kind, name, heading):
+    assert reading(kind, name, {heading: [12]})[0] == [None]
+
+
+def test_percentages_that_a_workbook_stores_as_fractions(tmp_path):
+    rows = [["Asset ID", "Type", "Utilisation"], ["T1", "Transformer", 0.65], ["T2", "Transformer", 1.2]]
+    result = read(tmp_path, xlsx({"Register": rows}), name="assets.xlsx", kind="assets")
+    assert result.accepted["peak_load_pct"].to_list() == [65, 120]
+    assert 'units.peak_load_pct = "%"' in result.outcome.notes
+
+
+def test_lengths_too_great_for_kilometres_are_asked_about_until_a_unit_is_set(reading):
+    lengths = {"Length": [5280]}
+    assert reading("feeders", "length_km", lengths) == ([5.28], {"length_km"})
+    assert reading("feeders", "length_km", lengths, units={"length_km": "ft"}) == ([1.609344], set())
+
+
+@pytest.mark.parametrize(
+    ("units", "message"),
+    [
+        ({"length_km": "furlongs"}, 'length_km: unknown unit "furlongs". The choices are feet, ft'),
+        ({"lenght_km": "m"}, 'Did you mean "length_km"'),
+        ({"feeder": "m"}, "feeder has no other unit"),
+    ],
+)
+def test_a_wrong_unit_in_the_settings_is_named(units, message):
+    with pytest.raises(ValidationError, match=message):
+        Source(name="register", kind="feeders", units=units)
