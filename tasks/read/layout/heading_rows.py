@@ -33,6 +33,15 @@ def _is_units(upper: Row, lower: Row) -> bool:
     return bool(hints) and all(not hint or hint in UNIT_WORDS or FORMAT_HINT.match(hint) for hint in hints)
 
 
+def _is_data(upper: Row, row: Row, following: Row) -> bool:
+    """Whether a row has a number or a date, or shares a word with the following row that the one above lacks."""
+    is_numeric = any(re.match(r"[\d.,:/ -]*\d[\d.,:/ -]*$|\d+[-/.:]\d", cell) for cell in row)
+    # A heading that is merged downward repeats too, but with no other word above it.
+    return is_numeric or any(
+        above and cell and above != cell == below for above, cell, below in zip(upper, row, following)
+    )
+
+
 def first_rows(sheet: Sheet) -> dict[int, Row]:
     head = next(sheet.batches(), pl.DataFrame({"row": []})).head(HEADING_SEARCH_ROWS)
     cells = head.select(tidy(pl.col(cell_columns(head))).fill_null("").str.head(200))
@@ -56,11 +65,7 @@ def possible_headings(
                 Layout([[cell] if cell else [] for cell in upper], [upper], number),
                 -0.5 * any(map(DATA_CELL.search, upper)),
             )
-        if (
-            any(upper)
-            and any(lower)
-            and not any(re.match(r"[\d.,:/ -]*\d[\d.,:/ -]*$|\d+[-/.:]\d", cell) for cell in lower)
-        ):
+        if any(upper) and any(lower) and not _is_data(upper, lower, rows.get(number + 2, [])):
             yield (
                 Layout(_two_rows(upper, lower), [upper, lower], number + 1),
                 0.25 if _is_units(upper, lower) else -0.25,
