@@ -14,11 +14,15 @@ ASSETS = Input(
         OPTIONAL_FEEDER,
         Field(
             day("installed_on", "When it entered service"),
-            "installed, installation date, install date, date installed, commissioned, commissioned on",
+            "installed, installation date, install date, date installed, commissioned, commissioned on, installation, "
+            "install, commissioning, in service, energised, energized, instalacao, instalacion, mise en service",
         ),
         Field(day("failed_on", "When its life ended in failure"), "failed, failure date, date failed"),
         Field(
-            day("retired_on", "When it was taken out of service"), "retired, retirement date, date retired"
+            day("retired_on", "When it was taken out of service"),
+            "retired, retirement date, date retired, retirement, decommissioned, decommissioning, "
+            "out of service, removed, "
+            "removal, scrapped, disposal",
         ),
         Field(day("observed_from", "When records of such failures began"), "records from, records began"),
         VOLTAGE,
@@ -37,11 +41,11 @@ ASSETS = Input(
         Field(
             day("manufactured_on", "When it was made; its age if installed_on is blank"),
             "year of manufacture, manufactured, year manufactured, manufacture year, year "
-            "mfg, mfg year, yom, year built",
+            "mfg, mfg year, yom, year built, manufacture, manufacturing, vintage, fabricacao, fabricacion, fabrication",
         ),
         Field(
             flag("is_in_service", "False for a unit that is out of service since an unknown day"),
-            "in service",
+            "in service, out of service, retired, decommissioned, scrapped, failed",
         ),
         Field(
             amount("failure_cost", "The whole cost of a failure, the replacement included", "your currency"),
@@ -54,7 +58,9 @@ ASSETS = Input(
             amount("peak_load_pct", "Peak load as a share of the rating", "%"),
             "peak utilisation, utilisation, utilization, loading",
         ),
-        Field(flag("is_indoor", "Whether it stands indoors"), "indoor, indoors"),
+        Field(
+            flag("is_indoor", "Whether it stands indoors"), "indoor, indoors, indoor/outdoor, outdoor/indoor"
+        ),
         Field(amount("coast_km", "Distance to the coast", "km"), "distance to coast, distance from coast"),
         Field(number("altitude_m", "Height above the sea", "m"), "altitude, elevation"),
         Field(
@@ -80,6 +86,17 @@ GASES = {
     "co2": "carbon dioxide",
     "o2": "oxygen",
     "n2": "nitrogen",
+}
+OTHER_GAS_NAMES = {
+    "h2": "hidrogenio, hidrogeno, hydrogene",
+    "ch4": "metano",
+    "c2h6": "etano",
+    "c2h4": "ethene, etileno",
+    "c2h2": "ethyne, acetileno",
+    "co": "monoxido de carbono",
+    "co2": "dioxido de carbono",
+    "o2": "oxigenio, oxigeno, oxygene",
+    "n2": "nitrogenio, nitrogeno, azote",
 }
 INSPECTIONS = Input(
     ("asset_id", "inspected_on"),
@@ -120,7 +137,8 @@ INSPECTIONS = Input(
         ),
         *(
             Field(
-                amount(f"{gas}_ppm", f"Dissolved {name}", "ppm"), f"{gas}, {name}, {name} {gas}, {gas} {name}"
+                amount(f"{gas}_ppm", f"Dissolved {name}", "ppm"),
+                f"{gas}, {name}, {name} {gas}, {gas} {name}, {OTHER_GAS_NAMES[gas]}",
             )
             for gas, name in GASES.items()
         ),
@@ -134,7 +152,7 @@ INSPECTIONS = Input(
         ),
         Field(
             amount("acidity_mg_koh_g", "Acid number", "mg KOH/g"),
-            "acidity, acid number, acidnum, neutralisation number, neutralization number",
+            "acidity, acid number, acidnum, neutralisation number, neutralization number, total acid number",
         ),
         *(
             Field(

@@ -31,14 +31,16 @@ AVERAGE_LOAD = Field(
     amount("average_load_kw", "Average load", "kW"), "average load, avg load, average, load, carga"
 )
 LENGTH = Field(
-    amount("length_km", "Length", "km"), "length, route length, line length, extensao, longitud, longueur"
+    amount("length_km", "Length", "km"),
+    "length, route length, line length, circuit length, feeder length, total length, extensao, longitud, longueur",
 )
 LINE_TYPE = Field(
     text("line_type", "Construction, such as overhead or underground"), "construction, feeder type"
 )
 VOLTAGE = Field(
     amount("voltage_kv", "Nominal voltage", "kV"),
-    "voltage, voltage level, rated voltage, ratedkv, kv, tensao, tension",
+    "voltage, voltage level, rated voltage, ratedkv, kv, primary voltage, hv voltage, hv kv, voltage ratio, "
+    "tensao, tension",
 )
 
 SECTOR = Field(

@@ -1,5 +1,6 @@
 """Registers and laboratory sheets as utilities keep them. All are synthetic."""
 
+from datetime import date
 from itertools import cycle, islice
 
 import polars as pl
@@ -114,3 +115,76 @@ def test_lengths_too_great_for_kilometres_are_asked_about_until_a_unit_is_set(re
 def test_a_wrong_unit_in_the_settings_is_named(units, message):
     with pytest.raises(ValidationError, match=message):
         Source(name="register", kind="feeders", units=units)
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("1985", date(1985, 7, 1)),
+        ("1985.0", date(1985, 7, 1)),
+        ("c. 1965", date(1965, 7, 1)),
+        ("Mar-85", date(1985, 3, 15)),
+        ("March 1985", date(1985, 3, 15)),
+        ("03/1985", date(1985, 3, 15)),
+        ("1985-03", date(1985, 3, 15)),
+        ("1985/86", date(1985, 12, 31)),
+        ("1999-2000", date(1999, 12, 31)),
+        ("1931-05-20", date(1931, 5, 20)),
+        ("1900-01-01", None),
+        ("1905-06-07", None),
+        ("Phase 12", None),
+    ],
+)
+def test_a_day_that_is_roughly_known_or_not_at_all(reading, written, meant):
+    assert reading("assets", "installed_on", {"Installed": [written]})[0] == [meant]
+
+
+def test_a_placeholder_for_no_failure_does_not_reject_the_survivors(reading):
+    columns = {"Installed": [1985], "Failure date": ["1900-01-01", "2015-03-04"]}
+    assert reading("assets", "failed_on", columns) == ([None, date(2015, 3, 4)], set())
+
+
+@pytest.mark.parametrize(
+    ("name", "heading"),
+    [
+        ("installed_on", "Date of commissioning"),
+        ("installed_on", "Install year"),
+        ("installed_on", "In service"),
+        ("installed_on", "In-service date"),
+        ("installed_on", "Data de instalação"),
+        ("manufactured_on", "Date of manufacture"),
+        ("retired_on", "Decommissioned"),
+        ("retired_on", "Removal date"),
+    ],
+)
+def test_days_under_other_names(reading, name, heading):
+    assert reading("assets", name, {heading: [1999]}) == ([date(1999, 7, 1)], set())
+
+
+@pytest.mark.parametrize(
+    ("heading", "written", "meant", "asked"),
+    [
+        ("Status", ["In Service", "Scrapped", "Spare", "Active"], [True, False, False, True], set()),
+        ("Status", ["In-service", "Failed"], [True, False], {"failed_on"}),
+        ("Status", [0, 1], [None, None], set()),
+        ("In service", ["Y", "N"], [True, False], set()),
+        ("Retired", ["Y", "N"], [False, True], set()),
+        ("Retired", ["Retired", None], [False, None], set()),
+        ("Failed", [1, 0], [False, True], {"failed_on"}),
+        ("Reason for removal", ["Failure", None], [None, None], {"failed_on"}),
+    ],
+)
+def test_units_that_have_left_service_on_no_known_day(reading, heading, written, meant, asked):
+    found, questions = reading("assets", "is_in_service", {heading: written})
+    assert (found, questions - {"retired_on"}) == (meant, asked)
+
+
+@pytest.mark.parametrize("grades", [[1, 3, 5], ["C1", "C3", "C4"], [1, 3, 85]])
+def test_a_condition_on_another_scale_is_not_used(reading, grades):
+    assert reading("inspections", "condition", {"Condition": grades}) == ([None] * 3, {"condition"})
+    assert reading("inspections", "condition", {"Condition": grades[:2]}) == ([1, 3], set())
+
+
+def test_a_first_row_of_words_is_not_taken_for_a_second_row_of_headings(reading):
+    assert reading("assets", "is_indoor", {"Siting": ["Indoor", "Outdoor"]})[0] == [None, None]
+    assert reading("assets", "is_indoor", {"Indoor/Outdoor": ["Indoor", "Outdoor"]})[0] == [True, False]

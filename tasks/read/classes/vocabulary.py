@@ -129,6 +129,21 @@ COMPONENTS = {
     "instrument transformer": phrases("current transformer, voltage transformer, potential transformer"),
     "relay": phrases("relay, rele, relais"),
 }
+IN_SERVICE = phrases(
+    "in service, inservice, in operation, operating, operational, active, energised, energized, live"
+)
+FAILED = phrases("failed, burnt, burned, burnt out")
+OUT_OF_SERVICE = [
+    *FAILED,
+    *phrases(
+        """out of service, not in service, inactive, retired, decommissioned, scrapped, scrap, removed, disposed,
+        replaced, abandoned, spare, in store, in stock, in storage"""
+    ),
+]
+TRUE, FALSE = (
+    phrases("true, yes, y, t, 1, 1 0, x, sim, si, oui"),
+    phrases("false, no, n, f, 0, 0 0, nao, non"),
+)
 CHOICES = {
     "component": COMPONENTS,
     "asset_type": {
@@ -158,11 +173,7 @@ CHOICES = {
         "2": phrases("d2, c2, fair"),
         "3": phrases("d3, c3, poor"),
     },
-    **{
-        flag: {
-            "true": phrases("true, yes, y, t, 1, 1 0, x, sim, si, oui"),
-            "false": phrases("false, no, n, f, 0, 0 0, nao, non"),
-        }
-        for flag in ("is_source", "is_in_service", "is_indoor", "is_excluded")
-    },
+    **{flag: {"true": TRUE, "false": FALSE} for flag in ("is_source", "is_excluded")},
+    "is_in_service": {"true": [*TRUE, *IN_SERVICE], "false": [*FALSE, *OUT_OF_SERVICE]},
+    "is_indoor": {"true": [*TRUE, "indoor", "indoors"], "false": [*FALSE, "outdoor", "outdoors"]},
 }

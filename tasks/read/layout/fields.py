@@ -24,6 +24,7 @@ DECIDING = {
     "customers": "the customers served",
     "installed_on": "the day of installation",
     "failed_on": "the day of failure",
+    "retired_on": "the day of retirement",
     "failures_per_year": "the failure rate",
     "repair_hours": "the repair time",
     "outage_type": "the type",

@@ -128,6 +128,9 @@ def _choose_by_evidence(
         _read_outage_evidence(layout, profiles, titles, options)
     if options.kind == "assets" and options.set_aside is None:
         asset_records.set_compartments_aside(layout, profiles)
+    if options.kind == "assets":
+        asset_records.doubt_undated_failures(layout, profiles, options)
+    asset_records.drop_other_condition_scale(layout, profiles, options)
     unstated_units.find_units(layout, profiles, options)
     unstated_units.find_furan_unit(layout, profiles, options)
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 from schemas.inputs.model import Field
 from schemas.units import UNITS
 from tasks.read.classes.evidence import WordShares
+from tasks.read.classes.vocabulary import IN_SERVICE, OUT_OF_SERVICE
 from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.headings import synonym_rank
 from tasks.read.layout.profile import MOST_LABELS, TIME_SHAPES, Profile
@@ -36,6 +37,7 @@ TIME = {"date", "time", "stamp", "duration", "calendar"}
 AMOUNT = {"customers", "load", "power", "energy", "measure", "count", "total"}
 CODE_WORDS = {"code", "cod", "codigo"}
 YES_OR_NO = r"^(?:true|false|yes|no|y|n|t|f|1|0|sim|nao|si|oui|non|ja|nein|nee)$"
+SERVICE_WORDS = f"^(?:{'|'.join([*IN_SERVICE, *OUT_OF_SERVICE])})$".replace(" ", "[-_ ]")
 FEEDER_NAMES = r"feeder|\bfdr|\bckt|circuit|alimentador|\d ?kv\b"
 
 
@@ -199,6 +201,13 @@ def _customers_served(it: Evidence) -> float:
     return 3 if it.has("subset") else 6 + 1.2 * it.has("total", "whole") - 1.2 * it.has(UNKNOWN)
 
 
+def _is_in_service(it: Evidence) -> float:
+    """A status is taken for its words. Its codes, such as 0 or N, could mean anything."""
+    is_status = it.has("status") or "state" in words(it.column.heading)
+    is_worded = is_status and it.column.share_matching(SERVICE_WORDS) > 0.5
+    return 6 if is_worded or _telling_words(it.column.heading, "") == {"in", "service"} else 0
+
+
 RULES: dict[str, Callable[[Evidence], float]] = {
     "feeder": _feeder,
     "substation": _substation,
@@ -211,6 +220,7 @@ RULES: dict[str, Callable[[Evidence], float]] = {
     "load_kw": _load,
     "customers_served": _customers_served,
     "customers": _customers_served,
+    "is_in_service": _is_in_service,
 }
 
 
@@ -235,7 +245,7 @@ def _by_shared_words(column: Profile, field: Field) -> float:
     harmless = (
         {"name", "id", "number"}
         if field.family
-        else {"date", "calendar"}
+        else {"date", "calendar", "weak_start"}
         if field.column.type == "DATE"
         else {"total"}
     )
@@ -257,6 +267,11 @@ def _values_allow(column: Profile, field: Field) -> bool:
 
 
 def _is_ruled_out(it: Evidence, field: Field) -> bool:
+    # A column such as "In service" or "Retired" holds either days or flags.
+    if field.column.type in ("DATE", "BOOLEAN") and it.column.shape != "empty":
+        is_flag = it.column.share_matching(f"{YES_OR_NO}|{SERVICE_WORDS}") > 0.9
+        is_dated = not is_flag and it.column.shape != "text"
+        return is_flag if field.column.type == "DATE" else is_dated
     return field.name == "asset_id" and not field.is_required and it.has("feeder")
 
 

@@ -23,11 +23,15 @@ from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
 from tasks.read.values.numbers import read_numbers
 from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
+from tasks.read.values.registers import (
+    first_voltage,
+    service_from_flag,
+    with_rough_days,
+    without_placeholders,
+)
 from tasks.read.values.timestamps import read_timestamps
 
 KEY_SEPARATOR = " / "
-# A transformer of 33/11 kV is known by its first voltage.
-LOWER_VOLTAGES = r"(?i)(\d ?(?:k?v)?) ?/ ?\d.*"
 
 
 @dataclass
@@ -77,8 +81,10 @@ class BatchParser:
         text = parts[0] if len(parts) == 1 else pl.select(joined).to_series().replace("", None)
         if field.family == "feeder" and self.aliases:
             text = per_distinct(text, self._renamed).to_series()
-        if field.name == "outage_type" and field.name in self.layout.columns:
-            text = classify.type_from_flag(text, self.layout.heading(self.layout.columns[field.name][0]))
+        if field.name == "outage_type":
+            text = classify.type_from_flag(text, self._heading(field.name))
+        if field.name == "is_in_service":
+            text = service_from_flag(text, self._heading(field.name))
         return classify.choices(text, field.name) if field.name in CHOICES else text
 
     def _renamed(self, names: pl.Series) -> pl.DataFrame:
@@ -176,21 +182,20 @@ class BatchParser:
         if kind == "DATE":
             return self._date(field.name)
         cells = self.cells(field.name)[0]
-        return self._number(
-            field, cells.str.replace(LOWER_VOLTAGES, "$1") if field.name == "voltage_kv" else cells
-        )
+        return self._number(field, first_voltage(cells) if field.name == "voltage_kv" else cells)
 
     def _date(self, name: str) -> pl.Series:
-        # Registers often know only the year, whose middle is then the best estimate.
         cells, *others = self.cells(name)
         dates = read_timestamps(
-            [cells if others else cells.str.replace(r"^\s*((?:19|20)\d\d)\s*$", "$1-07-01"), *others],
+            [cells if others else with_rough_days(cells), *others],
             self.conventions.choose_day,
             self.timezone,
             self.layout.serial_shift,
         )
-        self.unreadable[name] = dates["day"].is_null() & (dates["is_bad"] | dates["micros"].is_not_null())
-        return dates["day"].cast(pl.Date)
+        days = without_placeholders(dates["day"].cast(pl.Date))
+        is_given = dates["is_bad"] | dates["micros"].is_not_null() | dates["day"].is_not_null()
+        self.unreadable[name] = days.is_null() & is_given
+        return days
 
     def _times(self, rows: pl.DataFrame) -> pl.DataFrame:
         starts, ends = (self.layout.columns.get(name, []) for name in ("started_at", "restored_at"))

@@ -1,0 +1,46 @@
+"""Registers' ways of writing a day that is only roughly known, a voltage, or a unit's service."""
+
+import polars as pl
+
+from tasks.read.classes.classify import has_phrase
+from tasks.read.classes.vocabulary import NO, OUT_OF_SERVICE, YES
+from tasks.read.values.cells import per_distinct, plain
+
+YEAR, MONTH = r"(19\d\d|20\d\d)", r"(0?[1-9]|1[0-2])"
+# The middle of the year, month or financial year is the best estimate. The first pattern that fits is used.
+ROUGH_DAYS = {
+    rf"^(?:c\.? ?|ca\.? ?|circa |~ ?)?{YEAR}(?:\.0+)?$": "${1}-07-01",
+    rf"^{YEAR}[-/]{MONTH}$": "${1}-${2}-15",
+    rf"^{MONTH}[-/.]{YEAR}$": "${2}-${1}-15",
+    r"^([a-z]{3,9})[-/., ]+(\d\d|\d{4})$": "15 ${1} ${2}",
+    rf"^{YEAR} ?[-/] ?(?:\d\d|\d{{4}})$": "${1}-12-31",
+}
+# Systems write 1900 for "not known", and a spreadsheet shows the year 1985 in a date's cell as a day in 1905.
+EARLIEST_DAY = pl.date(1906, 1, 1)
+
+
+def with_rough_days(cells: pl.Series) -> pl.Series:
+    text = plain(pl.first())
+    dated = [
+        pl.when(text.str.contains(rough)).then(text.str.replace(rough, day))
+        for rough, day in ROUGH_DAYS.items()
+    ]
+    return per_distinct(
+        cells, lambda distinct: distinct.to_frame().select(day=pl.coalesce(*dated, pl.first()))
+    ).to_series()
+
+
+def without_placeholders(days: pl.Series) -> pl.Series:
+    return days.to_frame().select(pl.when(pl.first() >= EARLIEST_DAY).then(pl.first())).to_series()
+
+
+def first_voltage(cells: pl.Series) -> pl.Series:
+    """A transformer of 33/11 kV is known by its first voltage."""
+    return cells.str.replace(r"(?i)(\d ?(?:k?v)?) ?/ ?\d.*", "$1")
+
+
+def service_from_flag(cells: pl.Series, heading: str) -> pl.Series:
+    """Under a heading such as "Retired", yes means that the unit is not in service."""
+    if not has_phrase(pl.Series([heading]), OUT_OF_SERVICE).item():
+        return cells
+    return cells.set(has_phrase(cells, YES), "no").set(has_phrase(cells, NO), "yes")
