@@ -64,8 +64,8 @@ class ReadOptions(Section):
     )
     columns: dict[str, Heading | list[Heading] | Alternatives] = setting(
         {},
-        "Canonical name = heading or position. A list joins columns, an empty list ignores the column, "
-        "and { any = [...] } gives alternatives",
+        "Canonical name = heading or position. A list joins texts and adds up numbers, "
+        "an empty list ignores the column, and { any = [...] } gives alternatives",
     )
     feeder_separator: str | None = setting(
         None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10

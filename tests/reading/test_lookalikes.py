@@ -215,3 +215,11 @@ def test_the_start_of_something_else_does_not_outrank_the_outages_time(reading, 
 def test_what_was_done_about_a_fault_does_not_make_it_planned(reading, heading, without):
     _, asked, rows = reading({heading: RANDOM.choice(["Maintenance", "Planned replacement"], ROWS)}, without)
     assert set(rows["outage_class"]) == {"forced"} and "outage_type" in asked
+
+
+def test_customers_cut_off_are_added_up_before_they_are_held_against_their_minutes(reading):
+    parts = {"HT consumers affected": CUSTOMERS // 50, "LT consumers affected": CUSTOMERS - CUSTOMERS // 50}
+    _, asked, rows = reading(parts | {"CMI": CUSTOMERS * MINUTES}, "customers_interrupted")
+    assert rows["customers_interrupted"].to_list() == CUSTOMERS.tolist()
+    assert rows["customer_minutes"].to_list() == (CUSTOMERS * MINUTES).tolist()
+    assert asked == {"customers_interrupted"}

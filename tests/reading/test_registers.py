@@ -24,7 +24,7 @@ REQUIRED = {
 def reading(tmp_path):
     """Repeats each column's values down a sheet. Gives the first rows of a canonical column, and what is asked."""
 
-    def first_values(kind, name, columns, **source):
+    def first_values(kind, name, columns, /, **source):
         filled = {heading: list(islice(cycle(values), ROWS)) for heading, values in columns.items()}
         result = read(tmp_path, pl.DataFrame(REQUIRED[kind] | filled).write_csv(), kind=kind, **source)
         assert result.accepted.height == ROWS
@@ -188,3 +188,27 @@ def test_a_condition_on_another_scale_is_not_used(reading, grades):
 def test_a_first_row_of_words_is_not_taken_for_a_second_row_of_headings(reading):
     assert reading("assets", "is_indoor", {"Siting": ["Indoor", "Outdoor"]})[0] == [None, None]
     assert reading("assets", "is_indoor", {"Indoor/Outdoor": ["Indoor", "Outdoor"]})[0] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "parts", [("Residential", "Commercial"), ("HT", "LT"), ("Metered", "Unmetered"), ("MD", "Non-MD")]
+)
+def test_customers_divided_among_columns_are_added_up(reading, parts):
+    columns = {f"{parts[0]} customers": [40, None, 7], f"{parts[1]} customers": [900, 30, 8]}
+    assert reading("feeders", "customers_served", columns) == ([940, 30, 15], {"customers_served"})
+    assert reading("feeders", "customers_served", columns | {"Total": [940, 30, 15]}) == (
+        [940, 30, 15],
+        set(),
+    )
+    assert reading("feeders", "customers_served", columns | {"Customers": [999, 31, 16]})[0] == [999, 31, 16]
+
+
+def test_a_list_of_columns_is_added_up_each_in_its_own_unit(reading):
+    lengths = {"Overhead (km)": [2, None, None, 4], "Cable (m)": ["500", "300", None, "short"]}
+    found, _ = reading("feeders", "length_km", lengths, columns={"length_km": list(lengths)})
+    assert found == [2.5, 0.3, None, None]
+
+
+@pytest.mark.parametrize("heading", ["Customers per km", "Customer complaints", "Inactive customers"])
+def test_other_counts_of_customers_are_not_those_served(reading, heading):
+    assert reading("feeders", "customers_served", {heading: [23]})[0] == [None]

@@ -9,6 +9,7 @@ from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import type_from_flag
 from tasks.read.classes.evidence import NO_WORDS, classes_differ, word_shares
+from tasks.read.layout.customer_parts import added_up, find_parts, find_total
 from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
@@ -30,6 +31,7 @@ DECIDING = {
     "outage_type": "the type",
     "cause": "the cause",
 }
+CUSTOMER_COUNTS = {"customers_interrupted", "customers_served", "customers"}
 # Customer-minutes over customers times duration is usually within this range. Restoration in steps keeps it under 1.
 USUAL_SHARE_LOST = (0.05, 2.0)
 FEWEST_ROWS_TO_COMPARE = 5
@@ -106,6 +108,8 @@ class FieldChooser:
         ):
             self.layout.columns["cause"] = self.layout.columns.pop("outage_type")
         self._weigh_against_feeders()
+        for name in CUSTOMER_COUNTS & set(self.scores):
+            self._add_up_parts(name)
         self._weigh_customer_minutes()
         for name in self.scores:
             if name in DECIDING or self.kind[name].is_required:
@@ -134,6 +138,23 @@ class FieldChooser:
                 self.layout.columns[name], self.scores[name] = [total.position], {total: TAKEN}
                 return
 
+    def _add_up_parts(self, name: str) -> None:
+        """Any one part would pass for the whole count."""
+        parts, current = find_parts(self.scores[name]), self.chosen(name)
+        if not parts or (current and current not in parts):
+            return
+        unused = [
+            each for each in self.profiles if each.position not in self.layout.used and each not in parts
+        ]
+        total = find_total(parts, unused)
+        self.layout.columns[name] = [each.position for each in ([total] if total else parts)]
+        self.scores[name] = {}
+        if not total:
+            text = f"{self.layout.label(name)} are added up as {DECIDING[name]}, but there may be others."
+            self.layout.ask_column(
+                name, text, self.layout.columns[name], *([each.position] for each in parts)
+            )
+
     def _minutes(self, name: str) -> pl.Series | None:
         column = self.chosen(name)
         if not column:
@@ -142,11 +163,11 @@ class FieldChooser:
 
     def _share_lost(self) -> float | None:
         """The median of customer-minutes over customers times duration, if enough rows give all three."""
-        total, customers = self._minutes("customer_minutes"), self.chosen("customers_interrupted")
+        total, customers = self._minutes("customer_minutes"), self.layout.columns.get("customers_interrupted")
         lengths = self._minutes("duration_minutes") if self.lengths is None else pl.Series(self.lengths)
         if total is None or customers is None or lengths is None:
             return None
-        shares = total / (customers.numbers * lengths)
+        shares = total / (added_up(self.profiles[position] for position in customers) * lengths)
         shares = shares.filter(shares.is_finite() & (shares > 0))
         return shares.quantile(0.5) if len(shares) >= FEWEST_ROWS_TO_COMPARE else None
 

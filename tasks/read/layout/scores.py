@@ -195,6 +195,7 @@ def _customers_served(it: Evidence) -> float:
     if (
         not it.has("customers")
         or it.has("id", "name", "type", "minutes", "hours", "affected")
+        or "per" in words(it.column.heading)
         or not it.column.is_count
     ):
         return 0

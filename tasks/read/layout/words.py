@@ -63,7 +63,8 @@ IDEAS = {
     "mean": "avg ave average mean medio promedio moyen moyenne",
     "index": "saidi saifi caidi maifi",
     "subset": """critical priority sensitive medical life psr vulnerable residential commercial industrial urban
-        rural remaining still now current currently percent* pct % ratio share calls""",
+        rural remaining still now current currently percent* pct % ratio share calls
+        complaint* inactive solar""",
     "count": "count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк*",
     "number": "no nr nos num number nummer numero n",
     "id": "id ids ide ident* ref reference code cod codigo key uid uuid guid sequence номер",

@@ -100,9 +100,9 @@ class BatchParser:
             return UNITS[field.column.unit][unit.lower()]
         return unit_in(heading, field) if field.column.unit else None
 
-    def _heading(self, name: str) -> str:
+    def _heading(self, name: str, part: int = 0) -> str:
         is_mapped = name in self.layout.columns and name not in self.constants
-        return self.layout.heading(self.layout.columns[name][0]) if is_mapped else ""
+        return self.layout.heading(self.layout.columns[name][part]) if is_mapped else ""
 
     def _numbers(self, field: Field, cells: pl.Series) -> pl.DataFrame:
         if field.name in CHOICES:
@@ -129,8 +129,8 @@ class BatchParser:
         self.limits[field.name] = value.set(~is_below, None)
         return value.set(is_below & value.is_not_null(), 0)
 
-    def _number(self, field: Field, cells: pl.Series) -> pl.Series:
-        heading = self._heading(field.name)
+    def _number(self, field: Field, cells: pl.Series, part: int = 0) -> pl.Series:
+        heading = self._heading(field.name, part)
         numbers, scale = self._numbers(field, cells), self._stated_scale(field, heading)
         is_vague = field.column.unit == "kW" and field.name not in {
             *self.options.columns,
@@ -152,6 +152,16 @@ class BatchParser:
         is_whole = whole.cast(pl.Float64).eq_missing(value)
         self.unreadable[field.name] |= ~is_whole
         return whole.set(~is_whole, None)
+
+    def _total(self, field: Field) -> pl.Series:
+        """The sum of several columns. A blank part adds nothing, and an unreadable one leaves the sum unknown."""
+        parts, is_unreadable = [], pl.repeat(False, self.batch.height, eager=True)
+        for part, cells in enumerate(self.cells(field.name)):
+            parts.append(pl.lit(self._number(field, cells, part)))
+            is_unreadable |= self.unreadable[field.name]
+        self.unreadable[field.name] = is_unreadable
+        is_known = pl.coalesce(parts).is_not_null() & ~pl.lit(is_unreadable)
+        return pl.select(pl.when(is_known).then(pl.sum_horizontal(parts))).to_series()
 
     def _timestamps(self, name: str) -> pl.DataFrame:
         times = read_timestamps(
@@ -181,7 +191,9 @@ class BatchParser:
             return self._result(field)
         if kind == "DATE":
             return self._date(field.name)
-        cells = self.cells(field.name)[0]
+        cells, *others = self.cells(field.name)
+        if others and field.name != "voltage_kv":
+            return self._total(field)
         return self._number(field, first_voltage(cells) if field.name == "voltage_kv" else cells)
 
     def _date(self, name: str) -> pl.Series:

@@ -1,0 +1,44 @@
+"""Finds columns that divide one count of customers among them, such as residential and commercial."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import polars as pl
+
+from tasks.read.layout.profile import Profile
+from tasks.read.layout.words import words
+
+# Each way of dividing customers, by the words of its parts.
+DIVISIONS = [
+    set(text.split())
+    for text in (
+        "residential domestic commercial industrial agricultural agriculture business other others non",
+        "urban rural",
+        "ht lt hv mv lv",
+        "metered unmetered non",
+        "prepaid postpaid",
+        "md nmd non",
+    )
+]
+
+
+def added_up(columns: Iterable[Profile]) -> pl.Series:
+    return pl.DataFrame({str(each.position): each.numbers for each in columns}).sum_horizontal()
+
+
+def find_parts(counts: Iterable[Profile]) -> list[Profile]:
+    """The most columns whose headings differ only in the words of one division; none if there are not two."""
+    groups = defaultdict(list)
+    for column in sorted(counts, key=lambda each: each.position):
+        said = set(words(column.heading))
+        for number, division in enumerate(DIVISIONS):
+            if said & division - {"non"}:
+                groups[number, frozenset(said - division)].append(column)
+    return max((parts for parts in groups.values() if len(parts) > 1), key=len, default=[])
+
+
+def find_total(parts: list[Profile], others: Iterable[Profile]) -> Profile | None:
+    total = added_up(parts)
+    return next(
+        (each for each in others if (each.numbers == total).sum() > 0.9 * (total > 0).sum() > 0), None
+    )
