@@ -39,6 +39,5 @@ def find_parts(counts: Iterable[Profile]) -> list[Profile]:
 
 def find_total(parts: list[Profile], others: Iterable[Profile]) -> Profile | None:
     total = added_up(parts)
-    return next(
-        (each for each in others if (each.numbers == total).sum() > 0.9 * (total > 0).sum() > 0), None
-    )
+    least = max(0.9 * int((total > 0).sum()), 1)
+    return next((each for each in others if int((each.numbers == total).sum()) >= least), None)

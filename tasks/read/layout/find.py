@@ -151,6 +151,12 @@ def _explain(layout: Layout, missing: Sequence[str], source: str) -> str:
     )
 
 
+def _why_passed_over(layout: Layout, missing: list[str], sample: pl.DataFrame, options: ReadOptions) -> str:
+    positions = _by_name(layout, options).get("started_at", []) if "started_at" in missing else []
+    named = [each.described for each in profiles_of(layout.names, sample) if each.position in positions]
+    return f" No day can be read from {' + '.join(named)}: write it as in 2024-03-25 14:30." if named else ""
+
+
 def find_layout(
     sheet: Sheet, options: ReadOptions, source: str, timezone: str, *, by_name_only: bool = False
 ) -> Layout:
@@ -182,6 +188,6 @@ def find_layout(
     missing = [name for name in required if name not in layout.columns and name not in layout.constants]
     # JSON leaves out a field that no record has, so there an optional one may be absent.
     if missing or (layout.absent and sheet.headings is None):
-        refusal = _explain(layout, missing, source)
+        refusal = _explain(layout, missing, source) + _why_passed_over(layout, missing, sample, options)
         raise MissingColumns(refusal, layout) if missing else RefusedFile(refusal)
     return layout

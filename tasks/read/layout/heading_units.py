@@ -1,11 +1,11 @@
-"""What a heading says of its numbers: their unit, a multiple such as thousands, or that they are something else."""
+"""What a heading says of its values: their unit, multiple or zone, or that they are another measure."""
 
 import re
 from functools import lru_cache
 
 from schemas.inputs.model import Field
 from schemas.units import UNITS
-from tasks.read.layout.words import squashed, words
+from tasks.read.layout.words import ideas, squashed, words
 
 # A bare K or M may be a currency itself, so it is a multiple only beside one.
 CURRENCY = r"(?:[$€£₦]|\b(?:usd|eur|gbp|ngn|zar|inr|brl|rs))"
@@ -39,6 +39,13 @@ def unit_in(heading: str, field: Field) -> float | None:
 
 def multiple_in(heading: str) -> float:
     return next((size for words, size in MULTIPLES.items() if re.search(words, heading.lower())), 1)
+
+
+def offset_in(heading: str) -> int | None:
+    """The seconds by which the heading's times are ahead of UTC, if it says. GMT/BST is a local time."""
+    if stated := re.search(r"(?:utc|gmt) ?([+−-]) ?(\d{1,2}):?([0-5]\d)?(?!\d)", heading.lower()):
+        return (1 if stated[1] == "+" else -1) * (int(stated[2]) * 3600 + int(stated[3] or 0) * 60)
+    return 0 if "utc" in ideas(heading) or {"gmt", "bst"} & set(words(heading)) == {"gmt"} else None
 
 
 @lru_cache(maxsize=2**14)

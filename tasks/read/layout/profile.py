@@ -12,6 +12,7 @@ from tasks.read.layout.words import ideas
 from tasks.read.values.cells import UNKNOWNS, plain, tidy
 from tasks.read.values.dates import find_date
 from tasks.read.values.ranges import holds_ranges, several_dates
+from tasks.read.values.time_spellings import respelt
 
 SAMPLE_ROWS = 2000
 # A column's shape is judged on this many of its cells, spread over the sample.
@@ -64,7 +65,7 @@ class Profile:
         """Lower case, and NULL for a blank, an unknown or a placeholder."""
         if not self.cells.count():
             return self.cells
-        text = self.cells.to_frame().select(plain(pl.first().str.head(300))).to_series()
+        text = respelt(self.cells).to_frame().select(plain(pl.first().str.head(300))).to_series()
         return text.set(text.str.contains(PLACEHOLDER), None)
 
     @cached_property

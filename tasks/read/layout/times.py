@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import TIME_SHAPES, Profile
+from tasks.read.layout.split_times import split_dates, with_half_of_day
 from tasks.read.layout.words import UNKNOWN, words
 from tasks.read.values.dates import find_date
 from tasks.read.values.numbers import read_numbers
@@ -77,8 +78,13 @@ def _time_shape(column: Profile) -> str | None:
     if column.shape != "number" or not is_named or not column.numbers.count():
         return None
     numbers = column.numbers.drop_nulls().sort()
+    is_packed_time = ((numbers < 240_000) & (numbers % 10_000 < 6000) & (numbers % 100 < 60)).all()
+    if is_packed_time and column.is_count and numbers[-1] > 80_000:
+        return "clock"
     if numbers[len(numbers) // 2] > 18_000:
         return "date" if column.is_count and numbers[len(numbers) // 2] < 1e8 else "timestamp"
+    if column.ideas & TIME_WORDS == {"date"} and numbers[-1] <= 31:
+        return None
     return "clock" if ((numbers <= 2400) & (numbers % 100 < 60)).sum() >= 0.95 * len(numbers) else None
 
 
@@ -145,6 +151,10 @@ class TimeChooser:
             if name not in (START, END)
             for p in positions
         }
+        free = [each for each in self.profiles if each.position not in taken]
+        has_date = any(each.shape in ("date", "timestamp") and role_of(each) != "other" for each in free)
+        self._split_dates = [] if has_date else split_dates(free)
+        taken |= {each.position for columns in self._split_dates for each in columns}
         self.shapes = {
             each: shape
             for each in self.profiles
@@ -188,18 +198,23 @@ class TimeChooser:
 
     def _groups(self, name: str) -> Iterator[tuple[Profile, ...]]:
         """Each column by itself, and each date with each time of day."""
-        dates = [each for each, shape in self.shapes.items() if shape == "date"]
+        dates = [(each,) for each, shape in self.shapes.items() if shape == "date"] + self._split_dates
         clocks = [each for each, shape in self.shapes.items() if shape in ("clock", "range")]
         yield from ((each,) for each in self.shapes)
+        yield from self._split_dates
         for date, clock in product(dates, clocks):
             # An end with the start's date is the time of day alone.
-            is_undated_end = name == END and role_of(date) != "end"
-            is_other_side = name == START and "end" in (role_of(date), role_of(clock))
+            is_undated_end = name == END and role_of(date[-1]) != "end"
+            is_other_side = name == START and "end" in (role_of(date[-1]), role_of(clock))
             if not (is_undated_end or is_other_side):
-                yield date, clock
+                yield *date, clock
+
+    def _from_day(self, columns: tuple[Profile, ...]) -> tuple[Profile, ...]:
+        """Of a year, a month and a day, the day speaks for all three."""
+        return columns[2:] if columns[:3] in self._split_dates else columns
 
     def _role(self, columns: tuple[Profile, ...], name: str) -> str:
-        roles = [role_of(column) for column in columns]
+        roles = [role_of(column) for column in self._from_day(columns)]
         own = "start" if name == START else "end"
         if barred := next((role for role in roles if role in ("estimate", "other", "notice")), None):
             return barred
@@ -216,10 +231,9 @@ class TimeChooser:
         score += 2 * (float(is_known.mean()) - 1) if is_known.any() else -3 if name == END else -9
         score += 2.0 * bool((minutes > 0).any()) + 1.2 * ("actual" in has) - 1.2 * ("planned" in has)
         # A date that goes with the time of day has the same role, and is usually the column before it.
-        if len(columns) == 2:
-            score += 0.2 * (columns[1].position - columns[0].position == 1) + 1.1 * (
-                role_of(columns[0]) == role
-            )
+        date, *clocks = self._from_day(columns)
+        if clocks:
+            score += 0.2 * (clocks[0].position - date.position == 1) + 1.1 * (role_of(date) == role)
         # A time that never changes is the report's own.
         if len(days) > 2 and all(column.distinct == 1 for column in columns) and role != "start":
             score -= 1.5
@@ -252,7 +266,8 @@ class TimeChooser:
         }
         # The headings alone also know layouts such as a date, an hour and a minute, or two columns both called "Date".
         named = tuple(self.profiles[position] for position in self.by_name.get(name, []))
-        if named and self._belong_together(named, name):
+        is_piece = any(named[0] in columns for columns in self._split_dates if named)
+        if named and not is_piece and self._belong_together(named, name):
             role = self._role(named, name)
             if role in worth:
                 scores[named] = role, worth[role] + (1.3 if len(named) > 1 else 0.3)
@@ -323,7 +338,7 @@ class TimeChooser:
         lengths = _lengths(start, end) if end else None
         is_proved = lengths is not None and self._agrees_with_a_duration(lengths)
         if START not in self.settled:
-            self.layout.columns[START] = start.positions
+            self.layout.columns[START] = with_half_of_day(start.positions, self.profiles)
             self.layout.is_guess |= start.role in ("unknown", "notice", "estimate")
             if not is_proved:
                 self._doubt_start(
@@ -331,7 +346,10 @@ class TimeChooser:
                 )
         if END not in self.settled:
             if end:
-                self.layout.columns[END] = end.positions
+                columns = with_half_of_day(end.positions, self.profiles)
+                # A time in two columns is read after a date, which is then the start's.
+                lacks_date = len(columns) > len(end.positions) == 1 and end.columns[0].shape == "clock"
+                self.layout.columns[END] = [*(start.positions[:-1] if lacks_date else []), *columns]
             if not is_proved:
                 self._doubt_end(start, end, [other for each, other in rivals if each is start and other])
         return lengths

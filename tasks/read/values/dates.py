@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 from schemas.names import unaccented
 
-# English, Portuguese, Spanish and French.
+# English, Portuguese, Spanish and French, then German, Dutch, Italian, Indonesian and Turkish.
 MONTH_NAMES = (
-    "january jan janeiro enero ene janvier janv",
-    "february feb fevereiro fev febrero fevrier fevr",
-    "march mar marco marzo mars",
-    "april apr abril abr avril avr",
-    "may maio mai mayo",
-    "june jun junho junio juin",
-    "july jul julho julio juillet juil",
-    "august aug agosto ago aout",
-    "september sep sept setembro set septiembre setiembre septembre",
-    "october oct outubro out octubre octobre",
-    "november nov novembro noviembre novembre",
-    "december dec dezembro dez diciembre dic decembre",
+    "january jan janeiro enero ene janvier janv januar januari gennaio ocak",
+    "february feb fevereiro fev febrero fevrier fevr februar februari febbraio subat",
+    "march mar marco marzo mars marz mrz maart mrt maret mart",
+    "april apr abril abr avril avr aprile nisan",
+    "may maio mai mayo mei maggio mayis mayıs",
+    "june jun junho junio juin juni giugno haziran",
+    "july jul julho julio juillet juil juli luglio temmuz",
+    "august aug agosto ago aout augustus agustus agu agustos",
+    "september sep sept setembro set septiembre setiembre septembre settembre eylul",
+    "october oct outubro out octubre octobre oktober okt ottobre ekim",
+    "november nov novembro noviembre novembre kasim kasım",
+    "december dec dezembro dez diciembre dic decembre dezember dicembre desember des aralik aralık",
 )
 MONTHS = {name: number for number, names in enumerate(MONTH_NAMES, 1) for name in names.split()}
 YEARS = range(1800, 2262)
@@ -37,10 +37,12 @@ UNAMBIGUOUS = [
         rf"(?<![\d:])(?P<y>\d{{4}})[-/. ]{_MONTH}[-/. ]{_DAY}(?!\d)",
         rf"(?<![\d:]){_DAY}{_GAP}{_MONTH}{_GAP}{_YEAR}",
         rf"\b{_MONTH}{_GAP}{_DAY}[-/.,\s]+{_YEAR}",
-        r"^(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)(?=\D|$|\d{4})",
+        r"^(?P<y>(?:19|20)\d\d)(?P<m>0\d|1[0-2])(?P<d>\d\d)(?:\.0$|(?=\D|$|\d{4}))",
     )
 ]
 NUMERIC = re.compile(r"(?<![\d:])(\d{1,2}) ?([-/.\\]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})(?!\d)")
+# 25032024 cannot be year first, as there is no month 20.
+PACKED = re.compile(r"^(\d{1,2})()(\d\d)((?:19|20)\d\d)(?:\.0)?(?!\S)")
 FILLER = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|lundi|mardi|mercredi|jeudi|vendredi|"
     r"samedi|dimanche|lunes|martes|miercoles|jueves|viernes|sabado|domingo|(?:segunda|terca|quarta|quinta|sexta)"
@@ -83,7 +85,7 @@ def find_date(text: str) -> Dated | None:
         if match := pattern.search(text):
             days = _days(match["y"], match["m"], match["d"])
             return Dated(days, days, days, around(match))
-    if match := NUMERIC.search(text):
+    if match := NUMERIC.search(text) or PACKED.search(text):
         first, _, second, third = match.groups()
         year_first = _days(first, second, third) if len(first) == len(third) == 2 else None
         return Dated(

@@ -13,9 +13,8 @@ from tasks.read.classes import classify
 from tasks.read.classes.corrections import Corrections, corrected
 from tasks.read.classes.vocabulary import CHOICES
 from tasks.read.formats.sheets import number_text
-from tasks.read.layout.heading_units import multiple_in, unit_in
+from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
-from tasks.read.layout.words import ideas
 from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
 from tasks.read.values.conventions import Conventions, mapped_cells
@@ -167,14 +166,9 @@ class BatchParser:
         times = read_timestamps(
             self.cells(name), self.conventions.choose_day, self.timezone, self.layout.serial_shift
         )
-        is_utc = any(
-            "utc" in ideas(self.layout.heading(position)) for position in self.layout.columns.get(name, [])
-        )
-        return (
-            times.with_columns(pl.col("offset").fill_null(0))
-            if is_utc and not self.options.timezone
-            else times
-        )
+        headings = " ".join(map(self.layout.heading, self.layout.columns.get(name, [])))
+        offset = None if self.options.timezone else offset_in(headings)
+        return times if offset is None else times.with_columns(pl.col("offset").fill_null(offset))
 
     def _value(self, field: Field) -> pl.Series:
         kind = field.column.type

@@ -9,6 +9,7 @@ import polars as pl
 
 from tasks.read.values.cells import per_distinct, plain
 from tasks.read.values.dates import YEARS, Dated, find_date
+from tasks.read.values.time_spellings import respelt, with_leading_zeros
 
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
@@ -17,10 +18,11 @@ EXCEL_1970 = 25_569
 CLOCK = (
     r"^(?:(?<h>\d{1,2})(?: ?[:.h;] ?(?:(?<m>\d\d)(?: ?[:.m] ?(?:(?<s>\d\d(?:[.,]\d+)?)s?)?)?)?)?"
     r"|(?<h4>\d{1,2})(?<m4>\d\d)|(?<h6>\d\d)(?<m6>\d\d)(?<s6>\d\d))?"
-    r" ?(?:hrs?|hours?|horas?|hs|h|min)?\.?"
+    r" ?(?:hrs?|hours?|horas?|hs|h)?\.?"
     r" ?(?<half>noon|midday|midi|meio-dia|midnight|minuit|meia-noite|[ap]\.*(?: ?m\b\.*)?)?"
     r" ?(?<zone>[a-z]{1,5})? ?(?:(?<sign>[+-])(?<oh>\d{1,2}):?(?<om>\d\d)?)?$"
 )
+AROUND_CLOCK = r"[()分]|^/|min$|\b(?:uhr|uur|kl|of|г)\b\.?"
 NUMBER = r"^\d+([.,]\d+)?(e[+-]?\d+)?$"
 
 c = pl.col
@@ -41,7 +43,8 @@ def _zone_offsets(timezone: str) -> dict[str, int]:
 
 def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
     """`micros` into the day and `offset` in seconds; `is_bad` where there is text but no time."""
-    parts = distinct.to_frame().select(text=plain(pl.first()))
+    bare = plain(pl.first()).str.replace_all(AROUND_CLOCK, "").str.replace("[时時]", ":").str.strip_chars()
+    parts = distinct.to_frame().select(text=bare.replace("", None))
     parts = parts.with_columns(groups=c("text").str.extract_groups(CLOCK)).unnest("groups")
     parts = parts.with_columns(
         *(pl.coalesce(n, f"{n}4", f"{n}6").cast(pl.Int64) for n in "hm"),
@@ -93,6 +96,7 @@ def _clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
 
 def date_parts(cells: pl.Series) -> pl.DataFrame:
     """Splits each cell into its date and its time of day. Each half has far fewer distinct values to parse."""
+    cells = respelt(cells)
     halved = cells.str.splitn(":", 2).struct.unnest()
     halved = halved.select(
         cell=cells,
@@ -110,7 +114,7 @@ def _serial(text: pl.Expr, is_time_column: bool, shift: int) -> tuple[pl.Expr, p
     number = pl.when(text.str.contains(NUMBER)).then(
         text.str.replace(",", ".").cast(pl.Float64, strict=False)
     )
-    is_unix = text.str.contains(r"^1\d{9}(\d{3})?$")
+    is_unix = text.str.contains(r"^1\d{9}(\d{3})?(\.\d+)?$")
     # .NET writes milliseconds since 1970 in UTC as /Date(1744621200000)/, and may add an offset that changes nothing.
     dotnet = text.str.extract(r"^/date\((\d+)(?:[+-]\d{4})?\)/$").cast(pl.Float64)
     days = (
@@ -196,7 +200,7 @@ def _read_column(
 ) -> pl.DataFrame:
     if (plain_iso := _iso_column(cells)) is not None:
         return plain_iso
-    parts = date_parts(cells)
+    parts = date_parts(with_leading_zeros(cells, is_time_column))
     fronts = per_distinct(parts["front"], lambda distinct: _fronts(distinct, choose, is_time_column, shift))
     clocks = per_distinct(fronts["rest"] + parts["back"], lambda distinct: _clock(distinct, timezone))
     return clocks.with_columns(day=fronts["day"], is_bad=c("is_bad") | fronts["has_bad_date"])

@@ -1,0 +1,43 @@
+"""Rewrites the ways in which some programs spell a timestamp into ones that are understood."""
+
+import polars as pl
+
+from tasks.read.formats.sheets import TYPED
+
+# A program spells a whole column one way, so this many cells show whether a rewrite is needed.
+SAMPLE_CELLS = 200
+REWRITES = {
+    # Access writes #...#, and an export for Excel writes ="..." or a leading apostrophe.
+    r"""^(?:#(\d.*)#|="(\d.*)"|'(\d.*))$""": "${1}${2}${3}",
+    # SAS: 25MAR2024:14:30:00
+    r"(?i)^(\d{1,2}[a-z]{3}\d{2,4}):": "${1} ",
+    # C and Java: Mon Mar 25 14:30:00 UTC 2024
+    r"(?i)^[a-z]{3} ([a-z]{3} +\d{1,2}) (\d\d:\d\d:\d\d(?: [a-z]{3,5})?) (\d{4})$": "${1} ${3} ${2}",
+    # JavaScript: 14:30:00 GMT+0100 (West Africa Standard Time)
+    r"(?i)(gmt[+-]\d{4}) \(.*\)$": "${1}",
+    # SQL Server: 14:30:00:000
+    r"(\d:\d\d:\d\d):(\d{3})": "${1}.${2}",
+}
+WHOLE_NUMBER = rf"^[\s{TYPED}]*(\d+)(?:\.0)?\s*$"
+
+
+def _sample(cells: pl.Series) -> pl.Series:
+    return cells.drop_nulls().head(SAMPLE_CELLS)
+
+
+def respelt(cells: pl.Series) -> pl.Series:
+    sample = _sample(cells)
+    for pattern, replacement in REWRITES.items():
+        if sample.str.contains(pattern).any():
+            cells = cells.str.replace(pattern, replacement)
+    return cells
+
+
+def with_leading_zeros(cells: pl.Series, is_time_column: bool) -> pl.Series:
+    """Where times are kept as numbers such as 1430, the number 7 is 00:07. Only a time column can be 143000."""
+    sample = _sample(cells)
+    digits = sample.str.extract(WHOLE_NUMBER).str.len_bytes()
+    for width in (4, 6) if is_time_column else (4,):
+        if digits.is_between(width - 1, width).sum() > len(sample) / 2:
+            return cells.str.extract(WHOLE_NUMBER).str.zfill(width).fill_null(cells)
+    return cells
