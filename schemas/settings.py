@@ -43,6 +43,15 @@ class ReadOptions(Section):
     date_order: Literal["dmy", "mdy", "ymd"] | None = setting(
         None, "Order of day, month and year; else inferred"
     )
+    swapped_dates: bool | None = setting(
+        None, "Whether a spreadsheet swapped day and month in the dates up to the 12th; else inferred"
+    )
+    clock_hours: Literal[12, 24] | None = setting(
+        None, "12 if times are on a 12-hour clock with no AM or PM; else inferred"
+    )
+    fill_down: list[str] | None = setting(
+        None, "Headings under which a blank means the same as the row above; else inferred for dates"
+    )
     decimal: Literal[".", ","] | None = setting(None, "Decimal mark; else inferred")
     encoding: Annotated[str, AfterValidator(checks.encoding)] | None = setting(
         None, "Such as cp1252; else guessed"

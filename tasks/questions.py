@@ -21,6 +21,7 @@ AFFECTS = {
     "feeder": "figures by feeder",
     "feeder_separator": "figures by feeder",
     "restored_at": "durations, failure counts and indices",
+    "clock_hours": "durations, failure counts and indices",
     "duration_minutes": "durations, failure counts and indices",
     "customers_interrupted": "customer figures and indices",
     "customer_minutes": "customer figures and indices",

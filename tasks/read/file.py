@@ -22,6 +22,7 @@ from schemas.questions import Choice, Question
 from schemas.settings import Settings, Source
 from tasks.progress import log
 from tasks.read.classes.corrections import Corrections
+from tasks.read.fill_down import Filler
 from tasks.read.formats.detect import open_sheets
 from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.layout import non_data_rows
@@ -131,11 +132,12 @@ class FileReader:
         ]
 
     def _data(self, sheet: Sheet, layout: Layout) -> Iterator[pl.DataFrame]:
+        filler = Filler(layout, self.source.kind)
         for batch in sheet.batches():
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                yield split_rows(rows, layout)
+                yield split_rows(filler.fill(rows), layout)
 
     def _survey(self) -> None:
         for sheet, layout in self.layouts:

@@ -6,6 +6,9 @@ import numpy as np
 import polars as pl
 import pytest
 
+from tasks.read.fill_down import Filler
+from tasks.read.layout.model import Layout
+from tests.support.formats import xlsx
 from tests.support.reading import read
 
 ROWS = 48
@@ -107,3 +110,103 @@ def test_a_zone_in_the_heading(tmp_path, said, zone, hours_ahead):
 def test_a_start_that_cannot_be_read_is_shown(tmp_path):
     reason = read(tmp_path, log({"Start": starts("%Y-%j")})).outcome.reason
     assert 'No day can be read from "Start" (2024-003; 2024-005)' in reason
+
+
+def as_a_spreadsheet_keeps(moment):
+    """What is left of a date typed day first, in a spreadsheet that expects the month first."""
+    return (
+        moment.replace(day=moment.month, month=moment.day) if moment.day <= 12 else f"{moment:%d/%m/%Y %H:%M}"
+    )
+
+
+def workbook(rows):
+    return xlsx({"Log": [["Feeder", "Cause", "Start", "End"], *(["F", "Tree", *row] for row in rows)]})
+
+
+SWAPPED = [[as_a_spreadsheet_keeps(moment) for moment in row] for row in zip(STARTS, ENDS)]
+
+
+@pytest.mark.parametrize("settings", [{}, {"date_order": "dmy"}])
+def test_days_and_months_that_a_spreadsheet_swapped_are_put_back(tmp_path, settings):
+    assert outages(tmp_path, workbook(SWAPPED), name="log.xlsx", **settings) == (TRUTH, set())
+    assert outages(tmp_path, workbook(SWAPPED), name="log.xlsx", swapped_dates=False)[0] != TRUTH
+
+
+def test_a_swap_that_the_order_of_the_rows_cannot_confirm_is_asked_about(tmp_path):
+    year = [
+        datetime(2024, 1, 3, 9) + timedelta(days=int(day))
+        for day in np.random.default_rng(0).permutation(360)
+    ]
+    cells = [[as_a_spreadsheet_keeps(start + timedelta(hours=hours)) for hours in (0, 1)] for start in year]
+    expected = [(start, 60) for start in year], {"swapped_dates"}
+    assert outages(tmp_path, workbook(cells), name="log.xlsx") == expected
+
+
+def test_dates_that_were_mended_by_hand_are_left(tmp_path):
+    mended = [[at if at.day <= 12 else f"{at:%d/%m/%Y %H:%M}" for at in row] for row in zip(STARTS, ENDS)]
+    assert outages(tmp_path, workbook(mended), name="log.xlsx") == (TRUTH, {"swapped_dates"})
+
+
+def test_a_file_with_a_true_date_after_the_12th_was_not_swapped_whatever_the_setting(tmp_path):
+    assert outages(tmp_path, workbook(zip(STARTS, ENDS)), name="log.xlsx", swapped_dates=True) == (
+        TRUTH,
+        set(),
+    )
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        DATE | {"Time off": starts("%I:%M"), "Time on": ends("%I:%M")},
+        DATE | {"Time off": starts("%I.%M"), "Time on": ends("%I.%M")},
+    ],
+)
+def test_a_twelve_hour_clock_with_no_am_or_pm_gives_the_right_lengths(tmp_path, columns):
+    rows, asked = outages(tmp_path, log(columns))
+    assert ([minutes for _, minutes in rows], asked) == (MINUTES, {"clock_hours"})
+    rows, asked = outages(tmp_path, log(columns), clock_hours=24)
+    assert max(minutes for _, minutes in rows) > 720 and not asked
+
+
+DAILY = """Date,Feeder,Time off,Time on,Cause
+25/03/2024,Hill,08:00,09:00,Tree
+{0},Lake,10:00,10:30,{1}
+{0},Mill,11:00,11:20,Bird
+,Total,,,
+26/03/2024,Hill,14:00,15:00,Wind
+{0},Mill,16:00,16:10,{1}
+"""
+
+
+@pytest.mark.parametrize(("mark", "asked"), [("", {"fill_down"}), ("-do-", set()), ('""""', set())])
+def test_a_date_that_is_written_once_a_day(tmp_path, mark, asked):
+    result = read(tmp_path, DAILY.format(mark, "-do-"))
+    assert result.accepted["started_at"].dt.day().to_list() == [25, 25, 25, 26, 26]
+    assert result.accepted["cause"].to_list() == ["Tree", "Tree", "Bird", "Wind", "Wind"]
+    assert result.outcome.rows_skipped == 1
+    assert {question.about for question in result.reader.questions} == asked
+
+
+def test_blank_dates_are_left_if_the_settings_say_so(tmp_path):
+    result = read(tmp_path, DAILY.format("", "Tree") + "27/03/2024,Hill,14:00,15:00,Wind\n", fill_down=[])
+    assert (result.accepted.height, result.rejected.height, result.reader.questions) == (3, 3, [])
+
+
+def test_a_blank_feeder_is_filled_only_when_the_settings_say_so(tmp_path):
+    feeders = [f"F{row // 2}" for row in range(ROWS)]
+    content = log(
+        {"Feeder": [None if row % 2 else name for row, name in enumerate(feeders)], "Start": STARTS}
+    )
+    unsettled = read(tmp_path, content)
+    assert (unsettled.accepted.height, unsettled.reader.questions[0].choices[0].value) == (
+        ROWS // 2,
+        ["Feeder"],
+    )
+    assert read(tmp_path, content, fill_down=["Feeder"]).accepted["feeder"].to_list() == feeders
+
+
+def test_a_value_is_carried_from_one_batch_to_the_next():
+    layout = Layout([["Feeder"], ["Start"]], columns={"feeder": [0], "started_at": [1]}, fill_down={0})
+    filler = Filler(layout, "outages")
+    batches = [pl.DataFrame({"0": names, "1": "2024-03-25"}) for names in (["A", "B"], [""], [None, "C"])]
+    assert [filler.fill(batch)["0"].to_list() for batch in batches] == [["A", "B"], ["B"], ["B", "C"]]

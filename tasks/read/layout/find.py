@@ -17,7 +17,9 @@ from tasks.read.layout.headings import match_by_name
 from tasks.read.layout.model import Layout, MissingColumns, Row
 from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
+from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.times import TimeChooser
+from tasks.read.layout.twelve_hours import find_twelve_hour_clock
 from tasks.read.layout.words import squashed
 from tasks.read.values.ranges import several_dates
 
@@ -49,6 +51,12 @@ def _apply_settings(layout: Layout, options: ReadOptions) -> None:
         # Part of a required name or time would be something else.
         if positions and not (len(positions) < len(found) and INPUTS[options.kind][name].is_required):
             layout.columns[name] = positions
+    for heading in options.fill_down or []:
+        if (position := _position(layout.names, heading)) is None:
+            layout.notes.append(f'there is no column "{heading}" to fill down')
+        else:
+            layout.fill_down.add(position)
+    layout.clock_hours = options.clock_hours or 24
     for heading, values in (options.set_aside or {}).items():
         if (position := _position(layout.names, heading)) is not None:
             layout.set_aside[position] = [f"={value}" for value in values]
@@ -118,9 +126,10 @@ def _choose_by_evidence(
     profiles = profiles_of([*layout.names, *([] for _ in range(width - len(layout.names)))], sample)
     lengths = None
     if options.kind == "outages":
-        lengths = TimeChooser(
-            layout, profiles, _settled(options), _by_name(layout, options), timezone
-        ).choose()
+        times = TimeChooser(layout, profiles, _settled(options), _by_name(layout, options), timezone)
+        lengths = times.choose()
+        if not options.clock_hours:
+            find_twelve_hour_clock(layout, profiles, times.minutes_of_day)
         if "duration_minutes" not in _settled(options):
             find_split_duration(layout, profiles)
     FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, lengths).choose()
@@ -131,6 +140,7 @@ def _choose_by_evidence(
     if options.kind == "assets":
         asset_records.doubt_undated_failures(layout, profiles, options)
     asset_records.drop_other_condition_scale(layout, profiles, options)
+    find_repeats(layout, profiles, options)
     unstated_units.find_units(layout, profiles, options)
     unstated_units.find_furan_unit(layout, profiles, options)
 

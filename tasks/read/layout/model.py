@@ -24,6 +24,10 @@ class Layout:
     constants: dict[str, str] = field(default_factory=dict)
     # Columns whose cells hold both a start and an end.
     ranges: set[int] = field(default_factory=set)
+    # Columns in which a blank, or a ditto mark, repeats the row above.
+    fill_down: set[int] = field(default_factory=set)
+    dittos: set[int] = field(default_factory=set)
+    clock_hours: int = 24
     has_several_dates: bool = False
     feeder_separator: str = ""
     # How durations are written, where their cells do not show it.

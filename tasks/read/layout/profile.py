@@ -9,7 +9,7 @@ from functools import cached_property
 import polars as pl
 
 from tasks.read.layout.words import ideas
-from tasks.read.values.cells import UNKNOWNS, plain, tidy
+from tasks.read.values.cells import DITTO, UNKNOWNS, plain, tidy
 from tasks.read.values.dates import find_date
 from tasks.read.values.ranges import holds_ranges, several_dates
 from tasks.read.values.time_spellings import respelt
@@ -62,11 +62,11 @@ class Profile:
 
     @cached_property
     def values(self) -> pl.Series:
-        """Lower case, and NULL for a blank, an unknown or a placeholder."""
+        """Lower case, and NULL for a blank, an unknown, a ditto or a placeholder."""
         if not self.cells.count():
             return self.cells
         text = respelt(self.cells).to_frame().select(plain(pl.first().str.head(300))).to_series()
-        return text.set(text.str.contains(PLACEHOLDER), None)
+        return text.set(text.str.contains(PLACEHOLDER) | self.cells.str.contains(DITTO), None)
 
     @cached_property
     def filled(self) -> float:

@@ -143,6 +143,8 @@ class TimeChooser:
     by_name: dict[str, list[int]]
     timezone: str
     shapes: dict[Profile, str] = field(default_factory=dict)
+    # The times of day of the chosen starts and ends, where there are both.
+    minutes_of_day: tuple[Values, Values] | None = None
 
     def __post_init__(self) -> None:
         taken = {
@@ -336,6 +338,7 @@ class TimeChooser:
         best, start, end = pairs[0]
         rivals = [(each, other) for score, each, other in pairs[1:] if score > best - CLOSE]
         lengths = _lengths(start, end) if end else None
+        self.minutes_of_day = (start.minutes, end.minutes) if end else None
         is_proved = lengths is not None and self._agrees_with_a_duration(lengths)
         if START not in self.settled:
             self.layout.columns[START] = with_half_of_day(start.positions, self.profiles)

@@ -16,6 +16,8 @@ UNKNOWNS = [
     *("still out", "still off", "ongoing", "on going", "open", "pending", "not restored", "not yet restored"),
     *("n/d", "desconhecido", "desconocido", "inconnu", "em aberto", "en curso", "en cours"),
 ]
+# Ways of saying "as above". A bare DO is a drop-out fuse.
+DITTO = r"""(?i)^\s*(?:["”〃]|''|,,|-+ ?do ?-+|ditto)\s*$"""
 # A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
 FORMULA_START = r"[=+\-@]"
 

@@ -8,12 +8,14 @@ import polars as pl
 
 from schemas.errors import Undecided
 from schemas.inputs import INPUTS
+from schemas.questions import Choice, Question
 from tasks.read.formats.sheets import ReadContext
 from tasks.read.layout.model import Layout
 from tasks.read.values.cells import plain
 from tasks.read.values.dates import Dated, find_date
 from tasks.read.values.numbers import mark_evidence
 from tasks.read.values.ranges import half_of_range
+from tasks.read.values.swapped_dates import SwapEvidence
 from tasks.read.values.timestamps import date_and_time, date_parts
 
 # Up to this share of the telling dates may contradict the rest and count as typing slips.
@@ -45,6 +47,8 @@ class Conventions:
     source: str
     date_order: str | None = None
     duration_scale: float | None = None
+    is_swapped: bool = False
+    _swaps: SwapEvidence = field(default_factory=SwapEvidence)
     _dates: dict[Dated, tuple[str, str]] = field(default_factory=dict)
     _marks: dict[str, Counter[str]] = field(default_factory=dict)
     _ambiguous_numbers: bool = False
@@ -53,15 +57,22 @@ class Conventions:
         for name, positions in layout.columns.items():
             kind = INPUTS[self.context.options.kind][name].column.type
             columns = mapped_cells(batch, layout, name)
-            if kind in ("TIMESTAMPTZ", "DATE") and not self.context.options.date_order:
-                fronts = date_parts(date_and_time(columns)[0])["front"].unique().sort()
-                for text in fronts.to_frame().select(plain(pl.first())).to_series().drop_nulls():
-                    if (dated := find_date(text)) and dated.depends_on_order:
-                        self._dates.setdefault(dated._replace(rest=""), (text, layout.heading(positions[0])))
+            if kind in ("TIMESTAMPTZ", "DATE"):
+                self._observe_dates(
+                    date_parts(date_and_time(columns)[0])["front"], layout.heading(positions[0])
+                )
             elif kind in ("DOUBLE", "BIGINT") and not self.context.options.decimal:
                 points, commas, either = mark_evidence(columns[0])
                 self._marks.setdefault(name, Counter()).update({".": points, ",": commas})
                 self._ambiguous_numbers |= kind == "DOUBLE" and either is not None
+
+    def _observe_dates(self, dates: pl.Series, heading: str) -> None:
+        if not self._swaps.is_ruled_out:
+            self._swaps.observe(dates)
+        if not self.context.options.date_order:
+            for text in dates.unique().sort().to_frame().select(plain(pl.first())).to_series().drop_nulls():
+                if (dated := find_date(text)) and dated.depends_on_order:
+                    self._dates.setdefault(dated._replace(rest=""), (text, heading))
 
     def _telling(self) -> dict[str, list[Dated]]:
         return {
@@ -108,7 +119,30 @@ class Conventions:
             self.date_order = "dmy"
             self.context.note(f"dates read day first, as dotted dates are ({texts[0]})")
 
+    def _decide_swap(self) -> None:
+        setting, swaps = self.context.options.swapped_dates, self._swaps
+        if setting is not None or not swaps.has_pattern:
+            self.is_swapped = bool(setting) and not swaps.is_ruled_out
+            return
+        self.is_swapped = swaps.is_likely
+        if swaps.is_plain:
+            self.context.note(
+                "a spreadsheet had swapped day and month up to the 12th, and they are swapped back; "
+                "set swapped_dates = false if that is wrong"
+            )
+            return
+        text = (
+            "Only the dates after the 12th are text, so a spreadsheet may have swapped day and month in the others. "
+            + ("They are swapped back." if self.is_swapped else "They are left as they are.")
+        )
+        choices = (
+            Choice("swapped_dates", True, "swap them back"),
+            Choice("swapped_dates", False, "they are right"),
+        )
+        self.context.questions.append(Question("swapped_dates", text, choices))
+
     def decide(self) -> None:
+        self._decide_swap()
         self.date_order = self.context.options.date_order
         telling = self._telling()
         order, other = sorted(telling, key=lambda each: -len(telling[each]))

@@ -15,7 +15,9 @@ LONGEST = 50 * 365 * DAY
 c = pl.col
 
 
-def wall_clocks(start: pl.DataFrame, end: pl.DataFrame, shares_date: bool) -> pl.DataFrame:
+def wall_clocks(
+    start: pl.DataFrame, end: pl.DataFrame, shares_date: bool, clock_hours: int = 24
+) -> pl.DataFrame:
     """Local times in microseconds. An end with no date of its own falls on the start's day, or the next."""
     both = start.hstack(end.select(pl.all().name.prefix("end_")))
     is_undated = c("end_day").is_null() | shares_date
@@ -32,7 +34,11 @@ def wall_clocks(start: pl.DataFrame, end: pl.DataFrame, shares_date: bool) -> pl
         is_date_only=c("end_micros").is_null(),
         is_partial=c("end_lacks_time") & c("end_day").is_not_null() & (not shares_date),
     )
-    rolled = c("end_wall") + DAY * (c("may_roll") & (c("end_wall") < c("wall"))).cast(pl.Int64)
+    is_early = c("end_wall") < c("wall")
+    rolled = c("end_wall") + DAY * (c("may_roll") & is_early).cast(pl.Int64)
+    if clock_hours == 12:
+        is_other_half = is_early & (c("wall") - c("end_wall") < DAY // 2) & ~c("is_date_only")
+        rolled = pl.when(is_other_half).then(c("end_wall") + DAY // 2).otherwise(rolled)
     # A bare date on the day of the start says nothing about the duration.
     is_useless = (c("is_date_only") & (c("end_wall") <= c("wall")) & (c("wall") - c("end_wall") < DAY)) | (
         (c("end_wall") - c("wall")).abs() > LONGEST

@@ -28,6 +28,7 @@ from tasks.read.values.registers import (
     with_rough_days,
     without_placeholders,
 )
+from tasks.read.values.swapped_dates import unswapped
 from tasks.read.values.timestamps import read_timestamps
 
 KEY_SEPARATOR = " / "
@@ -55,7 +56,12 @@ class BatchParser:
     def cells(self, name: str) -> list[pl.Series]:
         constant = self.constants.get(name)
         if constant is None and name in self.layout.columns:
-            return mapped_cells(self.batch, self.layout, name)
+            columns = mapped_cells(self.batch, self.layout, name)
+            is_swapped = self.conventions.is_swapped and self.kind[name].column.type in (
+                "TIMESTAMPTZ",
+                "DATE",
+            )
+            return [*map(unswapped, columns)] if is_swapped else columns
         text = (
             number_text(constant)
             if isinstance(constant, float)
@@ -210,7 +216,8 @@ class BatchParser:
             self.conventions.context.note(
                 "starts have no time of day, so midnight is taken; map the time column if there is one"
             )
-        walls = wall_clocks(start, self._timestamps("restored_at"), bool(ends) and ends[:1] == starts[:1])
+        shares_date = bool(ends) and ends[:1] == starts[:1]
+        walls = wall_clocks(start, self._timestamps("restored_at"), shares_date, self.layout.clock_hours)
         self.unreadable["restored_at"] = walls["end_is_bad"]
         duration = self.kind["duration_minutes"]
         cells = written_out(self.cells(duration.name), self.layout.duration_form)

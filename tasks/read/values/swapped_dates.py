@@ -1,0 +1,74 @@
+"""Dates whose day and month a spreadsheet has swapped.
+
+A spreadsheet that expects the month first takes a typed 05/03/2024 for 3 May, and leaves 25/03/2024 as text. Its column
+then has two kinds of cell: true dates, all wrong and none after the 12th, and texts, all after the 12th.
+"""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from tasks.read.values.cells import per_distinct, plain
+from tasks.read.values.dates import find_date
+
+TRUE_DATE = r"^(\d{4})-(\d\d)-(\d\d)"
+# With fewer different days left as text than this, the pattern may be chance.
+FEWEST_DAYS = 3
+
+
+def unswapped(cells: pl.Series) -> pl.Series:
+    return cells.str.replace(r"^(\d{4})-(\d\d)-(0\d|1[0-2])", "${1}-${3}-${2}")
+
+
+def _readings(distinct: pl.Series) -> pl.DataFrame:
+    """Each cell's days since 1970, as it is and swapped back. For a text, how many orders make it a date."""
+    texts = distinct.to_frame().select(plain(pl.first())).to_series()
+    dates, others = (
+        [find_date(text) if text else None for text in each] for each in (texts, unswapped(texts))
+    )
+    columns = {
+        "day": [each and (each.dmy or each.mdy) for each in dates],
+        "unswapped": [each and (each.dmy or each.mdy) for each in others],
+        "orders": [
+            bool(each.dmy) + bool(each.mdy) if each and each.depends_on_order else 0 for each in dates
+        ],
+    }
+    return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.Int64)).with_columns(
+        day_of_month=texts.str.extract(TRUE_DATE, 3).cast(pl.Int64)
+    )
+
+
+@dataclass
+class SwapEvidence:
+    days_of_month: set[int] = field(default_factory=set)
+    early_texts: set[int] = field(default_factory=set)
+    late_texts: set[int] = field(default_factory=set)
+    # The days between each row and the next, added up, with the dates as they are and with them swapped back.
+    jumps: float = 0
+    jumps_unswapped: float = 0
+
+    @property
+    def is_ruled_out(self) -> bool:
+        return max(self.days_of_month, default=0) > 12
+
+    def observe(self, dates: pl.Series) -> None:
+        rows = per_distinct(dates, _readings).drop_nulls("day")
+        self.days_of_month |= set(rows["day_of_month"].drop_nulls().unique())
+        self.early_texts |= set(rows.filter(orders=2)["day"].unique())
+        self.late_texts |= set(rows.filter(orders=1)["day"].unique())
+        self.jumps += float(rows["day"].diff().abs().sum())
+        self.jumps_unswapped += float(rows["unswapped"].diff().abs().sum())
+
+    @property
+    def has_pattern(self) -> bool:
+        has_true_dates = self.jumps != self.jumps_unswapped and not self.is_ruled_out
+        return has_true_dates and len(self.late_texts) >= max(FEWEST_DAYS, 10 * len(self.early_texts))
+
+    @property
+    def is_likely(self) -> bool:
+        """Unless the rows are plainly in better order as they are."""
+        return self.jumps_unswapped < 1.5 * self.jumps
+
+    @property
+    def is_plain(self) -> bool:
+        return self.jumps_unswapped < 0.5 * self.jumps
