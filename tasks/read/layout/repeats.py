@@ -7,7 +7,7 @@ from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.values.cells import DITTO
 
-LEAST_BLANK, LEAST_DISTINCT = 0.2, 0.9
+LEAST_BLANK, FEWEST_BLANKS, LEAST_DISTINCT = 0.2, 3, 0.9
 
 
 def _is_written_once(column: Profile, key: Profile) -> bool:
@@ -16,7 +16,7 @@ def _is_written_once(column: Profile, key: Profile) -> bool:
     is_blank = ~cells.str.contains(r"\S").fill_null(False)
     written = cells.filter(~is_blank & ~cells.str.contains(DITTO))
     return (
-        is_blank.sum() >= max(LEAST_BLANK * len(cells), 1)
+        is_blank.sum() >= max(LEAST_BLANK * len(cells), FEWEST_BLANKS)
         and not is_blank[0]
         and written.n_unique() >= LEAST_DISTINCT * len(written)
     )
