@@ -16,7 +16,6 @@ from tasks.project.causes_file import write_causes
 from tasks.project.check import Preview, preview
 from tasks.project.settings_text import settings_text
 from tasks.read.file import FileReader
-from tasks.read.layout.duration_forms import HOURS_POINT_MINUTES
 from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.model import MissingColumns
 from tasks.read.values.outage_times import DURATION_SCALES
@@ -81,8 +80,7 @@ def _settled(result: Preview, questions: Sequence[Question]) -> Iterator[Choice]
     unit = next(
         (unit for unit, scale in DURATION_SCALES.items() if scale == conventions.duration_scale), None
     )
-    if any(layout.duration_form == HOURS_POINT_MINUTES for layout in layouts):
-        unit = HOURS_POINT_MINUTES
+    unit = next((each.duration_form for each in layouts if each.duration_form in DURATION_SCALES), unit)
     found = {"date_order": conventions.date_order, "duration_unit": unit}
     if layouts:
         found |= {

@@ -43,11 +43,24 @@ def minutes(tmp_path, content, **source):
         {"Duration (hh:mm:ss)": written("{h}:{m:02}:00")},
         {"Duration (dd:hh:mm)": written("{d:02}:{h_of_day:02}:{m:02}")},
         {"Duration": [each.removeprefix("0.") for each in written("{d}.{h_of_day:02}:{m:02}:00")]},
+        {"Duration": written("+{d:02} {h_of_day:02}:{m:02}:00.000000")},
+        {"Duration": written("{h} Hour(s) {m} Minute(s)")},
+        {"Duration": written("{h}Hrs:{m}Mins")},
     ],
     ids=lambda columns: " + ".join(columns),
 )
 def test_each_form_gives_the_same_minutes(tmp_path, columns):
     assert minutes(tmp_path, log(columns)) == MINUTES
+
+
+@pytest.mark.parametrize("heading", ["Duration (hrs)", "Duration (hh:mm)", "Duration"])
+def test_a_spreadsheets_fractions_of_a_day(tmp_path, heading):
+    days = [round(each / 1440, 9) for each in MINUTES]
+    assert minutes(tmp_path, log({heading: days})) == pytest.approx(MINUTES)
+
+
+def test_a_span_exported_as_a_time_on_day_zero(tmp_path):
+    assert minutes(tmp_path, log({"Duration": ["1899-12-30 04:05:00"]})) == [245]
 
 
 def test_hours_and_minutes_under_one_merged_heading(tmp_path):
@@ -60,7 +73,13 @@ def test_hours_and_minutes_under_one_merged_heading(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "hours", [[round(each / 60, 2) for each in MINUTES], [0.25, 0.5, 1.5, 2.0] * 10, [0.1, 1.3, 2.45]]
+    "hours",
+    [
+        *([round(each / 60, places) for each in MINUTES] for places in (1, 2, 3, 9)),
+        [each / 3600 for each in MINUTES],
+        [0.25, 0.5, 1.5, 2.0] * 10,
+        [0.1, 1.3, 2.45],
+    ],
 )
 def test_decimal_hours_stay_decimal(tmp_path, hours):
     assert minutes(tmp_path, log({"Duration (Hrs)": hours})) == pytest.approx([60 * each for each in hours])

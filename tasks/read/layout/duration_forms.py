@@ -3,6 +3,8 @@
 import re
 from itertools import pairwise
 
+import polars as pl
+
 from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
 from tasks.read.layout.heading_units import unit_in
@@ -10,7 +12,7 @@ from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 
 DURATION = INPUTS["outages"]["duration_minutes"]
-HOURS_POINT_MINUTES, HOURS_AND_MINUTES = "h.mm", "two columns"
+HOURS_POINT_MINUTES, HOURS_AND_MINUTES, DAYS = "h.mm", "two columns", "days"
 # How a heading names each form.
 NAMED_FORMS = {
     "d:h:m": r"\bd(?:d|ays?)?:h[a-z]*:m[a-z]*(?![a-z:])",
@@ -49,6 +51,20 @@ def _minutes_after_the_point(column: Profile) -> int:
     )
 
 
+def _is_fractions_of_days(column: Profile) -> bool:
+    """A spreadsheet keeps 0:35 as 0.024306 of a day, and shows that once the cell's format is lost."""
+    numbers = column.values.str.replace(",", ".").cast(float, strict=False).drop_nulls().unique()
+
+    def whole(minutes: pl.Series) -> int:
+        return int(((minutes - minutes.round()).abs() < 0.002).sum())
+
+    return (
+        len(numbers) >= FEWEST_FRACTIONS
+        and whole(numbers * 1440) > 0.9 * len(numbers)
+        and whole(numbers * 60) < 0.25 * len(numbers)
+    )
+
+
 def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions) -> str | None:
     """A key of REWRITES in values/durations.py, or None if the cells speak for themselves."""
     columns = [profiles[position] for position in layout.columns.get(DURATION.name, [])]
@@ -62,6 +78,11 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
     )
     if named not in (None, HOURS_POINT_MINUTES):
         return named
+    if not options.duration_unit and _is_fractions_of_days(column):
+        layout.notes.append(
+            f'"{column.heading}" read as fractions of a day; set duration_unit if that is wrong'
+        )
+        return DAYS
     fewest = 1 if named else FEWEST_FRACTIONS
     is_hours = named or unit_in(column.heading, DURATION) == 60
     if options.duration_unit or not is_hours or _minutes_after_the_point(column) < fewest:

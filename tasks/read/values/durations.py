@@ -2,12 +2,13 @@
 
 import polars as pl
 
-from tasks.read.layout.duration_forms import HOURS_AND_MINUTES, HOURS_POINT_MINUTES
+from tasks.read.layout.duration_forms import DAYS, HOURS_AND_MINUTES, HOURS_POINT_MINUTES
 from tasks.read.values.cells import plain
 
 # For each form, patterns and what replaces them, in turn. A cell that matches none is read as usual.
 REWRITES = {
     "d:h:m": {r"^(\d+):(\d+):(\d+)$": "${1}d ${2}h ${3}m"},
+    DAYS: {r"^([\d.,]+(?:e-\d+)?)$": "${1}d"},
     "m:s": {r"^(\d+):(\d+)$": "${1}m ${2}s"},
     # A spreadsheet shortens 4.50 to 4.5, and 4.00 to 4.
     HOURS_POINT_MINUTES: {

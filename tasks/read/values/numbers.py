@@ -19,8 +19,15 @@ SPANS = (
     r"(?:(?<m2>\d+) ?(?:m|mins?|minutes?|minutos?)?[,.]? ?)?"
     r"(?:(?<s2>\d+) ?(?:s|secs?|seconds?))?)$"
 )
-# .NET writes a day and two hours as 1.02:00:00.
-DOTNET_DAYS = r"^(\d+)\.(\d\d:\d\d:)"
+# Other spellings of a span, as patterns and what replaces them.
+SPAN_REWRITES = {
+    # .NET writes a day and two hours as 1.02:00:00, and Oracle as +01 02:00:00.
+    r"^\+?(\d+)[. ](\d\d:\d\d:)": "${1}d $2",
+    # A spreadsheet's span, exported as a time on its day zero.
+    r"^1899-12-3[01][ t]": "",
+    r"\(s\)": "",
+    r"([a-z]) ?: ?": "$1 ",
+}
 
 c = pl.col
 
@@ -95,11 +102,10 @@ def read_numbers(cells: pl.Series, mark: str | None, unit: str) -> pl.DataFrame:
     def parse(distinct: pl.Series) -> pl.DataFrame:
         numbers = _numbers(distinct, mark, UNITS.get(unit, UNITS[""]))
         if unit in ("minutes", "hours"):
-            span = (
-                pl.when(c("bare").is_null() & c("text").str.contains(r"\d"))
-                .then(c("text").str.replace(DOTNET_DAYS, "${1}d $2"))
-                .str.extract_groups(SPANS)
-            )
+            text: pl.Expr = pl.when(c("bare").is_null() & c("text").str.contains(r"\d")).then("text")
+            for pattern, replacement in SPAN_REWRITES.items():
+                text = text.str.replace_all(pattern, replacement)
+            span = text.str.extract_groups(SPANS)
             scales = {"days": 1440, "h": 60, "h2": 60, "m": 1, "m2": 1, "s": 1 / 60, "s2": 1 / 60}
             parts = [c("span").struct[name].cast(pl.Float64) * scale for name, scale in scales.items()]
             minutes = pl.when(pl.coalesce(parts).is_not_null()).then(pl.sum_horizontal(parts))
