@@ -27,7 +27,8 @@ AFFECTS = {
     "customer_minutes": "customer figures and indices",
     "revisions": "customer figures and indices",
     **dict.fromkeys(
-        ("outage_type", "cause", "classes", "set_aside", "outage_id"), "failure counts, trends and indices"
+        ("outage_type", "cause", "classes", "set_aside", "outage_id", "rows"),
+        "failure counts, trends and indices",
     ),
 }
 

@@ -1,11 +1,13 @@
-"""Fills in the cells that a log leaves blank, or marks with a ditto, because the row above has the same."""
+"""Fills in what a log writes only once: above a blank or a ditto mark, in a title, or in a row of its own."""
 
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from schemas.inputs import INPUTS
+from tasks.read.formats.sheets import cell_columns
 from tasks.read.layout.model import Layout
+from tasks.read.layout.surroundings import day_rows
 from tasks.read.values.cells import DITTO
 from tasks.read.values.conventions import column_cells
 
@@ -20,6 +22,7 @@ class Filler:
 
     layout: Layout
     kind: str
+    last_day: str = ""
     last_written: dict[int, str | None] = field(default_factory=dict)
 
     def _is_whole_otherwise(self, batch: pl.DataFrame) -> pl.Series:
@@ -30,7 +33,20 @@ class Filler:
                 is_whole &= ~_is_blank(column_cells(batch, position))
         return is_whole
 
+    def _with_days(self, batch: pl.DataFrame) -> pl.DataFrame:
+        """Puts the day before each start. A row that only gave a day is left blank, and so counts as skipped."""
+        names, start = cell_columns(batch), self.layout.columns["started_at"][0]
+        given = day_rows(batch.select(names))
+        days = given.forward_fill().fill_null(self.last_day or self.layout.day or "")
+        self.last_day, times = days[-1], column_cells(batch, start)
+        dated = (days + " " + times).zip_with(times.str.contains(r"\d").fill_null(False), times)
+        return batch.with_columns(dated.alias(str(start))).with_columns(
+            pl.when(given.is_null()).then(name) for name in names
+        )
+
     def fill(self, batch: pl.DataFrame) -> pl.DataFrame:
+        if self.layout.day is not None:
+            batch = self._with_days(batch)
         for position in sorted(self.layout.fill_down | self.layout.dittos):
             cells = column_cells(batch, position).alias(str(position))
             is_blank, is_gap = _is_blank(cells), cells.str.contains(DITTO).fill_null(False)

@@ -165,33 +165,34 @@ def type_from_flag(cells: pl.Series, heading: str) -> pl.Series:
 
 
 def classify(
-    outage_type: pl.Series, cause: pl.Series, own: Classes, planned_by: str | None = None
+    outage_type: pl.Series, cause: pl.Series, own: Classes, title_class: tuple[str, str] | None = None
 ) -> pl.DataFrame:
     """`outage_class`, `class_rule` and `cause_category`.
 
     Shedding in either column wins. Otherwise the type says planned or not, and the cause decides where it is silent.
-    `planned_by` is a title or heading that makes the rows planned, unless their own words say unplanned.
+    `title_class` is a class for every row and the title that gives it, unless their own words say unplanned.
     """
     pairs = pl.DataFrame({"outage_type": outage_type, "cause": cause})
     distinct = pairs.unique()
-    labelled = distinct.hstack(_classify(distinct["outage_type"], distinct["cause"], own, planned_by))
+    labelled = distinct.hstack(_classify(distinct["outage_type"], distinct["cause"], own, title_class))
     return pairs.join(labelled, on=pairs.columns, how="left", nulls_equal=True, maintain_order="left").drop(
         pairs.columns
     )
 
 
-def _classify(outage_type: pl.Series, cause: pl.Series, own: Classes, planned_by: str | None) -> pl.DataFrame:
+def _classify(
+    outage_type: pl.Series, cause: pl.Series, own: Classes, title_class: tuple[str, str] | None
+) -> pl.DataFrame:
     labels = per_distinct(outage_type, lambda cells: cell_labels(cells, "outage_type", own)).hstack(
         per_distinct(cause, lambda cells: cell_labels(cells, "cause", own))
     )
     by_type, by_cause = pl.col("outage_type_class"), pl.col("cause_class")
-    if planned_by:
+    if title_class:
+        name, title = title_class
         is_open = by_type.is_null() & ~has_phrase(cause, known.UNPLANNED + own.forced + own.upstream)
         labels = labels.with_columns(
-            outage_type_class=pl.when(is_open).then(pl.lit("planned")).otherwise(by_type),
-            outage_type_rule=pl.when(is_open)
-            .then(pl.lit(f"heading: {planned_by}"))
-            .otherwise("outage_type_rule"),
+            outage_type_class=pl.when(is_open).then(pl.lit(name)).otherwise(by_type),
+            outage_type_rule=pl.when(is_open).then(pl.lit(f"heading: {title}")).otherwise("outage_type_rule"),
         )
     cause_decides = (
         by_type.is_null()

@@ -86,6 +86,7 @@ DID_NOT_HAPPEN = phrases(
     not availed, not taken, void, deleted, cancelada, cancelado, anulada, anulado, rechazada, rechazado, rejeitada,
     suspendido, suspendida, annule, annulee, storniert, abgesagt, geannuleerd, annullata, iptal, отменено, скасовано"""
 )
+NO_OUTAGE = phrases("no outage, no outages, no interruption, no interruptions, no tripping, no trippings")
 HAPPENED = phrases(
     """complete, completed, closed, open, done, finished, restored, resolved, active, current, live, ongoing,
     in progress, approved, availed, issued, returned, scheduled, planned, unplanned, crew, crews, team, site,

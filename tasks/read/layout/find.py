@@ -9,7 +9,7 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
 from tasks.read.formats.sheets import Sheet
-from tasks.read.layout import asset_records, feeder_key, row_meaning, unstated_units
+from tasks.read.layout import asset_records, feeder_key, row_meaning, surroundings, unstated_units
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
@@ -103,12 +103,14 @@ def _read_outage_evidence(
     if "feeder" not in _settled(options):
         if "feeder" in layout.columns:
             feeder_key.join_where_names_repeat(layout, profiles)
-        else:
+        elif not surroundings.find_feeder(layout, titles):
             feeder_key.choose_stand_in(layout, profiles)
     feeder_key.find_feeder_lists(layout, profiles, options)
     if options.set_aside is None:
         row_meaning.find_cancellations(layout, profiles)
-    row_meaning.find_planned_work(layout, profiles, titles, options)
+        row_meaning.find_nil_returns(layout, profiles)
+    row_meaning.find_title_class(layout, profiles, titles, options)
+    row_meaning.doubt_one_outage_a_row(layout, profiles)
     row_meaning.doubt_unknown_types(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
     layout.duration_form = duration_form(layout, profiles, options)
@@ -128,6 +130,7 @@ def _choose_by_evidence(
     if options.kind == "outages":
         times = TimeChooser(layout, profiles, _settled(options), _by_name(layout, options), timezone)
         lengths = times.choose()
+        surroundings.find_day(layout, profiles, titles, _by_name(layout, options))
         if not options.clock_hours:
             find_twelve_hour_clock(layout, profiles, times.minutes_of_day)
         if "duration_minutes" not in _settled(options):

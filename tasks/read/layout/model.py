@@ -27,6 +27,8 @@ class Layout:
     # Columns in which a blank, or a ditto mark, repeats the row above.
     fill_down: set[int] = field(default_factory=set)
     dittos: set[int] = field(default_factory=set)
+    # Where starts have only a time of day: the title's date, or "" if only rows of their own give dates.
+    day: str | None = None
     clock_hours: int = 24
     has_several_dates: bool = False
     feeder_separator: str = ""
@@ -37,8 +39,8 @@ class Layout:
     units: dict[str, str] = field(default_factory=dict)
     # Rows whose cell in one of these columns has one of its phrases are set aside.
     set_aside: dict[int, list[str]] = field(default_factory=dict)
-    # The words in the title or a heading which show that the sheet lists planned work.
-    planned_by: str | None = None
+    # The class that a title or a heading gives the rows, and its words.
+    title_class: tuple[str, str] | None = None
     # Whether rows with one id are successive snapshots of one outage.
     is_snapshots: bool = False
     # Whether a required column was found only by a guess.

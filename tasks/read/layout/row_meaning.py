@@ -1,5 +1,7 @@
 """What a sheet's rows are: outages or cancelled permits, planned work or not, distinct outages or snapshots."""
 
+import re
+
 import polars as pl
 
 from schemas.questions import Choice
@@ -11,6 +13,13 @@ from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.scores import YES_OR_NO
 from tasks.read.layout.words import ideas, words
+
+# Other words for shedding, such as "load management", also name the departments that head a report.
+SHEDDING = r"(?i)load.?shed|\bl/s\b|d[eé]lestage|rationing|racionam"
+FAULTS = r"(?i)\b(?:fault|trip)"
+AND_MORE = rf"{FAULTS}|[&+,]|/ |\b(?:and|et|y|e|without|non|other|except|[ei][nx]cl\w*)\b"
+TALLY = r"(?i)\b(?:nos?|number|count|frequency)\.? of (?:outage|interruption|trip|fault|breakdown)"
+ORDINAL = r"(?i)\d+(?:st|nd|rd|th)?|\b(?:first|second|third)\b|\W"
 
 
 def _column(layout: Layout, profiles: list[Profile], name: str) -> Profile | None:
@@ -65,15 +74,8 @@ def find_cancellations(layout: Layout, profiles: list[Profile]) -> None:
                 )
 
 
-def find_planned_work(
-    layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions
-) -> None:
-    """With no type column, a title or a heading such as "Permit No" can show that every row is planned."""
-    kind, cause = (_column(layout, profiles, name) for name in ("outage_type", "cause"))
-    if "outage_type" in options.constants or (
-        kind and word_shares([kind.cells], options.classes)[0].typed > 0.2
-    ):
-        return
+def _signs_of_planned_work(layout: Layout, profiles: list[Profile], titles: list[str]) -> list[str]:
+    cause = _column(layout, profiles, "cause")
     starts = [profiles[p] for p in layout.columns.get("started_at", []) if p < len(profiles)]
     said = [
         title
@@ -84,16 +86,77 @@ def find_planned_work(
     said += [each.heading for each in starts if "planned" in each.ideas]
     if cause and cause.filled > 0.8 and ("work" in cause.ideas or "purpose" in words(cause.heading)):
         said.append(cause.heading)
-    is_mixed = any("unplanned" in ideas(text) for text in (*titles, *(each.heading for each in profiles)))
-    if said and not is_mixed and not (cause and word_shares([cause.cells], options.classes)[0].faults > 0.3):
-        layout.planned_by = said[0][:60]
-        layout.notes.append(f'read as planned work, because of "{layout.planned_by}"')
+    return said
+
+
+def find_title_class(
+    layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions
+) -> None:
+    """With no type column, a title or a heading such as "Permit No" can show that every row is planned, or shed."""
+    kind, cause = (_column(layout, profiles, name) for name in ("outage_type", "cause"))
+    if (
+        "outage_type" in options.constants
+        or (kind and word_shares([kind.cells], options.classes)[0].typed > 0.2)
+        or (cause and word_shares([cause.cells], options.classes)[0].faults > 0.3)
+        or any("unplanned" in ideas(text) for text in (*titles, *(each.heading for each in profiles)))
+    ):
+        return
+    shed = [title for title in titles if re.search(SHEDDING, title)]
+    planned = _signs_of_planned_work(layout, profiles, titles)
+    others = [title for title in titles if title not in shed]
+    if (
+        shed
+        and not any(re.search(AND_MORE, title) for title in shed)
+        and not any(title in planned or re.search(FAULTS, title) for title in others)
+    ):
+        layout.title_class = "load_shedding", shed[0][:60]
+        layout.notes.append(f'read as load shedding, because of "{shed[0][:60]}"')
+    elif planned:
+        layout.title_class = "planned", planned[0][:60]
+        layout.notes.append(f'read as planned work, because of "{planned[0][:60]}"')
+
+
+def find_nil_returns(layout: Layout, profiles: list[Profile]) -> None:
+    """A sheet that lists every feeder every day says so where one had no outage."""
+    causes = [f"={phrase}" for phrase in known.NO_OUTAGE]
+    # As a cause, "nil" only means that none was found.
+    for name, phrases in (("cause", causes), ("started_at", [*causes, "=nil"])):
+        for position in layout.columns.get(name, []):
+            if position not in layout.set_aside and has_phrase(profiles[position].cells, phrases).any():
+                layout.set_aside[position] = phrases
+
+
+def doubt_one_outage_a_row(layout: Layout, profiles: list[Profile]) -> None:
+    """A row may add up a day's outages, or list them side by side. Either way they would count as one."""
+    starts = [profiles[position] for position in layout.columns["started_at"]]
+    for column in profiles:
+        if column.position in layout.used:
+            continue
+        is_tally = (
+            [each.shape for each in starts] == ["date"]
+            and re.search(TALLY, column.heading)
+            and column.is_count
+            and (column.numbers > 1).any()
+        )
+        is_second = (
+            "start" in column.ideas
+            and column.shape == starts[-1].shape
+            and column.heading != starts[-1].heading
+            and re.sub(ORDINAL, "", column.heading) == re.sub(ORDINAL, "", starts[-1].heading)
+        )
+        if is_tally or is_second:
+            layout.ask(
+                "rows",
+                f"{column.described} suggests that a row holds several outages, but each row counts as one. "
+                "Failure counts may be too low. Export one row for each outage.",
+                Choice.confirmation("rows", "each row is one outage"),
+            )
 
 
 def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
     """A type that is not understood may mean planned, and the cause would not show it."""
     kind = _column(layout, profiles, "outage_type")
-    if kind and (kind.is_labels or kind.is_codes) and not layout.planned_by:
+    if kind and (kind.is_labels or kind.is_codes) and not layout.title_class:
         is_unknown = is_unknown_type(type_from_flag(kind.cells, kind.heading), options.classes)
         unknown = Profile(kind.position, kind.names, kind.cells.filter(is_unknown))
         if unknown.values.count() > 0.1 * len(kind.cells):

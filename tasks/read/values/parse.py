@@ -261,7 +261,7 @@ class BatchParser:
         if self.options.kind != "outages":
             return rows
         labels = classify.classify(
-            rows["outage_type"], rows["cause"], self.options.classes, self.layout.planned_by
+            rows["outage_type"], rows["cause"], self.options.classes, self.layout.title_class
         )
         labels = corrected(labels, rows["outage_type"], rows["cause"], corrections)
         component = rows["component"].fill_null(classify.components(rows["cause"]))

@@ -1,0 +1,60 @@
+"""The day or the feeder that a sheet gives once: in a title, in its name, or in a row of its own."""
+
+import re
+
+import polars as pl
+
+from schemas.questions import Choice
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.values.cells import plain
+from tasks.read.values.dates import only_date
+
+NAMED_FEEDER = re.compile(r"(?i)(?:name of (?:the )?)?(?:feeder|circuit)(?: name)? ?[:=]-? ?(\S.*)")
+
+
+def day_rows(cells: pl.DataFrame) -> pl.Series:
+    """The date in each row that has a date and no other cell, and NULL in the other rows."""
+    texts = cells.select(plain(pl.all()))
+    lone = texts.select(
+        pl.when(pl.sum_horizontal(pl.all().is_not_null()) == 1).then(pl.coalesce(pl.all()))
+    ).to_series()
+    return pl.Series([text and only_date(text) for text in lone], dtype=pl.String)
+
+
+def find_day(
+    layout: Layout, profiles: list[Profile], titles: list[str], by_name: dict[str, list[int]]
+) -> None:
+    """A daily report gives only times of day in its rows."""
+    start = layout.columns.get("started_at") or by_name.get("started_at", [])
+    if (
+        len(start) != 1
+        or profiles[start[0]].shape != "clock"
+        or profiles[start[0]].share_matching(r"^\d{4}-")
+    ):
+        return
+    # With a column of days that could not be read, the title's date is not that of every row.
+    if any("date" in each.ideas and each.distinct > 1 and each.position not in start for each in profiles):
+        return
+    days = {day for title in titles if (day := only_date(title.lower()))}
+    has_day_rows = day_rows(pl.DataFrame({str(each.position): each.cells for each in profiles})).count()
+    if not has_day_rows and len(days) != 1:
+        return
+    layout.day = days.pop() if len(days) == 1 else ""
+    layout.columns |= {name: by_name[name] for name in ("started_at", "restored_at") if name in by_name}
+    where = "the row above them that gives a date" if has_day_rows else "the sheet's title or name"
+    layout.notes.append(f"starts take their day from {where}")
+
+
+def find_feeder(layout: Layout, titles: list[str]) -> bool:
+    """Whether a title names the feeder."""
+    names = [found[1] for title in titles if (found := NAMED_FEEDER.fullmatch(title))]
+    if names:
+        layout.constants["feeder"] = names[0]
+        layout.ask(
+            "feeder",
+            f'No column names the feeder, so it is taken from each sheet\'s title, such as "{names[0]}".',
+            Choice.confirmation("feeder", "that is right"),
+            Choice.column("feeder", "HEADING", "name the column that has it"),
+        )
+    return bool(names)

@@ -1,0 +1,108 @@
+"""Sheets that say something once for all their rows, or whose rows are not one outage each. All are synthetic."""
+
+import pytest
+
+from tasks.project.init import create_project
+from tests.support.formats import xlsx
+from tests.support.pipeline import drop, load
+from tests.support.reading import accepted, check, read
+
+HEADINGS = "Feeder,Time off,Time on,Cause\n"
+HILL, LAKE = "Hill,08:00,09:00,Tree\n", "Lake,23:30,00:30,Bird\n"
+TWO_DAYS = [("2024-03-25 08:00", "2024-03-25 09:00"), ("2024-03-26 23:30", "2024-03-27 00:30")]
+
+
+def cells(*lines):
+    return [line.strip().split(",") for line in lines]
+
+
+def asked(result):
+    return {question.about for question in result.reader.questions}
+
+
+def test_days_in_rows_of_their_own(tmp_path):
+    content = f"{HEADINGS}25/03/2024,,,\n{HILL},Tuesday 26/03/2024,,\n{LAKE}"
+    assert accepted(tmp_path, content, "started_at", "restored_at") == TWO_DAYS
+    assert read(tmp_path, content).outcome.rows_skipped == 2
+
+
+def test_days_in_the_names_of_sheets(tmp_path):
+    book = xlsx({"25.03.2024": cells(HEADINGS, HILL), "26.03.2024": cells(HEADINGS, LAKE)})
+    assert accepted(tmp_path, book, "started_at", "restored_at", name="log.xlsx") == TWO_DAYS
+
+
+def test_daily_reports_with_the_day_in_their_title_from_init_on(tmp_path):
+    sample, root = tmp_path / "first.csv", tmp_path / "project"
+    sample.write_text(f"Daily report for 25/03/2024,,,\n{HEADINGS}{HILL}")
+    create_project(root, "UTC", sample)
+    drop(root, "next.csv", f"Daily report for 01/04/2024,,,\n{HEADINGS}{LAKE}")
+    starts = load(root)[1]("outages")["started_at"].sort().dt.strftime("%F %R")
+    assert starts.to_list() == ["2024-03-25 08:00", "2024-04-01 23:30"]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["From 18/03/2024 to 25/03/2024", "Week ending 25/03/2024", "18-25 March 2024", "Printed 25/03/2024"],
+)
+def test_a_period_is_not_the_day_of_every_row(tmp_path, title):
+    assert "started_at" in read(tmp_path, f"{title},,,\n{HEADINGS}{HILL}").outcome.reason
+
+
+def test_nor_is_a_title_above_days_that_cannot_be_read(tmp_path):
+    content = f"As on 25/03/2024,,,,\nDay of week,{HEADINGS}Mon,{HILL}Tue,{LAKE}"
+    assert "started_at" in read(tmp_path, content).outcome.reason
+
+
+def test_a_feeder_in_each_sheets_title(tmp_path):
+    rows = cells("Date,Time off,Time on,Cause", "25/03/2024,08:00,09:00,Tree")
+    book = xlsx({"1": [["Name of feeder: Hill"], *rows], "2": [["Feeder: Lake"], *rows]})
+    result = check(tmp_path, book, name="log.xlsx")
+    assert (result.accepted["feeder"].to_list(), asked(result)) == (["Hill", "Lake"], {"feeder"})
+
+
+@pytest.mark.parametrize(
+    ("title", "expected"),
+    [
+        ("LOAD SHEDDING REPORT", "load_shedding"),
+        ("Load shedding schedule", "load_shedding"),
+        ("Outages excluding load shedding", "forced"),
+        ("Trippings / load shedding", "forced"),
+        ("Load shedding: 4,Faults: 2", "forced"),
+        ("Load management centre", "forced"),
+    ],
+)
+def test_a_title_that_names_load_shedding_alone_classes_the_rows(tmp_path, title, expected):
+    content = f"{title}\nFeeder,Start,End\nHill,2024-03-25 08:00,2024-03-25 09:00\n"
+    assert accepted(tmp_path, content, "outage_class") == [(expected,)]
+
+
+def test_each_sheet_has_its_own_class(tmp_path):
+    book = {
+        name: cells("Feeder,Start", f"Hill,2024-03-25 0{hour}:00")
+        for hour, name in enumerate(("Forced", "Load shedding", "Planned"))
+    }
+    classes = accepted(tmp_path, xlsx(book), "outage_class", name="log.xlsx")
+    assert classes == [("forced",), ("load_shedding",), ("planned",)]
+
+
+def test_feeders_that_had_no_outage_are_set_aside_however_many(tmp_path):
+    rows = [
+        "Hill,08:00,09:00,Nil\n",
+        "A,NIL,NIL,NIL\n",
+        "B,-,-,No interruption\n",
+        "C,00:00,00:00,No outage\n",
+    ]
+    result = check(tmp_path, "".join([f"Date,{HEADINGS}", *(f"25/03/2024,{row}" for row in rows)]))
+    assert (result.accepted["feeder"].to_list(), result.rows_set_aside) == (["Hill"], 3)
+
+
+@pytest.mark.parametrize(
+    ("content", "is_asked"),
+    [
+        ("Date,Feeder,No. of trippings,Duration (min)\n25/03/2024,Hill,3,130\n", True),
+        ("Date,Feeder,Off 1,On 1,Off 2,On 2\n25/03/2024,Hill,08:00,09:00,14:00,15:00\n", True),
+        ("Start,Feeder,No. of trips,Duration (min)\n25/03/2024 08:00,Hill,3,130\n", False),
+    ],
+)
+def test_a_row_that_may_hold_several_outages_is_asked_about(tmp_path, content, is_asked):
+    assert ("rows" in asked(read(tmp_path, content))) == is_asked
