@@ -106,3 +106,11 @@ def test_feeders_that_had_no_outage_are_set_aside_however_many(tmp_path):
 )
 def test_a_row_that_may_hold_several_outages_is_asked_about(tmp_path, content, is_asked):
     assert ("rows" in asked(read(tmp_path, content))) == is_asked
+
+
+@pytest.mark.parametrize(
+    ("heading", "real", "other"), [("Duplicate", "N", "Y"), ("Record", "Outage", "Non-outage")]
+)
+def test_a_row_marked_as_no_outage_of_its_own_is_set_aside(tmp_path, heading, real, other):
+    content = f"Feeder,Start,Cause,{heading}\nHill,2024-03-25 08:00,Tree,{real}\nLake,2024-03-25 09:00,Tree,{other}\n"
+    assert accepted(tmp_path, content, "feeder") == [("Hill",)]

@@ -84,7 +84,8 @@ NEUTRAL_TYPES = phrases(
 DID_NOT_HAPPEN = phrases(
     """cancelled, canceled, rejected, withdrawn, postponed, deferred, declined, denied, refused, not approved,
     not availed, not taken, void, deleted, cancelada, cancelado, anulada, anulado, rechazada, rechazado, rejeitada,
-    suspendido, suspendida, annule, annulee, storniert, abgesagt, geannuleerd, annullata, iptal, отменено, скасовано"""
+    suspendido, suspendida, annule, annulee, storniert, abgesagt, geannuleerd, annullata, iptal, отменено, скасовано,
+    =duplicate, =is duplicate, =non outage, =not an outage, =false alarm"""
 )
 NO_OUTAGE = phrases("no outage, no outages, no interruption, no interruptions, no tripping, no trippings")
 HAPPENED = phrases(
@@ -92,7 +93,7 @@ HAPPENED = phrases(
     in progress, approved, availed, issued, returned, scheduled, planned, unplanned, crew, crews, team, site,
     assigned, dispatched, investigating, investigation, assessing, review, reported, awaiting, pending, new,
     repaired, energised, energized, concluida, concluido, finalizada, finalizado, cerrado, cerrada, encerrada,
-    ejecutado, executado, termine, terminee"""
+    ejecutado, executado, termine, terminee, =outage"""
 )
 YES = phrases("=true, =yes, =y, =t, =1, =x, =sim, =si, =oui, =ja")
 NO = phrases("=false, =no, =n, =f, =0, =nao, =non, =nein, =nee")
@@ -159,7 +160,10 @@ CHOICES = {
         "none": phrases("none, no, nil"),
         "breaker": COMPONENTS["breaker"],
         "fuse": COMPONENTS["fuse"],
-        "disconnect": ["disconnect", "disconnect switch", *COMPONENTS["switch"]],
+        "disconnect": [
+            *COMPONENTS["switch"],
+            *phrases("disconnect, disconnect switch, air break switch, abs, load break switch, lbs"),
+        ],
         "tie": phrases("tie, tie switch, normally open, open point, n/o, nop"),
     },
     "service_band": {band: [band.lower(), f"band {band.lower()}"] for band in "ABCDE"},
