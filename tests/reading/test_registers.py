@@ -15,6 +15,7 @@ ROWS = 24
 NAMES = [f"U{row}" for row in range(ROWS)]
 REQUIRED = {
     "feeders": {"Feeder": NAMES},
+    "projects": {"Project": NAMES},
     "assets": {"Asset ID": NAMES, "Asset type": "Transformer"},
     "inspections": {"Asset ID": NAMES, "Sample date": "2020-03-25"},
 }
@@ -68,6 +69,8 @@ def reading(tmp_path):
         ("inspections", "dielectric_kv", "BDV", 55000, 55),
         ("inspections", "dielectric_2mm_kv", "Dielectric (D1816 2mm)", 55, 55),
         ("inspections", "gap_mm", "Gap (mils)", 40, 1.016),
+        ("projects", "share_removed", "Reduction", 30, 0.3),
+        ("projects", "life_years", "Life (months)", 36, 3),
     ],
 )
 def test_a_number_is_brought_to_its_columns_unit(reading, kind, name, heading, written, meant):

@@ -16,6 +16,8 @@ USUAL = {
     "interfacial_tension_mn_m": (0.1, float("inf"), ["N/m"]),
     # A spreadsheet stores 65% as 0.65.
     "peak_load_pct": (2.5, float("inf"), ["pu"]),
+    **dict.fromkeys(("success_probability", "share_removed"), (0, 2.5, ["%"])),
+    "switching_hours": (0, 12, ["minutes", "seconds"]),
     "length_km": (0, 1000, ["m", "ft"]),
 }
 # Paper is spent at about 5 ppm, so a column that passes this is in ppb.
@@ -38,8 +40,8 @@ def find_units(layout: Layout, profiles: list[Profile], options: ReadOptions) ->
         if upper is None or least <= upper <= most:
             continue
         layout.units[name] = unit
-        own = INPUTS[options.kind][name].column.unit
-        text = f"{column.described} is read in {unit}, since it cannot be in {own}"
+        own = INPUTS[options.kind][name].column.unit.replace("0 to 1", "fraction")
+        text = f"{column.described} is read in {unit}, since its values rule out the usual unit"
         if others:
             layout.ask(
                 name, f"{text}.", *(Choice(name, each, table="units") for each in (unit, *others, own))
