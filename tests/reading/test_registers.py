@@ -215,3 +215,7 @@ def test_a_list_of_columns_is_added_up_each_in_its_own_unit(reading):
 @pytest.mark.parametrize("heading", ["Customers per km", "Customer complaints", "Inactive customers"])
 def test_other_counts_of_customers_are_not_those_served(reading, heading):
     assert reading("feeders", "customers_served", {heading: [23]})[0] == [None]
+
+
+def test_one_odd_value_does_not_change_a_columns_unit(reading):
+    assert reading("feeders", "length_km", {"Length": [12, 8, 9000]}) == ([12, 8, 9000], set())

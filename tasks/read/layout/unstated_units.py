@@ -9,7 +9,7 @@ from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 
-# The range in which a column's upper values lie in its own unit, and the units that it may be in otherwise.
+# The range in which most of a column's values lie in its own unit, and the units that it may be in otherwise.
 USUAL = {
     "voltage_kv": (0, 1200, ["V"]),
     **dict.fromkeys(("dielectric_kv", "dielectric_1mm_kv", "dielectric_2mm_kv"), (0, 1000, ["V"])),
@@ -36,8 +36,8 @@ def find_units(layout: Layout, profiles: list[Profile], options: ReadOptions) ->
             continue
         # Of a ratio such as 11000/415, the first number is used.
         numbers = column.numbers.fill_null(column.values.str.extract(r"^(\d+) ?/").cast(pl.Float64))
-        upper = numbers.filter(numbers > 0).quantile(0.9)
-        if upper is None or least <= upper <= most:
+        given = numbers.filter(numbers > 0)
+        if int((~given.is_between(least, most)).sum()) <= len(given) / 2:
             continue
         layout.units[name] = unit
         own = INPUTS[options.kind][name].column.unit.replace("0 to 1", "fraction")
