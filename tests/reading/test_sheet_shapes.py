@@ -57,7 +57,7 @@ def test_a_feeder_in_each_sheets_title(tmp_path):
     rows = cells("Date,Time off,Time on,Cause", "25/03/2024,08:00,09:00,Tree")
     book = xlsx({"1": [["Name of feeder: Hill"], *rows], "2": [["Feeder: Lake"], *rows]})
     result = check(tmp_path, book, name="log.xlsx")
-    assert (result.accepted["feeder"].to_list(), asked(result)) == (["Hill", "Lake"], {"feeder"})
+    assert (result.accepted["feeder"].to_list(), asked(result)) == (["Hill", "Lake"], set())
 
 
 @pytest.mark.parametrize(
@@ -114,3 +114,27 @@ def test_a_row_that_may_hold_several_outages_is_asked_about(tmp_path, content, i
 def test_a_row_marked_as_no_outage_of_its_own_is_set_aside(tmp_path, heading, real, other):
     content = f"Feeder,Start,Cause,{heading}\nHill,2024-03-25 08:00,Tree,{real}\nLake,2024-03-25 09:00,Tree,{other}\n"
     assert accepted(tmp_path, content, "feeder") == [("Hill",)]
+
+
+def test_feeders_in_rows_of_their_own(tmp_path):
+    day = "25/03/2024,08:00,09:00,Tree\n"
+    content = f"Date,Time off,Time on,Cause\nFeeder: Hill,,,\n{day}FEEDER NAME:- Lake,,,\n{day}"
+    assert accepted(tmp_path, content, "feeder") == [("Hill",), ("Lake",)]
+
+
+def test_a_daily_report_with_a_table_for_each_class(tmp_path):
+    content = (
+        f"Report for 25/03/2024,,,\nA. Planned shutdowns,,,\n{HEADINGS}One,08:00,09:00,\n,,,fault found and cleared\n"
+        f"Two,08:00,09:00,\n,,,\nB. Breakdowns,,,\n{HEADINGS}Three,08:00,09:00,\n"
+        f"(C) LOAD SHEDDING,,,\n{HEADINGS}Four,08:00,09:00,\nD. Trippings,,,\nFive,08:00,09:00,\n"
+    )
+    classes = [each for (each,) in accepted(tmp_path, content, "outage_class")]
+    assert classes == ["planned", "planned", "forced", "load_shedding", "forced"]
+
+
+@pytest.mark.parametrize("title", ["B. Others", "Other outages", "Load shedding and trippings"])
+def test_a_section_of_no_one_class_ends_the_one_before(tmp_path, title):
+    content = (
+        f"Report for 25/03/2024,,,\n{HEADINGS}Shutdowns,,,\nOne,08:00,09:00,\n{title},,,\nTwo,08:00,09:00,\n"
+    )
+    assert accepted(tmp_path, content, "outage_class") == [("planned",), ("forced",)]

@@ -37,10 +37,11 @@ PLANNED = phrases(
     planirani, planlagt, planerat, terencana, плановое, плановые, плановая, планове, планові, планово, 计划, 計画"""
 )
 UNPLANNED = phrases(
-    """unplanned, unscheduled, unprogrammed, nonscheduled, forced, emergency, breakdown, =auto, =automatic, =u, =f,
-    emergencia, emergencial, acidental, forcada, accidental, forzada, imprevista, imprevisto, fortuita,
-    intempestiva, imprevu, imprevue, fortuite, urgence, =incident, ungeplant, ongepland, storung, storing, guasto,
-    plansiz, ariza, awaria, gangguan, аварийное, аварийные, аварийная, аварійне, аварійні, авария, внеплановое, 故障"""
+    """unplanned, unscheduled, unprogrammed, nonscheduled, forced, emergency, breakdown, breakdowns, break down,
+    break downs, =auto, =automatic, =u, =f, emergencia, emergencial, acidental, forcada, accidental, forzada,
+    imprevista, imprevisto, fortuita, intempestiva, imprevu, imprevue, fortuite, urgence, =incident, ungeplant,
+    ongepland, storung, storing, guasto, plansiz, ariza, awaria, gangguan, аварийное, аварийные, аварийная,
+    аварійне, аварійні, авария, внеплановое, 故障"""
 )
 UPSTREAM = phrases(
     """upstream, loss of source, loss of bulk supply, bulk supply, source failure, source outage, source fault,
@@ -54,8 +55,8 @@ UPSTREAM = phrases(
 LOSS_OF_SUPPLY = phrases("loss of supply, supply loss, perdida de suministro, perte d alimentation")
 # Words for a fault outrank words for work, as in "fault during maintenance".
 FAULTS = phrases(
-    """fault, faults, faulty, failure, failed, trip, tripped, tripping, error, damage, damaged, broken, burnt,
-    blown, snapped, wire down, wires down, pole down, fallen, fell, punctured, exploded, leak, defective,
+    """fault, faults, faulty, failure, failed, trip, tripped, tripping, trippings, error, damage, damaged, broken,
+    burnt, blown, snapped, wire down, wires down, pole down, fallen, fell, punctured, exploded, leak, defective,
     burn out, fire, flashover, short circuit, overcurrent, over current, overload, lightning, storm, wind,
     weather, vandalism, accident, bird, animal, tree contact, maintenance other, e/f, o/c, b/f, ef, oc, falha,
     defeito, erro, sobrecarga, descarga atmosferica, vento, falla, fallo, averia, rayo, tormenta, panne, defaut,
@@ -63,8 +64,8 @@ FAULTS = phrases(
 )
 WORK = phrases(
     """maintenance, mtnc, mtce, mtc, permit, ptw, station guarantee, tree trimming, line clearing, manutencao,
-    mantenimiento, entretien, travaux, consignation, shutdown, shut down, line clear, pruning, poda, elagage, wartung,
-    onderhoud, manutenzione, bakim, pemeliharaan"""
+    mantenimiento, entretien, travaux, consignation, shutdown, =shutdowns, shut down, =shut downs, line clear,
+    pruning, poda, elagage, wartung, onderhoud, manutenzione, bakim, pemeliharaan"""
 )
 # These usually mean planned work, but a fault log may use them for the repair. A log that leans on them is asked about.
 LIKELY_WORK = phrases(
@@ -83,9 +84,9 @@ NEUTRAL_TYPES = phrases(
 )
 DID_NOT_HAPPEN = phrases(
     """cancelled, canceled, rejected, withdrawn, postponed, deferred, declined, denied, refused, not approved,
-    not availed, not taken, void, deleted, cancelada, cancelado, anulada, anulado, rechazada, rechazado, rejeitada,
-    suspendido, suspendida, annule, annulee, storniert, abgesagt, geannuleerd, annullata, iptal, отменено, скасовано,
-    =duplicate, =is duplicate, =non outage, =not an outage, =false alarm"""
+    not availed, not taken, void, deleted, cancelada, cancelado, anulada, anulado, rechazada, rechazado,
+    rejeitada, suspendido, suspendida, annule, annulee, storniert, abgesagt, geannuleerd, annullata, iptal,
+    отменено, скасовано, =duplicate, =is duplicate, =non outage, =not an outage, =false alarm"""
 )
 NO_OUTAGE = phrases("no outage, no outages, no interruption, no interruptions, no tripping, no trippings")
 HAPPENED = phrases(

@@ -121,7 +121,7 @@ def find_feeder_lists(layout: Layout, profiles: list[Profile], options: ReadOpti
     """A cell lists several feeders if its parts also stand alone in other rows."""
     positions = layout.columns.get("feeder", [])
     if options.feeder_separator is not None or not positions or positions[-1] >= len(profiles):
-        layout.feeder_separator = options.feeder_separator or ""
+        layout.feeder_separator = (options.feeder_separator or "") if positions else ""
         return
     feeder = profiles[positions[-1]]
     cells = feeder.cells.drop_nulls().str.strip_chars().unique(maintain_order=True).to_list()

@@ -9,7 +9,7 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
 from tasks.read.formats.sheets import Sheet
-from tasks.read.layout import asset_records, feeder_key, row_meaning, surroundings, unstated_units
+from tasks.read.layout import asset_records, daily_reports, feeder_key, row_meaning, unstated_units
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
@@ -18,6 +18,7 @@ from tasks.read.layout.model import Layout, MissingColumns, Row
 from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
+from tasks.read.layout.sections import find_sections
 from tasks.read.layout.times import TimeChooser
 from tasks.read.layout.twelve_hours import find_twelve_hour_clock
 from tasks.read.layout.words import squashed
@@ -100,10 +101,11 @@ def _sample(sheet: Sheet, layout: Layout) -> pl.DataFrame:
 def _read_outage_evidence(
     layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions
 ) -> None:
+    find_sections(layout, profiles, titles, options)
     if "feeder" not in _settled(options):
         if "feeder" in layout.columns:
             feeder_key.join_where_names_repeat(layout, profiles)
-        elif not surroundings.find_feeder(layout, titles):
+        elif "feeder" not in layout.sections:
             feeder_key.choose_stand_in(layout, profiles)
     feeder_key.find_feeder_lists(layout, profiles, options)
     if options.set_aside is None:
@@ -130,7 +132,7 @@ def _choose_by_evidence(
     if options.kind == "outages":
         times = TimeChooser(layout, profiles, _settled(options), _by_name(layout, options), timezone)
         lengths = times.choose()
-        surroundings.find_day(layout, profiles, titles, _by_name(layout, options))
+        daily_reports.find_day(layout, profiles, titles, _by_name(layout, options))
         if not options.clock_hours:
             find_twelve_hour_clock(layout, profiles, times.minutes_of_day)
         if "duration_minutes" not in _settled(options):
@@ -198,7 +200,9 @@ def find_layout(
         )
     else:
         layout.columns |= _by_name(layout, options)
-    missing = [name for name in required if name not in layout.columns and name not in layout.constants]
+    missing = [
+        name for name in required if name not in {*layout.columns, *layout.constants, *layout.sections}
+    ]
     # JSON leaves out a field that no record has, so there an optional one may be absent.
     if missing or (layout.absent and sheet.headings is None):
         refusal = _explain(layout, missing, source) + _why_passed_over(layout, missing, sample, options)

@@ -29,6 +29,8 @@ class Layout:
     dittos: set[int] = field(default_factory=set)
     # Where starts have only a time of day: the title's date, or "" if only rows of their own give dates.
     day: str | None = None
+    # The canonical columns that rows of their own give, each with its value before the first such row.
+    sections: dict[str, str | None] = field(default_factory=dict)
     clock_hours: int = 24
     has_several_dates: bool = False
     feeder_separator: str = ""

@@ -95,7 +95,7 @@ def find_title_class(
     """With no type column, a title or a heading such as "Permit No" can show that every row is planned, or shed."""
     kind, cause = (_column(layout, profiles, name) for name in ("outage_type", "cause"))
     if (
-        "outage_type" in options.constants
+        "outage_type" in {*options.constants, *layout.sections}
         or (kind and word_shares([kind.cells], options.classes)[0].typed > 0.2)
         or (cause and word_shares([cause.cells], options.classes)[0].faults > 0.3)
         or any("unplanned" in ideas(text) for text in (*titles, *(each.heading for each in profiles)))

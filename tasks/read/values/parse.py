@@ -54,6 +54,8 @@ class BatchParser:
         self.limits: dict[str, pl.Series] = {}
 
     def cells(self, name: str) -> list[pl.Series]:
+        if name in self.layout.sections:
+            return [self.batch[name]]
         constant = self.constants.get(name)
         if constant is None and name in self.layout.columns:
             columns = mapped_cells(self.batch, self.layout, name)
@@ -72,7 +74,7 @@ class BatchParser:
         return [pl.repeat(text, self.batch.height, dtype=pl.String, eager=True)]
 
     def _is_absent(self, name: str) -> bool:
-        return name not in self.layout.columns and name not in self.constants
+        return name not in {*self.layout.columns, *self.layout.sections, *self.constants}
 
     def _text(self, field: Field) -> pl.Series:
         is_identifier = bool(field.family) or field.name == "outage_id"

@@ -1,25 +1,16 @@
-"""The day or the feeder that a sheet gives once: in a title, in its name, or in a row of its own."""
-
-import re
+"""The day that a daily report gives once: in a title, in its name, or in a row of its own."""
 
 import polars as pl
 
-from schemas.questions import Choice
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
-from tasks.read.values.cells import plain
+from tasks.read.layout.sections import lone_cells
 from tasks.read.values.dates import only_date
-
-NAMED_FEEDER = re.compile(r"(?i)(?:name of (?:the )?)?(?:feeder|circuit)(?: name)? ?[:=]-? ?(\S.*)")
 
 
 def day_rows(cells: pl.DataFrame) -> pl.Series:
     """The date in each row that has a date and no other cell, and NULL in the other rows."""
-    texts = cells.select(plain(pl.all()))
-    lone = texts.select(
-        pl.when(pl.sum_horizontal(pl.all().is_not_null()) == 1).then(pl.coalesce(pl.all()))
-    ).to_series()
-    return pl.Series([text and only_date(text) for text in lone], dtype=pl.String)
+    return pl.Series([text and only_date(text.lower()) for text in lone_cells(cells)], dtype=pl.String)
 
 
 def find_day(
@@ -44,17 +35,3 @@ def find_day(
     layout.columns |= {name: by_name[name] for name in ("started_at", "restored_at") if name in by_name}
     where = "the row above them that gives a date" if has_day_rows else "the sheet's title or name"
     layout.notes.append(f"starts take their day from {where}")
-
-
-def find_feeder(layout: Layout, titles: list[str]) -> bool:
-    """Whether a title names the feeder."""
-    names = [found[1] for title in titles if (found := NAMED_FEEDER.fullmatch(title))]
-    if names:
-        layout.constants["feeder"] = names[0]
-        layout.ask(
-            "feeder",
-            f'No column names the feeder, so it is taken from each sheet\'s title, such as "{names[0]}".',
-            Choice.confirmation("feeder", "that is right"),
-            Choice.column("feeder", "HEADING", "name the column that has it"),
-        )
-    return bool(names)

@@ -1,0 +1,54 @@
+"""Rows with one cell, such as "B. Planned outages" or "Feeder: Hill", which hold for the rows below them."""
+
+import polars as pl
+
+from schemas.settings import ReadOptions
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.values.cells import tidy
+
+NUMBERING = r"\W?(?:[a-z]|[ivx]+|\d{1,2})[.)] ?"
+KINDS = r"(?:un|non.?)?(?:planned|scheduled)|forced|emergency|faults?|trippings?|(?:break|shut) ?downs?|load.?shed\w*"
+NAMED_KIND = rf"(?i)^(?:{NUMBERING})?((?:(?:details|list) of |\d+ ?kv )?(?:{KINDS})\b.{{0,40}})$"
+# Any other such title still ends the section before it.
+OTHER_KIND = rf"(?i)^{NUMBERING}(\pL.{{0,50}})$|^(\pL+ (?:outages|interruptions))$"
+SEVERAL_KINDS = r"(?i)\band\b|&|/ ?\pL"
+NAMED_FEEDER = r"(?i)^(?:name of (?:the )?)?(?:feeder|circuit)(?: name)? ?[:=]-? ?(\S.*)$"
+
+
+def lone_cells(cells: pl.DataFrame) -> pl.Series:
+    """The cell of each row that has only one, and NULL in the other rows."""
+    texts = cells.select(tidy(pl.all()).replace("", None))
+    is_lone = pl.sum_horizontal(pl.all().is_not_null()) == 1
+    return texts.select(pl.when(is_lone).then(pl.coalesce(pl.all()))).to_series()
+
+
+def section_cells(cells: pl.DataFrame) -> pl.Series:
+    """Those that are at the left. Further right, a lone cell is more likely a remark that runs on."""
+    is_left = cells.select(pl.any_horizontal(pl.col(cells.columns[:2]).str.contains(r"\S"))).to_series()
+    return lone_cells(cells).set(~is_left.fill_null(False), None)
+
+
+def section_values(cells: pl.Series, name: str) -> pl.Series:
+    """What each cell gives the canonical column. It is NULL if it starts no section, and "" if it gives nothing."""
+    if name == "feeder":
+        return cells.str.extract(NAMED_FEEDER)
+    kinds = cells.str.extract(NAMED_KIND)
+    for group in (1, 2):
+        kinds = kinds.fill_null(cells.str.extract(OTHER_KIND, group))
+    return kinds.set(kinds.str.contains(SEVERAL_KINDS).fill_null(False), "")
+
+
+def find_sections(layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions) -> None:
+    """The first section's own row may stand above the headings."""
+    cells = section_cells(pl.DataFrame({str(each.position): each.cells for each in profiles}))
+    above = pl.Series(titles, dtype=pl.String)
+    # One title that gives a type is weighed with the other signs of a sheet's class.
+    signs = {
+        "outage_type": cells.str.extract(NAMED_KIND).drop_nulls(),
+        "feeder": pl.concat([above, cells]).str.extract(NAMED_FEEDER).drop_nulls(),
+    }
+    for name, found in signs.items():
+        if len(found) and name not in {*layout.columns, *options.columns, *options.constants}:
+            layout.sections[name] = next(iter(section_values(above, name).drop_nulls()), None)
+            layout.notes.append(f'{name} is taken from titles such as "{found[0]}"')
