@@ -26,9 +26,8 @@ def _sample(cells: pl.Series) -> pl.Series:
 
 
 def respelt(cells: pl.Series) -> pl.Series:
-    sample = _sample(cells)
-    for pattern, replacement in REWRITES.items():
-        if sample.str.contains(pattern).any():
+    if _sample(cells).str.contains("|".join(f"(?:{pattern})" for pattern in REWRITES)).any():
+        for pattern, replacement in REWRITES.items():
             cells = cells.str.replace(pattern, replacement)
     return cells
 
