@@ -138,3 +138,22 @@ def test_a_section_of_no_one_class_ends_the_one_before(tmp_path, title):
         f"Report for 25/03/2024,,,\n{HEADINGS}Shutdowns,,,\nOne,08:00,09:00,\n{title},,,\nTwo,08:00,09:00,\n"
     )
     assert accepted(tmp_path, content, "outage_class") == [("planned",), ("forced",)]
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "Load shedding from 10:00 on all feeders",
+        "Planned outage put off",
+        "Restored on 27/03/2024",
+        "Load shedding",
+    ],
+)
+def test_a_remark_in_a_row_of_its_own_changes_no_row_below_it(tmp_path, remark):
+    content = f"Report for 25/03/2024,,,\n{HEADINGS}{HILL}{remark},,,\nLake,10:00,11:00,\n"
+    assert accepted(tmp_path, content, "started_at", "outage_class")[1] == ("2024-03-25 10:00", "forced")
+
+
+def test_a_title_that_says_all_feeders_names_none(tmp_path):
+    content = "Feeder: All,,\nSubstation,Start,Cause\nHill,2024-03-25 08:00,Tree\n"
+    assert accepted(tmp_path, content, "feeder") == [("Hill",)]

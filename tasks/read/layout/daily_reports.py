@@ -1,16 +1,24 @@
 """The day that a daily report gives once: in a title, in its name, or in a row of its own."""
 
+import re
+
 import polars as pl
 
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.sections import lone_cells
-from tasks.read.values.dates import only_date
+from tasks.read.values.dates import find_date, only_date
+
+
+def _day(text: str) -> str | None:
+    """A remark such as "Restored on 27/03/2024" does not start a day."""
+    dated = find_date(re.sub(r"^(?:date|day)\W*", "", text))
+    return only_date(text) if dated and not re.search(r"[^\W\d]", dated.rest) else None
 
 
 def day_rows(cells: pl.DataFrame) -> pl.Series:
     """The date in each row that has a date and no other cell, and NULL in the other rows."""
-    return pl.Series([text and only_date(text.lower()) for text in lone_cells(cells)], dtype=pl.String)
+    return pl.Series([text and _day(text.lower()) for text in lone_cells(cells)], dtype=pl.String)
 
 
 def find_day(

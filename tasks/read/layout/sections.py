@@ -9,7 +9,11 @@ from tasks.read.values.cells import tidy
 
 NUMBERING = r"\W?(?:[a-z]|[ivx]+|\d{1,2})[.)] ?"
 KINDS = r"(?:un|non.?)?(?:planned|scheduled)|forced|emergency|faults?|trippings?|(?:break|shut) ?downs?|load.?shed\w*"
-NAMED_KIND = rf"(?i)^(?:{NUMBERING})?((?:(?:details|list) of |\d+ ?kv )?(?:{KINDS})\b.{{0,40}})$"
+# A remark such as "Load shedding from 10:00" has other words than these, and starts no section.
+TITLE_WORDS = rf"{KINDS}|outages?|interruptions?|maintenance|works?|details|report|feeders?|and"
+NAMED_KIND = (
+    rf"(?i)^(?:{NUMBERING})?((?:(?:details|list) of |\d+ ?kv )?(?:{KINDS})(?:[ &/]+(?:{TITLE_WORDS}))*)\W*$"
+)
 # Any other such title still ends the section before it.
 OTHER_KIND = rf"(?i)^{NUMBERING}(\pL.{{0,50}})$|^(\pL+ (?:outages|interruptions))$"
 SEVERAL_KINDS = r"(?i)\band\b|&|/ ?\pL"
@@ -32,7 +36,8 @@ def section_cells(cells: pl.DataFrame) -> pl.Series:
 def section_values(cells: pl.Series, name: str) -> pl.Series:
     """What each cell gives the canonical column. It is NULL if it starts no section, and "" if it gives nothing."""
     if name == "feeder":
-        return cells.str.extract(NAMED_FEEDER)
+        names = cells.str.extract(NAMED_FEEDER)
+        return names.set(names.str.contains(r"(?i)^\W*all\b").fill_null(False), None)
     kinds = cells.str.extract(NAMED_KIND)
     for group in (1, 2):
         kinds = kinds.fill_null(cells.str.extract(OTHER_KIND, group))
@@ -44,9 +49,10 @@ def find_sections(layout: Layout, profiles: list[Profile], titles: list[str], op
     cells = section_cells(pl.DataFrame({str(each.position): each.cells for each in profiles}))
     above = pl.Series(titles, dtype=pl.String)
     # One title that gives a type is weighed with the other signs of a sheet's class.
+    has_several_kinds = section_values(pl.concat([above, cells]), "outage_type").drop_nulls().n_unique() > 1
     signs = {
-        "outage_type": cells.str.extract(NAMED_KIND).drop_nulls(),
-        "feeder": pl.concat([above, cells]).str.extract(NAMED_FEEDER).drop_nulls(),
+        "outage_type": cells.str.extract(NAMED_KIND).drop_nulls().head(int(has_several_kinds)),
+        "feeder": section_values(pl.concat([above, cells]), "feeder").drop_nulls(),
     }
     for name, found in signs.items():
         if len(found) and name not in {*layout.columns, *options.columns, *options.constants}:
