@@ -37,7 +37,11 @@ function drawTable(container, { columns, rows }) {
   const isLong = rows.length > PAGE_ROWS;
   const definitions = columns.map((title, i) => {
     const isNumber = rows.some((row) => typeof row[i] === "number");
-    const longest = isNumber ? 0 : rows.slice(0, 200).reduce((most, row) => Math.max(most, String(row[i] ?? "").length), 0);
+    // Text can wrap, so its first rows are guide enough. A number must never be cut short.
+    const cells = rows.map((row) => row[i] ?? "");
+    const extremes = () => [Math.min, Math.max].map((pick) => cells.reduce((a, b) => pick(a, b), 0));
+    const measured = isNumber ? extremes() : cells.slice(0, 200);
+    const longest = Math.max(...measured.map((value) => String(shown(value)).length));
     return {
       title,
       field: `c${i}`,
@@ -48,7 +52,7 @@ function drawTable(container, { columns, rows }) {
       sorterParams: { alignEmptyValues: "bottom" },
       headerSortStartingDir: isNumber ? "desc" : "asc",
       headerFilter: isLong && !isNumber,
-      minWidth: longest > 40 ? 240 : Math.max(Math.min(8.5 * longest + 18, 170), ...title.split(/[ -]/).map((word) => 9 * word.length + 32)),
+      minWidth: longest > 40 ? 180 : Math.max(Math.min(8.5 * longest + 18, 170), ...title.split(/[ -]/).map((word) => 9 * word.length + 32)),
       widthGrow: longest > 40 ? 6 : longest > 20 ? 2 : 1,
       variableHeight: true,
       resizable: false,
