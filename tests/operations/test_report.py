@@ -39,7 +39,9 @@ def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo
         "and period_kind = 'year' and scope = 'unplanned' and major_events = 'included'",
     ).item()
     assert abs(sum(sum(bars["y"]) for bars in plotted(page, "#indices")[0]) / saidi - 1) < 1e-4
-    cut_short = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth).map(cell => cell.innerText)"
+    cut_short = (
+        "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth).map(cell => cell.innerText)"
+    )
     assert page.locator(".tabulator-cell").evaluate_all(cut_short) == []
 
     name = page.locator("#worst a").nth(3).inner_text()
