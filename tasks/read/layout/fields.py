@@ -14,7 +14,8 @@ from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.scores import CANONICAL, DOUBTFUL, TAKEN, Evidence, score
-from tasks.read.layout.times import CLOSE, Values
+from tasks.read.layout.time_candidates import Values
+from tasks.read.layout.times import CLOSE
 
 CLASSED_BY = ("outage_type", "cause")
 # A wrong or missing column here changes a result, so it is asked about. So is any required column.

@@ -19,6 +19,7 @@ from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.sections import find_sections
+from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
 from tasks.read.layout.twelve_hours import find_twelve_hour_clock
 from tasks.read.layout.words import squashed
@@ -130,11 +131,12 @@ def _choose_by_evidence(
     profiles = profiles_of([*layout.names, *([] for _ in range(width - len(layout.names)))], sample)
     lengths = None
     if options.kind == "outages":
-        times = TimeChooser(layout, profiles, _settled(options), _by_name(layout, options), timezone)
-        lengths = times.choose()
+        candidates = TimeCandidates(layout, profiles, _settled(options), _by_name(layout, options), timezone)
+        both = TimeChooser(candidates).choose()
+        lengths = both[0].minutes_until(both[1]) if both else None
         daily_reports.find_day(layout, profiles, titles, _by_name(layout, options))
-        if not options.clock_hours:
-            find_twelve_hour_clock(layout, profiles, times.minutes_of_day)
+        if both and not options.clock_hours:
+            find_twelve_hour_clock(layout, profiles, *both)
         if "duration_minutes" not in _settled(options):
             find_split_duration(layout, profiles)
     FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, lengths).choose()

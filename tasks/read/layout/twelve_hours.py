@@ -1,23 +1,18 @@
 """Notices a 12-hour clock with no AM or PM, on which an outage from 9:00 to 4:00 would seem to last 19 hours."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from schemas.questions import Choice
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
+from tasks.read.layout.time_candidates import Candidate
 
 FEWEST_BACKWARD_ROWS = 3
 HALF_OF_DAY = r"(?:^|[\d ])[ap]\.? ?m\b"
 
 
-def find_twelve_hour_clock(
-    layout: Layout, profiles: list[Profile], minutes_of_day: tuple[NDArray[np.float64], ...] | None
-) -> None:
-    if not minutes_of_day:
-        return
-    (starts, ends), both = minutes_of_day, np.concatenate(minutes_of_day)
-    backward = int((ends < starts).sum())
+def find_twelve_hour_clock(layout: Layout, profiles: list[Profile], start: Candidate, end: Candidate) -> None:
+    both, backward = np.concatenate([start.minutes, end.minutes]), int((end.minutes < start.minutes).sum())
     columns = [
         profiles[position] for name in ("started_at", "restored_at") for position in layout.columns[name]
     ]
