@@ -21,8 +21,7 @@ ASSETS = Input(
         Field(
             day("retired_on", "When it was taken out of service"),
             "retired, retirement date, date retired, retirement, decommissioned, decommissioning, "
-            "out of service, removed, "
-            "removal, scrapped, disposal",
+            "out of service, removed, removal, scrapped, disposal",
         ),
         Field(day("observed_from", "When records of such failures began"), "records from, records began"),
         VOLTAGE,

@@ -293,11 +293,7 @@ def _ask_for_columns(layout: Layout, source: Source) -> list[Question]:
         for position, names in enumerate(layout.names)
         if names and position not in layout.used
     ]
-    missing = [
-        name
-        for name in INPUTS[source.kind].required
-        if name not in {*layout.columns, *source.columns, *source.constants}
-    ]
+    missing = [name for name in INPUTS[source.kind].required if layout.lacks(name, source)]
     return [
         Question(
             name,

@@ -9,12 +9,8 @@ from tasks.read.formats.sheets import cell_columns
 from tasks.read.layout.daily_reports import day_rows
 from tasks.read.layout.model import Layout
 from tasks.read.layout.sections import section_cells, section_values
-from tasks.read.values.cells import DITTO
+from tasks.read.values.cells import DITTO, is_unwritten
 from tasks.read.values.conventions import column_cells
-
-
-def _is_blank(cells: pl.Series) -> pl.Series:
-    return ~cells.str.contains(r"\S").fill_null(False)
 
 
 def _emptied(batch: pl.DataFrame, given: pl.Series) -> pl.DataFrame:
@@ -35,7 +31,7 @@ class Filler:
         is_whole = pl.repeat(True, batch.height, eager=True)
         for name in INPUTS[self.kind].required:
             for position in set(self.layout.columns.get(name, [])) - self.layout.fill_down:
-                is_whole &= ~_is_blank(column_cells(batch, position))
+                is_whole &= ~is_unwritten(column_cells(batch, position))
         return is_whole
 
     def _carried(self, key: int | str, given: pl.Series, first: str | None = None) -> pl.Series:
@@ -65,7 +61,7 @@ class Filler:
             batch = self._with_days(batch)
         for position in sorted(self.layout.fill_down | self.layout.dittos):
             cells = column_cells(batch, position).alias(str(position))
-            is_blank, is_gap = _is_blank(cells), cells.str.contains(DITTO).fill_null(False)
+            is_blank, is_gap = is_unwritten(cells), cells.str.contains(DITTO).fill_null(False)
             above = self._carried(position, cells.set(is_blank | is_gap, None))
             if position in self.layout.fill_down:
                 is_gap |= is_blank & self._is_whole_otherwise(batch)

@@ -26,7 +26,7 @@ def set_compartments_aside(layout: Layout, profiles: list[Profile]) -> None:
 
 def doubt_undated_failures(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
     """A life is fitted to the ages at which units failed, so a failure with no day would make every life too long."""
-    if "failed_on" in {*layout.columns, *options.columns, *options.constants}:
+    if not layout.lacks("failed_on", options):
         return
     for column in profiles:
         is_flag = "failed" in words(column.heading)

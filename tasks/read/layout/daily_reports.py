@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from tasks.read.layout.model import Layout
-from tasks.read.layout.profile import Profile
+from tasks.read.layout.profile import Profile, cells_of
 from tasks.read.layout.sections import lone_cells
 from tasks.read.values.dates import find_date, only_date
 
@@ -36,7 +36,7 @@ def find_day(
     if any("date" in each.ideas and each.distinct > 1 and each.position not in start for each in profiles):
         return
     days = {day for title in titles if (day := only_date(title.lower()))}
-    has_day_rows = day_rows(pl.DataFrame({str(each.position): each.cells for each in profiles})).count()
+    has_day_rows = day_rows(cells_of(profiles)).count()
     if not has_day_rows and len(days) != 1:
         return
     layout.day = days.pop() if len(days) == 1 else ""

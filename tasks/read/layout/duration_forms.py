@@ -23,13 +23,13 @@ NAMED_FORMS = {
 FEWEST_FRACTIONS = 12
 
 
+def _say_hours_and_minutes(columns: list[Profile]) -> bool:
+    return [unit_in(each.heading, DURATION) for each in columns] == [60, 1]
+
+
 def _are_hours_and_minutes(first: Profile, second: Profile) -> bool:
-    return (
-        [unit_in(each.heading, DURATION) for each in (first, second)] == [60, 1]
-        and first.is_count
-        and second.is_count
-        and (second.numbers < 60).all()
-    )
+    are_counts = first.is_count and second.is_count
+    return _say_hours_and_minutes([first, second]) and are_counts and (second.numbers < 60).all()
 
 
 def find_split_duration(layout: Layout, profiles: list[Profile]) -> None:
@@ -40,9 +40,8 @@ def find_split_duration(layout: Layout, profiles: list[Profile]) -> None:
             return
 
 
-def _minutes_after_the_point(column: Profile) -> int:
+def _minutes_after_the_point(numbers: pl.Series) -> int:
     """How many different fractions the numbers have, if each could be a count of minutes."""
-    numbers = column.values.str.replace(",", ".").cast(float, strict=False).drop_nulls()
     hundredths = (numbers % 1 * 100).round(6)
     return (
         hundredths.filter(hundredths > 0).n_unique()
@@ -51,9 +50,8 @@ def _minutes_after_the_point(column: Profile) -> int:
     )
 
 
-def _is_fractions_of_days(column: Profile) -> bool:
+def _is_fractions_of_days(numbers: pl.Series) -> bool:
     """A spreadsheet keeps 0:35 as 0.024306 of a day, and shows that once the cell's format is lost."""
-    numbers = column.values.str.replace(",", ".").cast(float, strict=False).drop_nulls().unique()
 
     def whole(minutes: pl.Series) -> int:
         return int(((minutes - minutes.round()).abs() < 0.002).sum())
@@ -66,9 +64,9 @@ def _is_fractions_of_days(column: Profile) -> bool:
 
 
 def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions) -> str | None:
-    """A key of REWRITES in values/durations.py, or None if the cells speak for themselves."""
+    """A form that values/durations.py writes out, or None if the cells speak for themselves."""
     columns = [profiles[position] for position in layout.columns.get(DURATION.name, [])]
-    if len(columns) == 2 and [unit_in(each.heading, DURATION) for each in columns] == [60, 1]:
+    if _say_hours_and_minutes(columns):
         return HOURS_AND_MINUTES
     if not columns or options.duration_unit == HOURS_POINT_MINUTES:
         return options.duration_unit if columns else None
@@ -78,14 +76,17 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
     )
     if named not in (None, HOURS_POINT_MINUTES):
         return named
-    if not options.duration_unit and _is_fractions_of_days(column):
+    if options.duration_unit:
+        return None
+    numbers = column.values.str.replace(",", ".").cast(float, strict=False).drop_nulls().unique()
+    if _is_fractions_of_days(numbers):
         layout.notes.append(
             f'"{column.heading}" read as fractions of a day; set duration_unit if that is wrong'
         )
         return DAYS
     fewest = 1 if named else FEWEST_FRACTIONS
     is_hours = named or unit_in(column.heading, DURATION) == 60
-    if options.duration_unit or not is_hours or _minutes_after_the_point(column) < fewest:
+    if not is_hours or _minutes_after_the_point(numbers) < fewest:
         return None
     layout.notes.append(
         f'"{column.heading}" read as hours and minutes, so that 1.30 is 90 minutes; '

@@ -5,6 +5,7 @@ from typing import Any
 
 from schemas.errors import RefusedFile
 from schemas.questions import Choice, Question
+from schemas.settings import ReadOptions
 
 Row = list[str]
 # The feeder of every outage in a log that names no feeder and no place.
@@ -73,6 +74,10 @@ class Layout:
     @property
     def used(self) -> set[int]:
         return {position for positions in self.columns.values() for position in positions}
+
+    def lacks(self, name: str, options: ReadOptions) -> bool:
+        """Whether no column holds it, and the settings do not decide it."""
+        return name not in {*self.columns, *options.columns, *options.constants}
 
     def ask(self, about: str, text: str, *choices: Choice) -> None:
         """Only the first question about a thing is kept, since one answer settles them all."""

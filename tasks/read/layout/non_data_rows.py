@@ -4,7 +4,7 @@ import polars as pl
 
 from tasks.read.formats.sheets import cell_columns
 from tasks.read.layout.model import Layout
-from tasks.read.values.cells import tidy
+from tasks.read.values.cells import is_unwritten, tidy
 
 TOTAL = r"(?i)^(?:(?:grand|sub|monthly|daily)[ -]?)?(?:totals?|totais|totales|totaux|sum|average)\b"
 # A template row has at most a serial number, a prefilled zero or a formula's error.
@@ -32,11 +32,7 @@ def overflows(batch: pl.DataFrame, layout: Layout, is_delimited: bool) -> pl.Ser
         if is_delimited and width and not any(int(name) in p for p in layout.columns.values())
     ]
     # If most rows fill an extra column, it is a column with no heading, and the rows are sound.
-    filled = [
-        cells
-        for name in extra
-        if (cells := batch[name].str.contains(r"\S").fill_null(False)).sum() <= batch.height / 2
-    ]
+    filled = [cells for name in extra if (cells := ~is_unwritten(batch[name])).sum() <= batch.height / 2]
     if not filled:
         return batch["flaw"]
     reason = "it has more cells than there are headings, as when a text holds the separator but no quotes"

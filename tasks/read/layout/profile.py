@@ -156,6 +156,10 @@ class Profile:
         return f'"{self.heading}" ({self.examples(2)})'
 
 
+def cells_of(profiles: Sequence[Profile]) -> pl.DataFrame:
+    return pl.DataFrame({str(each.position): each.cells for each in profiles})
+
+
 def profiles_of(names: Sequence[list[str]], sample: pl.DataFrame) -> list[Profile]:
     blank = pl.repeat(None, sample.height, dtype=pl.String, eager=True)
     return [

@@ -5,7 +5,7 @@ from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
-from tasks.read.values.cells import DITTO
+from tasks.read.values.cells import DITTO, is_unwritten
 
 LEAST_BLANK, FEWEST_BLANKS, LEAST_DISTINCT = 0.2, 3, 0.9
 
@@ -13,7 +13,7 @@ LEAST_BLANK, FEWEST_BLANKS, LEAST_DISTINCT = 0.2, 3, 0.9
 def _is_written_once(column: Profile, key: Profile) -> bool:
     """Only rows that have the `key` count, since totals and the unfilled rows of a template are blank too."""
     cells = column.cells.filter(key.values.is_not_null())
-    is_blank = ~cells.str.contains(r"\S").fill_null(False)
+    is_blank = is_unwritten(cells)
     written = cells.filter(~is_blank & ~cells.str.contains(DITTO))
     return (
         is_blank.sum() >= max(LEAST_BLANK * len(cells), FEWEST_BLANKS)

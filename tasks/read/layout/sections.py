@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.settings import ReadOptions
 from tasks.read.layout.model import Layout
-from tasks.read.layout.profile import Profile
+from tasks.read.layout.profile import Profile, cells_of
 from tasks.read.values.cells import tidy
 
 NUMBERING = r"\W?(?:[a-z]|[ivx]+|\d{1,2})[.)] ?"
@@ -44,17 +44,22 @@ def section_values(cells: pl.Series, name: str) -> pl.Series:
     return kinds.set(kinds.str.contains(SEVERAL_KINDS).fill_null(False), "")
 
 
+def _examples(name: str, above: pl.Series, cells: pl.Series) -> pl.Series:
+    """The titles which show that the sheet has sections for this canonical column."""
+    values = section_values(pl.concat([above, cells]), name).drop_nulls()
+    if name == "feeder":
+        return values
+    # One title that gives a type is weighed with the other signs of a sheet's class.
+    return cells.str.extract(NAMED_KIND).drop_nulls() if values.n_unique() > 1 else values.clear()
+
+
 def find_sections(layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions) -> None:
     """The first section's own row may stand above the headings."""
-    cells = section_cells(pl.DataFrame({str(each.position): each.cells for each in profiles}))
-    above = pl.Series(titles, dtype=pl.String)
-    # One title that gives a type is weighed with the other signs of a sheet's class.
-    has_several_kinds = section_values(pl.concat([above, cells]), "outage_type").drop_nulls().n_unique() > 1
-    signs = {
-        "outage_type": cells.str.extract(NAMED_KIND).drop_nulls().head(int(has_several_kinds)),
-        "feeder": section_values(pl.concat([above, cells]), "feeder").drop_nulls(),
-    }
-    for name, found in signs.items():
-        if len(found) and name not in {*layout.columns, *options.columns, *options.constants}:
+    names = [name for name in ("outage_type", "feeder") if layout.lacks(name, options)]
+    if not names:
+        return
+    above, cells = pl.Series(titles, dtype=pl.String), section_cells(cells_of(profiles))
+    for name in names:
+        if len(found := _examples(name, above, cells)):
             layout.sections[name] = next(iter(section_values(above, name).drop_nulls()), None)
             layout.notes.append(f'{name} is taken from titles such as "{found[0]}"')

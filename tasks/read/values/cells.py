@@ -35,6 +35,10 @@ def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -
     )
 
 
+def is_unwritten(cells: pl.Series) -> pl.Series:
+    return ~cells.str.contains(r"\S").fill_null(False)
+
+
 def tidy(cell: pl.Expr) -> pl.Expr:
     """One form for accents, single spaces for all spacing, and no invisible characters."""
     return (

@@ -40,20 +40,17 @@ def _readings(distinct: pl.Series) -> pl.DataFrame:
 
 @dataclass
 class SwapEvidence:
-    days_of_month: set[int] = field(default_factory=set)
+    # Whether a true date is after the 12th.
+    is_ruled_out: bool = False
     early_texts: set[int] = field(default_factory=set)
     late_texts: set[int] = field(default_factory=set)
     # The days between each row and the next, added up, with the dates as they are and with them swapped back.
     jumps: float = 0
     jumps_unswapped: float = 0
 
-    @property
-    def is_ruled_out(self) -> bool:
-        return max(self.days_of_month, default=0) > 12
-
     def observe(self, dates: pl.Series) -> None:
         rows = per_distinct(dates, _readings).drop_nulls("day")
-        self.days_of_month |= set(rows["day_of_month"].drop_nulls().unique())
+        self.is_ruled_out |= (rows["day_of_month"] > 12).any()
         self.early_texts |= set(rows.filter(orders=2)["day"].unique())
         self.late_texts |= set(rows.filter(orders=1)["day"].unique())
         self.jumps += float(rows["day"].diff().abs().sum())
