@@ -210,3 +210,11 @@ def test_a_value_is_carried_from_one_batch_to_the_next():
     filler = Filler(layout, "outages")
     batches = [pl.DataFrame({"0": names, "1": "2024-03-25"}) for names in (["A", "B"], [""], [None, "C"])]
     assert [filler.fill(batch)["0"].to_list() for batch in batches] == [["A", "B"], ["B"], ["B", "C"]]
+
+
+def test_the_first_answers_keep_the_columns_of_am_and_pm(tmp_path):
+    times = {"Time reported": starts("%I:%M"), "AM/PM": starts("%p")}
+    content = log(DATE | times | {"Ticket closed": ends("%I:%M"), "a.m./p.m.": ends("%p")})
+    answers = {each.about: each.choices[0].value for each in read(tmp_path, content).reader.questions}
+    assert set(answers) == {"started_at", "restored_at"}
+    assert outages(tmp_path, content, columns=answers) == (TRUTH, set())

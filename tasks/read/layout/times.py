@@ -76,6 +76,13 @@ class TimeChooser:
             + 3 * self._agrees_with_a_duration(lengths)
         )
 
+    def _mapping(self, candidate: Candidate, start: Candidate | None = None) -> list[int]:
+        """The columns to read it from, whether it is chosen or offered as an answer. An end is given its `start`."""
+        columns = with_half_of_day(candidate.positions, self.profiles)
+        # A time in two columns is read after a date, which is then the start's.
+        lacks_date = len(columns) > len(candidate.positions) == 1
+        return [*(start.positions[:-1] if start and lacks_date else []), *columns]
+
     def choose(self) -> tuple[Candidate, Candidate] | None:
         """Returns the start and the end, if there are both."""
         starts, ends = self.candidates.find(START), self.candidates.find(END)
@@ -94,7 +101,7 @@ class TimeChooser:
         rivals = [(each, other) for score, each, other in pairs[1:] if score > best - CLOSE]
         is_proved = end is not None and self._agrees_with_a_duration(start.minutes_until(end))
         if START not in self.candidates.settled:
-            self.layout.columns[START] = with_half_of_day(start.positions, self.profiles)
+            self.layout.columns[START] = self._mapping(start)
             self.layout.is_guess |= start.role in ("unknown", "notice", "estimate")
             if not is_proved:
                 self._doubt_start(
@@ -102,10 +109,7 @@ class TimeChooser:
                 )
         if END not in self.candidates.settled:
             if end:
-                columns = with_half_of_day(end.positions, self.profiles)
-                # A time in two columns is read after a date, which is then the start's.
-                lacks_date = len(columns) > len(end.positions) == 1 and end.columns[0].shape == "clock"
-                self.layout.columns[END] = [*(start.positions[:-1] if lacks_date else []), *columns]
+                self.layout.columns[END] = self._mapping(end, start)
             if not is_proved:
                 self._doubt_end(start, end, [other for each, other in rivals if each is start and other])
         return (start, end) if end else None
@@ -131,7 +135,7 @@ class TimeChooser:
             text = f"The start {start.described} has no time of day, and {clocks[0].described} is not used."
         else:
             return
-        options = [each.positions for each in (start, *rivals, *others) if each.score > -3]
+        options = [self._mapping(each) for each in (start, *rivals, *others) if each.score > -3]
         self.layout.ask_column(START, text, *options[:4])
 
     def _doubt_end(self, start: Candidate, end: Candidate | None, rivals: list[Candidate]) -> None:
@@ -142,13 +146,15 @@ class TimeChooser:
         ]
         if end and (differing := [each for each in rivals if each.differs_from(end)]):
             text = f"The end could be {end.described} or {differing[0].described}. The first is used."
-            self.layout.ask_column(END, text, end.positions, *(each.positions for each in differing[:2]), [])
+            self.layout.ask_column(
+                END, text, *(self._mapping(each, start) for each in (end, *differing[:2])), []
+            )
         elif end and end.is_indirect:
             text = f"{end.described} is used as the end, but it may not be when the last customer had supply again."
-            self.layout.ask_column(END, text, end.positions, [])
+            self.layout.ask_column(END, text, self._mapping(end, start), [])
         elif end and end.role != "end":
             text = f"{end.described} is used as the end because it follows the start, but its heading does not say so."
-            self.layout.ask_column(END, text, end.positions, [])
+            self.layout.ask_column(END, text, self._mapping(end, start), [])
         elif (
             not end
             and not self._durations
