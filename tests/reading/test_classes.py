@@ -7,15 +7,20 @@ from tasks.read.misspellings import similar_feeders
 
 CAUSES = {
     "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"
-    "|Délestage|Alívio de carga|Deslastre de carga|Load reduction",
+    "|Délestage|Alívio de carga|Deslastre de carga|Load reduction"
+    "|Tripped on U/F|Low generation|Déficit de production|Mgao wa umeme|تخفيف الأحمال|लोड शेडिंग|线路限电",
     "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault"
-    "|Manutenção preventiva|Mantenimiento programado|Travaux programmés|S/D",
-    "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont|Power Supply|000 Power supply|Grid fail",
+    "|Manutenção preventiva|Mantenimiento programado|Travaux programmés|S/D"
+    "|LC|Bush clearing|Bakım çalışması|Плановый ремонт|صيانة|Bảo trì",
+    "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont|Power Supply|000 Power supply|Grid fail"
+    "|33kV supply failure|132 KV incoming failed|No supply from the grid",
     "forced": "E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper maintenance|cattle shed fire"
     "|Unplanned|not scheduled|un-planned|Não Programada|No programada|Non programmé|Falta de manutenção"
     "|Défaut d'entretien|Emergency maintenance|fault during maintenance|490 Maintenance, other|O/L S/S"
     "|not load shedding|Unpermitted digging|Tree shedding branches|Relay power supply|Customers notified"
-    "|Tripped, and charged after load reduction",
+    "|Tripped, and charged after load reduction|E/S/D|Urgent maintenance|Maintenance crew contact"
+    "|DC supply failure|33kV supply failure, tree|Low line clearance|Tripped, low frequency relay failed|U/G fault"
+    "|Внеплановый ремонт|Plansız bakım",
 }
 
 

@@ -27,6 +27,7 @@ def spaced_words(cell: pl.Expr) -> pl.Expr:
         .str.replace_all(r"[\u0300-\u036f]", "")
         .str.replace_all(r"([a-z]{3})([A-Z][a-z])", "$1 $2")
         .str.to_lowercase()
+        .str.replace_all(r"([0-9])kv", "$1 kv")
         .str.replace_all(r"([/\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}])", " $1 ")
     )
     return (" " + words + " ").str.replace_all(r"[^\p{L}\p{N}\p{M}/]+", " ")

@@ -21,27 +21,33 @@ LOAD_SHEDDING = phrases(
     deficit de geracao, generation deficit, generation shortage, generation shortfall, power shortage,
     supply shortage, demand management, demand control, load control, load relief,
     load restriction, load limitation, rota, rostering, roastering, roster, manual load dropping, mld,
-    scheduled power cut, power interruption schedule, lastabwurf, pemadaman bergilir, defisit daya, гпв, гав"""
+    scheduled power cut, power interruption schedule, lastabwurf, pemadaman bergilir, defisit daya, гпв, гав,
+    u/f, ufr, df/dt, under freq, out on frequency, subfrequencia, subfrecuencia, sous frequence, low generation,
+    insufficient generation, inadequate generation, generation constraint, generation constraints, gas constraint,
+    gas constraints, low allocation, deficit de production, manque de production, insuffisance de production,
+    falta de generacion, mgao, تخفيف الأحمال, تخفيف احمال, लोड शेडिंग, লোডশেডিং, 限电, 有序用电"""
 )
 # An order to cut supply means shedding, unless the cell also names a fault or work.
 ORDERED_OFF = phrases(
     """ordered off, cut ordered, ordered cut, ordered power cut, regulatory ... cut, regulatory measure,
     directed to interrupt, load dispatch, load despatch, system controller, system operator, sldc, nldc, rldc, aldc,
-    load reduction"""
+    load reduction, low frequency, baja frecuencia, load allocation, ncc order, ncc instruction, ncc directive"""
 )
 PLANNED = phrases(
     """planned, scheduled, prearranged, pre arranged, preplanned, programmed, =plan, =p, =schedule, =notified,
     programada, programado, programadas, programados, planejada, planejado, planeada, planeado, planificada,
     planificado, agendada, programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees,
     prevue, geplant, geplante, gepland, geplande, programmata, programmato, planli, planowane, planowana, planirano,
-    planirani, planlagt, planerat, terencana, плановое, плановые, плановая, планове, планові, планово, 计划, 計画"""
+    planirani, planlagt, planerat, terencana, плановое, плановые, плановая, планове, планові, планово, 计划, 計画,
+    плановый, planlı, planowe, theo kế hoạch, مبرمج"""
 )
 UNPLANNED = phrases(
     """unplanned, unscheduled, unprogrammed, nonscheduled, forced, emergency, breakdown, breakdowns, break down,
     break downs, =auto, =automatic, =u, =f, emergencia, emergencial, acidental, forcada, accidental, forzada,
     imprevista, imprevisto, fortuita, intempestiva, imprevu, imprevue, fortuite, urgence, =incident, ungeplant,
     ongepland, storung, storing, guasto, plansiz, ariza, awaria, gangguan, аварийное, аварийные, аварийная,
-    аварійне, аварійні, авария, внеплановое, 故障"""
+    аварійне, аварійні, авария, внеплановое, 故障, внеплановый, plansız, arıza, b/d, =bd, e/s/d, =esd,
+    auto shutdown, automatic shutdown, urgent maintenance, urgent repair, urgent repairs, urgent work, urgent works"""
 )
 UPSTREAM = phrases(
     """upstream, loss of source, loss of bulk supply, bulk supply, source failure, source outage, source fault,
@@ -49,10 +55,15 @@ UPSTREAM = phrases(
     system collapse, national grid, transmission, subtransmission, power supplier, incomer failure, incoming supply,
     main supply failure, tcn, =externa, =externo, externa nao programada, origem externa, supridora, transmissao,
     falta de suprimento, perda de suprimento, transmision, aguas arriba, colapso, amont, defaut transport,
-    grid fail, =power supply, =000 power supply"""
+    loss of grid, no supply from ... grid, loss of infeed, no incoming, incoming fail, incoming failed, incoming failure,
+    incomer fail, incomer failed, main supply fail, main supply failed, source fail, source failed, national blackout,
+    apagon nacional, grid fail, =power supply, =000 power supply"""
 )
 # Every outage is a loss of supply. These mean an upstream one only in a short cell that gives no other cause.
-LOSS_OF_SUPPLY = phrases("loss of supply, supply loss, perdida de suministro, perte d alimentation")
+LOSS_OF_SUPPLY = phrases(
+    """loss of supply, supply loss, perdida de suministro, perte d alimentation, kv supply fail, kv supply failed,
+    kv supply failure, supply failure from, ehv failure"""
+)
 # Words for a fault outrank words for work, as in "fault during maintenance".
 FAULTS = phrases(
     """fault, faults, faulty, failure, failed, trip, tripped, tripping, trippings, error, damage, damaged, broken,
@@ -60,12 +71,15 @@ FAULTS = phrases(
     burn out, fire, flashover, short circuit, overcurrent, over current, overload, lightning, storm, wind,
     weather, vandalism, accident, bird, animal, tree contact, maintenance other, e/f, o/c, b/f, ef, oc, falha,
     defeito, erro, sobrecarga, descarga atmosferica, vento, falla, fallo, averia, rayo, tormenta, panne, defaut,
-    avarie, foudre, orage"""
+    avarie, foudre, orage, declenchement, crew contact, equipment contact, hitilafu, sự cố, عطل, повреждение, kvar,
+    porucha, vika, graafschade, βλάβη"""
 )
 WORK = phrases(
     """maintenance, mtnc, mtce, mtc, permit, ptw, station guarantee, tree trimming, line clearing, manutencao,
     mantenimiento, entretien, travaux, consignation, shutdown, =shutdowns, shut down, =shut downs, line clear,
-    pruning, poda, elagage, wartung, onderhoud, manutenzione, bakim, pemeliharaan"""
+    pruning, poda, elagage, wartung, onderhoud, manutenzione, bakim, bakım, pemeliharaan, =line clearance, =lc, =l/c,
+    lc taken, lc issued, lc availed, =psd, libranza, matengenezo, bảo trì, صيانة, रखरखाव, 检修, 점검, udrzba, underhall,
+    vedlikehold, huolto, συντήρηση, mentenanta, karbantartas"""
 )
 # These usually mean planned work, but a fault log may use them for the repair. A log that leans on them is asked about.
 LIKELY_WORK = phrases(
@@ -73,7 +87,9 @@ LIKELY_WORK = phrases(
     installing, erection, laying, shifting, relocation, reconductoring, stringing, augmentation, refurbishment, renewal,
     improvement, improvements, reinforcement, extension, commissioning, testing, inspection, overhaul, overhauling,
     servicing, cutting ... trees, tree cutting, trimming, vegetation management, new connection, obras, trabajos,
-    melhoria, ampliacao, ampliacion, mejoras, lavori, s/d"""
+    melhoria, ampliacao, ampliacion, mejoras, lavori, s/d, =sd, branch cutting, bush clearing,
+    vegetation clearing, vegetation clearance, vegetation control, way clearing, row clearing, customer request,
+    customer requested, protection test, relay test, descargo, radovi, remont, ремонт, werkzaamheden, 工事"""
 )
 # Long words that decide a class, and are recognised even with one wrong letter.
 OFTEN_MISSPELT = phrases("maintenance, mantenimiento, manutencao, desconexion, emergency, transmission")
