@@ -79,6 +79,9 @@ class ReadOptions(Section):
     feeder_separator: str | None = setting(
         None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
     )
+    switching_column: str | None = setting(
+        None, 'In a SCADA list, the heading that says open or closed, or "" for none; else inferred'
+    )
     set_aside: dict[str, list[str]] | None = setting(
         None,
         "Heading = the values of rows that are not to be used; else rows with a status such as cancelled",

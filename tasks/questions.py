@@ -27,7 +27,7 @@ AFFECTS = {
     "customer_minutes": "customer figures and indices",
     "revisions": "customer figures and indices",
     **dict.fromkeys(
-        ("outage_type", "cause", "classes", "set_aside", "outage_id", "rows"),
+        ("outage_type", "cause", "classes", "set_aside", "outage_id", "rows", "switching_column"),
         "failure counts, trends and indices",
     ),
 }

@@ -29,8 +29,9 @@ from tasks.read.layout import non_data_rows
 from tasks.read.layout.find import find_layout
 from tasks.read.layout.model import Layout, MissingColumns
 from tasks.read.split_rows import split_rows
+from tasks.read.switching import paired
 from tasks.read.validate import raw_json, validate, why_set_aside
-from tasks.read.values.conventions import Conventions
+from tasks.read.values.conventions import Conventions, column_cells
 from tasks.read.values.parse import BatchParser
 from warehouse.working.ledger import Outcome
 
@@ -133,7 +134,9 @@ class FileReader:
 
     def _data(self, sheet: Sheet, layout: Layout) -> Iterator[pl.DataFrame]:
         filler = Filler(layout, self.source.kind)
-        for batch in sheet.batches():
+        # An opening's closing may be anywhere in the list.
+        is_whole = layout.switching is not None
+        for batch in [pl.concat(sheet.batches(), how="diagonal")] if is_whole else sheet.batches():
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
@@ -161,6 +164,11 @@ class FileReader:
 
     def _sort_out(self, parser: BatchParser, parsed: pl.DataFrame, sheet: Sheet, sink: Sink) -> None:
         batch, layout = parser.batch, parser.layout
+        set_aside = why_set_aside(batch, layout)
+        if layout.switching is not None:
+            states = column_cells(batch, layout.switching).set(set_aside.is_not_null(), None)
+            parsed, no_outage = paired(parsed, states)
+            set_aside = set_aside.fill_null(no_outage)
         rows, reason = validate(parsed, parser)
         is_good = reason.is_null()
         is_skipped = is_good & False
@@ -177,7 +185,7 @@ class FileReader:
         )
         if (first + batch.height) // PROGRESS_ROWS > first // PROGRESS_ROWS:
             log.info("%s: %s rows so far", self.name, f"{first + batch.height:,}")
-        is_bad, set_aside = ~is_good & ~is_skipped, why_set_aside(batch, layout)
+        is_bad = ~is_good & ~is_skipped
         rows = rows.with_columns(set_aside=set_aside, raw=set_aside.clear(len(set_aside)))
         if (is_set_aside := set_aside.is_not_null()).any():
             rows = rows.with_columns(

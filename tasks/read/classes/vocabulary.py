@@ -55,9 +55,9 @@ UPSTREAM = phrases(
     system collapse, national grid, transmission, subtransmission, power supplier, incomer failure, incoming supply,
     main supply failure, tcn, =externa, =externo, externa nao programada, origem externa, supridora, transmissao,
     falta de suprimento, perda de suprimento, transmision, aguas arriba, colapso, amont, defaut transport,
-    loss of grid, no supply from ... grid, loss of infeed, no incoming, incoming fail, incoming failed, incoming failure,
-    incomer fail, incomer failed, main supply fail, main supply failed, source fail, source failed, national blackout,
-    apagon nacional, grid fail, =power supply, =000 power supply"""
+    loss of grid, no supply from ... grid, loss of infeed, no incoming, incoming fail, incoming failed,
+    incoming failure, incomer fail, incomer failed, main supply fail, main supply failed, source fail, source failed,
+    national blackout, apagon nacional, grid fail, =power supply, =000 power supply"""
 )
 # Every outage is a loss of supply. These mean an upstream one only in a short cell that gives no other cause.
 LOSS_OF_SUPPLY = phrases(
@@ -111,6 +111,16 @@ HAPPENED = phrases(
     assigned, dispatched, investigating, investigation, assessing, review, reported, awaiting, pending, new,
     repaired, energised, energized, concluida, concluido, finalizada, finalizado, cerrado, cerrada, encerrada,
     ejecutado, executado, termine, terminee, =outage"""
+)
+# What a SCADA list calls the two ends of an outage.
+OPENING = phrases(
+    """open, opened, trip, tripped, lockout, off, de energised, de energized, power failure, power fail, supply lost,
+    outage start, aberto, abertura, desligado, abierto, apertura, disparo, ouvert, ouverture, declenchement"""
+)
+CLOSING = phrases(
+    """close, closed, reclosed, =on, switched on, cb on, breaker on, feeder on, power on, supply on, =energised,
+    =energized, restored, power restore, charged, outage end, fechado, fechamento, ligado, religado, cerrado, cierre,
+    ferme, fermeture, enclenchement"""
 )
 YES = phrases("=true, =yes, =y, =t, =1, =x, =sim, =si, =oui, =ja")
 NO = phrases("=false, =no, =n, =f, =0, =nao, =non, =nein, =nee")

@@ -19,6 +19,7 @@ from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.sections import find_sections
+from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
 from tasks.read.layout.twelve_hours import find_twelve_hour_clock
@@ -58,6 +59,9 @@ def _apply_settings(layout: Layout, options: ReadOptions) -> None:
             layout.notes.append(f'there is no column "{heading}" to fill down')
         else:
             layout.fill_down.add(position)
+    if options.switching_column and options.kind == "outages":
+        layout.switching = _position(layout.names, options.switching_column)
+        layout.absent += [options.switching_column] if layout.switching is None else []
     layout.clock_hours = options.clock_hours or 24
     for heading, values in (options.set_aside or {}).items():
         if (position := _position(layout.names, heading)) is not None:
@@ -109,6 +113,7 @@ def _read_outage_evidence(
         elif "feeder" not in layout.sections:
             feeder_key.choose_stand_in(layout, profiles)
     feeder_key.find_feeder_lists(layout, profiles, options)
+    find_switching(layout, profiles, options)
     if options.set_aside is None:
         row_meaning.find_cancellations(layout, profiles)
         row_meaning.find_nil_returns(layout, profiles)

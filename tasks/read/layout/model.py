@@ -35,6 +35,8 @@ class Layout:
     clock_hours: int = 24
     has_several_dates: bool = False
     feeder_separator: str = ""
+    # The column that says whether a row opens a breaker or closes it.
+    switching: int | None = None
     # How durations are written, where their cells do not show it.
     duration_form: str | None = None
     serial_shift: int = 0

@@ -29,7 +29,7 @@ def _column(layout: Layout, profiles: list[Profile], name: str) -> Profile | Non
 def find_cancellations(layout: Layout, profiles: list[Profile]) -> None:
     """Rows that a status or a flag calls cancelled did not happen. A status that is not understood is asked about."""
     for column in profiles:
-        is_free = column.position not in layout.used
+        is_free = column.position not in {*layout.used, layout.switching}
         if is_free and column.share_matching(YES_OR_NO) > 0.9:
             if has_phrase(pl.Series([column.heading]), known.DID_NOT_HAPPEN).item():
                 layout.set_aside[column.position] = known.YES

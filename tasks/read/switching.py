@@ -1,0 +1,60 @@
+"""Makes outages of a list of openings and closings."""
+
+from datetime import timedelta
+
+import polars as pl
+
+from tasks.read.layout.switching_lists import is_closing
+
+# A relay's trip and its breaker's opening are often two rows, this close together.
+SAME_OPENING = timedelta(minutes=1)
+DEVICE = ("feeder", "substation", "asset_id")
+
+c = pl.col
+
+
+def _in_order(rows: pl.DataFrame, states: pl.Series) -> pl.DataFrame:
+    """Events in one minute keep the order of the list, which may run backward."""
+    events = rows.select(*DEVICE, "started_at", closes=is_closing(states)).with_row_index("place")
+    events = events.drop_nulls(["started_at", "closes"])
+    is_backward = (events["started_at"].head(1) > events["started_at"].tail(1)).any()
+    return events.sort("started_at", "place", descending=[False, is_backward])
+
+
+def paired(rows: pl.DataFrame, states: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
+    """The whole list, with each opening ended by its closing, and why each other row is no outage."""
+
+    def neighbour(name: str, step: int) -> pl.Expr:
+        return c(name).shift(step).over(DEVICE)
+
+    is_echo = ~c("closes") & ~neighbour("closes", 1)
+    is_echo &= c("started_at") - neighbour("started_at", 1) <= SAME_OPENING
+    events = (
+        _in_order(rows, states)
+        .filter(~is_echo.fill_null(False))
+        .select(
+            "place",
+            end=pl.when(~c("closes") & neighbour("closes", -1)).then(neighbour("started_at", -1)),
+            was_open=~neighbour("closes", 1).fill_null(True),
+        )
+    )
+    found = (
+        rows.select("started_at", closes=is_closing(states))
+        .with_row_index("place")
+        .join(events, on="place", how="left", maintain_order="left")
+    )
+    why = (
+        pl.when(c("closes").is_null())
+        .then(pl.lit("it is neither an opening nor a closing"))
+        .when(c("closes") & c("was_open"))
+        .then(pl.lit("it is the closing that ends an outage"))
+        .when(c("started_at").is_null())
+        .then(None)
+        .when(c("closes"))
+        .then(pl.lit("it is a closing with no opening before it in this file"))
+        .when(c("was_open").is_null())
+        .then(pl.lit("it repeats the opening before it"))
+    )
+    minutes = (c("restored_at") - c("started_at")).dt.total_microseconds() / 60e6
+    ended = rows.with_columns(restored_at=found["end"]).with_columns(duration_minutes=minutes)
+    return ended, found.select("set aside: " + why).to_series()
