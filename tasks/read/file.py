@@ -28,6 +28,7 @@ from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.layout import non_data_rows
 from tasks.read.layout.find import find_layout
 from tasks.read.layout.model import Layout, MissingColumns
+from tasks.read.layout.side_by_side import one_outage_a_row
 from tasks.read.split_rows import split_rows
 from tasks.read.switching import paired
 from tasks.read.validate import raw_json, validate, why_set_aside
@@ -140,7 +141,7 @@ class FileReader:
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                yield split_rows(filler.fill(rows), layout)
+                yield split_rows(filler.fill(one_outage_a_row(rows, layout)), layout)
 
     def _survey(self) -> None:
         for sheet, layout in self.layouts:

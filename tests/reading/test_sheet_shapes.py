@@ -100,7 +100,7 @@ def test_feeders_that_had_no_outage_are_set_aside_however_many(tmp_path):
     ("content", "is_asked"),
     [
         ("Date,Feeder,No. of trippings,Duration (min)\n25/03/2024,Hill,3,130\n", True),
-        ("Date,Feeder,Off 1,On 1,Off 2,On 2\n25/03/2024,Hill,08:00,09:00,14:00,15:00\n", True),
+        ("Date,Feeder,Off 1,Off 2,On 1,On 2\n25/03/2024,Hill,08:00,14:00,09:00,15:00\n", True),
         ("Start,Feeder,No. of trips,Duration (min)\n25/03/2024 08:00,Hill,3,130\n", False),
     ],
 )

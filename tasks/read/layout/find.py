@@ -19,6 +19,7 @@ from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.sections import find_sections
+from tasks.read.layout.side_by_side import doubt_overlaps, find_side_by_side, one_outage_a_row
 from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
@@ -83,6 +84,7 @@ def _best_headings(sheet: Sheet, rows: dict[int, Row], options: ReadOptions, req
     """The headings whose known names explain the most columns, else those that look most like headings."""
     best, best_score = Layout([]), (False, -2.0)
     for layout, preference in possible_headings(sheet, rows, options):
+        find_side_by_side(layout, options)
         _apply_settings(layout, options)
         columns = layout.columns | _by_name(layout, options)
         explained = len({position for positions in columns.values() for position in positions}) + preference
@@ -97,7 +99,7 @@ def _sample(sheet: Sheet, layout: Layout) -> pl.DataFrame:
     parts: list[pl.DataFrame] = []
     for batch in sheet.batches():
         head = batch.filter(pl.col("row") > layout.last_heading_row).head(2 * SAMPLE_ROWS)
-        parts.append(head.filter(~is_blank(head)))
+        parts.append(one_outage_a_row(head.filter(~is_blank(head)), layout))
         if sum(map(len, parts)) >= SAMPLE_ROWS / 2:
             break
     return pl.concat(parts, how="diagonal").head(SAMPLE_ROWS) if parts else pl.DataFrame()
@@ -134,17 +136,21 @@ def _choose_by_evidence(
     # The settings may give a position beyond the last heading.
     width = max(len(layout.names), max(layout.used, default=-1) + 1)
     profiles = profiles_of([*layout.names, *([] for _ in range(width - len(layout.names)))], sample)
+    # Beside several outages, these would be the row's totals.
+    settled = _settled(options) | ({"duration_minutes", "customer_minutes"} if layout.side_by_side else set())
     lengths = None
     if options.kind == "outages":
         candidates = TimeCandidates(layout, profiles, _settled(options), _by_name(layout, options), timezone)
         both = TimeChooser(candidates).choose()
         lengths = both[0].minutes_until(both[1]) if both else None
         daily_reports.find_day(layout, profiles, titles, _by_name(layout, options))
+        if both:
+            doubt_overlaps(layout, sample["row"], *both)
         if both and not options.clock_hours:
             find_twelve_hour_clock(layout, profiles, *both)
-        if "duration_minutes" not in _settled(options):
+        if "duration_minutes" not in settled:
             find_split_duration(layout, profiles)
-    FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, lengths).choose()
+    FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()
     if options.kind == "outages" and "started_at" in layout.columns:
         _read_outage_evidence(layout, profiles, titles, options)
     if options.kind == "assets" and options.set_aside is None:

@@ -12,6 +12,16 @@ Row = list[str]
 UNNAMED = "unnamed"
 
 
+@dataclass(frozen=True)
+class SideBySide:
+    # For each outage of a row, the positions of its start, its end and its other columns.
+    columns: list[list[int]]
+    # Each one's type, if the headings give it.
+    types: list[str]
+    # The first end's own heading. Settings that name it keep the row as one outage.
+    first_end: str | int
+
+
 @dataclass
 class Layout:
     # What each column can be called, fullest first.
@@ -35,6 +45,7 @@ class Layout:
     clock_hours: int = 24
     has_several_dates: bool = False
     feeder_separator: str = ""
+    side_by_side: SideBySide | None = None
     # The column that says whether a row opens a breaker or closes it.
     switching: int | None = None
     # How durations are written, where their cells do not show it.

@@ -24,7 +24,7 @@ def is_blank(batch: pl.DataFrame) -> pl.Series:
 def overflows(batch: pl.DataFrame, layout: Layout, is_delimited: bool) -> pl.Series:
     """Why a row's cells cannot be trusted to be under their headings, where that is so."""
     width = len(layout.heading_rows[0]) if layout.heading_rows else 0
-    while width and not layout.names[width - 1]:
+    while width and not any(row[width - 1] for row in layout.heading_rows):
         width -= 1
     extra = [
         name
@@ -70,4 +70,8 @@ def is_not_data(rows: pl.DataFrame, layout: Layout, key_name: str) -> pl.Series:
     digits = pl.concat_list(pl.col(names)).list.filter(pl.element() != "")
     counting = pl.int_ranges(1, digits.list.len() + 1).cast(pl.List(pl.String))
     is_numbering = (digits.list.len() > 1) & (digits == counting)
-    return cells.select(pl.any_horizontal(is_total, is_template, is_numbering, *repeats)).to_series()
+    times = layout.side_by_side.columns[0][:2] if layout.side_by_side else []
+    has_no_outage = pl.all_horizontal(pl.lit(bool(times)), *(pl.col(str(each)) == "" for each in times))
+    return cells.select(
+        pl.any_horizontal(is_total, is_template, is_numbering, has_no_outage, *repeats)
+    ).to_series()
