@@ -20,6 +20,7 @@ VariableName = Annotated[str, AfterValidator(checks.variable_name)]
 Heading = str | Annotated[int, Field(ge=1, strict=True)]
 Triple = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)]
 Probabilities = Annotated[list[list[float]], AfterValidator(checks.probability_rows)]
+SHEET_NAME = "{sheet}"
 
 
 class Classes(Section):
@@ -76,6 +77,9 @@ class ReadOptions(Section):
         "Canonical name = heading or position. A list joins texts and adds up numbers, "
         "an empty list ignores the column, and { any = [...] } gives alternatives",
     )
+    feeders_by_substation: bool = setting(
+        False, "Whether a feeder's name is joined to its substation's, because several substations use it"
+    )
     feeder_separator: str | None = setting(
         None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
     )
@@ -86,7 +90,9 @@ class ReadOptions(Section):
         None,
         "Heading = the values of rows that are not to be used; else rows with a status such as cancelled",
     )
-    constants: dict[str, str | bool | float | date] = setting({}, "Canonical name = a value for every row")
+    constants: dict[str, str | bool | float | date] = setting(
+        {}, f'Canonical name = a value for every row, or "{SHEET_NAME}" for the name of its sheet'
+    )
     classes: Classes = setting(
         Classes(), "Your own words for the outage classes, tried before the built-in ones"
     )

@@ -19,6 +19,7 @@ NEARLY_ALL = 0.9
 MOVED, FEWEST_MOVED = 0.02, 3
 AFFECTS = {
     "feeder": "figures by feeder",
+    "substation": "figures by feeder",
     "feeder_separator": "figures by feeder",
     "restored_at": "durations, failure counts and indices",
     "clock_hours": "durations, failure counts and indices",
@@ -60,6 +61,14 @@ def _class_question(row: dict[str, Any]) -> Question:
     )
 
 
+def _feeder_choices(mapping: dict[str, Any]) -> tuple[Choice, Choice]:
+    different, same = "they are different feeders", "they are the same feeder"
+    if "substation" not in mapping:
+        return Choice("feeders_by_substation", True, different), Choice.confirmation("feeder", same)
+    joined = [*_listed(mapping["substation"]), *_listed(mapping["feeder"])]
+    return Choice.column("feeder", joined, different), Choice.column("feeder", mapping["feeder"], same)
+
+
 def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
     mapping, outages = json.loads(row["mapping"] or "{}"), row["outages"]
     # Where most rows are load shedding, a few that are taken for faults can still double the failures.
@@ -99,20 +108,15 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
                 Choice.column("outage_id", "HEADING", "name a column that tells them apart"),
             ),
         )
-    if (
-        (row["elsewhere"] or 0) > UNDER_ANOTHER_SUBSTATION * outages
-        and {"feeder", "substation"} <= set(mapping)
-        and "feeder" not in source.columns
-    ):
-        joined = [*_listed(mapping["substation"]), *_listed(mapping["feeder"])]
+    # `init` writes down the feeder's column, so with a substation from elsewhere that is no answer.
+    is_answered = "feeder" in source.columns and "substation" in mapping
+    is_shared = (row["elsewhere"] or 0) > UNDER_ANOTHER_SUBSTATION * outages
+    if is_shared and "feeder" in mapping and not is_answered:
         yield Question(
             "feeder",
             f"{row['shared_names']:,} feeder names come with more than one substation: "
             f"{row['shared_example']}. Each name is taken for one feeder.",
-            (
-                Choice.column("feeder", joined, "they are different feeders"),
-                Choice.column("feeder", mapping["feeder"], "they are the same feeder"),
-            ),
+            _feeder_choices(mapping),
         )
 
 

@@ -79,6 +79,8 @@ def _column_lines(result: Preview) -> list[str]:
             shown.append(mapping)
             lines += ["", "Columns" + (f' in "{sheet.name}"' if sheet.name else "") + ":"]
             lines += [f"  {name:<26} {heading}" for name, heading in mapping.items()]
+            if layout.switching is not None:
+                lines.append(f'  {"(open or closed)":<26} "{layout.heading(layout.switching)}"')
             lines += [
                 f"  {name:<26} always {value!r}"
                 for name, value in {**layout.constants, **source.constants}.items()
@@ -86,7 +88,7 @@ def _column_lines(result: Preview) -> list[str]:
             if unused := [
                 names[0]
                 for position, names in enumerate(layout.names)
-                if names and position not in layout.used
+                if names and position not in {*layout.used, layout.switching}
             ]:
                 lines.append(f"  {'(not used)':<26} {', '.join(unused)}")
     return lines

@@ -28,6 +28,8 @@ from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.layout import non_data_rows
 from tasks.read.layout.find import find_layout
 from tasks.read.layout.model import Layout, MissingColumns
+from tasks.read.layout.monthly_reports import with_whole_dates
+from tasks.read.layout.sheet_names import read_sheet_names
 from tasks.read.layout.side_by_side import one_outage_a_row
 from tasks.read.split_rows import split_rows
 from tasks.read.switching import paired
@@ -115,6 +117,7 @@ class FileReader:
                 else "which lacks the required columns"
             )
             self.context.note(f'passed over "{sheet.name}", {why}')
+        read_sheet_names([layout for _, layout in self.layouts], self.source)
         for _, layout in self.layouts:
             self.questions += layout.questions
             for note in layout.notes:
@@ -141,7 +144,9 @@ class FileReader:
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                yield split_rows(filler.fill(one_outage_a_row(rows, layout)), layout)
+                yield split_rows(
+                    filler.fill(with_whole_dates(one_outage_a_row(rows, layout), layout)), layout
+                )
 
     def _survey(self) -> None:
         for sheet, layout in self.layouts:

@@ -157,3 +157,98 @@ def test_a_remark_in_a_row_of_its_own_changes_no_row_below_it(tmp_path, remark):
 def test_a_title_that_says_all_feeders_names_none(tmp_path):
     content = "Feeder: All,,\nSubstation,Start,Cause\nHill,2024-03-25 08:00,Tree\n"
     assert accepted(tmp_path, content, "feeder") == [("Hill",)]
+
+
+DATED = "Date,Time off,Time on,Cause"
+
+
+def test_a_sheet_for_each_feeder(tmp_path):
+    book = xlsx({name: cells(DATED, "25/03/2024,08:00,09:00,Tree") for name in ("Hill", "Lake 11kV")})
+    assert accepted(tmp_path, book, "feeder", name="log.xlsx") == [("Hill",), ("Lake 11kV",)]
+    assert asked(read(tmp_path, book, name="log.xlsx")) == {"feeder"}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("Jan", "Feb"), ("2023", "2024"), ("Sheet1", "Sheet2"), ("Forced", "Planned"), ("Week 1", "Week 2")],
+)
+def test_sheets_named_for_times_or_classes_are_no_feeders(tmp_path, names):
+    book = xlsx({name: cells(DATED, "25/03/2024,08:00,09:00,Tree") for name in names})
+    assert accepted(tmp_path, book, "feeder", name="log.xlsx") == [("unnamed",)] * 2
+
+
+@pytest.mark.parametrize(
+    "book",
+    [
+        {name: [f"Feeder,{DATED}", "F1,25/03/2024,08:00,09:00,Tree"] for name in ("Hill", "Lake")},
+        {
+            str(number): [f"Name of substation: {name}", f"Feeder,{DATED}", "F1,25/03/2024,08:00,09:00,Tree"]
+            for number, name in enumerate(("Hill", "Lake"))
+        },
+        {
+            "Log": [
+                f"Feeder,{DATED}",
+                "1. 33/11kV Hill Substation",
+                "Fire at Ojo substation",
+                "F1,25/03/2024,08:00,09:00,Tree",
+                "Lake S/S",
+                "F1,26/03/2024,08:00,09:00,Tree",
+            ]
+        },
+    ],
+    ids=["sheets", "titles", "rows"],
+)
+def test_equal_names_under_several_substations_are_parted_by_the_first_answers(tmp_path, book):
+    sample = tmp_path / "log.xlsx"
+    sample.write_bytes(xlsx({name: cells(*lines) for name, lines in book.items()}))
+    result = create_project(
+        tmp_path / "project", "UTC", sample, "outages", lambda question: question.choices[0]
+    )
+    assert result.accepted.select("feeder", "substation").rows() == [
+        ("Hill / F1", "Hill"),
+        ("Lake / F1", "Lake"),
+    ]
+
+
+def test_a_stray_row_that_names_a_substation_starts_no_section(tmp_path):
+    row = "F1,25/03/2024,08:00,09:00,Tree\n"
+    assert accepted(tmp_path, f"Feeder,{DATED}\n{row * 3}Hill Substation,,,,\n{row}", "substation")[-1] == (
+        None,
+    )
+
+
+@pytest.mark.parametrize(
+    ("title", "days", "expected"),
+    [
+        ("Outages for March 2024", ["5", "26th"], ["2024-03-05", "2024-03-26"]),
+        ("MAR-24", ["05/03", "03/26"], ["2024-03-05", "2024-03-26"]),
+        ("Report January 2024,Printed 02/02/2025", ["31-Dec", "2 Jan"], ["2023-12-31", "2024-01-02"]),
+        ("Log 2024", ["5-Mar", "26 November"], ["2024-03-05", "2024-11-26"]),
+        ("February 2023", ["1", "28", "29"], ["2023-02-01", "2023-02-28"]),
+        ("Log 2024", ["5", "26"], None),
+        ("Log 2023-24", ["5-Mar", "26-Nov"], None),
+        ("January to March 2024", ["5", "26"], None),
+        ("Printed 25 March 2024", ["5", "26"], None),
+    ],
+)
+def test_dates_take_the_month_or_year_that_a_title_gives(tmp_path, title, days, expected):
+    content = f"{title}\nFeeder,{DATED}\n" + "".join(f"Hill,{day},08:00,09:00,Tree\n" for day in days)
+    result = read(tmp_path, content)
+    found = None if result.outcome.reason else result.accepted["started_at"].dt.strftime("%F").to_list()
+    assert found == expected
+
+
+@pytest.mark.parametrize(
+    ("headings", "row", "is_asked"),
+    [
+        ("Date,Outage hours", "2024-03-{n:02},2", True),
+        ("Date,Outage hours", "20{n:02}-03-01,2", False),
+        ("Time,Customers out", "2024-03-25 08:{n:02},40", True),
+        ("Start,Outage hours", "2024-03-{n:02} 18:00,2", False),
+    ],
+)
+def test_rows_at_a_fixed_interval_may_be_totals_or_readings(tmp_path, headings, row, is_asked):
+    content = f"Feeder,{headings}\n" + "".join(
+        f"{name},{row.format(n=n)}\n" for n in range(1, 15) for name in "AB"
+    )
+    assert ("rows" in asked(read(tmp_path, content))) == is_asked

@@ -198,10 +198,8 @@ def test_a_blank_feeder_is_filled_only_when_the_settings_say_so(tmp_path):
         {"Feeder": [None if row % 2 else name for row, name in enumerate(feeders)], "Start": STARTS}
     )
     unsettled = read(tmp_path, content)
-    assert (unsettled.accepted.height, unsettled.reader.questions[0].choices[0].value) == (
-        ROWS // 2,
-        ["Feeder"],
-    )
+    (question,) = [each for each in unsettled.reader.questions if each.about == "fill_down"]
+    assert (unsettled.accepted.height, question.choices[0].value) == (ROWS // 2, ["Feeder"])
     assert read(tmp_path, content, fill_down=["Feeder"]).accepted["feeder"].to_list() == feeders
 
 

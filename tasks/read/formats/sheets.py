@@ -1,5 +1,6 @@
 """The one shape that every file format is turned into."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -30,6 +31,11 @@ class Sheet:
     is_optional: bool = False
     # The days by which a workbook's day zero is after the usual one.
     serial_shift: int = 0
+
+    @property
+    def own_name(self) -> str:
+        """Without an archive's folders, or its member's ending."""
+        return re.sub(r"(?i)^.*/|\.(?:csv|tsv|txt|jsonl?|parquet)(?:\.gz)?$", "", self.name or "")
 
 
 @dataclass

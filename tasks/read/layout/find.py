@@ -9,12 +9,13 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
 from tasks.read.formats.sheets import Sheet
-from tasks.read.layout import asset_records, daily_reports, feeder_key, row_meaning, unstated_units
+from tasks.read.layout import asset_records, daily_reports, feeder_key, row_meaning, summaries, unstated_units
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
 from tasks.read.layout.headings import match_by_name
 from tasks.read.layout.model import Layout, MissingColumns, Row
+from tasks.read.layout.monthly_reports import find_period, with_whole_dates
 from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
@@ -111,6 +112,8 @@ def _read_outage_evidence(
     find_sections(layout, profiles, titles, options)
     if "feeder" not in _settled(options):
         if "feeder" in layout.columns:
+            feeder = profiles[layout.columns["feeder"][0]]
+            layout.feeder_names = set(feeder.cells.filter(feeder.values.is_not_null()).str.strip_chars())
             feeder_key.join_where_names_repeat(layout, profiles)
         elif "feeder" not in layout.sections:
             feeder_key.choose_stand_in(layout, profiles)
@@ -120,7 +123,7 @@ def _read_outage_evidence(
         row_meaning.find_cancellations(layout, profiles)
         row_meaning.find_nil_returns(layout, profiles)
     row_meaning.find_title_class(layout, profiles, titles, options)
-    row_meaning.doubt_one_outage_a_row(layout, profiles)
+    summaries.doubt_one_outage_a_row(layout, profiles)
     row_meaning.doubt_unknown_types(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
     layout.duration_form = duration_form(layout, profiles, options)
@@ -130,29 +133,47 @@ def _read_outage_evidence(
     )
 
 
+def _choose_outage_columns(
+    layout: Layout,
+    profiles: list[Profile],
+    rows: pl.Series,
+    titles: list[str],
+    options: ReadOptions,
+    timezone: str,
+) -> None:
+    candidates = TimeCandidates(layout, profiles, _settled(options), _by_name(layout, options), timezone)
+    start, end = TimeChooser(candidates).choose()
+    daily_reports.find_day(layout, profiles, titles, _by_name(layout, options))
+    if start and end:
+        doubt_overlaps(layout, rows, start, end)
+        if not options.clock_hours:
+            find_twelve_hour_clock(layout, profiles, start, end)
+    # Beside several outages, these would be the row's totals.
+    settled = _settled(options) | ({"duration_minutes", "customer_minutes"} if layout.side_by_side else set())
+    if "duration_minutes" not in settled:
+        find_split_duration(layout, profiles)
+    lengths = start.minutes_until(end) if start and end else None
+    FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()
+    if "started_at" in layout.columns:
+        _read_outage_evidence(layout, profiles, titles, options)
+    if start and layout.switching is None:
+        summaries.doubt_regular_rows(layout, profiles, start)
+
+
 def _choose_by_evidence(
     layout: Layout, sample: pl.DataFrame, titles: list[str], options: ReadOptions, timezone: str
 ) -> None:
     # The settings may give a position beyond the last heading.
     width = max(len(layout.names), max(layout.used, default=-1) + 1)
-    profiles = profiles_of([*layout.names, *([] for _ in range(width - len(layout.names)))], sample)
-    # Beside several outages, these would be the row's totals.
-    settled = _settled(options) | ({"duration_minutes", "customer_minutes"} if layout.side_by_side else set())
-    lengths = None
+    names = [*layout.names, *([] for _ in range(width - len(layout.names)))]
+    profiles = profiles_of(names, sample)
     if options.kind == "outages":
-        candidates = TimeCandidates(layout, profiles, _settled(options), _by_name(layout, options), timezone)
-        both = TimeChooser(candidates).choose()
-        lengths = both[0].minutes_until(both[1]) if both else None
-        daily_reports.find_day(layout, profiles, titles, _by_name(layout, options))
-        if both:
-            doubt_overlaps(layout, sample["row"], *both)
-        if both and not options.clock_hours:
-            find_twelve_hour_clock(layout, profiles, *both)
-        if "duration_minutes" not in settled:
-            find_split_duration(layout, profiles)
-    FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()
-    if options.kind == "outages" and "started_at" in layout.columns:
-        _read_outage_evidence(layout, profiles, titles, options)
+        find_period(layout, profiles, titles)
+        if layout.periods:
+            profiles = profiles_of(names, with_whole_dates(sample, layout))
+        _choose_outage_columns(layout, profiles, sample["row"], titles, options, timezone)
+    else:
+        FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, None).choose()
     if options.kind == "assets" and options.set_aside is None:
         asset_records.set_compartments_aside(layout, profiles)
     if options.kind == "assets":
@@ -192,7 +213,7 @@ def find_layout(
     required = [name for name in INPUTS[options.kind].required if name not in options.constants]
     rows = first_rows(sheet) if sheet.headings is None else {}
     layout = _best_headings(sheet, rows, options, required)
-    layout.serial_shift = sheet.serial_shift
+    layout.serial_shift, layout.sheet = sheet.serial_shift, sheet.own_name
     sample = pl.DataFrame() if by_name_only else _sample(sheet, layout)
     has_headings = likeness(layout) >= 0 or all(
         name in layout.columns | _by_name(layout, options) for name in required
@@ -207,7 +228,7 @@ def find_layout(
         _choose_by_evidence(
             layout,
             sample,
-            [text for text in (*above, (sheet.name or "").rpartition("/")[2]) if text],
+            [text for text in (*above, layout.sheet) if text],
             options,
             timezone,
         )

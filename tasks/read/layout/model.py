@@ -1,7 +1,7 @@
 """A sheet's layout: which columns hold what, and what that leaves open."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from schemas.errors import RefusedFile
 from schemas.questions import Choice, Question
@@ -12,8 +12,12 @@ Row = list[str]
 UNNAMED = "unnamed"
 
 
-@dataclass(frozen=True)
-class SideBySide:
+class Period(NamedTuple):
+    year: int
+    month: int | None
+
+
+class SideBySide(NamedTuple):
     # For each outage of a row, the positions of its start, its end and its other columns.
     columns: list[list[int]]
     # Each one's type, if the headings give it.
@@ -40,6 +44,11 @@ class Layout:
     dittos: set[int] = field(default_factory=set)
     # Where starts have only a time of day: the title's date, or "" if only rows of their own give dates.
     day: str | None = None
+    # Columns whose dates lack their year, or their month too, with the title's.
+    periods: dict[int, Period] = field(default_factory=dict)
+    # The sheet's name, and the feeders in its first rows.
+    sheet: str = ""
+    feeder_names: set[str] = field(default_factory=set)
     # The canonical columns that rows of their own give, each with its value before the first such row.
     sections: dict[str, str | None] = field(default_factory=dict)
     clock_hours: int = 24

@@ -18,8 +18,6 @@ from tasks.read.layout.words import ideas, words
 SHEDDING = r"(?i)load.?shed|\bl/s\b|d[eé]lestage|rationing|racionam"
 FAULTS = r"(?i)\b(?:fault|trip)"
 AND_MORE = rf"{FAULTS}|[&+,]|/ |\b(?:and|et|y|e|without|non|other|except|[ei][nx]cl\w*)\b"
-TALLY = r"(?i)\b(?:nos?|number|count|frequency)\.? of (?:outage|interruption|trip|fault|breakdown)"
-ORDINAL = r"(?i)\d+(?:st|nd|rd|th)?|\b(?:first|second|third)\b|\W"
 
 
 def _column(layout: Layout, profiles: list[Profile], name: str) -> Profile | None:
@@ -124,33 +122,6 @@ def find_nil_returns(layout: Layout, profiles: list[Profile]) -> None:
         for position in layout.columns.get(name, []):
             if position not in layout.set_aside and has_phrase(profiles[position].cells, phrases).any():
                 layout.set_aside[position] = phrases
-
-
-def doubt_one_outage_a_row(layout: Layout, profiles: list[Profile]) -> None:
-    """A row may add up a day's outages, or list them side by side. Either way they would count as one."""
-    starts = [profiles[position] for position in layout.columns["started_at"]]
-    for column in profiles:
-        if column.position in layout.used:
-            continue
-        is_tally = (
-            [each.shape for each in starts] == ["date"]
-            and re.search(TALLY, column.heading)
-            and column.is_count
-            and (column.numbers > 1).any()
-        )
-        is_second = (
-            "start" in column.ideas
-            and column.shape == starts[-1].shape
-            and column.heading != starts[-1].heading
-            and re.sub(ORDINAL, "", column.heading) == re.sub(ORDINAL, "", starts[-1].heading)
-        )
-        if is_tally or is_second:
-            layout.ask(
-                "rows",
-                f"{column.described} suggests that a row holds several outages, but each row counts as one. "
-                "Failure counts may be too low. Export one row for each outage.",
-                Choice.confirmation("rows", "each row is one outage"),
-            )
 
 
 def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:

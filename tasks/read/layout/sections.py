@@ -18,6 +18,11 @@ NAMED_KIND = (
 OTHER_KIND = rf"(?i)^{NUMBERING}(\pL.{{0,50}})$|^(\pL+ (?:outages|interruptions))$"
 SEVERAL_KINDS = r"(?i)\band\b|&|/ ?\pL"
 NAMED_FEEDER = r"(?i)^(?:name of (?:the )?)?(?:feeder|circuit)(?: name)? ?[:=]-? ?(\S.*)$"
+SUBSTATION = r"(?:(?:injection|primary|grid) )?(?:sub.?station|s/s)"
+LABELLED_SUBSTATION = rf"(?i)^(?:name of (?:the )?)?(?:{SUBSTATION}|station)(?: name)? ?[:=]-? ?(\S.*)$"
+NAMED_SUBSTATION = rf"(?i)^(?:{NUMBERING})?(?:[\d/]+ ?kv )?(\S+?(?: \S+?){{0,2}}?) {SUBSTATION}\W*$"
+# These make a remark or a heading of it, as in "Fire at Hill substation".
+NO_NAME = r"(?i)^\W*all\b|\b(?:at|in|on|of|to|for|from|by|total|report|log|outages?|interruptions?)\b"
 
 
 def lone_cells(cells: pl.DataFrame) -> pl.Series:
@@ -35,8 +40,12 @@ def section_cells(cells: pl.DataFrame) -> pl.Series:
 
 def section_values(cells: pl.Series, name: str) -> pl.Series:
     """What each cell gives the canonical column. It is NULL if it starts no section, and "" if it gives nothing."""
-    if name == "feeder":
-        names = cells.str.extract(NAMED_FEEDER)
+    if name != "outage_type":
+        names = cells.str.extract(NAMED_FEEDER if name == "feeder" else LABELLED_SUBSTATION)
+        if name == "substation":
+            names = names.fill_null(
+                cells.set(cells.str.contains(NO_NAME), None).str.extract(NAMED_SUBSTATION)
+            )
         return names.set(names.str.contains(r"(?i)^\W*all\b").fill_null(False), None)
     kinds = cells.str.extract(NAMED_KIND)
     for group in (1, 2):
@@ -49,13 +58,16 @@ def _examples(name: str, above: pl.Series, cells: pl.Series) -> pl.Series:
     values = section_values(pl.concat([above, cells]), name).drop_nulls()
     if name == "feeder":
         return values
+    if name == "substation":
+        # Unless one heads the first rows too, such a row is more likely a remark.
+        return values if section_values(pl.concat([above, cells.head(2)]), name).count() else values.clear()
     # One title that gives a type is weighed with the other signs of a sheet's class.
     return cells.str.extract(NAMED_KIND).drop_nulls() if values.n_unique() > 1 else values.clear()
 
 
 def find_sections(layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions) -> None:
     """The first section's own row may stand above the headings."""
-    names = [name for name in ("outage_type", "feeder") if layout.lacks(name, options)]
+    names = [name for name in ("outage_type", "feeder", "substation") if layout.lacks(name, options)]
     if not names:
         return
     above, cells = pl.Series(titles, dtype=pl.String), section_cells(cells_of(profiles))

@@ -83,8 +83,8 @@ class TimeChooser:
         lacks_date = len(columns) > len(candidate.positions) == 1
         return [*(start.positions[:-1] if start and lacks_date else []), *columns]
 
-    def choose(self) -> tuple[Candidate, Candidate] | None:
-        """Returns the start and the end, if there are both."""
+    def choose(self) -> tuple[Candidate | None, Candidate | None]:
+        """Returns the start and the end."""
         starts, ends = self.candidates.find(START), self.candidates.find(END)
         pairs = sorted(
             (
@@ -96,7 +96,7 @@ class TimeChooser:
             key=lambda pair: -pair[0],
         )
         if not pairs:
-            return None
+            return None, None
         best, start, end = pairs[0]
         rivals = [(each, other) for score, each, other in pairs[1:] if score > best - CLOSE]
         is_proved = end is not None and self._agrees_with_a_duration(start.minutes_until(end))
@@ -112,7 +112,7 @@ class TimeChooser:
                 self.layout.columns[END] = self._mapping(end, start)
             if not is_proved:
                 self._doubt_end(start, end, [other for each, other in rivals if each is start and other])
-        return (start, end) if end else None
+        return start, end
 
     def _doubt_start(
         self, start: Candidate, end: Candidate | None, rivals: list[Candidate], others: list[Candidate]

@@ -7,6 +7,7 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.inputs.model import Field
 from schemas.names import name_key
+from schemas.settings import SHEET_NAME
 from schemas.units import UNITS
 from schemas.validation import DTYPES
 from tasks.read.classes import classify
@@ -49,7 +50,10 @@ class BatchParser:
     def __post_init__(self) -> None:
         self.options = self.conventions.context.options
         self.kind = INPUTS[self.options.kind]
-        self.constants = {**self.layout.constants, **self.options.constants}
+        self.constants = {
+            name: self.layout.sheet if value == SHEET_NAME else value
+            for name, value in {**self.layout.constants, **self.options.constants}.items()
+        }
         # For each laboratory result, its limit where it was below one.
         self.limits: dict[str, pl.Series] = {}
 
@@ -82,7 +86,10 @@ class BatchParser:
         if self.options.kind == "outages" and field.is_required:
             # An outage on feeder "-" or "Unknown" still happened, and belongs in the system's figures.
             absent = NULLS
-        parts = [texts(cells, is_identifier=is_identifier, absent=absent) for cells in self.cells(field.name)]
+        columns = self.cells(field.name)
+        if field.name == "feeder" and self.options.feeders_by_substation:
+            columns = [*self.cells("substation"), *columns]
+        parts = [texts(cells, is_identifier=is_identifier, absent=absent) for cells in columns]
         # If one part of a joined name is missing, the name is missing: the other part alone names something else.
         joined = pl.concat_str(map(pl.lit, parts), separator=KEY_SEPARATOR, ignore_nulls=not is_identifier)
         text = parts[0] if len(parts) == 1 else pl.select(joined).to_series().replace("", None)

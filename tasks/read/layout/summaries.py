@@ -1,0 +1,70 @@
+"""Rows that are not one outage each: a day's or a month's totals, or readings taken at a fixed interval."""
+
+import re
+
+import polars as pl
+
+from schemas.questions import Choice
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.layout.time_candidates import DAY, Candidate
+
+TALLY = (
+    r"(?i)\b(?:nos?|number|count|frequency)\.? of (?:outage|interruption|trip|fault|breakdown)"
+    r"|^(?:total )?(?:outage|interruption|trip|tripping|fault|breakdown)(?:s|s? count| frequency)$"
+)
+ORDINAL = r"(?i)\d+(?:st|nd|rd|th)?|\b(?:first|second|third)\b|\W"
+FEWEST_GAPS, LEAST_REGULAR = 20, 0.8
+INTERVALS = {1.0: "day", 7.0: "week", 30.0: "month"}
+
+
+def _ask(layout: Layout, text: str) -> None:
+    layout.ask(
+        "rows",
+        f"{text} Export one row for each outage.",
+        Choice.confirmation("rows", "each row is one outage"),
+    )
+
+
+def doubt_one_outage_a_row(layout: Layout, profiles: list[Profile]) -> None:
+    """A row may add up a day's outages, or list them in a way that is not understood. They would count as one."""
+    starts = [profiles[position] for position in layout.columns["started_at"]]
+    for column in profiles:
+        if column.position in layout.used:
+            continue
+        is_tally = (
+            [each.shape for each in starts] == ["date"]
+            and re.search(TALLY, column.heading)
+            and column.is_count
+            and (column.numbers > 1).any()
+        )
+        is_second = (
+            "start" in column.ideas
+            and column.shape == starts[-1].shape
+            and column.heading != starts[-1].heading
+            and re.sub(ORDINAL, "", column.heading) == re.sub(ORDINAL, "", starts[-1].heading)
+        )
+        if is_tally or is_second:
+            _ask(
+                layout,
+                f"{column.described} suggests that a row holds several outages, but each row counts as one. "
+                "Failure counts may be too low.",
+            )
+
+
+def doubt_regular_rows(layout: Layout, profiles: list[Profile], start: Candidate) -> None:
+    """Outages do not come like clockwork. Load shedding does, but then each row has its own length."""
+    has_length = {"restored_at", "duration_minutes"} & set(layout.columns)
+    if has_length and (start.minutes > 0).any():
+        return
+    names = {str(each): profiles[each].cells for each in layout.columns.get("feeder", [])}
+    rows = pl.DataFrame({"minute": start.instants, "all": 0, **names}).drop_nans("minute").unique()
+    gaps = rows.sort("minute").select(pl.col("minute").diff().over("all", *names)).to_series().drop_nulls()
+    gaps = gaps.set(gaps.is_between(28 * DAY, 31 * DAY), 30 * DAY)
+    usual = gaps.quantile(0.5) or 0
+    if len(gaps) >= FEWEST_GAPS and (gaps == usual).sum() >= LEAST_REGULAR * len(gaps):
+        every = INTERVALS.get(usual / DAY, f"{usual:g} minutes")
+        _ask(
+            layout,
+            f"Each feeder has a row every {every}, so the rows may be totals or readings. Each counts as an outage.",
+        )
