@@ -223,3 +223,37 @@ def test_customers_cut_off_are_added_up_before_they_are_held_against_their_minut
     assert rows["customers_interrupted"].to_list() == CUSTOMERS.tolist()
     assert rows["customer_minutes"].to_list() == (CUSTOMERS * MINUTES).tolist()
     assert asked == {"customers_interrupted"}
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "values", "is_asked"),
+    [
+        ("customers_interrupted", "Consumer No", CUSTOMERS, True),
+        ("customers_interrupted", "Customer account", 4_100_000 + 77 * CUSTOMERS, False),
+        ("customers_interrupted", "Customers not affected", CUSTOMERS, True),
+        ("customers_interrupted", "Customers (cumulative)", CUSTOMERS, True),
+        ("customer_minutes", "Customer minutes saved", CUSTOMERS * MINUTES, False),
+        ("duration_minutes", "Supply duration (hrs)", MINUTES, True),
+        ("duration_minutes", "Fault duration (ms)", MINUTES, True),
+        ("duration_minutes", "Duration YTD (min)", MINUTES.cumsum(), True),
+        ("load_kw", "Fault level (MW)", CUSTOMERS, False),
+        ("outage_id", "Previous outage ID", [f"E{each}" for each in CUSTOMERS], False),
+        ("outage_id", "Fault indicator ID", [f"FI{each}" for each in CUSTOMERS], False),
+    ],
+)
+def test_a_measure_of_something_else_is_not_taken(reading, name, heading, values, is_asked):
+    mapping, asked, _ = reading({heading: values}, f"{name} restored_at")
+    assert (name in mapping, name in asked) == (False, is_asked)
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "values"),
+    [
+        ("customers_interrupted", "Consumers hit", CUSTOMERS * 100),
+        ("customers_interrupted", "Customers affected by outage", 100_000 + CUSTOMERS),
+        ("duration_minutes", "duration_ms", MINUTES * 60_000),
+        ("duration_minutes", "Duration of supply interruption (min)", MINUTES),
+    ],
+)
+def test_but_the_outages_own_is(reading, name, heading, values):
+    assert reading({heading: values}, f"{name} restored_at")[0][name] == heading

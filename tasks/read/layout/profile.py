@@ -110,6 +110,18 @@ class Profile:
         )
 
     @property
+    def is_references(self) -> bool:
+        """Long numbers of one length, such as those of accounts and telephones."""
+        lengths = self.values.drop_nulls().str.len_chars()
+        usual = lengths.quantile(0.5) or 0
+        return (
+            self.is_count
+            and self.distinct >= 5
+            and usual >= 6
+            and (lengths == usual).sum() > 0.9 * len(lengths)
+        )
+
+    @property
     def is_row_counter(self) -> bool:
         steps = self.numbers.diff().drop_nulls()
         return len(steps) > 0 and (steps == 1).sum() >= 0.9 * len(steps)

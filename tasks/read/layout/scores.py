@@ -39,6 +39,14 @@ CODE_WORDS = {"code", "cod", "codigo"}
 YES_OR_NO = r"^(?:true|false|yes|no|y|n|t|f|1|0|sim|nao|si|oui|non|ja|nein|nee)$"
 SERVICE_WORDS = f"^(?:{'|'.join([*IN_SERVICE, *OUT_OF_SERVICE])})$".replace(" ", "[-_ ]")
 FEEDER_NAMES = r"feeder|\bfdr|\bckt|circuit|alimentador|\d ?kv\b"
+# With these words, a heading is about something else than this outage's own amount or id.
+ANOTHER_MEASURE = re.compile(
+    r"\b(?:cum|cumulative|ytd|mtd|so far|previous|prior|since|saved|avoided|transferred|un ?affected|not affected"
+    r"|uptime|availab\w+|delay|waiting|sla)\b|^(?:total )?(?:supply duration|duration of supply(?: h\w+)?$)"
+    r"|^(?:customer|consumer|client)(?: account| meter)? (?:no|nr|num|number)$"
+)
+LONGEST_CLEARING_MS = 10_000
+OWN_MEASURES = {"customers_interrupted", "customer_minutes", "duration_minutes", "outage_id"}
 
 
 @dataclass(frozen=True)
@@ -155,6 +163,8 @@ def _customers(it: Evidence) -> float:
             and not it.column.numbers.drop_nulls().is_sorted()
         )
         return 0 if not is_varied else 3 if is_affected else DOUBTFUL if it.is_unknown else 0
+    if it.column.is_references and not (is_affected or it.has("count")):
+        return 0
     if it.has("subset") or (it.has("total", "notice") and not is_affected):
         return 3
     return (
@@ -276,6 +286,12 @@ def _is_ruled_out(it: Evidence, field: Field) -> bool:
     return field.name == "asset_id" and not field.is_required and it.has("feeder")
 
 
+def _is_another_measure(column: Profile) -> bool:
+    said = words(column.heading)
+    is_clearing_time = {"ms", "msec"} & set(said) and (column.numbers < LONGEST_CLEARING_MS).all()
+    return bool(is_clearing_time or ANOTHER_MEASURE.search(" ".join(said)))
+
+
 def score(it: Evidence, field: Field) -> float:
     column, rule = it.column, RULES.get(field.name)
     if _is_ruled_out(it, field):
@@ -301,6 +317,8 @@ def score(it: Evidence, field: Field) -> float:
         is_general = bool(rule) and " ".join(words(column.heading)) in GENERAL
         known = 3.5 + found if field.name == "feeder" else TAKEN + 0.1
         found = max(found, known if is_general else SYNONYM + found / 4) - min(ranks) / 500
+    if field.name in OWN_MEASURES and _is_another_measure(column):
+        found = min(found, 0 if field.name == "outage_id" else 3)
     # Any column that has values is better than an empty one.
     return (
         min(found, TAKEN + found / 100)

@@ -102,6 +102,7 @@ COMPOUNDS = {
     ("sub", "division"): "subdivision",
     **{(word, "station"): word for word in ("weather", "police", "fire")},
     **dict.fromkeys([("grid", "ref"), ("grid", "reference")], "latitude"),
+    **dict.fromkeys([("fault", "level"), ("fault", "indicator")], "rating"),
     ("line", "clear"): "lineclear",
     ("on", "site"): "onsite",
     ("as", "of"): "asof",
