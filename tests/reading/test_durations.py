@@ -106,3 +106,8 @@ def test_init_keeps_the_form_for_files_too_short_to_show_it(tmp_path):
     create_project(root, "UTC", sample)
     drop(root, "next.csv", log({"feeder": ["B"], "Duration (Hrs)": [1.3]}))
     assert load(root)[1]("outages").filter(feeder="B")["duration_minutes"].to_list() == [90]
+
+
+@pytest.mark.parametrize("pattern", ["{all}:00", "{h}:{m:02}"])
+def test_a_colon_under_minutes_parts_seconds_only_if_hours_are_implausible(tmp_path, pattern):
+    assert minutes(tmp_path, log({"Duration (min)": written(pattern)})) == MINUTES

@@ -63,6 +63,12 @@ def _is_fractions_of_days(numbers: pl.Series) -> bool:
     )
 
 
+def _is_minutes_and_seconds(column: Profile) -> bool:
+    """Under "minutes", 0:45 is often 45 minutes. But if 45:10 is usual, most outages would last days."""
+    before_colon = column.values.str.extract(r"^(\d+):\d\d$").cast(pl.Float64)
+    return unit_in(column.heading, DURATION) == 1 and (before_colon >= 24).sum() > column.values.count() / 2
+
+
 def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions) -> str | None:
     """A form that values/durations.py writes out, or None if the cells speak for themselves."""
     columns = [profiles[position] for position in layout.columns.get(DURATION.name, [])]
@@ -78,6 +84,9 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
         return named
     if options.duration_unit:
         return None
+    if _is_minutes_and_seconds(column):
+        layout.notes.append(f'"{column.heading}" read as minutes and seconds, so that 90:00 is 90 minutes')
+        return "m:s"
     numbers = column.values.str.replace(",", ".").cast(float, strict=False).drop_nulls().unique()
     if _is_fractions_of_days(numbers):
         layout.notes.append(
