@@ -219,3 +219,25 @@ def test_other_counts_of_customers_are_not_those_served(reading, heading):
 
 def test_one_odd_value_does_not_change_a_columns_unit(reading):
     assert reading("feeders", "length_km", {"Length": [12, 8, 9000]}) == ([12, 8, 9000], set())
+
+
+def test_a_removal_for_failure_dates_the_failure(reading):
+    columns = {
+        "Removed": ["2010-03-25", "2011-03-25", "2012-03-25", "2013-03-25", None],
+        "Reason for removal": ["Winding failure", "Load growth", "Risk of failure", "Burnt", None],
+    }
+    failures = [date(2010, 3, 25), None, None, date(2013, 3, 25), None]
+    assert reading("assets", "failed_on", columns) == (failures, {"failed_on"})
+    assert reading("assets", "failed_on", columns, columns={"failed_on": []}) == ([None] * 5, set())
+
+
+def test_units_from_before_1950_with_two_digit_years(reading):
+    found, _ = reading(
+        "assets", "installed_on", {"Installed": ["25/03/48", "Mar-39", "25/03/24", "25/03/2040"]}
+    )
+    assert [day.year for day in found] == [1948, 1939, 2024, 2040]
+
+
+def test_ages_alone_are_asked_about(reading):
+    assert reading("assets", "installed_on", {"Age (years)": [34]}) == ([None], {"installed_on"})
+    assert reading("assets", "installed_on", {"Age": [34], "Installed": [1990]})[1] == set()

@@ -1,5 +1,7 @@
 """What an asset register or a laboratory's export leaves open."""
 
+import polars as pl
+
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import choices, has_phrase
@@ -9,6 +11,8 @@ from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import words
 
 COMPARTMENT = r"(?i)\b(o?ltc|tap ?changer|div(erter)?|sel(ector)?|tank \d|compartment|bushing)\b"
+# As in "risk of failure" and "failed oil test".
+NO_FAILURE = r"(?i)\b(?:not?|non|risk|prevent\w*|avoid\w*|imminent|likely|tests?|inspection)\b"
 # Up to this share of grades beyond the scale may be typing slips.
 MOST_SLIPS = 0.02
 
@@ -24,18 +28,33 @@ def set_compartments_aside(layout: Layout, profiles: list[Profile]) -> None:
             layout.set_aside[position] = [f"={kind}" for kind in kinds.filter(is_part)]
 
 
-def doubt_undated_failures(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+def says_failed(cells: pl.Series, heading: str) -> pl.Series:
+    """Whether a status, a reason, or a flag such as "Failed?" says that the unit failed."""
+    marks = [*(YES if "failed" in words(heading) else []), *FAILED, "failure"]
+    return has_phrase(cells, marks) & ~cells.str.contains(NO_FAILURE).fill_null(False)
+
+
+def find_failures(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
     """A life is fitted to the ages at which units failed, so a failure with no day would make every life too long."""
-    if not layout.lacks("failed_on", options):
-        return
-    for column in profiles:
-        is_flag = "failed" in words(column.heading)
-        is_status = [column.position] == layout.columns.get("is_in_service") or column.ideas & {
-            "status",
-            "cause",
-        }
-        marks = [*(YES if is_flag else []), *(f"={word}" for word in (*FAILED, "failure"))]
-        if (is_flag or is_status) and has_phrase(column.cells, marks).any():
+    for column in profiles if layout.lacks("failed_on", options) else ():
+        is_telling = (
+            "failed" in words(column.heading)
+            or [column.position] == layout.columns.get("is_in_service")
+            or column.ideas & {"status", "cause"}
+        )
+        if not is_telling or not (has_failed := says_failed(column.cells, column.heading)).any():
+            continue
+        removals = [profiles[position] for position in layout.columns.get("retired_on", [])]
+        if removals and removals[0].values.filter(has_failed).count() == has_failed.sum():
+            layout.failure_marks = column.position
+            failed = Profile(column.position, column.names, column.cells.filter(has_failed))
+            layout.ask(
+                "failed_on",
+                f"Units marked by {failed.described} are taken to have failed on the day of their removal.",
+                Choice.confirmation("failed_on", "that is right"),
+                Choice.column("failed_on", [], "they did not fail in service"),
+            )
+        else:
             layout.ask(
                 "failed_on",
                 f"{column.described} marks some units as failed, but no column gives the day. "
@@ -43,6 +62,19 @@ def doubt_undated_failures(layout: Layout, profiles: list[Profile], options: Rea
                 Choice.column("failed_on", "HEADING", "name a column that has a day for failed units only"),
                 Choice.column("failed_on", [], "the days are not known"),
             )
+        return
+
+
+def doubt_ages(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """An age is right for one day only, and the register does not say which."""
+    ages = [each for each in profiles if "age" in words(each.heading) and each.shape == "number"]
+    if ages and layout.lacks("installed_on", options) and layout.lacks("manufactured_on", options):
+        layout.ask(
+            "installed_on",
+            f"{ages[0].described} is not used, so no unit has an age. Add a column with the year of installation.",
+            Choice.column("installed_on", "HEADING", "name that column"),
+            Choice.column("installed_on", [], "the years are not known"),
+        )
 
 
 def drop_other_condition_scale(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:

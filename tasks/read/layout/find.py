@@ -177,7 +177,8 @@ def _choose_by_evidence(
     if options.kind == "assets" and options.set_aside is None:
         asset_records.set_compartments_aside(layout, profiles)
     if options.kind == "assets":
-        asset_records.doubt_undated_failures(layout, profiles, options)
+        asset_records.find_failures(layout, profiles, options)
+        asset_records.doubt_ages(layout, profiles, options)
     asset_records.drop_other_condition_scale(layout, profiles, options)
     find_repeats(layout, profiles, options)
     unstated_units.find_units(layout, profiles, options)

@@ -57,6 +57,8 @@ class Layout:
     side_by_side: SideBySide | None = None
     # The column that says whether a row opens a breaker or closes it.
     switching: int | None = None
+    # The column that says which of a register's removals were failures.
+    failure_marks: int | None = None
     # How durations are written, where their cells do not show it.
     duration_form: str | None = None
     serial_shift: int = 0

@@ -14,17 +14,19 @@ from tasks.read.classes import classify
 from tasks.read.classes.corrections import Corrections, corrected
 from tasks.read.classes.vocabulary import CHOICES
 from tasks.read.formats.sheets import number_text
+from tasks.read.layout.asset_records import says_failed
 from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
-from tasks.read.values.conventions import Conventions, mapped_cells
+from tasks.read.values.conventions import Conventions, column_cells, mapped_cells
 from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
 from tasks.read.values.numbers import read_numbers
 from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
 from tasks.read.values.registers import (
     first_voltage,
+    in_their_century,
     service_from_flag,
     with_rough_days,
     without_placeholders,
@@ -214,6 +216,8 @@ class BatchParser:
             self.layout.serial_shift,
         )
         days = without_placeholders(dates["day"].cast(pl.Date))
+        if name in ("installed_on", "manufactured_on") and not others:
+            days = in_their_century(days, cells)
         is_given = dates["is_bad"] | dates["micros"].is_not_null() | dates["day"].is_not_null()
         self.unreadable[name] = days.is_null() & is_given
         return days
@@ -256,6 +260,9 @@ class BatchParser:
         rows = pl.DataFrame(
             {field.name: self._value(field) for field in self.kind.fields if field.name not in timed}
         )
+        if (marks := self.layout.failure_marks) is not None:
+            has_failed = says_failed(column_cells(self.batch, marks), self.layout.heading(marks))
+            rows = rows.with_columns(failed_on=pl.when(has_failed).then("retired_on"))
         if self.limits:
             notes = pl.concat_str(
                 (pl.format(f"{name}<{{}}", pl.lit(limit)) for name, limit in self.limits.items()),

@@ -34,6 +34,12 @@ def without_placeholders(days: pl.Series) -> pl.Series:
     return days.to_frame().select(pl.when(pl.first() >= EARLIEST_DAY).then(pl.first())).to_series()
 
 
+def in_their_century(days: pl.Series, cells: pl.Series) -> pl.Series:
+    """Units from before 1950 are still in service, so one installed on 25/03/48 is not from 2048."""
+    is_old = (days.dt.year() >= 2035) & ~cells.str.contains(r"\d{4}")
+    return days.dt.offset_by("-100y").zip_with(is_old.fill_null(False), days)
+
+
 def first_voltage(cells: pl.Series) -> pl.Series:
     """A transformer of 33/11 kV is known by its first voltage."""
     return cells.str.replace(r"(?i)(\d ?(?:k?v)?) ?/ ?\d.*", "$1")
