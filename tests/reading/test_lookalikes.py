@@ -257,3 +257,20 @@ def test_a_measure_of_something_else_is_not_taken(reading, name, heading, values
 )
 def test_but_the_outages_own_is(reading, name, heading, values):
     assert reading({heading: values}, f"{name} restored_at")[0][name] == heading
+
+
+@pytest.mark.parametrize("word", ["Revival", "Zorble"])
+def test_an_end_keeps_its_own_date_whatever_it_is_called(reading, word):
+    ends = pl.Series(after(MINUTES * 5))
+    added = {"Start": STARTS, f"{word} date": ends.dt.date(), f"{word} time": ends.dt.strftime("%R")}
+    assert reading(added, "started_at restored_at")[2]["duration_minutes"].to_list() == (MINUTES * 5).tolist()
+
+
+def test_a_test_charge_is_not_the_end(reading):
+    added = {"Test charged at": after([5] * ROWS), "Charged at": after(MINUTES)}
+    assert reading(added, "restored_at")[0]["restored_at"] == "Charged at"
+
+
+def test_a_circuits_branch_is_not_the_feeder(reading):
+    mapping, asked, _ = reading({"Circuit Number": LOG["feeder"], "Circuit Branch": "Main"}, "feeder")
+    assert (mapping["feeder"], asked) == ("Circuit Number", set())

@@ -71,8 +71,8 @@ FAULTS = phrases(
     burn out, fire, flashover, short circuit, overcurrent, over current, overload, lightning, storm, wind,
     weather, vandalism, accident, bird, animal, tree contact, maintenance other, e/f, o/c, b/f, ef, oc, falha,
     defeito, erro, sobrecarga, descarga atmosferica, vento, falla, fallo, averia, rayo, tormenta, panne, defaut,
-    avarie, foudre, orage, declenchement, crew contact, equipment contact, hitilafu, sự cố, عطل, повреждение, kvar,
-    porucha, vika, graafschade, βλάβη"""
+    avarie, avaria, foudre, orage, declenchement, crew contact, equipment contact, hitilafu, sự cố, عطل,
+    повреждение, kvar, porucha, vika, graafschade, βλάβη"""
 )
 WORK = phrases(
     """maintenance, mtnc, mtce, mtc, permit, ptw, station guarantee, tree trimming, line clearing, manutencao,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import TIME_SHAPES, Profile
 from tasks.read.layout.split_times import split_dates
-from tasks.read.layout.words import UNKNOWN, words
+from tasks.read.layout.words import UNKNOWN, ideas, words
 from tasks.read.values.dates import find_date
 from tasks.read.values.ranges import half_of_range, several_dates
 from tasks.read.values.timestamps import read_timestamps
@@ -41,7 +41,10 @@ AS_END = {"end": 3.0, "plain": -1.0, "unknown": 0.0}
 MOST_CANDIDATES = 8
 # Under one of these words, a time may not be when supply was lost, or when the last customer had it again.
 PAPERWORK = {"ticket", "record", "report", "job", "order", "repair"}
-INDIRECT_WORDS = {"start": {*PAPERWORK, "work", "storm"}, "end": {*PAPERWORK, "first", "partial"}}
+INDIRECT_WORDS = {
+    "start": {*PAPERWORK, "work", "storm"},
+    "end": {*PAPERWORK, "first", "partial", "test", "trial"},
+}
 
 
 def role_of(column: Profile) -> str:
@@ -63,6 +66,12 @@ def role_of(column: Profile) -> str:
     if "weak_start" in has and not has - TIME_WORDS - {"weak_start"}:
         return "start"
     return "unknown" if UNKNOWN in has or not has else "plain"
+
+
+def _are_named_alike(date: Profile, clock: Profile) -> bool:
+    """As "Rückkehr Datum" and "Rückkehr Zeit" are, by a word that is not known."""
+    own = [{word for word in words(each.heading) if not ideas(word) <= TIME_WORDS} for each in (date, clock)]
+    return role_of(date) == "unknown" and own[0] == own[1]
 
 
 def _time_shape(column: Profile) -> str | None:
@@ -194,7 +203,9 @@ class TimeCandidates:
         yield from self._split_dates
         for date, clock in product(dates, clocks):
             # An end with the start's date is the time of day alone.
-            is_undated_end = name == END and role_of(date[-1]) != "end"
+            is_undated_end = (
+                name == END and role_of(date[-1]) != "end" and not _are_named_alike(date[-1], clock)
+            )
             is_other_side = name == START and "end" in (role_of(date[-1]), role_of(clock))
             if not (is_undated_end or is_other_side):
                 yield *date, clock

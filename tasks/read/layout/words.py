@@ -10,12 +10,14 @@ IDEAS = {
     "start": """start* begin* began commenc* out off from since trip tripped tripping open opened opening occur*
         onset deenergi* ini inici* inicio comeco desligamento salida desde apertura debut inizio
         dalle beginn* anfang von van aanvang baslang* baslama mulai padam poczat* rozpocz* od pocet* zacat* alku* fra
-        начал* почат* відключ* отключ* з с 开始 停电 開始 発生""",
+        начал* почат* відключ* отключ* з с 开始 停电 開始 発生 ouverture declenchement desconexion disparo
+        saida abertura الفصل""",
     "end": """end ended ends ending finish* stop* restor* reenergi* energized energised resum* resolved resolution
         cleared close closed closing complete* normali* reconnect* recover* return* repaired fixed back fim final
         fin termin* restabelec* religamento retorno restablec* reposic* hasta cierre retabliss* fine alle
         ripristino ende bis eind* tot bitis selesai nyala koniec zakoncz* kraj zavrset* konec loppu* slut* til
-        till оконч* конец заверш* закінч* кінец* восстанов* віднов* включ* 结束 恢复 送电 終了 復旧""",
+        till оконч* конец заверш* закінч* кінец* восстанов* віднов* включ* 结束 恢复 送电 終了 復旧 charged charging
+        revival revived realimentation enclenchement reenclenchement fermeture remise reconexion الإعادة""",
     "weak_start": "de",
     "weak_end": "in on to until a до по",
     "notice": """report* issue* creat* logged notif* receiv* call raised entered entry registered declared detect*
@@ -31,9 +33,9 @@ IDEAS = {
     "actual": "actual real full efetiv* efectiv* reel* фактич*",
     "planned": """plan planned planning sched* program* prearranged geplan* planow* planifi* planl* plano* план*""",
     "unplanned": "unplanned unscheduled forced emergency breakdown ungeplant ongepland",
-    "date": "date dates dated day dt dat data fecha jour dia datum tarih* tanggal tgl дата 日期",
+    "date": "date dates dated day dt dat data fecha jour dia datum tarih* tanggal tgl дата 日期 تاريخ التاريخ",
     "time": """time times timing* tm hora horario heure ora orario zeit uhrzeit tijd* saat* jam waktu godzin* vrijeme
-        vreme tid время час 时间""",
+        vreme tid время час 时间 وقت""",
     "stamp": "datetime timestamp ts dttm dtm dtime when zeitpunkt 日時",
     "hours": "hour hours hr hrs horas heures h std stunden",
     "minutes": "min mins minute minutes minuto minutos minuten minuti menit dakika мин mn sec secs seconds",
@@ -44,7 +46,7 @@ IDEAS = {
         "durasi трива* продолж* длит*"
     ),
     "feeder": """feeder* feed fdr* circuit* ckt* cct alimentador* alim depart departs circuito* penyulang fider* abgang
-        фидер* фідер* 馈线""",
+        фидер* фідер* 馈线 مغذي المغذي""",
     "line": "line lines linea linha ligne leitung linia линия лінія 线路",
     "substation": """substation* sub subst stn station* ss gss pss dss grid subestac* sous umspann* gardu gi подстанц*
         підстанц* пс 变电站""",
@@ -54,7 +56,7 @@ IDEAS = {
         respondent район* насел*""",
     "customers": """cust custs customer* consumer* client* cliente* consumidor* usuario* abonn* abonado* kund* klant*
         utent* premise* household* homes properties meters accounts icp* nmis connections subscriber* uc ucs pelanggan
-        odbiorc* abone* foyers hogares suministros потребит* спожив* абонент* 用户 户数""",
+        odbiorc* abone* foyers hogares suministros потребит* спожив* абонент* 用户 户数 المشتركين""",
     "affected": """affect* impact* interrupted without lost loss afetad* afectad* atingid* interrompid* interrumpid*
         touch* coupe* betroffen* getroffen etkilenen disaliment*""",
     "whole": "served serving conjunto connected tracked base existing supplied fed atendid* population",
@@ -65,9 +67,9 @@ IDEAS = {
     "subset": """critical priority sensitive medical life psr vulnerable residential commercial industrial urban
         rural remaining still now current currently percent* pct % ratio share calls
         complaint* inactive solar""",
-    "count": "count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк*",
+    "count": "count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк* عدد",
     "number": "no nr nos num number nummer numero n",
-    "id": "id ids ide ident* ref reference code cod codigo key uid uuid guid sequence номер",
+    "id": "id ids ide idx ident* ref reference code cod codigo key uid uuid guid sequence номер",
     "name": "name names nom nome nombre naam nama nazwa title",
     "event": """outage* interrup* incid* event* fault* failure* trouble cut cuts powercut blackout* disturb* ticket job
         order ordem orden case ocorrencia* evento* corte* coupure* falha falla avaria averia storing* storung* guasto
@@ -75,12 +77,12 @@ IDEAS = {
     "permit": "permit* ptw shutdown* linecl* clearance consign* descargo",
     "type": """type* typ class classification categ* kind nature mode tipo* natureza naturaleza art soort tipologia tur
         turu jenis rodzaj тип вид 类型 性质""",
-    "attribute": "band owner* config* section",
+    "attribute": "band owner* config* section branch segment",
     "cause": """cause* reason* purpose why causa* motiv* motif razon fato gerador origin origem ursache grund oorzaak
-        neden* sebep penyebab alasan przyczyn* uzrok razlog orsak arsak причин* 原因""",
+        neden* sebep penyebab alasan przyczyn* uzrok razlog orsak arsak причин* 原因 سبب السبب""",
     "work": "work works activity activities trabajo* trabalho* servico travaux lavori arbeit* pekerjaan работ* робіт",
     "remark": """remark* comment* note notes descri* detail* observ* message info information narrative summary
-        particulars bemerkung opmerking keterangan opis описан* примеч*""",
+        particulars indication* bemerkung opmerking keterangan opis описан* примеч*""",
     "status": "status estado situacao situacion etat statut stato stage durum статус стан 状态",
     "load": "load demand carga charge potencia puissance last beban",
     "power": "mw kw",
