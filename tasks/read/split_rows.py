@@ -1,14 +1,15 @@
-"""A row that lists several dates or several feeders is one outage for each."""
+"""A row that lists several dates, times or feeders is one outage for each."""
 
 from collections.abc import Callable
 from functools import partial
 
 import polars as pl
 
+from tasks.read.formats.sheets import cell_columns
 from tasks.read.layout.feeder_key import listed_feeders
 from tasks.read.layout.model import Layout
 from tasks.read.values.cells import per_distinct
-from tasks.read.values.ranges import several_dates
+from tasks.read.values.ranges import SEVERAL_TIMES, TIME_OR_RANGE, several_dates
 
 c = pl.col
 
@@ -22,10 +23,28 @@ def _as_lists(batch: pl.DataFrame, column: str, split: Callable[[str], list[str]
     return batch.with_columns(per_distinct(batch[column], parts))
 
 
+def _one_time_a_row(batch: pl.DataFrame, start: str) -> pl.DataFrame:
+    """Every cell with as many times or lines as the start has times is divided too. The others are repeated."""
+
+    def times(name: str) -> pl.Expr:
+        return pl.when(c(name).str.contains(SEVERAL_TIMES)).then(c(name).str.extract_all(TIME_OR_RANGE))
+
+    count = times(start).list.len().fill_null(1)
+    divided = {}
+    for name in cell_columns(batch):
+        lines = pl.when(c(start).str.contains("\n")).then(c(name).str.extract_all(r"[^\r\n]+"))
+        parts = pl.coalesce(times(name), lines)
+        is_divided = (count > 1) & (parts.list.len() == count)
+        divided[name] = pl.when(is_divided).then(parts).otherwise(c(name).repeat_by(count))
+    return batch.with_columns(**divided).explode(*divided, empty_as_null=True)
+
+
 def split_rows(batch: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """A row split by feeder gains `feeders`, their number, and `place`, its own place among them from 0."""
     if layout.has_several_dates and (dates := str(layout.columns["started_at"][0])) in batch.columns:
         batch = _as_lists(batch, dates, several_dates).explode(dates, empty_as_null=True)
+    if layout.has_several_times and (start := str(layout.columns["started_at"][-1])) in batch.columns:
+        batch = _one_time_a_row(batch, start)
     if layout.feeder_separator and (feeders := str(layout.columns["feeder"][-1])) in batch.columns:
         lists = _as_lists(batch, feeders, partial(listed_feeders, separator=layout.feeder_separator))
         count = c(feeders).list.len().fill_null(1).cast(pl.Int64)

@@ -252,3 +252,19 @@ def test_rows_at_a_fixed_interval_may_be_totals_or_readings(tmp_path, headings, 
         f"{name},{row.format(n=n)}\n" for n in range(1, 15) for name in "AB"
     )
     assert ("rows" in asked(read(tmp_path, content))) == is_asked
+
+
+@pytest.mark.parametrize(
+    ("headings", "row", "causes"),
+    [
+        ("Time off,Time on", '"08:00\n14:00","09:00\n14:30","L/S\nTree"', ["L/S", "Tree"]),
+        ("Time off,Time on", "8.00 am; 2.00 pm,9.00 am; 2.30 pm,L/S", ["L/S", "L/S"]),
+        ("Period", '"08:00-09:00, 14:00 to 14:30","Tree,\nwind"', ["Tree, wind"] * 2),
+    ],
+)
+def test_cells_that_list_several_times(tmp_path, headings, row, causes):
+    content = f"Date,Feeder,{headings},Cause\n25/03/2024,Hill,{row}\n"
+    assert accepted(tmp_path, content, "started_at", "duration_minutes", "cause") == [
+        ("2024-03-25 08:00", 60, causes[0]),
+        ("2024-03-25 14:00", 30, causes[1]),
+    ]

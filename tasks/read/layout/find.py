@@ -8,7 +8,7 @@ import polars as pl
 from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
-from tasks.read.formats.sheets import Sheet
+from tasks.read.formats.sheets import Sheet, cell_columns
 from tasks.read.layout import asset_records, daily_reports, feeder_key, row_meaning, summaries, unstated_units
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
@@ -26,7 +26,7 @@ from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
 from tasks.read.layout.twelve_hours import find_twelve_hour_clock
 from tasks.read.layout.words import squashed
-from tasks.read.values.ranges import several_dates
+from tasks.read.values.ranges import SEVERAL_TIMES, several_dates
 
 
 def _position(names: list[list[str]], wanted: Heading) -> int | None:
@@ -168,10 +168,15 @@ def _choose_by_evidence(
     names = [*layout.names, *([] for _ in range(width - len(layout.names)))]
     profiles = profiles_of(names, sample)
     if options.kind == "outages":
+        # A cell that lists several times is judged by its first.
+        firsts = sample.with_columns(pl.col(cell_columns(sample)).str.replace(SEVERAL_TIMES, "$1"))
         find_period(layout, profiles, titles)
-        if layout.periods:
-            profiles = profiles_of(names, with_whole_dates(sample, layout))
+        written, profiles = profiles, profiles_of(names, with_whole_dates(firsts, layout))
         _choose_outage_columns(layout, profiles, sample["row"], titles, options, timezone)
+        starts = layout.columns.get("started_at", [])
+        layout.has_several_times = any(
+            written[each].cells.str.contains(SEVERAL_TIMES).any() for each in starts
+        )
     else:
         FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, None).choose()
     if options.kind == "assets" and options.set_aside is None:

@@ -53,6 +53,7 @@ class Layout:
     sections: dict[str, str | None] = field(default_factory=dict)
     clock_hours: int = 24
     has_several_dates: bool = False
+    has_several_times: bool = False
     feeder_separator: str = ""
     side_by_side: SideBySide | None = None
     # The column that says whether a row opens a breaker or closes it.

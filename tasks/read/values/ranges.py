@@ -1,4 +1,4 @@
-"""Cells that hold both a start and an end, such as "09:00-13:00", or several dates."""
+"""Cells that hold both a start and an end, such as "09:00-13:00", or several dates or times."""
 
 import re
 from functools import lru_cache
@@ -21,6 +21,9 @@ DATED_RANGE = re.compile(r"(?:from )?(.{6,30}?) (?:[-–—~]|to|till|until|hast
 # "14:30-05:00" is more often a time and its offset from UTC. No offset is beyond -12:00.
 MAY_BE_OFFSET = re.compile(r"\d:\d\d(?::\d\d)?-(?:0\d|1[0-2]):?(?:00|30)$")
 BETWEEN_DATES = re.compile(r"\s*(?:[\r\n;&]|,\s*(?=\d{1,4}[-/.])|\band\b)+\s*")
+_TIME = r"\d{1,2}[:.]\d\d(?::\d\d)?(?: ?(?:[ap]\.?m\.?|hrs?\.?))?"
+TIME_OR_RANGE = rf"(?i){_TIME}(?: ?(?:[-–—]|to) ?{_TIME})?"
+SEVERAL_TIMES = rf"^\s*({TIME_OR_RANGE})(?:\s*(?:[\r\n;,&]|and)\s*{TIME_OR_RANGE})+\s*$"
 
 
 @lru_cache(maxsize=2**14)
