@@ -111,3 +111,17 @@ def test_init_keeps_the_form_for_files_too_short_to_show_it(tmp_path):
 @pytest.mark.parametrize("pattern", ["{all}:00", "{h}:{m:02}"])
 def test_a_colon_under_minutes_parts_seconds_only_if_hours_are_implausible(tmp_path, pattern):
     assert minutes(tmp_path, log({"Duration (min)": written(pattern)})) == MINUTES
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"Duration (min)": ["Momentary", "< 1 min", "1 min", "90", None]}, [0, 0, 1, 90, None]),
+        ({"Time on": ["A/R", "11:30", "12:00", None]}, [0, 90, 120, None]),
+        ({"Type": ["Momentary", "Momentary", "Sustained"], "Duration (min)": [None, 2, None]}, [0, 2, None]),
+        ({"Momentary": ["Y", "N"]}, [0, None]),
+        ({"cause": ["Transient"]}, [None]),
+    ],
+)
+def test_an_outage_marked_as_momentary_needs_no_end(tmp_path, columns, expected):
+    assert minutes(tmp_path, log(columns)) == expected

@@ -112,6 +112,11 @@ HAPPENED = phrases(
     repaired, energised, energized, concluida, concluido, finalizada, finalizado, cerrado, cerrada, encerrada,
     ejecutado, executado, termine, terminee, =outage"""
 )
+# Written as a type, or in place of an end or a duration.
+MOMENTARY = phrases(
+    """=momentary, =momentary interruption, =transient, =transient fault, =a/r, =auto reclose, =auto reclosed,
+    =auto reclosure, =autoreclose, =1 min, =momentanea, =fugitif"""
+)
 # What a SCADA list calls the two ends of an outage.
 OPENING = phrases(
     """open, opened, trip, tripped, lockout, off, de energised, de energized, power failure, power fail, supply lost,

@@ -60,6 +60,8 @@ class Layout:
     switching: int | None = None
     # The column that says which of a register's removals were failures.
     failure_marks: int | None = None
+    # Columns with phrases that mark an outage with no end as momentary.
+    momentary: dict[int, list[str]] = field(default_factory=dict)
     # How durations are written, where their cells do not show it.
     duration_form: str | None = None
     serial_shift: int = 0

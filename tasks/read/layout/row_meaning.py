@@ -124,6 +124,17 @@ def find_nil_returns(layout: Layout, profiles: list[Profile]) -> None:
                 layout.set_aside[position] = phrases
 
 
+def find_momentary_marks(layout: Layout, profiles: list[Profile]) -> None:
+    """With no end, an outage would count as a failure. As a cause, "transient" only means that none was found."""
+    lengths = {*layout.columns.get("restored_at", []), *layout.columns.get("duration_minutes", [])}
+    for column in profiles:
+        if words(column.heading) in (("momentary",), ("is", "momentary"), ("momentary", "flag")):
+            layout.momentary[column.position] = known.YES
+        elif column.position in lengths or ("type" in column.ideas and "cause" not in column.ideas):
+            if has_phrase(column.cells, known.MOMENTARY).any():
+                layout.momentary[column.position] = known.MOMENTARY
+
+
 def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
     """A type that is not understood may mean planned, and the cause would not show it."""
     kind = _column(layout, profiles, "outage_type")

@@ -242,6 +242,11 @@ class BatchParser:
             label, is_mapped = self.layout.label(duration.name), duration.name in self.options.columns
             scale = duration_scale(numbers["bare"], walls, self.conventions, label, is_mapped)
         stated = (numbers["bare"] * (scale or 1)).fill_null(numbers["converted"])
+        for position, phrases in self.layout.momentary.items():
+            is_marked = classify.has_phrase(column_cells(self.batch, position), phrases)
+            stated = stated.set(is_marked & stated.is_null() & walls["end_wall"].is_null(), 0)
+            for name in ("restored_at", duration.name):
+                self.unreadable[name] &= ~is_marked
         # Times are often cut to the minute, and hours rounded to a tenth.
         times = outage_times(walls, stated, 1.001 if (scale or 1) <= 1 else 3.001, self.timezone)
         implied = pl.when(pl.col("customers_interrupted") > 0, pl.col("customer_minutes") >= 0).then(
