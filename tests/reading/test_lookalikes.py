@@ -274,3 +274,8 @@ def test_a_test_charge_is_not_the_end(reading):
 def test_a_circuits_branch_is_not_the_feeder(reading):
     mapping, asked, _ = reading({"Circuit Number": LOG["feeder"], "Circuit Branch": "Main"}, "feeder")
     assert (mapping["feeder"], asked) == ("Circuit Number", set())
+
+
+def test_a_row_of_nines_is_no_count_of_customers(reading):
+    rows = reading({"Customers": [999, 99_999, 9_999_999] * (ROWS // 3)}, "customers_interrupted")[2]
+    assert rows["customers_interrupted"].head(3).to_list() == [999, None, None]

@@ -11,6 +11,8 @@ MINUTE = 60 * SECOND
 DURATION_SCALES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0, "h.mm": 60.0}
 # Systems write 1900 or 9999 for "not yet"; nothing real lasts this long.
 LONGEST = 50 * 365 * DAY
+# An undated end this little before its start is more likely a slip than an outage of nearly 24 hours.
+LONGEST_SLIP = 10 * MINUTE
 
 c = pl.col
 
@@ -40,9 +42,9 @@ def wall_clocks(
         is_other_half = is_early & (c("wall") - c("end_wall") < DAY // 2) & ~c("is_date_only")
         rolled = pl.when(is_other_half).then(c("end_wall") + DAY // 2).otherwise(rolled)
     # A bare date on the day of the start says nothing about the duration.
-    is_useless = (c("is_date_only") & (c("end_wall") <= c("wall")) & (c("wall") - c("end_wall") < DAY)) | (
-        (c("end_wall") - c("wall")).abs() > LONGEST
-    )
+    early_by = c("wall") - c("end_wall")
+    is_useless = c("is_date_only") & early_by.is_between(0, DAY, closed="left")
+    is_useless |= (early_by.abs() > LONGEST) | (c("may_roll") & early_by.is_between(1, LONGEST_SLIP))
     return walls.with_columns(
         end_wall=pl.when(~is_useless).then(rolled),
         end_is_bad=c("end_is_bad") | c("is_partial") | is_useless.fill_null(False),

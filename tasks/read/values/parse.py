@@ -35,6 +35,8 @@ from tasks.read.values.swapped_dates import unswapped
 from tasks.read.values.timestamps import read_timestamps
 
 KEY_SEPARATOR = " / "
+# Systems write these for a count that is not known.
+ALL_NINES = [10**digits - 1 for digits in range(5, 11)]
 
 
 @dataclass
@@ -166,6 +168,8 @@ class BatchParser:
             return value
         whole = value.cast(pl.Int64, strict=False)
         is_whole = whole.cast(pl.Float64).eq_missing(value)
+        if field.name == "customers_interrupted":
+            is_whole &= ~whole.is_in(ALL_NINES).fill_null(False)
         self.unreadable[field.name] |= ~is_whole
         return whole.set(~is_whole, None)
 
