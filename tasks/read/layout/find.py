@@ -127,6 +127,7 @@ def _read_outage_evidence(
     row_meaning.doubt_unknown_types(layout, profiles, options)
     row_meaning.find_momentary_marks(layout, profiles)
     row_meaning.find_snapshots(layout, profiles)
+    summaries.doubt_repeated_customers(layout, profiles)
     layout.duration_form = duration_form(layout, profiles, options)
     dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
     layout.has_several_dates = any(

@@ -1,4 +1,4 @@
-"""Rows that are not one outage each: a day's or a month's totals, or readings taken at a fixed interval."""
+"""Rows that are not one outage each: a day's or a month's totals, or readings at a fixed interval, or copies of one outage."""
 
 import re
 
@@ -6,7 +6,7 @@ import polars as pl
 
 from schemas.questions import Choice
 from tasks.read.layout.model import Layout
-from tasks.read.layout.profile import Profile
+from tasks.read.layout.profile import Profile, cells_of
 from tasks.read.layout.time_candidates import DAY, Candidate
 
 TALLY = (
@@ -15,6 +15,7 @@ TALLY = (
 )
 ORDINAL = r"(?i)\d+(?:st|nd|rd|th)?|\b(?:first|second|third)\b|\W"
 FEWEST_GAPS, LEAST_REGULAR = 20, 0.8
+FEWEST_EVENTS, LEAST_REPEATED = 5, 0.9
 INTERVALS = {1.0: "day", 7.0: "week", 30.0: "month"}
 
 
@@ -67,4 +68,29 @@ def doubt_regular_rows(layout: Layout, profiles: list[Profile], start: Candidate
         _ask(
             layout,
             f"Each feeder has a row every {every}, so the rows may be totals or readings. Each counts as an outage.",
+        )
+
+
+def doubt_repeated_customers(layout: Layout, profiles: list[Profile]) -> None:
+    """An export may have a row for each of an outage's steps, causes or feeders, each with all its customers."""
+    names = ("outage_id", "customers_interrupted")
+    if layout.is_snapshots or any(len(layout.columns.get(name, [])) != 1 for name in names):
+        return
+    outage, customers = (profiles[layout.columns[name][0]] for name in names)
+    # Rows that are equal in every column that is used count only once.
+    rows = cells_of([profiles[position] for position in layout.used]).with_columns(
+        outage=outage.values, customers=customers.numbers
+    )
+    counts = (
+        rows.unique().filter(pl.col("customers") > 1).drop_nulls("outage").group_by("outage").agg("customers")
+    )
+    several = counts["customers"].filter(counts["customers"].list.len() > 1)
+    repeated = several.filter(several.list.n_unique() == 1).list.first()
+    if repeated.n_unique() >= FEWEST_EVENTS and len(repeated) >= LEAST_REPEATED * len(several):
+        layout.ask(
+            "revisions",
+            f'The rows of one "{outage.heading}" have the same "{customers.heading}", which may be the whole '
+            "outage's. Each row counts them again, so the indices may be too high.",
+            Choice("revisions", "last", "count only the last row of each outage on a feeder"),
+            Choice("revisions", "steps", "each row has its own customers"),
         )
