@@ -128,5 +128,8 @@ def test_an_outage_marked_as_momentary_needs_no_end(tmp_path, columns, expected)
 
 
 def test_an_end_just_before_its_start_is_a_slip_and_not_a_whole_day(tmp_path):
-    columns = {"Time on": ["09:57", "09:57", "09:57", "08:00"], "Duration (min)": [None, 57, 1437, None]}
-    assert read(tmp_path, log(columns)).accepted["duration_minutes"].to_list() == [None, 57, 1437, 1320]
+    columns = {
+        "Time on": ["09:57", "09:57", "09:57", "08:00", "15:00"],
+        "Duration (min)": [None, 57, 1437, None, None],
+    }
+    assert read(tmp_path, log(columns)).accepted["duration_minutes"].to_list() == [None, 57, 1437, 1320, 300]

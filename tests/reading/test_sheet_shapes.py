@@ -281,10 +281,7 @@ def test_cells_that_list_several_times(tmp_path, headings, row, causes):
     ids=["steps", "causes", "steps with their own customers", "duplicates"],
 )
 def test_rows_that_each_give_all_of_an_outages_customers_are_asked_about(tmp_path, second, is_asked):
-    rows = [
-        f"E{n},Hill,2{n}/03/2024,08:00,{rest.format(n=n)}\n"
-        for n in range(1, 8)
-        for rest in ("09:00,Tree,{n}0", second)
-    ]
+    ends = "09:00,Tree,{n}0", second
+    rows = [f"E{n},Hill,2{n}/03/2024,08:00,{end.format(n=n)}\n" for n in range(1, 8) for end in ends]
     content = f"Event ID,Feeder,{DATED},Customers affected\n{''.join(rows)}"
     assert ("revisions" in asked(read(tmp_path, content))) == is_asked

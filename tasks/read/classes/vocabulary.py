@@ -112,7 +112,7 @@ HAPPENED = phrases(
     repaired, energised, energized, concluida, concluido, finalizada, finalizado, cerrado, cerrada, encerrada,
     ejecutado, executado, termine, terminee, =outage"""
 )
-# Written as a type, or in place of an end or a duration.
+# Written as a type, or in place of an end or a duration. The 1 min is what is left of "< 1 min".
 MOMENTARY = phrases(
     """=momentary, =momentary interruption, =transient, =transient fault, =a/r, =auto reclose, =auto reclosed,
     =auto reclosure, =autoreclose, =1 min, =momentanea, =fugitif"""

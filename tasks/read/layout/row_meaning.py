@@ -128,11 +128,11 @@ def find_momentary_marks(layout: Layout, profiles: list[Profile]) -> None:
     """With no end, an outage would count as a failure. As a cause, "transient" only means that none was found."""
     lengths = {*layout.columns.get("restored_at", []), *layout.columns.get("duration_minutes", [])}
     for column in profiles:
+        may_say_so = column.position in lengths or ("type" in column.ideas and "cause" not in column.ideas)
         if words(column.heading) in (("momentary",), ("is", "momentary"), ("momentary", "flag")):
             layout.momentary[column.position] = known.YES
-        elif column.position in lengths or ("type" in column.ideas and "cause" not in column.ideas):
-            if has_phrase(column.cells, known.MOMENTARY).any():
-                layout.momentary[column.position] = known.MOMENTARY
+        elif may_say_so and has_phrase(column.cells, known.MOMENTARY).any():
+            layout.momentary[column.position] = known.MOMENTARY
 
 
 def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:

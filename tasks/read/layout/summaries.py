@@ -1,4 +1,4 @@
-"""Rows that are not one outage each: a day's or a month's totals, or readings at a fixed interval, or copies of one outage."""
+"""Rows that are not one outage each: totals, readings at a fixed interval, or copies of one outage."""
 
 import re
 
