@@ -81,16 +81,16 @@ def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
 
 
 def _clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
-    """Most clocks are plain HH:MM:SS, of which there are too many to put through the general pattern."""
+    """Most clocks are plain HH:MM or HH:MM:SS, of which there are too many to put through the general pattern."""
     text = pl.first()
     hour, minute, second = (text.str.slice(at, 2).cast(pl.Int64, strict=False) for at in (0, 3, 6))
-    is_plain = text.str.contains(r"^([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]$")
-    micros = (
-        distinct.to_frame()
-        .select(pl.when(is_plain).then((hour * 3600 + minute * 60 + second) * SECOND))
-        .to_series()
-    )
-    others = per_distinct(distinct.set(micros.is_not_null(), None), lambda rest: _any_clock(rest, timezone))
+    is_plain = text.str.contains(r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$")
+    seconds = hour * 3600 + minute * 60 + second.fill_null(0)
+    micros = distinct.to_frame().select(micros=pl.when(is_plain).then(seconds * SECOND)).to_series()
+    rest = distinct.set(micros.is_not_null(), None)
+    if not rest.str.len_bytes().sum():
+        return micros.to_frame().with_columns(offset=pl.lit(None, pl.Int64), is_bad=False)
+    others = per_distinct(rest, lambda each: _any_clock(each, timezone))
     return others.with_columns(c("micros").fill_null(micros))
 
 
@@ -201,6 +201,9 @@ def _read_column(
     if (plain_iso := _iso_column(cells)) is not None:
         return plain_iso
     parts = date_parts(with_leading_zeros(cells, is_time_column))
+    if not parts["front"].str.len_bytes().sum():
+        clocks = per_distinct(parts["back"], lambda distinct: _clock(distinct, timezone))
+        return clocks.with_columns(day=pl.lit(None, pl.Int64))
     fronts = per_distinct(parts["front"], lambda distinct: _fronts(distinct, choose, is_time_column, shift))
     clocks = per_distinct(fronts["rest"] + parts["back"], lambda distinct: _clock(distinct, timezone))
     return clocks.with_columns(day=fronts["day"], is_bad=c("is_bad") | fronts["has_bad_date"])
