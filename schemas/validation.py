@@ -1,6 +1,6 @@
 """pandera schemas for parsed input. A check's name is the reason that users see."""
 
-from functools import cache
+from functools import lru_cache
 
 import pandera.polars as pa
 import polars as pl
@@ -30,13 +30,17 @@ def _range_checks(column: Column) -> list[pa.Check]:
     return [] if column.low is None else [pa.Check.in_range(column.low, column.high or LARGEST)]
 
 
-@cache
-def input_schema(kind: str) -> pa.DataFrameSchema:
-    """A failed column check on an optional value blanks that value. Any other failure rejects the row."""
-    fields = INPUTS[kind].fields
+@lru_cache(maxsize=256)
+def input_schema(kind: str, empty: frozenset[str] = frozenset()) -> pa.DataFrameSchema:
+    """A failed column check on an optional value blanks that value. Any other failure rejects the row.
+
+    `empty` are optional columns that hold no value, and so can fail no check.
+    """
+    fields = [field for field in INPUTS[kind].fields if field.name not in empty]
     rules = {
         rule.reason: rule.holds(c(rule.left), c(rule.right) if isinstance(rule.right, str) else rule.right)
         for rule in INPUTS[kind].rules
+        if empty.isdisjoint((rule.left, rule.right))
     }
     rules |= {
         f"{field.name} is not one of {', '.join(field.column.values)}": c(field.name).is_in(

@@ -18,8 +18,10 @@ EXAMPLE_CHARACTERS = 60
 
 
 def _failures(rows: pl.DataFrame, kind: str) -> pl.DataFrame:
+    optional = set(INPUTS[kind].names) - set(INPUTS[kind].required)
+    empty = frozenset(name for name in optional if not rows[name].count())
     try:
-        input_schema(kind).validate(rows.select(INPUTS[kind].names), lazy=True)
+        input_schema(kind, empty).validate(rows.select(INPUTS[kind].names), lazy=True)
     except SchemaErrors as errors:
         return errors.failure_cases.select(
             pl.col("index").cast(pl.Int64), "schema_context", "column", "check"
