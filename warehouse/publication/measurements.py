@@ -18,14 +18,16 @@ SUMMARIES = ("daily_counts", "feeder_substations", "populations")
 
 
 def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRule]) -> list[int]:
-    key = quoted(table.key)
+    key, tests = quoted(table.key), [rule.is_broken for rule in rules if rule.is_broken]
     may_repeat = find_shared_hashes(connection, f"staged.{table.name}", key)
+    # Picking out the few broken rows first is quicker than giving every row to every count. Usually there are none.
+    broken = f"from staged.{table.name} where {' or '.join(tests)}"
+    if not may_repeat and not fetch(connection, f"select count(*) {broken}").item():
+        return [0] * len(rules)
     repeated = f"({sql('audit/repeated_keys', table=table.name, key=key)})" if may_repeat else "0"
     counts = [f"count(*) filter ({rule.is_broken})" if rule.is_broken else repeated for rule in rules]
     columns = ", ".join(f"{count} as rule_{number}" for number, count in enumerate(counts))
-    # Picking out the few broken rows first is quicker than giving every row to every count.
-    broken = " or ".join(rule.is_broken for rule in rules if rule.is_broken)
-    return list(fetch(connection, f"select {columns} from staged.{table.name} where {broken}").row(0))
+    return list(fetch(connection, f"select {columns} {broken}").row(0))
 
 
 def _sizes(connection: Connection) -> dict[str, int]:
