@@ -83,6 +83,9 @@ class ReadOptions(Section):
     feeder_separator: str | None = setting(
         None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
     )
+    shedding_columns: list[str] | None = setting(
+        None, "Headings beside the type and the cause that can mark load shedding; else inferred"
+    )
     switching_column: str | None = setting(
         None, 'In a SCADA list, the heading that says open or closed, or "" for none; else inferred'
     )

@@ -81,10 +81,11 @@ def _settled(result: Preview, questions: Sequence[Question]) -> Iterator[Choice]
         (unit for unit, scale in DURATION_SCALES.items() if scale == conventions.duration_scale), None
     )
     unit = next((each.duration_form for each in layouts if each.duration_form in DURATION_SCALES), unit)
-    found = {"date_order": conventions.date_order, "duration_unit": unit}
+    found: dict[str, object] = {"date_order": conventions.date_order, "duration_unit": unit}
     if layouts:
         found |= {
             "feeder_separator": layouts[0].feeder_separator,
+            "shedding_columns": [layouts[0].heading(each) for each in layouts[0].shedding_marks],
             "revisions": "last" if result.outcome.is_snapshots else None,
         }
     asked = {question.about for question in questions}

@@ -85,9 +85,13 @@ def test_doe(tmp_path):
         .all()
     )
     says_shed = pl.col("cause").str.contains("(?i)shed")
-    # The file's own tags, which are not read, call its one "Load Reduction" load shedding too.
+    # The first row of data is row 2.
+    tags = pl.read_csv(shared(f"data/{DOE}"), infer_schema=False).with_row_index("source_row", 2)
+    tagged = pl.col("source_row").is_in(tags.filter(Tags="load shedding")["source_row"].to_list())
     assert (
-        outages.filter(says_shed.fill_null(False) != (pl.col("outage_class") == "load_shedding"))["cause"]
+        outages.filter((says_shed | tagged).fill_null(False) != (pl.col("outage_class") == "load_shedding"))[
+            "cause"
+        ]
         .str.contains("(?i)under.?frequency|rolling|curtail|load (management|reduction)")
         .all()
     )

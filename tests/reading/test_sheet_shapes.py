@@ -285,3 +285,23 @@ def test_rows_that_each_give_all_of_an_outages_customers_are_asked_about(tmp_pat
     rows = [f"E{n},Hill,2{n}/03/2024,08:00,{end.format(n=n)}\n" for n in range(1, 8) for end in ends]
     content = f"Event ID,Feeder,{DATED},Customers affected\n{''.join(rows)}"
     assert ("revisions" in asked(read(tmp_path, content))) == is_asked
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks", "feeders", "shed"),
+    [
+        ("Category", ["Load shedding", "Fault"], 3, 12),
+        ("Is_LoadShed", ["1", "0"], 3, 12),
+        ("L/S", ["✓", ""], 3, 12),
+        ("Remarks", ["due to load shedding", *["cleared"] * 23], 3, 1),
+        ("Load shedding", ["Yes", "No"], 2, 0),
+        ("Load shedding exempt", ["Yes", "No"], 3, 0),
+        ("Remarks", ["No load shedding", "Tripped on return from load shedding"], 3, 0),
+        ("Operator", ["LS", "AB"], 3, 0),
+    ],
+)
+def test_load_shedding_marked_in_a_third_column(tmp_path, heading, marks, feeders, shed):
+    rows = [f"F{n % feeders},2024-03-25 {n}:00,Unplanned,Opened,{marks[n % len(marks)]}\n" for n in range(24)]
+    content = f"Feeder,Start,Outage type,Cause,{heading}\n{''.join(rows)}"
+    assert accepted(tmp_path, content, "outage_class").count(("load_shedding",)) == shed
+    assert set(accepted(tmp_path, content, "outage_class", shedding_columns=[])) == {("forced",)}

@@ -212,6 +212,19 @@ def _classify(
     ).with_columns(cause_category=category_of_class().fill_null(pl.col("cause_category")))
 
 
+def with_shedding(labels: pl.DataFrame, is_marked: pl.Series, heading: str) -> pl.DataFrame:
+    """The labels, with the rows that another column marks made load shedding."""
+    changes = pl.lit(is_marked) & (pl.col("outage_class") != "load_shedding")
+    new = {
+        "outage_class": "load_shedding",
+        "class_rule": f"column: {heading[:60]}",
+        "cause_category": "supply",
+    }
+    return labels.with_columns(
+        pl.when(changes).then(pl.lit(value)).otherwise(name).alias(name) for name, value in new.items()
+    )
+
+
 def category_of_class() -> pl.Expr:
     """NULL for a forced outage, whose category comes from its cause."""
     kind = pl.col("outage_class")

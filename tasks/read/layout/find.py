@@ -20,6 +20,7 @@ from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.sections import find_sections
+from tasks.read.layout.shedding_marks import find_shedding_marks
 from tasks.read.layout.side_by_side import doubt_overlaps, find_side_by_side, one_outage_a_row
 from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
@@ -39,6 +40,12 @@ def _position(names: list[list[str]], wanted: Heading) -> int | None:
     return next(iter(exact or loose), None)
 
 
+def _positions(layout: Layout, headings: list[str] | None, purpose: str) -> list[int]:
+    found = {heading: _position(layout.names, heading) for heading in headings or []}
+    layout.notes += [f'there is no column "{name}" {purpose}' for name, at in found.items() if at is None]
+    return [at for at in found.values() if at is not None]
+
+
 def _apply_settings(layout: Layout, options: ReadOptions) -> None:
     """Of several alternatives, the first that the sheet has in full is used."""
     for name, mapped in options.columns.items():
@@ -56,11 +63,8 @@ def _apply_settings(layout: Layout, options: ReadOptions) -> None:
         # Part of a required name or time would be something else.
         if positions and not (len(positions) < len(found) and INPUTS[options.kind][name].is_required):
             layout.columns[name] = positions
-    for heading in options.fill_down or []:
-        if (position := _position(layout.names, heading)) is None:
-            layout.notes.append(f'there is no column "{heading}" to fill down')
-        else:
-            layout.fill_down.add(position)
+    layout.fill_down = set(_positions(layout, options.fill_down, "to fill down"))
+    layout.shedding_marks = _positions(layout, options.shedding_columns, "to mark load shedding")
     if options.switching_column and options.kind == "outages":
         layout.switching = _position(layout.names, options.switching_column)
         layout.absent += [options.switching_column] if layout.switching is None else []
@@ -122,6 +126,7 @@ def _read_outage_evidence(
     if options.set_aside is None:
         row_meaning.find_cancellations(layout, profiles)
         row_meaning.find_nil_returns(layout, profiles)
+    find_shedding_marks(layout, profiles, options)
     row_meaning.find_title_class(layout, profiles, titles, options)
     summaries.doubt_one_outage_a_row(layout, profiles)
     row_meaning.doubt_unknown_types(layout, profiles, options)

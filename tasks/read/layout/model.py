@@ -71,6 +71,8 @@ class Layout:
     set_aside: dict[int, list[str]] = field(default_factory=dict)
     # The class that a title or a heading gives the rows, and its words.
     title_class: tuple[str, str] | None = None
+    # Columns beside the type and the cause that can mark load shedding.
+    shedding_marks: list[int] = field(default_factory=list)
     # Whether rows with one id are successive snapshots of one outage.
     is_snapshots: bool = False
     # Whether a required column was found only by a guess.

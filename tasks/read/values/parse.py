@@ -17,6 +17,7 @@ from tasks.read.formats.sheets import number_text
 from tasks.read.layout.asset_records import says_failed
 from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
+from tasks.read.layout.shedding_marks import is_marked
 from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
 from tasks.read.values.conventions import Conventions, column_cells, mapped_cells
@@ -288,6 +289,11 @@ class BatchParser:
         labels = classify.classify(
             rows["outage_type"], rows["cause"], self.options.classes, self.layout.title_class
         )
+        for position in self.layout.shedding_marks:
+            heading = self.layout.heading(position)
+            labels = classify.with_shedding(
+                labels, is_marked(column_cells(self.batch, position), heading), heading
+            )
         labels = corrected(labels, rows["outage_type"], rows["cause"], corrections)
         component = rows["component"].fill_null(classify.components(rows["cause"]))
         return rows.hstack(labels).with_columns(component=component)
