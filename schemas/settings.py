@@ -83,6 +83,9 @@ class ReadOptions(Section):
     feeder_separator: str | None = setting(
         None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
     )
+    add_up_rows: bool = setting(
+        False, "Whether a feeder's rows in a register are its parts, such as its transformers, to be added up"
+    )
     shedding_columns: list[str] | None = setting(
         None, "Headings beside the type and the cause that can mark load shedding; else inferred"
     )
@@ -116,6 +119,8 @@ class ReadOptions(Section):
                     raise ValueError(
                         f"{table}: {checks.unknown(f'{self.kind} column', name, INPUTS[self.kind].names)}"
                     )
+        if self.add_up_rows and self.kind != "feeders":
+            raise ValueError('add_up_rows is only for kind = "feeders". Remove it')
         for name, unit in self.units.items():
             known = UNITS.get(INPUTS[self.kind][name].column.unit or "no unit")
             if not known:

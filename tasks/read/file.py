@@ -29,6 +29,8 @@ from tasks.read.layout import non_data_rows
 from tasks.read.layout.find import find_layout
 from tasks.read.layout.model import Layout, MissingColumns
 from tasks.read.layout.monthly_reports import with_whole_dates
+from tasks.read.layout.register_rows import added_up
+from tasks.read.layout.result_lists import with_a_column_each
 from tasks.read.layout.sheet_names import read_sheet_names
 from tasks.read.layout.side_by_side import one_outage_a_row
 from tasks.read.split_rows import split_rows
@@ -138,15 +140,14 @@ class FileReader:
 
     def _data(self, sheet: Sheet, layout: Layout) -> Iterator[pl.DataFrame]:
         filler = Filler(layout, self.source.kind)
-        # An opening's closing may be anywhere in the list.
-        is_whole = layout.switching is not None
+        # Rows that belong together may be anywhere in the sheet.
+        is_whole = layout.switching is not None or layout.results or self.source.add_up_rows
         for batch in [pl.concat(sheet.batches(), how="diagonal")] if is_whole else sheet.batches():
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                yield split_rows(
-                    filler.fill(with_whole_dates(one_outage_a_row(rows, layout), layout)), layout
-                )
+                filled = filler.fill(with_whole_dates(one_outage_a_row(rows, layout), layout))
+                yield split_rows(with_a_column_each(filled, layout), layout)
 
     def _survey(self) -> None:
         for sheet, layout in self.layouts:
@@ -177,6 +178,8 @@ class FileReader:
             set_aside = set_aside.fill_null(no_outage)
         rows, reason = validate(parsed, parser)
         is_good = reason.is_null()
+        if self.source.add_up_rows:
+            rows = added_up(rows, is_good & set_aside.is_null())
         is_skipped = is_good & False
         if not is_good.all() and sheet.headings is None:
             key = INPUTS[self.source.kind].required[-1]

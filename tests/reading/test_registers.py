@@ -7,9 +7,11 @@ import polars as pl
 import pytest
 from pydantic import ValidationError
 
+from schemas.project import Project
 from schemas.settings import Source
+from tasks.project.init import create_project
 from tests.support.formats import xlsx
-from tests.support.reading import read
+from tests.support.reading import accepted, check, read
 
 ROWS = 24
 NAMES = [f"U{row}" for row in range(ROWS)]
@@ -241,3 +243,72 @@ def test_units_from_before_1950_with_two_digit_years(reading):
 def test_ages_alone_are_asked_about(reading):
     assert reading("assets", "installed_on", {"Age (years)": [34]}) == ([None], {"installed_on"})
     assert reading("assets", "installed_on", {"Age": [34], "Installed": [1990]})[1] == set()
+
+
+def register(tmp_path, content, **source):
+    result = check(tmp_path, content, kind="feeders", **source)
+    return result.accepted.select("feeder", "customers_served").rows(), result.questions
+
+
+def test_a_registers_totals_are_no_feeders_but_a_feeder_may_be_called_total(tmp_path):
+    content = "Feeder,Customers\nA,10\nB,20\nHill Total,30\nC,5\nTotal Depot,6\nGrand Total,41\n"
+    assert register(tmp_path, content) == ([("A", 10), ("B", 20), ("C", 5), ("Total Depot", 6)], [])
+
+
+def test_subtotals_beyond_the_sample_are_set_aside_too(tmp_path):
+    content = "Feeder,Customers\n" + "".join(f"A{n},10\nB{n},{n}\nS{n} Total,{n + 10}\n" for n in range(800))
+    assert len(register(tmp_path, content)[0]) == 1600
+
+
+@pytest.mark.parametrize(
+    ("heading", "parts", "expected"),
+    [
+        ("Tariff", ("Domestic", "Shops"), [("F1", 30), ("F2", 70)]),
+        (
+            "Substation",
+            ("Hill", "Lake"),
+            [("Hill / F1", 10), ("Lake / F1", 20), ("Hill / F2", 30), ("Lake / F2", 40)],
+        ),
+        ("Year", (2023, 2024), [("F1", 10), ("F1", 20), ("F2", 30), ("F2", 40)]),
+    ],
+)
+def test_several_rows_for_a_feeder_are_asked_about_and_the_first_answer_uses_them_all(
+    tmp_path, heading, parts, expected
+):
+    rows = [f"F{n // 2 + 1},{parts[n % 2]},{10 * n + 10}\n" for n in range(4)]
+    content = f"Feeder,{heading},Customers\n{''.join(rows)}"
+    found, (question,) = register(tmp_path, content)
+    assert found == [("F1", 20), ("F2", 40)]
+    key, value, _, table = question.choices[0]
+    assert register(tmp_path, content, **{table: {key: value}} if table else {key: value}) == (expected, [])
+    assert register(tmp_path, content, revisions="last") == (found, [])
+
+
+def test_assets_that_share_an_id_are_asked_about(tmp_path):
+    content = "Asset ID,Substation,Type,Installed\nT1,Hill,Transformer,1980\nT1,Lake,Transformer,1995\n"
+    (question,) = check(tmp_path, content, kind="assets").questions
+    assert question.choices[0].line == 'asset_id = ["Substation", "Asset ID"]'
+
+
+def test_a_laboratory_export_with_a_row_for_each_result(tmp_path):
+    results = [
+        "T1,2020-03-25,Hydrogen,20,ppm",
+        "T2,2020-03-25,Hydrogen,7,ppm",
+        "T1,2020-03-25,Acetylene,<1,ppm",
+        "T1,2020-03-25,Furan,150,ppb",
+        "T1,2020-03-25,Colour,2,",
+        "T1,2021-03-25,Acetylene,9,ppm",
+    ]
+    content = "\n".join(["Asset ID,Sample date,Parameter,Result,Unit", *results])
+    columns = "asset_id", "h2_ppm", "c2h2_ppm", "furan_ppm"
+    assert accepted(tmp_path, content, *columns, kind="inspections", stage=check) == [
+        ("T1", 20, 0, 0.15),
+        ("T2", 7, None, None),
+        ("T1", None, 9, None),
+    ]
+    # The settings that init writes must read this file, and a later one with fewer tests.
+    root = tmp_path / "project"
+    assert create_project(root, "UTC", tmp_path / "log.csv").accepted["h2_ppm"].to_list() == [20, 7, None]
+    (settings,) = Project.open(root).settings.sources
+    later = "\n".join(content.splitlines()[:3])
+    assert accepted(tmp_path, later, "h2_ppm", kind="inspections", columns=settings.columns) == [(20,), (7,)]

@@ -127,6 +127,7 @@ CLOSING = phrases(
     =energized, restored, power restore, charged, outage end, fechado, fechamento, ligado, religado, cerrado, cierre,
     ferme, fermeture, enclenchement"""
 )
+TOTALS = phrases("total, totals, subtotal, sub total, grand total, total geral, total general")
 YES = phrases("=true, =yes, =y, =t, =1, =x, =sim, =si, =oui, =ja")
 NO = phrases("=false, =no, =n, =f, =0, =nao, =non, =nein, =nee")
 # Before a phrase, these deny it: "not scheduled", "lack of maintenance".

@@ -9,7 +9,15 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
 from tasks.read.formats.sheets import Sheet, cell_columns
-from tasks.read.layout import asset_records, daily_reports, feeder_key, row_meaning, summaries, unstated_units
+from tasks.read.layout import (
+    asset_records,
+    daily_reports,
+    feeder_key,
+    register_rows,
+    row_meaning,
+    summaries,
+    unstated_units,
+)
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
@@ -19,6 +27,7 @@ from tasks.read.layout.monthly_reports import find_period, with_whole_dates
 from tasks.read.layout.non_data_rows import is_blank
 from tasks.read.layout.profile import SAMPLE_ROWS, Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
+from tasks.read.layout.result_lists import find_result_list, with_a_column_each
 from tasks.read.layout.sections import find_sections
 from tasks.read.layout.shedding_marks import find_shedding_marks
 from tasks.read.layout.side_by_side import doubt_overlaps, find_side_by_side, one_outage_a_row
@@ -186,11 +195,23 @@ def _choose_by_evidence(
         )
     else:
         FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, None).choose()
+    if options.kind == "inspections":
+        find_result_list(layout, profiles, sample)
+    if layout.results:
+        # The settings may name the new columns.
+        layout.absent = []
+        _apply_settings(layout, options)
+        profiles = profiles_of(layout.names, with_a_column_each(sample, layout))
+        FieldChooser(layout, profiles, _settled(options) | set(layout.columns), options, None).choose()
+    if options.kind == "feeders" and options.set_aside is None:
+        register_rows.set_totals_aside(layout, profiles)
     if options.kind == "assets" and options.set_aside is None:
         asset_records.set_compartments_aside(layout, profiles)
     if options.kind == "assets":
         asset_records.find_failures(layout, profiles, options)
         asset_records.doubt_ages(layout, profiles, options)
+    if options.kind in ("feeders", "assets"):
+        register_rows.doubt_repeated_names(layout, profiles, options)
     asset_records.drop_other_condition_scale(layout, profiles, options)
     find_repeats(layout, profiles, options)
     unstated_units.find_units(layout, profiles, options)
@@ -250,8 +271,8 @@ def find_layout(
     missing = [
         name for name in required if name not in {*layout.columns, *layout.constants, *layout.sections}
     ]
-    # JSON leaves out a field that no record has, so there an optional one may be absent.
-    if missing or (layout.absent and sheet.headings is None):
+    # JSON and lists of results leave out a field that no record has, so there an optional one may be absent.
+    if missing or (layout.absent and sheet.headings is None and not layout.results):
         refusal = _explain(layout, missing, source) + _why_passed_over(layout, missing, sample, options)
         raise MissingColumns(refusal, layout) if missing else RefusedFile(refusal)
     return layout

@@ -26,6 +26,15 @@ class SideBySide(NamedTuple):
     first_end: str | int
 
 
+class ResultList(NamedTuple):
+    """The positions of a result's test, unit and value, and the column that each test is given."""
+
+    test: int
+    unit: int | None
+    value: int
+    columns: dict[int, str]
+
+
 @dataclass
 class Layout:
     # What each column can be called, fullest first.
@@ -56,6 +65,7 @@ class Layout:
     has_several_times: bool = False
     feeder_separator: str = ""
     side_by_side: SideBySide | None = None
+    results: ResultList | None = None
     # The column that says whether a row opens a breaker or closes it.
     switching: int | None = None
     # The column that says which of a register's removals were failures.

@@ -1,0 +1,90 @@
+"""A register's rows that are not one feeder or asset each: totals, and several rows under one name."""
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.questions import Choice
+from schemas.settings import ReadOptions
+from tasks.read.classes.classify import has_phrase
+from tasks.read.classes.vocabulary import TOTALS
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile, cells_of
+
+# The columns of a feeder that are sums over its parts.
+SUMS = ("customers_served", "connected_kva", "average_load_kw", "length_km")
+MOST_REPLACED = 0.05
+
+
+def _sum_those_above(numbers: pl.Series, is_total: pl.Series) -> pl.Series:
+    """Whether each total adds up all the rows above it, or those since the total before."""
+    running = numbers.fill_null(0).set(is_total, 0).cum_sum().filter(is_total)
+    stated = numbers.filter(is_total)
+    return ((stated == running) | (stated == running - running.shift(fill_value=0))).fill_null(False)
+
+
+def set_totals_aside(layout: Layout, profiles: list[Profile]) -> None:
+    """A feeder may be named for a Total filling station, so within a longer name the word needs its sum."""
+    for position in layout.columns.get("feeder", [])[-1:]:
+        names, phrases = profiles[position].cells, [f"={each}" for each in (*TOTALS, "all feeders")]
+        for counts in layout.columns.get("customers_served", [])[:1]:
+            is_total = has_phrase(names, [*TOTALS, *phrases])
+            are_sums = _sum_those_above(profiles[counts].numbers, is_total)
+            # If all are sums, so will those be that lie beyond the sample.
+            is_habit = len(are_sums) > 2 and are_sums.all()
+            phrases += (
+                TOTALS if is_habit else [f"={name}" for name in names.filter(is_total).filter(are_sums)]
+            )
+        layout.set_aside[position] = phrases
+
+
+def _ways_to_part(
+    layout: Layout, profiles: list[Profile], rows: pl.DataFrame, key: list[int]
+) -> list[Profile]:
+    """The columns of places or years that tell the rows apart."""
+    return [
+        each
+        for each in profiles
+        if each.position not in key
+        and each.ideas & {"substation", "place", "feeder", "calendar", "date"}
+        and rows.n_unique([*map(str, key), str(each.position)]) >= rows.n_unique(list(map(str, layout.used)))
+    ]
+
+
+def doubt_repeated_names(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """Only a name's last row is used, which is right only if the others are earlier versions."""
+    name = INPUTS[options.kind].required[0]
+    if options.add_up_rows or name not in layout.columns:
+        return
+    key = [position for each in INPUTS[options.kind].identity for position in layout.columns.get(each, [])]
+    is_used = profiles[layout.columns[name][-1]].values.is_not_null()
+    for position, phrases in layout.set_aside.items():
+        is_used &= ~has_phrase(profiles[position].cells, phrases)
+    rows = cells_of(profiles).filter(is_used)
+    versions = rows.unique(list(map(str, layout.used)), maintain_order=True)
+    replaced = versions.filter(~pl.struct(*map(str, key)).is_last_distinct())
+    if replaced.height <= MOST_REPLACED * rows.height:
+        return
+    choices = []
+    for column in _ways_to_part(layout, profiles, rows, key)[:2]:
+        if not column.ideas & {"calendar", "date"}:
+            joined = layout.as_setting([column.position, *layout.columns[name]])
+            choices.append(Choice.column(name, joined, "they are different ones"))
+        elif options.kind == "feeders":
+            choices.append(Choice.column("valid_from", column.heading, "each row holds from that time"))
+    if options.kind == "feeders":
+        choices.append(Choice("add_up_rows", True, "they are parts of the feeder"))
+    layout.ask(
+        "revisions",
+        f"{replaced.height:,} of the first {rows.height:,} rows are not used, because a later row has the same "
+        f'name, such as "{replaced[0, str(layout.columns[name][-1])].strip()}".',
+        *choices,
+        Choice("revisions", "last", "the last row is right"),
+    )
+
+
+def added_up(rows: pl.DataFrame, is_used: pl.Series) -> pl.DataFrame:
+    """Each of a feeder's rows with the sums of them all, so that whichever is kept is right."""
+    feeder = pl.col("feeder").str.to_lowercase(), "valid_from"
+    parts = {name: pl.when("is_used").then(name) for name in SUMS}
+    sums = {name: pl.when(part.count() > 0).then(part.sum()).over(*feeder) for name, part in parts.items()}
+    return rows.with_columns(is_used=is_used).with_columns(**sums).drop("is_used")
