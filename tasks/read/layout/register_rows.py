@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.inputs import INPUTS
+from schemas.names import name_key
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import has_phrase
@@ -84,7 +85,10 @@ def doubt_repeated_names(layout: Layout, profiles: list[Profile], options: ReadO
 
 def added_up(rows: pl.DataFrame, is_used: pl.Series) -> pl.DataFrame:
     """Each of a feeder's rows with the sums of them all, so that whichever is kept is right."""
-    feeder = pl.col("feeder").str.to_lowercase(), "valid_from"
+    keys = pl.Series([name and name_key(name) for name in rows["feeder"]], dtype=pl.String)
     parts = {name: pl.when("is_used").then(name) for name in SUMS}
-    sums = {name: pl.when(part.count() > 0).then(part.sum()).over(*feeder) for name, part in parts.items()}
-    return rows.with_columns(is_used=is_used).with_columns(**sums).drop("is_used")
+    sums = {
+        name: pl.when(each.count() > 0).then(each.sum()).over("key", "valid_from")
+        for name, each in parts.items()
+    }
+    return rows.with_columns(key=keys, is_used=is_used).with_columns(**sums).drop("key", "is_used")

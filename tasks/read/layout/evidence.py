@@ -1,0 +1,132 @@
+"""Weighs a sample of a sheet's rows, for each kind of input, to complete its layout."""
+
+import polars as pl
+
+from schemas.settings import ReadOptions
+from tasks.read.formats.sheets import cell_columns
+from tasks.read.layout import (
+    asset_records,
+    daily_reports,
+    feeder_key,
+    register_rows,
+    row_meaning,
+    summaries,
+    unstated_units,
+)
+from tasks.read.layout.duration_forms import duration_form, find_split_duration
+from tasks.read.layout.fields import FieldChooser
+from tasks.read.layout.given import apply_settings, by_name, settled_by
+from tasks.read.layout.model import Layout
+from tasks.read.layout.monthly_reports import find_period, with_whole_dates
+from tasks.read.layout.profile import Profile, profiles_of
+from tasks.read.layout.repeats import find_repeats
+from tasks.read.layout.result_lists import find_result_list, with_a_column_each
+from tasks.read.layout.sections import find_sections
+from tasks.read.layout.shedding_marks import find_shedding_marks
+from tasks.read.layout.side_by_side import doubt_overlaps
+from tasks.read.layout.switching_lists import find_switching
+from tasks.read.layout.time_candidates import TimeCandidates
+from tasks.read.layout.times import TimeChooser
+from tasks.read.layout.twelve_hours import find_twelve_hour_clock
+from tasks.read.values.ranges import SEVERAL_TIMES, several_dates
+
+
+def _read_outage_evidence(
+    layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions
+) -> None:
+    find_sections(layout, profiles, titles, options)
+    if "feeder" not in settled_by(options):
+        if "feeder" in layout.columns:
+            feeder = profiles[layout.columns["feeder"][0]]
+            layout.feeder_names = set(feeder.cells.filter(feeder.values.is_not_null()).str.strip_chars())
+            feeder_key.join_where_names_repeat(layout, profiles)
+        elif "feeder" not in layout.sections:
+            feeder_key.choose_stand_in(layout, profiles)
+    feeder_key.find_feeder_lists(layout, profiles, options)
+    find_switching(layout, profiles, options)
+    if options.set_aside is None:
+        row_meaning.find_cancellations(layout, profiles)
+        row_meaning.find_nil_returns(layout, profiles)
+    find_shedding_marks(layout, profiles, options)
+    row_meaning.find_title_class(layout, profiles, titles, options)
+    summaries.doubt_one_outage_a_row(layout, profiles)
+    row_meaning.doubt_unknown_types(layout, profiles, options)
+    row_meaning.find_momentary_marks(layout, profiles)
+    row_meaning.find_snapshots(layout, profiles)
+    summaries.doubt_repeated_customers(layout, profiles)
+    layout.duration_form = duration_form(layout, profiles, options)
+    dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
+    layout.has_several_dates = any(
+        len(several_dates(cell)) > 1 for cell in dates.filter(dates.str.contains(r"[\r\n;&,]|and")).unique()
+    )
+
+
+def _choose_outage_columns(
+    layout: Layout,
+    profiles: list[Profile],
+    rows: pl.Series,
+    titles: list[str],
+    options: ReadOptions,
+    timezone: str,
+) -> None:
+    candidates = TimeCandidates(layout, profiles, settled_by(options), by_name(layout, options), timezone)
+    start, end = TimeChooser(candidates).choose()
+    daily_reports.find_day(layout, profiles, titles, by_name(layout, options))
+    if start and end:
+        doubt_overlaps(layout, rows, start, end)
+        if not options.clock_hours:
+            find_twelve_hour_clock(layout, profiles, start, end)
+    # Beside several outages, these would be the row's totals.
+    settled = settled_by(options) | (
+        {"duration_minutes", "customer_minutes"} if layout.side_by_side else set()
+    )
+    if "duration_minutes" not in settled:
+        find_split_duration(layout, profiles)
+    lengths = start.minutes_until(end) if start and end else None
+    FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()
+    if "started_at" in layout.columns:
+        _read_outage_evidence(layout, profiles, titles, options)
+    if start and layout.switching is None:
+        summaries.doubt_regular_rows(layout, profiles, start)
+
+
+def choose_by_evidence(
+    layout: Layout, sample: pl.DataFrame, titles: list[str], options: ReadOptions, timezone: str
+) -> None:
+    # The settings may give a position beyond the last heading.
+    width = max(len(layout.names), max(layout.used, default=-1) + 1)
+    names = [*layout.names, *([] for _ in range(width - len(layout.names)))]
+    profiles = profiles_of(names, sample)
+    if options.kind == "outages":
+        # A cell that lists several times is judged by its first.
+        firsts = sample.with_columns(pl.col(cell_columns(sample)).str.replace(SEVERAL_TIMES, "$1"))
+        find_period(layout, profiles, titles)
+        written, profiles = profiles, profiles_of(names, with_whole_dates(firsts, layout))
+        _choose_outage_columns(layout, profiles, sample["row"], titles, options, timezone)
+        starts = layout.columns.get("started_at", [])
+        layout.has_several_times = any(
+            written[each].cells.str.contains(SEVERAL_TIMES).any() for each in starts
+        )
+    else:
+        FieldChooser(layout, profiles, settled_by(options) | set(layout.columns), options, None).choose()
+    if options.kind == "inspections":
+        find_result_list(layout, profiles, sample)
+    if layout.results:
+        # The settings may name the new columns.
+        layout.absent = []
+        apply_settings(layout, options)
+        profiles = profiles_of(layout.names, with_a_column_each(sample, layout))
+        FieldChooser(layout, profiles, settled_by(options) | set(layout.columns), options, None).choose()
+    if options.kind == "feeders" and options.set_aside is None:
+        register_rows.set_totals_aside(layout, profiles)
+    if options.kind == "assets" and options.set_aside is None:
+        asset_records.set_compartments_aside(layout, profiles)
+    if options.kind == "assets":
+        asset_records.find_failures(layout, profiles, options)
+        asset_records.doubt_ages(layout, profiles, options)
+    if options.kind in ("feeders", "assets"):
+        register_rows.doubt_repeated_names(layout, profiles, options)
+    asset_records.drop_other_condition_scale(layout, profiles, options)
+    find_repeats(layout, profiles, options)
+    unstated_units.find_units(layout, profiles, options)
+    unstated_units.find_furan_unit(layout, profiles, options)
