@@ -33,6 +33,7 @@ from tasks.read.layout.register_rows import added_up
 from tasks.read.layout.result_lists import with_a_column_each
 from tasks.read.layout.sheet_names import read_sheet_names
 from tasks.read.layout.side_by_side import one_outage_a_row
+from tasks.read.realign import Realigner
 from tasks.read.split_rows import split_rows
 from tasks.read.switching import paired
 from tasks.read.validate import raw_json, validate, why_set_aside
@@ -139,14 +140,15 @@ class FileReader:
         ]
 
     def _data(self, sheet: Sheet, layout: Layout) -> Iterator[pl.DataFrame]:
-        filler = Filler(layout, self.source.kind)
+        realigner, filler = Realigner(layout, self.context), Filler(layout, self.source.kind)
         # Rows that belong together may be anywhere in the sheet.
         is_whole = layout.switching is not None or layout.results or self.source.add_up_rows
         for batch in [pl.concat(sheet.batches(), how="diagonal")] if is_whole else sheet.batches():
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                filled = filler.fill(with_whole_dates(one_outage_a_row(rows, layout), layout))
+                rows = one_outage_a_row(realigner.realign(rows), layout)
+                filled = filler.fill(with_whole_dates(rows, layout))
                 yield split_rows(with_a_column_each(filled, layout), layout)
 
     def _survey(self) -> None:

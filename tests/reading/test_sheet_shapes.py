@@ -3,6 +3,7 @@
 import pytest
 
 from tasks.project.init import create_project
+from tasks.read.formats import delimited
 from tests.support.formats import xlsx
 from tests.support.pipeline import drop, load
 from tests.support.reading import accepted, check, read
@@ -305,3 +306,17 @@ def test_load_shedding_marked_in_a_third_column(tmp_path, heading, marks, feeder
     content = f"Feeder,Start,Outage type,Cause,{heading}\n{''.join(rows)}"
     assert accepted(tmp_path, content, "outage_class").count(("load_shedding",)) == shed
     assert set(accepted(tmp_path, content, "outage_class", shedding_columns=[])) == {("forced",)}
+
+
+@pytest.mark.parametrize("block", [100, 2**20])
+def test_joined_exports_whose_columns_differ(tmp_path, monkeypatch, block):
+    monkeypatch.setattr(delimited, "FIRST_BLOCK", block)
+    monkeypatch.setattr(delimited, "BLOCK", block)
+    tables = [
+        ("Feeder,Start,Duration (min),Customers,Cause", "A,2024-03-25 08:00,30,500,Tree"),
+        ("Area,Feeder,Start,Customers,Duration (min),Cause", "North,A,2024-03-25 08:00,500,30,Tree"),
+        ("Feeder,Start,Duration (min),Customers,Reason", "A,2024-03-25 08:00,30,500,Tree"),
+    ]
+    content = "".join(f"{headings}\n" + f"{row}\n" * 8 for headings, row in tables)
+    rows = accepted(tmp_path, content, "feeder", "duration_minutes", "customers_interrupted", "cause")
+    assert rows == [("A", 30, 500, "Tree")] * 24
