@@ -12,11 +12,15 @@ from schemas.names import name_key, unaccented
 # A misspelling must be this many times rarer in the log than the right name.
 RARITY = 3
 MIN_LETTERS = 5
+VOLTAGE = re.compile(r"(?i)(?<![\d.])(\d+(?:\.\d+)?) ?kv(?![a-z])")
+# Words that one clerk writes and another leaves out, or shortens.
+SPELT_OUT = dict.fromkeys(("feeder", "fdr", "circuit", "ckt", "no"), "") | {"rd": "road"}
 
 
 def _skeleton(name: str) -> tuple[tuple[str, ...], str]:
     """The numbers and short labels that tell sister feeders apart, and the remaining letters."""
-    tokens = re.findall(r"\d+|[^\W\d_]+", unaccented(name).casefold())
+    written = re.findall(r"\d+|[^\W\d_]+", unaccented(VOLTAGE.sub(" ", name)).casefold())
+    tokens = [token for each in written if (token := SPELT_OUT.get(each, each))]
     is_label = [token.isdigit() or len(token) == 1 or bool(re.fullmatch("[ivx]+", token)) for token in tokens]
     labels = tuple(token.lstrip("0") for token, label in zip(tokens, is_label) if label)
     return labels, name_key("".join(token for token, label in zip(tokens, is_label) if not label))
@@ -37,7 +41,8 @@ def similar_feeders(feeders: pl.DataFrame) -> pl.Series:
         )
         if nearest:
             other, other_rows, other_is_registered = known[labels][nearest[0]]
-            if nearest[1] == 0 or other_is_registered or other_rows >= RARITY * rows:
+            is_likely = nearest[1] == 0 or other_is_registered or other_rows >= RARITY * rows
+            if is_likely and len({*VOLTAGE.findall(name), *VOLTAGE.findall(other)}) < 2:
                 similar[name] = other
                 continue
         known[labels].setdefault(letters, (name, rows, is_registered))

@@ -128,3 +128,16 @@ def test_cause_categories():
         dict(zip(causes, classify(causes.clear(len(causes)), causes, Classes())["cause_category"]))
         == expected
     )
+
+
+def test_a_name_with_its_voltage_or_the_word_feeder_may_be_the_same_feeder():
+    names = [
+        "11kV Hill Road",
+        "Hill Rd Fdr",
+        "HILL ROAD 11 KV FEEDER",
+        "33kV Hill Road",
+        "Hill Road 2",
+        "Hill Road No. 2",
+    ]
+    feeders = pl.DataFrame({"feeder": names, "log_rows": range(20, 14, -1), "is_registered": False})
+    assert similar_feeders(feeders).to_list() == [None, names[0], names[0], None, None, names[4]]
