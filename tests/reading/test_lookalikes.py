@@ -279,3 +279,14 @@ def test_a_circuits_branch_is_not_the_feeder(reading):
 def test_a_row_of_nines_is_no_count_of_customers(reading):
     rows = reading({"Customers": [999, 99_999, 9_999_999] * (ROWS // 3)}, "customers_interrupted")[2]
     assert rows["customers_interrupted"].head(3).to_list() == [999, None, None]
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "is_asked"), [("Time off", "Time on", False), ("Time on", "Time off", True)]
+)
+def test_times_that_seem_the_wrong_way_round_are_asked_about(reading, start, end, is_asked):
+    clocks = {
+        name: [f"{each:%R}" for each in times] for name, times in ((start, STARTS), (end, after(MINUTES)))
+    }
+    asked = reading({"Date": [each.date() for each in STARTS], **clocks}, "started_at restored_at")[1]
+    assert ("restored_at" in asked) == is_asked

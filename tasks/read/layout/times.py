@@ -19,6 +19,14 @@ from tasks.read.values.numbers import read_numbers
 
 # A choice that wins by less than this is asked about.
 CLOSE = 1.0
+FEWEST_ROWS = 10
+
+
+def _may_be_reversed(start: Candidate, end: Candidate) -> bool:
+    """An end with no date is put on the next day if it is earlier, so reversed times make no error."""
+    lengths = start.minutes_until(end)[np.isnan(end.days)]
+    known = lengths[np.isfinite(lengths)]
+    return len(known) >= FEWEST_ROWS and float(np.mean(known > DAY / 2)) > 0.8
 
 
 class TimeChooser:
@@ -149,6 +157,12 @@ class TimeChooser:
             self.layout.ask_column(
                 END, text, *(self._mapping(each, start) for each in (end, *differing[:2])), []
             )
+        elif end and end.role == "end" and _may_be_reversed(start, end):
+            text = (
+                f"From {start.described} to {end.described} is usually over 12 hours. They may be the other way "
+                "round, as in a log of the times with supply. If so, name both columns."
+            )
+            self.layout.ask_column(END, text, self._mapping(end, start), self._mapping(start)[-1:])
         elif end and end.is_indirect:
             text = f"{end.described} is used as the end, but it may not be when the last customer had supply again."
             self.layout.ask_column(END, text, self._mapping(end, start), [])
