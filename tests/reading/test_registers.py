@@ -312,3 +312,7 @@ def test_a_laboratory_export_with_a_row_for_each_result(tmp_path):
     (settings,) = Project.open(root).settings.sources
     later = "\n".join(content.splitlines()[:3])
     assert accepted(tmp_path, later, "h2_ppm", kind="inspections", columns=settings.columns) == [(20,), (7,)]
+
+
+def test_a_lists_total_is_no_project(tmp_path):
+    assert accepted(tmp_path, "Project,Cost\nA,10\nTOTAL:,10\n", "project", kind="projects") == [("A",)]

@@ -117,8 +117,8 @@ def choose_by_evidence(
         apply_settings(layout, options)
         profiles = profiles_of(layout.names, with_a_column_each(sample, layout))
         FieldChooser(layout, profiles, settled_by(options) | set(layout.columns), options, None).choose()
-    if options.kind == "feeders" and options.set_aside is None:
-        register_rows.set_totals_aside(layout, profiles)
+    if options.kind in ("feeders", "nodes", "projects") and options.set_aside is None:
+        register_rows.set_totals_aside(layout, profiles, options.kind)
     if options.kind == "assets" and options.set_aside is None:
         asset_records.set_compartments_aside(layout, profiles)
     if options.kind == "assets":

@@ -23,9 +23,9 @@ def _sum_those_above(numbers: pl.Series, is_total: pl.Series) -> pl.Series:
     return ((stated == running) | (stated == running - running.shift(fill_value=0))).fill_null(False)
 
 
-def set_totals_aside(layout: Layout, profiles: list[Profile]) -> None:
+def set_totals_aside(layout: Layout, profiles: list[Profile], kind: str) -> None:
     """A feeder may be named for a Total filling station, so within a longer name the word needs its sum."""
-    for position in layout.columns.get("feeder", [])[-1:]:
+    for position in layout.columns.get(INPUTS[kind].required[0], [])[-1:]:
         names, phrases = profiles[position].cells, [f"={each}" for each in (*TOTALS, "all feeders")]
         for counts in layout.columns.get("customers_served", [])[:1]:
             is_total = has_phrase(names, [*TOTALS, *phrases])
