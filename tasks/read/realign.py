@@ -24,11 +24,12 @@ class Realigner:
         """Of the first two columns one at least has an old heading, so the others need not be searched."""
         known = [each for each in headings if each]
         is_candidate = column_cells(batch, 0).is_in(known) | column_cells(batch, 1).is_in(known)
-        rows = {
-            place: [(cell or "").strip() for cell in batch.select(cell_columns(batch)).row(place)]
-            for place in is_candidate.arg_true()
-        }
-        return {place: row for place, row in rows.items() if len({*known} & {*row}) >= FEWEST_HEADINGS}
+        if not is_candidate.any():
+            return {}
+        cells = pl.col(cell_columns(batch)).fill_null("").str.strip_chars()
+        rows = batch.with_row_index("place").filter(is_candidate).select("place", cells)
+        rows = rows.filter(pl.sum_horizontal(pl.exclude("place").is_in(known)) >= FEWEST_HEADINGS)
+        return {place: row for place, *row in rows.rows()}
 
     def _in_line(self, rows: pl.DataFrame) -> pl.DataFrame:
         if self.sources is None:
