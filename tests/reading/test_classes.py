@@ -141,3 +141,10 @@ def test_a_name_with_its_voltage_or_the_word_feeder_may_be_the_same_feeder():
     ]
     feeders = pl.DataFrame({"feeder": names, "log_rows": range(20, 14, -1), "is_registered": False})
     assert similar_feeders(feeders).to_list() == [None, names[0], names[0], None, None, names[4]]
+
+
+def test_protection_that_operated_is_not_what_failed():
+    causes = pl.Series(["CB tripped", "Recloser opened, cable fault", "Breaker failed to close"])
+    assert components(causes).to_list() == [None, "cable", "breaker"]
+    categories = classify(causes.clear(len(causes)), causes, Classes())["cause_category"]
+    assert categories.to_list() == ["unknown", "equipment", "equipment"]

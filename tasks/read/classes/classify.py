@@ -18,6 +18,10 @@ DEFAULT_RULE = "default"
 REMEMBERED_CELLS = 500
 # Stands for the ... of a phrase while it is split into words.
 GAP = "anyoneword"
+# Protection that operated has shown a fault, and has not caused it.
+OPERATED = (
+    r" (?:circuit breaker|breaker|[ov]?cb|recloser|relay) (?:trip|tripped|tripping|open|opened|operated) "
+)
 
 
 def spaced_words(cell: pl.Expr) -> pl.Expr:
@@ -123,9 +127,11 @@ def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
         distinct.to_frame("cell").select(words=spaced_words(pl.col("cell"))).to_series()
     ).to_frame()
     category = pl.coalesce(pl.when(named(kind).is_not_null()).then(pl.lit(kind)) for kind in CATEGORY_WORDS)
-    categories = found.select(
-        pl.coalesce(category, pl.when(words.is_not_null()).then(pl.lit("other")))
-    ).to_series()
+    categories = (
+        found.select(words.str.replace_all(OPERATED, " unknown "))
+        .select(pl.coalesce(category, pl.when(words.is_not_null()).then(pl.lit("other"))))
+        .to_series()
+    )
     found = found.select(
         match.str.strip_chars().str.replace_all(" / ", "/").alias(str(i))
         for i, (_, match, _) in enumerate(rules)
@@ -253,6 +259,7 @@ def components(cause: pl.Series) -> pl.Series:
     meanings = _meanings("component")
     named = (
         spaced_words(pl.first())
+        .str.replace_all(OPERATED, " ")
         .str.extract(_any_of(tuple(meanings)), 0)
         .replace_strict(meanings, default=None)
     )
