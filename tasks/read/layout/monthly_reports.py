@@ -73,10 +73,10 @@ def _whole_dates(cells: pl.Series, period: Period) -> pl.Series:
 
 def find_period(layout: Layout, profiles: list[Profile], titles: list[str]) -> None:
     """A sheet with a year or a whole date in its rows needs none."""
-    dates = [each for each in profiles if "date" in each.ideas and each.values.count()]
-    if not dates or any("calendar" in each.ideas for each in profiles) or not (period := _period(titles)):
+    if any("calendar" in each.ideas for each in profiles) or not (period := _period(titles)):
         return
-    if all(_whole_dates(each.cells, period).count() > each.values.count() / 2 for each in dates):
+    dates = [each for each in profiles if "date" in each.ideas and each.values.count()]
+    if dates and all(_whole_dates(each.cells, period).count() > each.values.count() / 2 for each in dates):
         layout.periods = {each.position: period for each in dates}
         layout.notes.append("dates are completed from the sheet's title or name")
 
