@@ -23,17 +23,18 @@ def _positions(layout: Layout, headings: list[str] | None, purpose: str) -> list
     return [at for at in found.values() if at is not None]
 
 
+def alternatives(mapped: Heading | list[Heading] | Alternatives) -> list[list[Heading]]:
+    """Each list of headings that a column's setting allows."""
+    allowed = mapped.any if isinstance(mapped, Alternatives) else [mapped]
+    return [each if isinstance(each, list) else [each] for each in allowed]
+
+
 def apply_settings(layout: Layout, options: ReadOptions) -> None:
     """Of several alternatives, the first that the sheet has in full is used."""
     for name, mapped in options.columns.items():
-        tried = []
-        for each in mapped.any if isinstance(mapped, Alternatives) else [mapped]:
-            tried.append(
-                [
-                    (wanted, _position(layout.names, wanted))
-                    for wanted in (each if isinstance(each, list) else [each])
-                ]
-            )
+        tried = [
+            [(wanted, _position(layout.names, wanted)) for wanted in each] for each in alternatives(mapped)
+        ]
         found = next((each for each in tried if all(position is not None for _, position in each)), tried[0])
         layout.absent += [str(wanted) for wanted, position in found if position is None]
         positions = [position for _, position in found if position is not None]

@@ -11,8 +11,9 @@ import numpy as np
 import polars as pl
 
 from schemas.questions import Choice
-from schemas.settings import Alternatives, ReadOptions
+from schemas.settings import ReadOptions
 from tasks.read.classes.classify import cell_labels
+from tasks.read.layout.given import alternatives
 from tasks.read.layout.headings import moment_role
 from tasks.read.layout.model import Layout, SideBySide
 from tasks.read.layout.time_candidates import Candidate
@@ -67,8 +68,8 @@ def _is_named_by_settings(layout: Layout, positions: set[int], options: ReadOpti
     return any(
         heading - 1 in positions if isinstance(heading, int) else squashed(heading) in own
         for mapped in options.columns.values()
-        for each in (mapped.any if isinstance(mapped, Alternatives) else [mapped])
-        for heading in (each if isinstance(each, list) else [each])
+        for headings in alternatives(mapped)
+        for heading in headings
     )
 
 
