@@ -90,6 +90,26 @@ def _choose_outage_columns(
         summaries.doubt_regular_rows(layout, profiles, start)
 
 
+def _choose_other_columns(
+    layout: Layout, profiles: list[Profile], sample: pl.DataFrame, options: ReadOptions
+) -> list[Profile]:
+    """Returns the profiles, to which a laboratory's list of results adds one for each test."""
+
+    def choose(columns: list[Profile]) -> None:
+        FieldChooser(layout, columns, settled_by(options) | set(layout.columns), options, None).choose()
+
+    choose(profiles)
+    if options.kind == "inspections":
+        find_result_list(layout, profiles, sample)
+    if layout.results:
+        # The settings may name the new columns.
+        layout.absent = []
+        apply_settings(layout, options)
+        profiles = profiles_of(layout.names, with_a_column_each(sample, layout))
+        choose(profiles)
+    return profiles
+
+
 def choose_by_evidence(
     layout: Layout, sample: pl.DataFrame, titles: list[str], options: ReadOptions, timezone: str
 ) -> None:
@@ -108,15 +128,7 @@ def choose_by_evidence(
             written[each].cells.str.contains(SEVERAL_TIMES).any() for each in starts
         )
     else:
-        FieldChooser(layout, profiles, settled_by(options) | set(layout.columns), options, None).choose()
-    if options.kind == "inspections":
-        find_result_list(layout, profiles, sample)
-    if layout.results:
-        # The settings may name the new columns.
-        layout.absent = []
-        apply_settings(layout, options)
-        profiles = profiles_of(layout.names, with_a_column_each(sample, layout))
-        FieldChooser(layout, profiles, settled_by(options) | set(layout.columns), options, None).choose()
+        profiles = _choose_other_columns(layout, profiles, sample, options)
     if options.kind in ("feeders", "nodes", "projects") and options.set_aside is None:
         register_rows.set_totals_aside(layout, profiles, options.kind)
     if options.kind == "assets" and options.set_aside is None:
