@@ -13,10 +13,9 @@ DEVICE = ("feeder", "substation", "asset_id")
 c = pl.col
 
 
-def _in_order(rows: pl.DataFrame, states: pl.Series) -> pl.DataFrame:
+def _in_order(listed: pl.DataFrame) -> pl.DataFrame:
     """Events in one minute keep the order of the list, which may run backward."""
-    events = rows.select(*DEVICE, "started_at", closes=is_closing(states)).with_row_index("place")
-    events = events.drop_nulls(["started_at", "closes"])
+    events = listed.drop_nulls(["started_at", "closes"])
     is_backward = (events["started_at"].head(1) > events["started_at"].tail(1)).any()
     return events.sort("started_at", "place", descending=[False, is_backward])
 
@@ -27,10 +26,11 @@ def paired(rows: pl.DataFrame, states: pl.Series) -> tuple[pl.DataFrame, pl.Seri
     def neighbour(name: str, step: int) -> pl.Expr:
         return c(name).shift(step).over(DEVICE)
 
+    listed = rows.select(*DEVICE, "started_at", closes=is_closing(states)).with_row_index("place")
     is_echo = ~c("closes") & ~neighbour("closes", 1)
     is_echo &= c("started_at") - neighbour("started_at", 1) <= SAME_OPENING
     events = (
-        _in_order(rows, states)
+        _in_order(listed)
         .filter(~is_echo.fill_null(False))
         .select(
             "place",
@@ -38,11 +38,7 @@ def paired(rows: pl.DataFrame, states: pl.Series) -> tuple[pl.DataFrame, pl.Seri
             was_open=~neighbour("closes", 1).fill_null(True),
         )
     )
-    found = (
-        rows.select("started_at", closes=is_closing(states))
-        .with_row_index("place")
-        .join(events, on="place", how="left", maintain_order="left")
-    )
+    found = listed.join(events, on="place", how="left", maintain_order="left")
     why = (
         pl.when(c("closes").is_null())
         .then(pl.lit("it is neither an opening nor a closing"))
