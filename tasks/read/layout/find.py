@@ -14,6 +14,7 @@ from tasks.read.layout.given import apply_settings, by_name
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
 from tasks.read.layout.model import Layout, MissingColumns, Row
 from tasks.read.layout.non_data_rows import is_blank
+from tasks.read.layout.outage_groups import FirstRows
 from tasks.read.layout.profile import SAMPLE_ROWS, profiles_of
 from tasks.read.layout.side_by_side import find_side_by_side, one_outage_a_row
 
@@ -21,8 +22,9 @@ from tasks.read.layout.side_by_side import find_side_by_side, one_outage_a_row
 def _best_headings(sheet: Sheet, rows: dict[int, Row], options: ReadOptions, required: list[str]) -> Layout:
     """The headings whose known names explain the most columns, else those that look most like headings."""
     best, best_score = Layout([]), (False, -2.0)
+    first = FirstRows(rows)
     for layout, preference in possible_headings(sheet, rows, options):
-        find_side_by_side(layout, options)
+        find_side_by_side(layout, first, options)
         apply_settings(layout, options)
         columns = layout.columns | by_name(layout, options)
         explained = len({position for positions in columns.values() for position in positions}) + preference

@@ -28,6 +28,13 @@ def _two_rows(upper: Row, lower: Row) -> list[list[str]]:
     return names
 
 
+def _tells_apart(upper: Row, lower: Row) -> bool:
+    """As "Planned" and "Actual" do, each over "From" and "To"."""
+    repeated = [below for below in lower if below and lower.count(below) > 1]
+    labels = [above for above, below in zip(upper, lower) if below in repeated[:1]]
+    return len(repeated) > 2 and all(labels) and len(set(labels)) == len(labels)
+
+
 def _is_units(upper: Row, lower: Row) -> bool:
     hints = [squashed(below) for above, below in zip(upper, lower) if below and below != above]
     return bool(hints) and all(not hint or hint in UNIT_WORDS or FORMAT_HINT.match(hint) for hint in hints)
@@ -68,7 +75,7 @@ def possible_headings(
         if any(upper) and any(lower) and not _is_data(upper, lower, rows.get(number + 2, [])):
             yield (
                 Layout(_two_rows(upper, lower), [upper, lower], number + 1),
-                0.25 if _is_units(upper, lower) else -0.25,
+                0.25 if _is_units(upper, lower) or _tells_apart(upper, lower) else -0.25,
             )
 
 

@@ -18,11 +18,13 @@ class Period(NamedTuple):
 
 
 class SideBySide(NamedTuple):
-    # For each outage of a row, the positions of its start, its end and its other columns.
+    # For each outage of a row, the positions of its columns.
     columns: list[list[int]]
-    # Each one's type, if the headings give it.
-    types: list[str]
-    # The first end's own heading. Settings that name it keep the row as one outage.
+    # How many of those, from the first, show whether there is an outage.
+    times: int
+    # Each one's type, day or feeder, if the headings give it.
+    labels: list[str]
+    # The first end's own heading or position. Settings that name it keep the row as one outage.
     first_end: str | int
 
 

@@ -70,7 +70,7 @@ def is_not_data(rows: pl.DataFrame, layout: Layout, key_name: str) -> pl.Series:
     digits = pl.concat_list(pl.col(names)).list.filter(pl.element() != "")
     counting = pl.int_ranges(1, digits.list.len() + 1).cast(pl.List(pl.String))
     is_numbering = (digits.list.len() > 1) & (digits == counting)
-    times = layout.side_by_side.columns[0][:2] if layout.side_by_side else []
+    times = found.columns[0][: found.times] if (found := layout.side_by_side) else []
     has_no_outage = pl.all_horizontal(pl.lit(bool(times)), *(pl.col(str(each)) == "" for each in times))
     return cells.select(
         pl.any_horizontal(is_total, is_template, is_numbering, has_no_outage, *repeats)

@@ -31,7 +31,7 @@ SPAN = re.compile(r"\d{3,}:\d\d(?::\d\d)?|(?:\d+ ?[a-z]{1,7}[, ]*){2,3}|\d+ days
 TIME_SHAPES = ("timestamp", "date", "clock", "range")
 
 
-def _shape(text: str) -> str:
+def shape_of(text: str) -> str:
     if text.startswith("/date(") or re.fullmatch(r"1[0-9]{12}", text):
         return "timestamp"
     if CLOCK.fullmatch(text):
@@ -88,7 +88,7 @@ class Profile:
             return "empty"
         if holds_ranges(self._spread):
             return "range"
-        shapes = Counter(map(_shape, self._spread))
+        shapes = Counter(map(shape_of, self._spread))
         # Some timestamps fall on midnight, and a few cells of any column may be mistyped.
         if shapes["timestamp"] + shapes["date"] + shapes["clock"] >= len(self._spread) / 2:
             if shapes["clock"] > shapes["timestamp"] + shapes["date"]:

@@ -82,6 +82,11 @@ def _signs_of_planned_work(layout: Layout, profiles: list[Profile], titles: list
     ]
     said += [each.heading for each in profiles if "permit" in each.ideas and each.filled > 0.8]
     said += [each.heading for each in starts if "planned" in each.ideas]
+    said += [
+        each.heading
+        for each in profiles
+        if each.ideas >= {"planned", "start"} and each.filled > 0.95 and each.distinct > 1
+    ]
     if cause and cause.filled > 0.8 and ("work" in cause.ideas or "purpose" in words(cause.heading)):
         said.append(cause.heading)
     return said
@@ -99,7 +104,8 @@ def find_title_class(
         or any("unplanned" in ideas(text) for text in (*titles, *(each.heading for each in profiles)))
     ):
         return
-    shed = [title for title in titles if re.search(SHEDDING, title)]
+    start = layout.heading(layout.columns["started_at"][-1])
+    shed = [title for title in (*titles, start) if re.search(SHEDDING, title)]
     planned = _signs_of_planned_work(layout, profiles, titles)
     others = [title for title in titles if title not in shed]
     if (

@@ -6,6 +6,7 @@ import polars as pl
 
 from schemas.questions import Choice
 from tasks.read.layout.model import Layout
+from tasks.read.layout.outage_groups import uncounted
 from tasks.read.layout.profile import Profile, cells_of
 from tasks.read.layout.time_candidates import DAY, Candidate
 
@@ -13,7 +14,6 @@ TALLY = (
     r"(?i)\b(?:nos?|number|count|frequency)\.? of (?:outage|interruption|trip|fault|breakdown)"
     r"|^(?:total )?(?:outage|interruption|trip|tripping|fault|breakdown)(?:s|s? count| frequency)$"
 )
-ORDINAL = r"(?i)\d+(?:st|nd|rd|th)?|\b(?:first|second|third)\b|\W"
 FEWEST_GAPS, LEAST_REGULAR = 20, 0.8
 FEWEST_EVENTS, LEAST_REPEATED = 5, 0.9
 INTERVALS = {1.0: "day", 7.0: "week", 30.0: "month"}
@@ -39,13 +39,11 @@ def doubt_one_outage_a_row(layout: Layout, profiles: list[Profile]) -> None:
             and column.is_count
             and (column.numbers > 1).any()
         )
-        is_second = (
-            "start" in column.ideas
-            and column.shape == starts[-1].shape
-            and column.heading != starts[-1].heading
-            and re.sub(ORDINAL, "", column.heading) == re.sub(ORDINAL, "", starts[-1].heading)
+        is_second = column.shape == starts[-1].shape and (
+            column.shape == "range"
+            or ("start" in column.ideas and uncounted(column.heading) == uncounted(starts[-1].heading))
         )
-        if is_tally or is_second:
+        if is_tally or (is_second and column.values.ne_missing(starts[-1].values).any()):
             _ask(
                 layout,
                 f"{column.described} suggests that a row holds several outages, but each row counts as one. "
