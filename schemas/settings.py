@@ -89,6 +89,9 @@ class ReadOptions(Section):
     shedding_columns: list[str] | None = setting(
         None, "Headings beside the type and the cause that can mark load shedding; else inferred"
     )
+    upstream_columns: list[str] | None = setting(
+        None, "Headings beside the type and the cause that can mark a fault as upstream; else inferred"
+    )
     switching_column: str | None = setting(
         None, 'In a SCADA list, the heading that says open or closed, or "" for none; else inferred'
     )

@@ -17,7 +17,7 @@ from tasks.project.check import Preview, preview
 from tasks.project.settings_text import settings_text
 from tasks.read.file import FileReader
 from tasks.read.layout.heading_units import unit_in
-from tasks.read.layout.model import MissingColumns
+from tasks.read.layout.model import MARKING_SETTINGS, MissingColumns
 from tasks.read.values.outage_times import DURATION_SCALES
 
 # Puts a question to the user. None leaves it open.
@@ -85,7 +85,10 @@ def _settled(result: Preview, questions: Sequence[Question]) -> Iterator[Choice]
     if layouts:
         found |= {
             "feeder_separator": layouts[0].feeder_separator,
-            "shedding_columns": [layouts[0].heading(each) for each in layouts[0].shedding_marks],
+            **{
+                MARKING_SETTINGS[name]: [*map(layouts[0].heading, at)]
+                for name, at in layouts[0].marks.items()
+            },
             "revisions": "last" if result.outcome.is_snapshots else None,
         }
     asked = {question.about for question in questions}

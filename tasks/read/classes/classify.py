@@ -12,12 +12,15 @@ from schemas.settings import Classes
 from tasks.read.classes import vocabulary as known
 from tasks.read.classes.categories import CATEGORY_WORDS, OTHER_CAUSES
 from tasks.read.layout.words import ideas
+from tasks.read.layout.words import words as heading_words
 from tasks.read.values.cells import per_distinct
 
 DEFAULT_RULE = "default"
 REMEMBERED_CELLS = 500
 # Stands for the ... of a phrase while it is split into words.
 GAP = "anyoneword"
+TICK = r"^\s*[✓✔√]\s*$"
+FLAG_WORDS = {"maintenance": "planned", "shutdown": "planned", "fault": "unplanned"}
 # Protection that operated has shown a fault, and has not caused it.
 OPERATED = (
     r" (?:circuit breaker|breaker|[ov]?cb|recloser|relay) (?:trip|tripped|tripping|open|opened|operated) "
@@ -162,13 +165,20 @@ def _is_inside_longer(rule: int, rules: int) -> pl.Expr:
     )
 
 
+def flag_meanings(heading: str) -> frozenset[str]:
+    """What a yes under this heading may mean: planned, unplanned, both or neither."""
+    said = " ".join(word for word in heading_words(heading) if word not in ("is", "flag"))
+    return ideas(FLAG_WORDS.get(said, heading)) & {"planned", "unplanned"}
+
+
 def type_from_flag(cells: pl.Series, heading: str) -> pl.Series:
     """A column such as "Planned?" holds yes and no, which become planned and unplanned."""
-    meant = ideas(heading) & {"planned", "unplanned"}
+    meant = flag_meanings(heading)
     if len(meant) != 1:
         return cells
     yes, no = ("planned", "unplanned") if "planned" in meant else ("unplanned", "planned")
-    return cells.set(has_phrase(cells, known.YES), yes).set(has_phrase(cells, known.NO), no)
+    is_yes = has_phrase(cells, known.YES) | cells.str.contains(TICK).fill_null(False)
+    return cells.set(is_yes, yes).set(has_phrase(cells, known.NO), no)
 
 
 def classify(
@@ -218,11 +228,12 @@ def _classify(
     ).with_columns(cause_category=category_of_class().fill_null(pl.col("cause_category")))
 
 
-def with_shedding(labels: pl.DataFrame, is_marked: pl.Series, heading: str) -> pl.DataFrame:
-    """The labels, with the rows that another column marks made load shedding."""
-    changes = pl.lit(is_marked) & (pl.col("outage_class") != "load_shedding")
+def with_marks(labels: pl.DataFrame, marked: str, is_marked: pl.Series, heading: str) -> pl.DataFrame:
+    """The labels, with the class that another column marks. Only a fault can become upstream."""
+    now = pl.col("outage_class")
+    changes = pl.lit(is_marked) & (now == "forced" if marked == "upstream" else now != marked)
     new = {
-        "outage_class": "load_shedding",
+        "outage_class": marked,
         "class_rule": f"column: {heading[:60]}",
         "cause_category": "supply",
     }

@@ -1,12 +1,14 @@
 """Durations whose cells do not show how to read them: two columns, 4.05 for 4:05, or 4:05 for minutes and seconds."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import polars as pl
 
 from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
+from tasks.read.layout.class_columns import as_one
 from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
@@ -77,6 +79,8 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
     if not columns or options.duration_unit == HOURS_POINT_MINUTES:
         return options.duration_unit if columns else None
     column = columns[0]
+    if DURATION.name in layout.by_class:
+        column = replace(column, cells=as_one([each.cells for each in columns]))
     named = next(
         (form for form, name in NAMED_FORMS.items() if re.search(name, column.heading.lower())), None
     )

@@ -13,6 +13,7 @@ from tasks.read.layout import (
     summaries,
     unstated_units,
 )
+from tasks.read.layout.class_columns import find_class_columns, read_by_class
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.given import apply_settings, by_name, settled_by
@@ -22,7 +23,6 @@ from tasks.read.layout.profile import Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.result_lists import find_result_list, with_a_column_each
 from tasks.read.layout.sections import find_sections
-from tasks.read.layout.shedding_marks import find_shedding_marks
 from tasks.read.layout.side_by_side import doubt_overlaps
 from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
@@ -47,7 +47,6 @@ def _read_outage_evidence(
     if options.set_aside is None:
         row_meaning.find_cancellations(layout, profiles)
         row_meaning.find_nil_returns(layout, profiles)
-    find_shedding_marks(layout, profiles, options)
     row_meaning.find_title_class(layout, profiles, titles, options)
     summaries.doubt_one_outage_a_row(layout, profiles)
     row_meaning.doubt_unknown_types(layout, profiles, options)
@@ -80,7 +79,10 @@ def _choose_outage_columns(
     settled = settled_by(options) | (
         {"duration_minutes", "customer_minutes"} if layout.side_by_side else set()
     )
-    if "duration_minutes" not in settled:
+    if "started_at" in layout.columns:
+        find_class_columns(layout, profiles, settled, options)
+    layout.by_class = read_by_class(layout, options)
+    if "duration_minutes" not in {*settled, *layout.columns}:
         find_split_duration(layout, profiles)
     lengths = start.minutes_until(end) if start and end else None
     FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()

@@ -9,6 +9,7 @@ from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import type_from_flag
 from tasks.read.classes.evidence import NO_WORDS, classes_differ, word_shares
+from tasks.read.layout.class_marks import find_class_marks
 from tasks.read.layout.customer_parts import added_up, find_parts, find_total
 from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
@@ -112,6 +113,8 @@ class FieldChooser:
         for name in CUSTOMER_COUNTS & set(self.scores):
             self._add_up_parts(name)
         self._weigh_customer_minutes()
+        if self.options.kind == "outages":
+            find_class_marks(self.layout, self.profiles, self.options)
         for name in self.scores:
             if name in DECIDING or self.kind[name].is_required:
                 self._doubt(name)
@@ -203,7 +206,7 @@ class FieldChooser:
         unused = [
             each
             for each in sorted(scores, key=lambda each: -scores[each])
-            if each.position not in self.layout.used and each.shape != "empty"
+            if each.position not in self.layout.used | self.layout.marking and each.shape != "empty"
         ]
         floor = scores.get(current, 0) - CLOSE if current else 0
         # Words for planned work or shedding in an unused column matter, whatever its heading.

@@ -9,6 +9,7 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.settings import ReadOptions
 from tasks.read.formats.sheets import Sheet
+from tasks.read.layout.class_columns import read_by_class
 from tasks.read.layout.evidence import choose_by_evidence
 from tasks.read.layout.given import apply_settings, by_name
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
@@ -95,6 +96,7 @@ def find_layout(
         )
     else:
         layout.columns |= by_name(layout, options)
+        layout.by_class = read_by_class(layout, options)
     missing = [
         name for name in required if name not in {*layout.columns, *layout.constants, *layout.sections}
     ]

@@ -3,7 +3,7 @@
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
 from tasks.read.layout.headings import match_by_name
-from tasks.read.layout.model import Layout
+from tasks.read.layout.model import MARKING_SETTINGS, Layout
 from tasks.read.layout.words import squashed
 
 
@@ -42,7 +42,10 @@ def apply_settings(layout: Layout, options: ReadOptions) -> None:
         if positions and not (len(positions) < len(found) and INPUTS[options.kind][name].is_required):
             layout.columns[name] = positions
     layout.fill_down = set(_positions(layout, options.fill_down, "to fill down"))
-    layout.shedding_marks = _positions(layout, options.shedding_columns, "to mark load shedding")
+    for name, setting in MARKING_SETTINGS.items():
+        layout.marks[name] = _positions(
+            layout, getattr(options, setting), f"to mark {name.replace('_', ' ')}"
+        )
     if options.switching_column and options.kind == "outages":
         layout.switching = _position(layout.names, options.switching_column)
         layout.absent += [options.switching_column] if layout.switching is None else []

@@ -10,6 +10,8 @@ from schemas.settings import ReadOptions
 Row = list[str]
 # The feeder of every outage in a log that names no feeder and no place.
 UNNAMED = "unnamed"
+# The classes that a further column can mark, the weaker first, each with the setting that names such columns.
+MARKING_SETTINGS = {"upstream": "upstream_columns", "load_shedding": "shedding_columns"}
 
 
 class Period(NamedTuple):
@@ -83,8 +85,10 @@ class Layout:
     set_aside: dict[int, list[str]] = field(default_factory=dict)
     # The class that a title or a heading gives the rows, and its words.
     title_class: tuple[str, str] | None = None
-    # Columns beside the type and the cause that can mark load shedding.
-    shedding_marks: list[int] = field(default_factory=list)
+    # Columns beside the type and the cause that can mark each class.
+    marks: dict[str, list[int]] = field(default_factory=dict)
+    # The canonical columns that have a column for each class.
+    by_class: set[str] = field(default_factory=set)
     # Whether rows with one id are successive snapshots of one outage.
     is_snapshots: bool = False
     # Whether a required column was found only by a guess.
@@ -115,6 +119,10 @@ class Layout:
     @property
     def used(self) -> set[int]:
         return {position for positions in self.columns.values() for position in positions}
+
+    @property
+    def marking(self) -> set[int]:
+        return {position for positions in self.marks.values() for position in positions}
 
     def lacks(self, name: str, options: ReadOptions) -> bool:
         """Whether no column holds it, and the settings do not decide it."""

@@ -98,7 +98,7 @@ def find_title_class(
     """With no type column, a title or a heading such as "Permit No" can show that every row is planned, or shed."""
     kind, cause = (_column(layout, profiles, name) for name in ("outage_type", "cause"))
     if (
-        "outage_type" in {*options.constants, *layout.sections}
+        "outage_type" in {*options.constants, *layout.sections, *layout.by_class}
         or (kind and word_shares([kind.cells], options.classes)[0].typed > 0.2)
         or (cause and word_shares([cause.cells], options.classes)[0].faults > 0.3)
         or any("unplanned" in ideas(text) for text in (*titles, *(each.heading for each in profiles)))
@@ -144,7 +144,12 @@ def find_momentary_marks(layout: Layout, profiles: list[Profile]) -> None:
 def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
     """A type that is not understood may mean planned, and the cause would not show it."""
     kind = _column(layout, profiles, "outage_type")
-    if kind and (kind.is_labels or kind.is_codes) and not layout.title_class:
+    if (
+        kind
+        and (kind.is_labels or kind.is_codes)
+        and not layout.title_class
+        and "outage_type" not in layout.by_class
+    ):
         is_unknown = is_unknown_type(type_from_flag(kind.cells, kind.heading), options.classes)
         unknown = Profile(kind.position, kind.names, kind.cells.filter(is_unknown))
         if unknown.values.count() > 0.1 * len(kind.cells):

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from schemas.inputs.model import Field
 from schemas.units import UNITS
+from tasks.read.classes.classify import TICK, flag_meanings
 from tasks.read.classes.evidence import WordShares
 from tasks.read.classes.vocabulary import IN_SERVICE, OUT_OF_SERVICE
 from tasks.read.layout.heading_units import unit_in
@@ -37,6 +38,7 @@ TIME = {"date", "time", "stamp", "duration", "calendar"}
 AMOUNT = {"customers", "load", "power", "energy", "measure", "count", "total"}
 CODE_WORDS = {"code", "cod", "codigo"}
 YES_OR_NO = r"^(?:true|false|yes|no|y|n|t|f|1|0|sim|nao|si|oui|non|ja|nein|nee)$"
+FLAG = f"{YES_OR_NO}|{TICK}|^x$"
 SERVICE_WORDS = f"^(?:{'|'.join([*IN_SERVICE, *OUT_OF_SERVICE])})$".replace(" ", "[-_ ]")
 FEEDER_NAMES = r"feeder|\bfdr|\bckt|circuit|alimentador|\d ?kv\b"
 # With these words, a heading is about something else than this outage's own amount or id.
@@ -108,10 +110,10 @@ def _outage_id(it: Evidence) -> float:
 
 
 def _outage_type(it: Evidence) -> float:
-    if it.has("planned", "unplanned") and it.column.share_matching(YES_OR_NO) > 0.9:
-        # An outage that was no emergency, or has no repair planned, may still be a fault.
+    if flag_meanings(it.column.heading) and it.column.share_matching(FLAG) > 0.9:
+        # An outage that was no emergency, or has no repair planned, or needs maintenance, may still be a fault.
         is_about_more = it.has(UNKNOWN, "place") or it.is_response or "emergency" in words(it.column.heading)
-        return DOUBTFUL if is_about_more else 9
+        return DOUBTFUL if is_about_more or not it.has("planned", "unplanned") else 9
     by_values = 8 * it.shares.typed if it.column.is_labels and not it.column.is_prose else 0
     if it.is_response:
         return min(by_values, DOUBTFUL)

@@ -30,8 +30,9 @@ def _ask(layout: Layout, text: str) -> None:
 def doubt_one_outage_a_row(layout: Layout, profiles: list[Profile]) -> None:
     """A row may add up a day's outages, or list them in a way that is not understood. They would count as one."""
     starts = [profiles[position] for position in layout.columns["started_at"]]
+    used = layout.used - set(layout.columns.get("outage_type", []))
     for column in profiles:
-        if column.position in layout.used:
+        if column.position in used:
             continue
         is_tally = (
             [each.shape for each in starts] == ["date"]

@@ -15,9 +15,10 @@ from tasks.read.classes.corrections import Corrections, corrected
 from tasks.read.classes.vocabulary import CHOICES
 from tasks.read.formats.sheets import number_text
 from tasks.read.layout.asset_records import says_failed
+from tasks.read.layout.class_columns import as_one, is_filled
+from tasks.read.layout.class_marks import is_marked
 from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
-from tasks.read.layout.shedding_marks import is_marked
 from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
 from tasks.read.values.conventions import Conventions, column_cells, mapped_cells
@@ -68,6 +69,8 @@ class BatchParser:
         constant = self.constants.get(name)
         if constant is None and name in self.layout.columns:
             columns = mapped_cells(self.batch, self.layout, name)
+            if name in self.layout.by_class:
+                return self._by_class(name, columns)
             is_swapped = self.conventions.is_swapped and self.kind[name].column.type in (
                 "TIMESTAMPTZ",
                 "DATE",
@@ -81,6 +84,15 @@ class BatchParser:
             else str(constant)
         )
         return [pl.repeat(text, self.batch.height, dtype=pl.String, eager=True)]
+
+    def _by_class(self, name: str, columns: list[pl.Series]) -> list[pl.Series]:
+        if name != "outage_type":
+            return [as_one(columns)]
+        headings = (pl.lit(self._heading(name, part)) for part in range(len(columns)))
+        return [
+            pl.select(pl.when(is_filled(cells)).then(each)).to_series()
+            for cells, each in zip(columns, headings)
+        ]
 
     def _is_absent(self, name: str) -> bool:
         return name not in {*self.layout.columns, *self.layout.sections, *self.constants}
@@ -289,11 +301,10 @@ class BatchParser:
         labels = classify.classify(
             rows["outage_type"], rows["cause"], self.options.classes, self.layout.title_class
         )
-        for position in self.layout.shedding_marks:
-            heading = self.layout.heading(position)
-            labels = classify.with_shedding(
-                labels, is_marked(column_cells(self.batch, position), heading), heading
-            )
+        for name, positions in self.layout.marks.items():
+            for position, heading in zip(positions, map(self.layout.heading, positions)):
+                marks = is_marked(column_cells(self.batch, position), heading, name)
+                labels = classify.with_marks(labels, name, marks, heading)
         labels = corrected(labels, rows["outage_type"], rows["cause"], corrections)
         component = rows["component"].fill_null(classify.components(rows["cause"]))
         return rows.hstack(labels).with_columns(component=component)
