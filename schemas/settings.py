@@ -80,6 +80,9 @@ class ReadOptions(Section):
     feeders_by_substation: bool = setting(
         False, "Whether a feeder's name is joined to its substation's, because several substations use it"
     )
+    feeder_fallback: str | None = setting(
+        None, 'The heading that names the feeder where its own column does not, or "" for none; else inferred'
+    )
     feeder_separator: str | None = setting(
         None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
     )

@@ -20,6 +20,7 @@ MOVED, FEWEST_MOVED = 0.02, 3
 AFFECTS = {
     "feeder": "figures by feeder",
     "substation": "figures by feeder",
+    "feeder_fallback": "figures by feeder",
     "feeder_separator": "figures by feeder",
     "restored_at": "durations, failure counts and indices",
     "clock_hours": "durations, failure counts and indices",

@@ -88,7 +88,8 @@ def _column_lines(result: Preview) -> list[str]:
             if unused := [
                 names[0]
                 for position, names in enumerate(layout.names)
-                if names and position not in {*layout.used, *layout.marking, layout.switching}
+                if names
+                and position not in {*layout.used, *layout.marking, layout.switching, layout.feeder_fallback}
             ]:
                 lines.append(f"  {'(not used)':<26} {', '.join(unused)}")
     return lines

@@ -320,3 +320,18 @@ def test_joined_exports_whose_columns_differ(tmp_path, monkeypatch, block):
     content = "".join(f"{headings}\n" + f"{row}\n" * 8 for headings, row in tables)
     rows = accepted(tmp_path, content, "feeder", "duration_minutes", "customers_interrupted", "cause")
     assert rows == [("A", 30, 500, "Tree")] * 24
+
+
+LEVELS = "33kV Feeder,11kV Feeder,Start\n" + "".join(
+    f"Main,{name},2024-03-{day} 08:00\n" for day, name in zip(range(20, 24), ("Hill", "", "Lake", "All"))
+)
+
+
+def test_an_outage_is_on_the_lowest_feeder_that_its_row_names(tmp_path):
+    assert accepted(tmp_path, LEVELS, "feeder") == [("Hill",), ("Main",), ("Lake",), ("Main",)]
+    questions = read(tmp_path, LEVELS).reader.questions
+    assert [each.about for each in questions] == ["feeder", "feeder_fallback"]
+    answers = {"columns": {"feeder": "11kV Feeder"}, "feeder_fallback": questions[1].choices[0].value}
+    answered = read(tmp_path, LEVELS, **answers)
+    assert (answered.accepted["feeder"][1], answered.reader.questions) == ("Main", [])
+    assert read(tmp_path, LEVELS, feeder_fallback="").rejected.height == 1

@@ -15,6 +15,7 @@ from tasks.read.layout import (
 )
 from tasks.read.layout.class_columns import find_class_columns, read_by_class
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
+from tasks.read.layout.feeder_levels import choose_lowest_level
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.given import apply_settings, by_name, settled_by
 from tasks.read.layout.model import Layout
@@ -84,6 +85,7 @@ def _choose_outage_columns(
     layout.by_class = read_by_class(layout, options)
     if "duration_minutes" not in {*settled, *layout.columns}:
         find_split_duration(layout, profiles)
+    choose_lowest_level(layout, profiles, options)
     lengths = start.minutes_until(end) if start and end else None
     FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()
     if "started_at" in layout.columns:

@@ -68,6 +68,8 @@ class Layout:
     has_several_dates: bool = False
     has_several_times: bool = False
     feeder_separator: str = ""
+    # The column that names the feeder where its own does not.
+    feeder_fallback: int | None = None
     side_by_side: SideBySide | None = None
     results: ResultList | None = None
     # The column that says whether a row opens a breaker or closes it.

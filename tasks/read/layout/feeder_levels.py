@@ -1,0 +1,57 @@
+"""A log with a column for each level, such as "33 kV feeder" and "11 kV feeder". The lowest one named went out."""
+
+import re
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.questions import Choice
+from schemas.settings import ReadOptions
+from tasks.read.classes.evidence import NO_WORDS
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.layout.scores import TAKEN, Evidence, score
+from tasks.read.values.cells import plain
+
+
+def names_none(cells: pl.Series) -> pl.Series:
+    return pl.select(plain(pl.lit(cells)).str.contains("^all(?: feeders)?$").fill_null(True)).to_series()
+
+
+def _levels(profiles: list[Profile]) -> list[Profile]:
+    """The best column of feeders at each voltage, lowest first."""
+    found = sorted(
+        (float(voltage[1]), -fit, each.position)
+        for each in profiles
+        if (voltage := re.search(r"(\d+(?:\.\d+)?) ?kv", each.heading.lower()))
+        and (fit := score(Evidence(each, NO_WORDS), INPUTS["outages"]["feeder"])) >= TAKEN
+        and each.filled
+    )
+    best = {voltage: position for voltage, _, position in reversed(found)}
+    return [profiles[best[voltage]] for voltage in sorted(best)]
+
+
+def choose_lowest_level(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    levels = _levels(profiles)
+    if len(levels) < 2:
+        return
+    lower, upper, *_ = levels
+    if layout.lacks("feeder", options):
+        layout.columns["feeder"] = [lower.position]
+        text = f"Each outage is put on {lower.described}, not on {upper.described}."
+        layout.ask_column(
+            "feeder", text, [lower.position], [upper.position], [upper.position, lower.position]
+        )
+    is_upper = names_none(lower.cells) & upper.values.is_not_null()
+    if (
+        options.feeder_fallback is None
+        and layout.columns.get("feeder") == [lower.position]
+        and is_upper.any()
+    ):
+        layout.feeder_fallback = upper.position
+        layout.ask(
+            "feeder_fallback",
+            f'Where "{lower.heading}" names no feeder, the outage is put on "{upper.heading}".',
+            Choice("feeder_fallback", upper.heading, "that is right"),
+            Choice("feeder_fallback", "", "such rows are to be rejected, or filled in by fill_down"),
+        )
