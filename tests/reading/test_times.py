@@ -9,7 +9,7 @@ import pytest
 from tasks.read.fill_down import Filler
 from tasks.read.layout.model import Layout
 from tests.support.formats import xlsx
-from tests.support.reading import read
+from tests.support.reading import accepted, read
 
 ROWS = 48
 STARTS = [datetime(2024, 1, 3, 0, 7) + timedelta(minutes=4001 * row) for row in range(ROWS)]
@@ -216,3 +216,17 @@ def test_the_first_answers_keep_the_columns_of_am_and_pm(tmp_path):
     answers = {each.about: each.choices[0].value for each in read(tmp_path, content).reader.questions}
     assert set(answers) == {"started_at", "restored_at"}
     assert outages(tmp_path, content, columns=answers) == (TRUTH, set())
+
+
+@pytest.mark.parametrize(
+    ("end", "minutes"),
+    [("10:00 (+1)", 1560), ("10:00 next day", 1560), ("03:00 +1d", 1140), ("10:00+01", 60)],
+)
+def test_an_end_that_says_it_is_on_the_next_day(tmp_path, end, minutes):
+    content = f"Feeder,Date,Time off,Time on\nHill,25/03/2024,08:00,{end}\n"
+    assert accepted(tmp_path, content, "duration_minutes") == [(minutes,)]
+
+
+def test_next_day_adds_nothing_to_an_end_with_its_own_date(tmp_path):
+    content = "Feeder,Start date,Start time,End date,End time\nHill,25/03/2024,08:00,26/03/2024,10:00 (+1)\n"
+    assert accepted(tmp_path, content, "duration_minutes") == [(1560,)]

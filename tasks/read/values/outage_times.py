@@ -23,7 +23,9 @@ def wall_clocks(
     """Local times in microseconds. An end with no date of its own falls on the start's day, or the next."""
     both = start.hstack(end.select(pl.all().name.prefix("end_")))
     is_undated = c("end_day").is_null() | shares_date
-    end_wall = pl.coalesce("end_day", "day") * DAY + c("end_micros").fill_null(0)
+    # Beside its own date, "next day" is not one more.
+    end_micros = c("end_micros") - DAY * (~is_undated & (c("end_micros") > DAY))
+    end_wall = pl.coalesce("end_day", "day") * DAY + end_micros.fill_null(0)
     has_end = ~c("end_is_bad") & ~c("end_lacks_time") & pl.coalesce("end_day", "end_micros").is_not_null()
     walls = both.select(
         "offset",

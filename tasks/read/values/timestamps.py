@@ -23,6 +23,8 @@ CLOCK = (
     r" ?(?<zone>[a-z]{1,5})? ?(?:(?<sign>[+-])(?<oh>\d{1,2}):?(?<om>\d\d)?)?$"
 )
 AROUND_CLOCK = r"[()分]|^/|min$|\b(?:uhr|uur|kl|of|г)\b\.?"
+# Without its brackets or its "day", +1 is an offset from UTC.
+NEXT_DAY = r"\(\+ ?1\)|\+ ?1 ?d(?:ay)?\b|\b(?:next|following) day\b"
 NUMBER = r"^\d+([.,]\d+)?(e[+-]?\d+)?$"
 
 c = pl.col
@@ -43,8 +45,14 @@ def _zone_offsets(timezone: str) -> dict[str, int]:
 
 def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
     """`micros` into the day and `offset` in seconds; `is_bad` where there is text but no time."""
-    bare = plain(pl.first()).str.replace_all(AROUND_CLOCK, "").str.replace("[时時]", ":").str.strip_chars()
-    parts = distinct.to_frame().select(text=bare.replace("", None))
+    bare = (
+        c("text")
+        .str.replace_all(f"{NEXT_DAY}|{AROUND_CLOCK}", "")
+        .str.replace("[时時]", ":")
+        .str.strip_chars()
+    )
+    parts = distinct.to_frame().select(text=plain(pl.first()))
+    parts = parts.select(text=bare.replace("", None), later=c("text").str.contains(NEXT_DAY) * DAY)
     parts = parts.with_columns(groups=c("text").str.extract_groups(CLOCK)).unnest("groups")
     parts = parts.with_columns(
         *(pl.coalesce(n, f"{n}4", f"{n}6").cast(pl.Int64) for n in "hm"),
@@ -73,7 +81,7 @@ def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
         & (c("stated").abs() <= 14 * 3600).fill_null(True)
     )
     micros = pl.when(is_valid).then(c("seconds") * SECOND + (c("second") * SECOND).round().cast(pl.Int64))
-    return parts.with_columns(micros=micros).select(
+    return parts.with_columns(micros=micros + c("later")).select(
         "micros",
         offset=pl.coalesce("stated", "named"),
         is_bad=c("text").is_not_null() & c("micros").is_null(),
