@@ -230,3 +230,9 @@ def test_an_end_that_says_it_is_on_the_next_day(tmp_path, end, minutes):
 def test_next_day_adds_nothing_to_an_end_with_its_own_date(tmp_path):
     content = "Feeder,Start date,Start time,End date,End time\nHill,25/03/2024,08:00,26/03/2024,10:00 (+1)\n"
     assert accepted(tmp_path, content, "duration_minutes") == [(1560,)]
+
+
+def test_a_buddhist_year(tmp_path):
+    assert accepted(tmp_path, "Feeder,Start\nHill,29/02/2567 08:00\n", "started_at") == [
+        ("2024-02-29 08:00",)
+    ]

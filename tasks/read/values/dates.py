@@ -24,6 +24,8 @@ MONTH_NAMES = (
 )
 MONTHS = {name: number for number, names in enumerate(MONTH_NAMES, 1) for name in names.split()}
 YEARS = range(1800, 2262)
+# Thailand counts its years from 543 BC.
+BUDDHIST_YEARS, BUDDHIST_LEAD = range(2450, 2650), 543
 EPOCH = date(1970, 1, 1)
 
 _GAP = r"(?:[-/.,\s]|\bdel?\b)*"
@@ -67,6 +69,7 @@ class Dated(NamedTuple):
 def _days(year: str, month: str, day: str) -> int | None:
     # Two-digit years run from 1950 to 2049.
     full_year = int(year) if len(year) > 2 else 1950 + (int(year) - 50) % 100
+    full_year -= BUDDHIST_LEAD * (full_year in BUDDHIST_YEARS)
     try:
         return (
             (date(full_year, MONTHS.get(month) or int(month), int(day)) - EPOCH).days
