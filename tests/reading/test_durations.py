@@ -7,7 +7,7 @@ import pytest
 from tasks.project.init import create_project
 from tests.support.formats import xlsx
 from tests.support.pipeline import drop, load
-from tests.support.reading import read
+from tests.support.reading import accepted, read
 
 MINUTES = [5, 30, 60, 110, 1565, *np.random.default_rng(0).integers(1, 900, 40).tolist()]
 
@@ -133,3 +133,12 @@ def test_an_end_just_before_its_start_is_a_slip_and_not_a_whole_day(tmp_path):
         "Duration (min)": [None, 57, 1437, None, None],
     }
     assert read(tmp_path, log(columns)).accepted["duration_minutes"].to_list() == [None, 57, 1437, 1320, 300]
+
+
+@pytest.mark.parametrize(
+    ("headings", "minutes"),
+    [("Days,Hours,Minutes", 1590), ("Duration hours,Duration minutes,Duration seconds", 62.5)],
+)
+def test_a_duration_in_three_columns(tmp_path, headings, minutes):
+    content = f"Feeder,Start,{headings}\nHill,2024-03-25 08:00,1,2,30\n"
+    assert accepted(tmp_path, content, "duration_minutes") == [(minutes,)]

@@ -1,8 +1,8 @@
-"""Durations whose cells do not show how to read them: two columns, 4.05 for 4:05, or 4:05 for minutes and seconds."""
+"""Durations whose cells do not show how to read them: several columns, 4.05 for 4:05, or 4:05 as mm:ss."""
 
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import product
 
 import polars as pl
 
@@ -14,7 +14,9 @@ from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 
 DURATION = INPUTS["outages"]["duration_minutes"]
-HOURS_POINT_MINUTES, HOURS_AND_MINUTES, DAYS = "h.mm", "two columns", "days"
+HOURS_POINT_MINUTES, DAYS = "h.mm", "days"
+# The forms that take several columns, by each one's minutes. A form's letters are its units.
+SPLIT_FORMS = {(1440, 60, 1): "dhm", (60, 1, 1 / 60): "hms", (60, 1): "hm"}
 # How a heading names each form.
 NAMED_FORMS = {
     "d:h:m": r"\bd(?:d|ays?)?:h[a-z]*:m[a-z]*(?![a-z:])",
@@ -25,20 +27,22 @@ NAMED_FORMS = {
 FEWEST_FRACTIONS = 12
 
 
-def _say_hours_and_minutes(columns: list[Profile]) -> bool:
-    return [unit_in(each.heading, DURATION) for each in columns] == [60, 1]
-
-
-def _are_hours_and_minutes(first: Profile, second: Profile) -> bool:
-    are_counts = first.is_count and second.is_count
-    return _say_hours_and_minutes([first, second]) and are_counts and (second.numbers < 60).all()
+def _split_form(columns: list[Profile]) -> str | None:
+    units = tuple(unit_in(each.heading, DURATION) for each in columns)
+    return next((form for known, form in SPLIT_FORMS.items() if known == units), None)
 
 
 def find_split_duration(layout: Layout, profiles: list[Profile]) -> None:
-    for first, second in pairwise(profiles):
-        is_free = not layout.used & {first.position, second.position}
-        if is_free and "duration" in first.ideas and _are_hours_and_minutes(first, second):
-            layout.columns[DURATION.name] = [first.position, second.position]
+    """Bare hours and minutes may be a time of day. After a count of days, they are not."""
+    for first, count in product(profiles, (3, 2)):
+        columns = profiles[first.position : first.position + count]
+        if (
+            (form := _split_form(columns))
+            and ("duration" in first.ideas or form == "dhm")
+            and all(each.is_count and each.position not in layout.used for each in columns)
+            and all((each.numbers < 60).all() for each in columns[1:])
+        ):
+            layout.columns[DURATION.name] = [each.position for each in columns]
             return
 
 
@@ -74,8 +78,8 @@ def _is_minutes_and_seconds(column: Profile) -> bool:
 def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions) -> str | None:
     """A form that values/durations.py writes out, or None if the cells speak for themselves."""
     columns = [profiles[position] for position in layout.columns.get(DURATION.name, [])]
-    if _say_hours_and_minutes(columns):
-        return HOURS_AND_MINUTES
+    if form := _split_form(columns):
+        return form
     if not columns or options.duration_unit == HOURS_POINT_MINUTES:
         return options.duration_unit if columns else None
     column = columns[0]

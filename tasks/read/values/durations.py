@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tasks.read.layout.duration_forms import DAYS, HOURS_AND_MINUTES, HOURS_POINT_MINUTES
+from tasks.read.layout.duration_forms import DAYS, HOURS_POINT_MINUTES, SPLIT_FORMS
 from tasks.read.values.cells import plain
 
 # For each form, patterns and what replaces them, in turn. A cell that matches none is read as usual.
@@ -23,9 +23,9 @@ def written_out(columns: list[pl.Series], form: str | None) -> pl.Series:
     if form is None:
         return columns[0]
     texts = [plain(pl.lit(cells)) for cells in columns]
-    if form == HOURS_AND_MINUTES:
-        joined = pl.concat_str(texts[0] + "h", texts[1] + "m", separator=" ", ignore_nulls=True)
-        return pl.select(joined).to_series()
+    if form in SPLIT_FORMS.values():
+        parts = (text + unit for text, unit in zip(texts, form))
+        return pl.select(pl.concat_str(parts, separator=" ", ignore_nulls=True)).to_series()
     text = texts[0]
     for pattern, replacement in REWRITES[form].items():
         text = text.str.replace(pattern, replacement)
