@@ -316,3 +316,10 @@ def test_a_laboratory_export_with_a_row_for_each_result(tmp_path):
 
 def test_a_lists_total_is_no_project(tmp_path):
     assert accepted(tmp_path, "Project,Cost\nA,10\nTOTAL:,10\n", "project", kind="projects") == [("A",)]
+
+
+def test_of_several_years_customers_the_latest_that_is_no_forecast_is_taken(tmp_path):
+    content = (
+        "Feeder,Customers 2022,Customers 2024,Customers 2023,Customers 2030 forecast\nHill,100,140,120,300\n"
+    )
+    assert accepted(tmp_path, content, "customers_served", kind="feeders") == [(140,)]

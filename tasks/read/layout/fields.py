@@ -1,5 +1,6 @@
 """Gives each field the column that fits it best, and asks where the evidence is close."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -41,6 +42,11 @@ FEWEST_ROWS_TO_COMPARE = 5
 
 def _words(column: Profile) -> pl.Series:
     return type_from_flag(column.cells, column.heading)
+
+
+def _year_in(heading: str) -> int:
+    """Of "Customers 2023" and "Customers 2024", the later is taken."""
+    return max(map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", heading)), default=0)
 
 
 @dataclass
@@ -92,12 +98,12 @@ class FieldChooser:
     def choose(self) -> None:
         self._drop_group_totals()
         ranked = sorted(
-            (-found, order, column.position, name)
+            (-found, order, -_year_in(column.heading), column.position, name)
             for order, (name, columns) in enumerate(self.scores.items())
             for column, found in columns.items()
             if found >= (DOUBTFUL if self.kind[name].is_required else TAKEN)
         )
-        for _, _, position, name in ranked:
+        for *_, position, name in ranked:
             if name not in self.layout.columns and position not in self.layout.used:
                 self.layout.columns[name] = [position]
         # A column of causes that is all the log has is its cause, even if its words are those of a type.

@@ -211,7 +211,7 @@ def _customers_served(it: Evidence) -> float:
         or not it.column.is_count
     ):
         return 0
-    return 3 if it.has("subset") else 6 + 1.2 * it.has("total", "whole") - 1.2 * it.has(UNKNOWN)
+    return 3 if it.has("subset") else 6 + 1.2 * it.has("total", "whole") - 1.2 * it.has(UNKNOWN, "estimate")
 
 
 def _is_in_service(it: Evidence) -> float:
