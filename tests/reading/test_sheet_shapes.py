@@ -335,3 +335,28 @@ def test_an_outage_is_on_the_lowest_feeder_that_its_row_names(tmp_path):
     answered = read(tmp_path, LEVELS, **answers)
     assert (answered.accepted["feeder"][1], answered.reader.questions) == ("Main", [])
     assert read(tmp_path, LEVELS, feeder_fallback="").rejected.height == 1
+
+
+def one_a_day(heading, *cells):
+    rows = "".join(f"Hill,2024-03-{13 + place} 08:00,{cell}\n" for place, cell in enumerate(cells))
+    return f"Feeder,Start,{heading}\n{rows}"
+
+
+def test_a_remark_can_call_an_outage_off(tmp_path):
+    kept = ("Pole changed", "PTW cancelled at 14:00", "Crew cancelled due to rain")
+    content = one_a_day("Remarks", "Cancelled due to rain", "Not availed", *kept)
+    assert accepted(tmp_path, content, "cause") == [(each,) for each in kept]
+
+
+@pytest.mark.parametrize(("steps", "kept"), [(("1", "2", "Total"), 2), (("Partial", "Partial", "Total"), 3)])
+def test_the_total_of_numbered_steps_is_set_aside(tmp_path, steps, kept):
+    assert read(tmp_path, one_a_day("Step", *steps)).accepted.height == kept
+
+
+@pytest.mark.parametrize(("heading", "kept"), [("Exclude", 1), ("Valid", 2), ("Supply interrupted?", 2)])
+def test_a_flag_that_may_mark_no_outage_is_asked_about_and_the_answer_works(tmp_path, heading, kept):
+    content = one_a_day(heading, "Y", "Y", "N")
+    result = read(tmp_path, content)
+    answer = result.reader.questions[0].choices[-1]
+    assert result.accepted.height == 3
+    assert read(tmp_path, content, set_aside={answer.key: answer.value}).accepted.height == kept

@@ -46,7 +46,7 @@ def _any_of(phrases: tuple[str, ...]) -> str:
     marked = pl.Series([phrase.replace(" ... ", f" {GAP} ") for phrase in phrases], dtype=pl.String)
     spaced = pl.select(spaced_words(pl.lit(marked)).str.replace_all(f" {GAP} ", " (?:[^ ]+ )?")).to_series()
     patterns = [
-        f"^{words}$" if phrase.startswith("=") else words
+        f"^{words}{'' if phrase.endswith(' *') else '$'}" if phrase.startswith("=") else words
         for phrase, words in zip(phrases, spaced)
         if words.strip()
     ]

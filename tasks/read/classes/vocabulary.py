@@ -1,7 +1,8 @@
 """The built-in words for outage classes, components and choices.
 
 They cover English, Nigerian control-room codes, Portuguese, Spanish and French, and the commonest words of some other
-languages. Accents and case do not matter. A leading = means the whole cell, and ... means up to one word between.
+languages. Accents and case do not matter. A leading = means the whole cell, or its opening if a * follows.
+Three dots mean up to one word between.
 """
 
 
@@ -103,6 +104,12 @@ DID_NOT_HAPPEN = phrases(
     not availed, not taken, void, deleted, cancelada, cancelado, anulada, anulado, rechazada, rechazado,
     rejeitada, suspendido, suspendida, annule, annulee, storniert, abgesagt, geannuleerd, annullata, iptal,
     отменено, скасовано, =duplicate, =is duplicate, =non outage, =not an outage, =false alarm"""
+)
+# In a remark. A permit is also cancelled when its work is done, and a crew when it is not needed.
+CALLED_OFF = phrases(
+    """=cancelled, =canceled, =postponed, =not availed, =shutdown cancelled, =shutdown postponed, =outage cancelled,
+    =outage canceled, =outage postponed, =cancelled due to *, =canceled due to *, =postponed due to *, =postponed to *,
+    =not availed due to *, =shutdown not availed, =shutdown cancelled due to *, =outage cancelled due to *"""
 )
 NO_OUTAGE = phrases("no outage, no outages, no interruption, no interruptions, no tripping, no trippings")
 HAPPENED = phrases(

@@ -20,6 +20,7 @@ from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.given import apply_settings, by_name, settled_by
 from tasks.read.layout.model import Layout
 from tasks.read.layout.monthly_reports import find_period, with_whole_dates
+from tasks.read.layout.no_outage_rows import find_no_outage_rows
 from tasks.read.layout.profile import Profile, profiles_of
 from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.result_lists import find_result_list, with_a_column_each
@@ -46,8 +47,7 @@ def _read_outage_evidence(
     feeder_key.find_feeder_lists(layout, profiles, options)
     find_switching(layout, profiles, options)
     if options.set_aside is None:
-        row_meaning.find_cancellations(layout, profiles)
-        row_meaning.find_nil_returns(layout, profiles)
+        find_no_outage_rows(layout, profiles)
     row_meaning.find_title_class(layout, profiles, titles, options)
     summaries.doubt_one_outage_a_row(layout, profiles)
     row_meaning.doubt_unknown_types(layout, profiles, options)

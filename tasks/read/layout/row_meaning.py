@@ -1,4 +1,4 @@
-"""What a sheet's rows are: outages or cancelled permits, planned work or not, distinct outages or snapshots."""
+"""What a sheet's rows are: planned work or not, momentary or not, distinct outages or snapshots."""
 
 import re
 
@@ -11,7 +11,6 @@ from tasks.read.classes.classify import has_phrase, type_from_flag
 from tasks.read.classes.evidence import is_unknown_type, word_shares
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
-from tasks.read.layout.scores import YES_OR_NO
 from tasks.read.layout.words import ideas, words
 
 # Other words for shedding, such as "load management", also name the departments that head a report.
@@ -22,54 +21,6 @@ AND_MORE = rf"{FAULTS}|[&+,]|/ |\b(?:and|et|y|e|without|non|other|except|[ei][nx
 
 def _column(layout: Layout, profiles: list[Profile], name: str) -> Profile | None:
     return next((profiles[p] for p in layout.columns.get(name, []) if p < len(profiles)), None)
-
-
-def find_cancellations(layout: Layout, profiles: list[Profile]) -> None:
-    """Rows that a status or a flag calls cancelled did not happen. A status that is not understood is asked about."""
-    for column in profiles:
-        is_free = column.position not in {*layout.used, layout.switching}
-        if is_free and column.share_matching(YES_OR_NO) > 0.9:
-            if has_phrase(pl.Series([column.heading]), known.DID_NOT_HAPPEN).item():
-                layout.set_aside[column.position] = known.YES
-        elif "status" in column.ideas or (
-            is_free
-            and column.is_labels
-            and has_phrase(column.cells, [f"={each}" for each in known.DID_NOT_HAPPEN]).any()
-        ):
-            layout.set_aside[column.position] = known.DID_NOT_HAPPEN
-            doubtful = column.cells.filter(
-                column.values.is_not_null() & ~has_phrase(column.cells, known.DID_NOT_HAPPEN + known.HAPPENED)
-            )
-            if (
-                is_free
-                and column.is_labels
-                and column.distinct > 1
-                and len(doubtful) > 0.05 * len(column.cells)
-            ):
-                values = (
-                    doubtful.str.strip_chars()
-                    .value_counts()
-                    .sort("count", column.cells.name, descending=True)
-                    .to_series()
-                    .head(4)
-                    .to_list()
-                )
-                cancelled = (
-                    column.cells.filter(has_phrase(column.cells, known.DID_NOT_HAPPEN))
-                    .unique(maintain_order=True)
-                    .to_list()
-                )
-                layout.ask(
-                    "set_aside",
-                    f'Rows whose "{column.heading}" is {"; ".join(values)} count as outages. Did they all happen?',
-                    Choice.confirmation("set_aside", "they did"),
-                    Choice(
-                        column.heading,
-                        [*cancelled, *values],
-                        "keep in the list those that did not",
-                        "set_aside",
-                    ),
-                )
 
 
 def _signs_of_planned_work(layout: Layout, profiles: list[Profile], titles: list[str]) -> list[str]:
@@ -118,16 +69,6 @@ def find_title_class(
     elif planned:
         layout.title_class = "planned", planned[0][:60]
         layout.notes.append(f'read as planned work, because of "{planned[0][:60]}"')
-
-
-def find_nil_returns(layout: Layout, profiles: list[Profile]) -> None:
-    """A sheet that lists every feeder every day says so where one had no outage."""
-    causes = [f"={phrase}" for phrase in known.NO_OUTAGE]
-    # As a cause, "nil" only means that none was found.
-    for name, phrases in (("cause", causes), ("started_at", [*causes, "=nil"])):
-        for position in layout.columns.get(name, []):
-            if position not in layout.set_aside and has_phrase(profiles[position].cells, phrases).any():
-                layout.set_aside[position] = phrases
 
 
 def find_momentary_marks(layout: Layout, profiles: list[Profile]) -> None:

@@ -1,0 +1,106 @@
+"""Rows of a log that are no outage: cancelled permits, nil returns, and the total of an outage's steps."""
+
+import polars as pl
+
+from schemas.questions import Choice
+from tasks.read.classes import vocabulary as known
+from tasks.read.classes.classify import has_phrase
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.layout.scores import YES_OR_NO
+from tasks.read.layout.words import words
+
+# The headings of flags, by the answer under which a row may be no outage. A regulator's exclusion still happened.
+DOUBTFUL_FLAGS = (
+    (known.phrases("exclude, excluded, ignore, invalid, =test, is test, test record"), known.YES),
+    (
+        known.phrases(
+            "=valid, is valid, =include, =included, is outage, =interruption, supply interrupted, supply affected, "
+            "supply lost, loss of supply"
+        ),
+        known.NO,
+    ),
+)
+
+
+def _says(heading: str, phrases: list[str]) -> bool:
+    return bool(has_phrase(pl.Series([heading]), phrases).item())
+
+
+def _commonest(cells: pl.Series) -> list[str]:
+    counts = cells.str.strip_chars().value_counts()
+    return counts.sort("count", cells.name, descending=True).to_series().head(4).to_list()
+
+
+def _doubt(layout: Layout, column: Profile, doubtful: pl.Series) -> None:
+    values = _commonest(doubtful)
+    cancelled = column.cells.filter(has_phrase(column.cells, known.DID_NOT_HAPPEN)).unique(
+        maintain_order=True
+    )
+    layout.ask(
+        "set_aside",
+        f'Rows whose "{column.heading}" is {"; ".join(values)} count as outages. Did they all happen?',
+        Choice.confirmation("set_aside", "they did"),
+        Choice(column.heading, [*cancelled, *values], "keep in the list those that did not", "set_aside"),
+    )
+
+
+def _read_flag(layout: Layout, column: Profile) -> None:
+    if _says(column.heading, known.DID_NOT_HAPPEN):
+        layout.set_aside[column.position] = known.YES
+    for headings, answers in DOUBTFUL_FLAGS:
+        if _says(column.heading, headings) and (is_doubtful := has_phrase(column.cells, answers)).any():
+            _doubt(layout, column, column.cells.filter(is_doubtful))
+
+
+def _find_cancellations(layout: Layout, profiles: list[Profile]) -> None:
+    """Rows that a status or a flag calls cancelled did not happen. A status that is not understood is asked about."""
+    whole = [f"={each}" for each in known.DID_NOT_HAPPEN]
+    for column in profiles:
+        is_free = column.position not in {*layout.used, layout.switching}
+        if is_free and column.share_matching(YES_OR_NO) > 0.9:
+            _read_flag(layout, column)
+        elif "status" in column.ideas or (
+            is_free and column.is_labels and has_phrase(column.cells, whole).any()
+        ):
+            layout.set_aside[column.position] = known.DID_NOT_HAPPEN
+            is_understood = has_phrase(column.cells, known.DID_NOT_HAPPEN + known.HAPPENED)
+            doubtful = column.cells.filter(column.values.is_not_null() & ~is_understood)
+            if (
+                is_free
+                and column.is_labels
+                and column.distinct > 1
+                and len(doubtful) > 0.05 * len(column.cells)
+            ):
+                _doubt(layout, column, doubtful)
+
+
+def _find_words(layout: Layout, profiles: list[Profile]) -> None:
+    """A sheet that lists every feeder every day says so where one had no outage. A remark may call a row off."""
+    causes = [f"={phrase}" for phrase in known.NO_OUTAGE]
+    remarks = [each.position for each in profiles if "remark" in each.ideas]
+    # As a cause, "nil" only means that none was found.
+    for positions, phrases in (
+        (layout.columns.get("cause", []), [*causes, *known.CALLED_OFF]),
+        (layout.columns["started_at"], [*causes, "=nil"]),
+        (remarks, known.CALLED_OFF),
+    ):
+        for position in positions:
+            if position not in layout.set_aside and has_phrase(profiles[position].cells, phrases).any():
+                layout.set_aside[position] = phrases
+
+
+def _find_totals_of_steps(layout: Layout, profiles: list[Profile]) -> None:
+    """Beside "Partial", a step called "Total" is only the last. Beside numbers, it adds them up."""
+    totals = [f"={each}" for each in known.TOTALS]
+    for column in (each for each in profiles if {"step", "stage"} & set(words(each.heading))):
+        is_total = has_phrase(column.cells, totals)
+        others = column.values.filter(~is_total).drop_nulls()
+        if is_total.any() and len(others) and others.str.contains(r"\d").all():
+            layout.set_aside[column.position] = totals
+
+
+def find_no_outage_rows(layout: Layout, profiles: list[Profile]) -> None:
+    _find_cancellations(layout, profiles)
+    _find_words(layout, profiles)
+    _find_totals_of_steps(layout, profiles)
