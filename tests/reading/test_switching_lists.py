@@ -90,3 +90,14 @@ def test_tickets_that_are_open_or_closed_are_each_an_outage(tmp_path, feeders):
     states = np.random.default_rng(0).choice(["Open", "Closed"], 60)
     rows = [f"2024-03-25 08:{n:02},F{n % feeders},{state}\n" for n, state in enumerate(states)]
     assert len(outages_in(tmp_path, rows)) == 60
+
+
+@pytest.mark.parametrize(("states", "asked"), [("01", ["rows"]), ("0001", [])])
+def test_states_in_digits_are_asked_about_if_they_take_turns(tmp_path, states, asked):
+    rows = "".join(
+        f"Hill,2024-03-{13 + n // 4} {n % 4 * 5:02}:{n * n % 60:02},{states[n % len(states)]}\n"
+        for n in range(60)
+    )
+    assert [
+        each.about for each in read(tmp_path, f"Feeder,Timestamp,Value\n{rows}").reader.questions
+    ] == asked

@@ -9,7 +9,7 @@ from tasks.read.classes.vocabulary import CLOSING, OPENING
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 
-FEWEST_PAIRS = 3
+FEWEST_PAIRS, FEWEST_CODED_PAIRS = 3, 10
 # Tickets are open or closed too, but a feeder's tickets do not take turns at it.
 LEAST_IN_TURN = 0.9
 
@@ -39,14 +39,24 @@ def find_switching(layout: Layout, profiles: list[Profile], options: ReadOptions
         parts = (pl.lit(profiles[position].cells) for position in layout.columns.get(name, []))
         return pl.concat_str(pl.lit(""), *parts, separator=" ", ignore_nulls=True)
 
-    for column in (each for each in profiles if each.shape == "text" and each.names):
-        closes = is_closing(column.cells)
-        if closes.sum() < FEWEST_PAIRS:
+    for column in (each for each in profiles if each.names and each.shape in ("text", "number")):
+        is_coded = column.shape == "number" and column.distinct == 2 and column.share_matching("^[01]$") == 1
+        closes = column.values == "1" if is_coded else is_closing(column.cells)
+        if closes.sum() < (FEWEST_CODED_PAIRS if is_coded else FEWEST_PAIRS):
             continue
         in_turn = _closings_in_turn(
             pl.select(closes=closes, feeder=joined("feeder"), time=joined("started_at"))
         )
-        if in_turn.sum() >= LEAST_IN_TURN * len(in_turn):
+        if in_turn.sum() < LEAST_IN_TURN * len(in_turn):
+            continue
+        if is_coded and closes.sum() > LEAST_IN_TURN * len(closes) / 2:
+            layout.ask(
+                "rows",
+                f'"{column.heading}" is 0 and 1 in turn, so the rows may be openings and closings. Each counts as '
+                "an outage. Write them as Open and Closed, and they will be paired.",
+                Choice.confirmation("rows", "each row is one outage"),
+            )
+        elif not is_coded:
             layout.switching = column.position
             layout.ask(
                 "switching_column",
