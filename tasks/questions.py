@@ -17,6 +17,7 @@ UNSURE_CLASSES, WITHOUT_LENGTH, MERGED, UNDER_ANOTHER_SUBSTATION = 0.2, 0.3, 0.0
 DEFAULT_FAULTS, FEWEST_BY_DEFAULT = 0.3, 10
 NEARLY_ALL = 0.9
 MOVED, FEWEST_MOVED = 0.02, 3
+CARRIED, FEWEST_CARRIED = 0.01, 3
 AFFECTS = {
     "feeder": "figures by feeder",
     "substation": "figures by feeder",
@@ -99,6 +100,13 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
                 Choice.column("outage_id", [], "ids are reused, so ignore them"),
                 Choice.confirmation("corrections", "they are corrections"),
             ),
+        )
+    if (row["carried"] or 0) >= max(CARRIED * row["faults"], FEWEST_CARRIED):
+        yield Question(
+            "rows",
+            f"{row['carried']:,} faults start at midnight, just as another ends on their feeder. If the log cuts "
+            "outages at midnight, failures and SAIFI are too high, and repairs too short. Export each outage whole.",
+            (Choice.confirmation("rows", "they are separate faults"),),
         )
     if (merged := row["merged"] or 0) > max(MERGED * (outages + merged), 1):
         yield Question(

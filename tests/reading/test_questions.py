@@ -117,3 +117,18 @@ def test_an_unknown_cause_among_much_shedding_is_asked_about(tmp_path):
         f"F{n},2024-03-25 10:00,{cause}\n" for n, cause in enumerate(causes)
     )
     assert [question.about for question in check(tmp_path, log).questions] == ["classes"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_asked"),
+    [
+        ("22:00,24:00", "00:00,03:00", True),
+        ("22:00,23:59", "00:01,03:00", True),
+        ("22:00,23:50", "00:00,03:00", False),
+        ("00:00,24:00", "00:00,24:00", False),
+    ],
+)
+def test_faults_that_are_cut_at_midnight_are_asked_about(tmp_path, first, second, is_asked):
+    rows = "".join(f"F{n},25/03/2024,{first},Tree\nF{n},26/03/2024,{second},Tree\n" for n in range(3))
+    result = check(tmp_path, f"Feeder,Date,Time off,Time on,Cause\n{rows}", zone="Asia/Kathmandu")
+    assert [each.about for each in result.questions] == ["rows"] * is_asked

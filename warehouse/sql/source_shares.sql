@@ -13,6 +13,24 @@ with rows as (
     group by source
 ),
 
+-- Faults that begin a day just as the feeder's last one ends it. Every midnight falls on a quarter hour.
+carried as (
+    select source, count(*) as carried
+    from (
+        select source, feeder, epoch_us(started_at) // 60000000 as minute
+        from derived.outages
+        where outage_class = 'forced' and minute % 15 <= 1
+            and local_day(started_at) > local_day(to_timestamp((minute - 2) * 60))
+    ) as later
+    semi join (
+        -- In a log of dates alone, every outage starts and ends at midnight.
+        select source, feeder, epoch_us(restored_at) // 60000000 + 1 as minute
+        from derived.outages
+        where outage_class = 'forced' and minute % 15 <= 1 and duration_minutes % 1440 between 2 and 1438
+    ) as earlier on (later.source, later.feeder, later.minute // 15) = (earlier.source, earlier.feeder, earlier.minute // 15)
+    group by source
+),
+
 unsure_causes as (
     select source, list(words order by outages desc, words)[:4] as unsure_words
     from (
@@ -53,6 +71,7 @@ merged as (
 )
 
 from rows
+left join carried using (source)
 left join unsure_causes using (source)
 left join shared_names using (source)
 left join merged using (source)
