@@ -323,3 +323,34 @@ def test_of_several_years_customers_the_latest_that_is_no_forecast_is_taken(tmp_
         "Feeder,Customers 2022,Customers 2024,Customers 2023,Customers 2030 forecast\nHill,100,140,120,300\n"
     )
     assert accepted(tmp_path, content, "customers_served", kind="feeders") == [(140,)]
+
+
+def test_described_assets_are_known_and_other_equipment_is_set_aside(tmp_path):
+    kinds = {
+        "Power Transformer 33/11kV": "transformer",
+        "500kVA pole-mounted transformer": "transformer",
+        "SF6 Circuit Breaker": "breaker",
+        "11 kV VCB": "breaker",
+    }
+    others = ["33kV Current Transformer", "Voltage transformer", "CT", "33 kV Isolator", "Relay", "Battery"]
+    rows = "".join(f"A{n},{kind}\n" for n, kind in enumerate([*kinds, *others, "Transformer plinth"]))
+    result = read(tmp_path, f"Asset ID,Type\n{rows}", kind="assets")
+    assert (result.outcome.reason, result.accepted["asset_type"].to_list()) == (None, list(kinds.values()))
+    assert result.rejected["reason"].str.starts_with("set aside").to_list() == [True] * 6 + [False]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("Transformer ID,Installed\nT1,1985", "transformer"),
+        ("Transformer ID,Type\nT1,ONAN", "transformer"),
+        ("List of 33 kV circuit breakers\nAsset ID,Type,Installed\nB1,SF6,1985", "breaker"),
+    ],
+)
+def test_a_list_of_one_kind_of_asset_needs_no_type(tmp_path, content, expected):
+    assert accepted(tmp_path, content, "asset_type", kind="assets") == [(expected,)]
+
+
+def test_current_transformers_do_not_pass_for_transformers(tmp_path):
+    content = "Current transformers\nAsset ID,Installed\nC1,1985"
+    assert "asset_type" in read(tmp_path, content, kind="assets").outcome.reason

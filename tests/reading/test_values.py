@@ -253,7 +253,7 @@ def test_a_key_may_join_columns_and_a_column_may_be_constant(tmp_path):
 def test_registers_are_read_by_the_same_rules(tmp_path):
     content = (
         "Asset No;Type;Date Installed;Failed;Cost\nT1;Trafo;1998;25/03/2020;1.500,50\n"
-        "B1;Circuit Breaker;13/01/2001;?;x\nP1;Pole;;;\nT2;TX;2010;14/01/2009;\n"
+        "B1;Circuit Breaker;13/01/2001;?;x\nP1;Plinth;;;\nT2;TX;2010;14/01/2009;\n"
     )
     result = read(tmp_path, content, kind="assets")
     assert [

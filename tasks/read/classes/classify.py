@@ -255,10 +255,21 @@ def _meanings(field: str) -> dict[str, str]:
     return dict(zip(spaced, (choice for _, choice in pairs)))
 
 
+def undescribed(words: pl.Expr) -> pl.Expr:
+    """Spaced words without ratings and adjectives: "33/11 kV power transformer" becomes "transformer"."""
+    describing = f" (?:{'|'.join(sorted(known.DESCRIBING, key=len, reverse=True)).replace(' ', '  ')}) "
+    # Spaces are doubled so that each match has its own.
+    bare = words.str.replace_all(" ", "  ").str.replace_all(rf"{describing}| \d+(?:[km]va?|a)? ", " ")
+    return bare.str.replace_all(" +", " ")
+
+
 def choices(cells: pl.Series, field: str) -> pl.Series:
     """The standard word for each cell; a cell that has none is only put in lower case."""
-    standard = spaced_words(pl.first()).replace_strict(
-        _meanings(field), default=pl.first().str.to_lowercase()
+    words = spaced_words(pl.first())
+    spellings = [words, undescribed(words)] if field in ("asset_type", "device") else [words]
+    standard = pl.coalesce(
+        *(each.replace_strict(_meanings(field), default=None) for each in spellings),
+        pl.first().str.to_lowercase(),
     )
     return per_distinct(
         cells, lambda distinct: distinct.to_frame().select(standard.alias("choice"))

@@ -171,6 +171,17 @@ COMPONENTS = {
     "instrument transformer": phrases("current transformer, voltage transformer, potential transformer"),
     "relay": phrases("relay, rele, relais"),
 }
+# These describe an asset or a device without making it something else, as "current" does a transformer.
+DESCRIBING = phrases(
+    """power, distribution, dist, pole mounted, pole mount, pad mounted, pad mount, ground mounted, auto, automatic,
+    grid, primary, secondary, substation, station, auxiliary, earthing, step up, step down, oil, immersed, filled, dry,
+    type, single phase, three phase, phase, sf6, vacuum, air blast, gas, minimum, bulk, indoor, outdoor, ehv, hv, mv,
+    lv, feeder, incomer, incoming, outgoing, bus coupler, drop out, dropout, do, expulsion, hrc, kv, kva, mva, /,
+    de, potencia, distribucion, distribuicao, puissance"""
+)
+OTHER_EQUIPMENT = phrases(
+    "ct, vt, pt, cvt, battery, battery charger, capacitor, capacitor bank, busbar, meter, panel"
+)
 IN_SERVICE = phrases(
     "in service, inservice, in operation, operating, operational, active, energised, energized, live"
 )
@@ -189,8 +200,11 @@ TRUE, FALSE = (
 CHOICES = {
     "component": COMPONENTS,
     "asset_type": {
-        "transformer": COMPONENTS["transformer"],
-        "breaker": COMPONENTS["breaker"],
+        "transformer": [
+            *COMPONENTS["transformer"],
+            *phrases("autotransformer, dtr, dtc, ptr, transformadores"),
+        ],
+        "breaker": [*COMPONENTS["breaker"], *phrases("circuit breakers, reclosers, gcb, acb, mocb")],
     },
     "compartment": {"main": [*COMPONENTS["transformer"], "main", "main tank"]},
     "apparatus": {"transformer": COMPONENTS["transformer"]},
@@ -204,7 +218,7 @@ CHOICES = {
             *COMPONENTS["switch"],
             *phrases("disconnect, disconnect switch, air break switch, abs, load break switch, lbs"),
         ],
-        "tie": phrases("tie, tie switch, normally open, open point, n/o, nop"),
+        "tie": phrases("tie, tie switch, normally open, open point, n/o, n o, nop"),
     },
     "service_band": {band: [band.lower(), f"band {band.lower()}"] for band in "ABCDE"},
     "line_type": {

@@ -4,28 +4,49 @@ import polars as pl
 
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
-from tasks.read.classes.classify import choices, has_phrase
-from tasks.read.classes.vocabulary import FAILED, YES
+from tasks.read.classes.classify import choices, has_phrase, spaced_words, undescribed
+from tasks.read.classes.vocabulary import CHOICES, COMPONENTS, FAILED, OTHER_EQUIPMENT, YES
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import words
 
 COMPARTMENT = r"(?i)\b(o?ltc|tap ?changer|div(erter)?|sel(ector)?|tank \d|compartment|bushing)\b"
+LISTING = r"(?i)\b(?:id|no|number|name|serial|tag|code|list|register|inventory|details|data|of)\b"
 # As in "risk of failure" and "failed oil test".
 NO_FAILURE = r"(?i)\b(?:not?|non|risk|prevent\w*|avoid\w*|imminent|likely|tests?|inspection)\b"
 # Up to this share of grades beyond the scale may be typing slips.
 MOST_SLIPS = 0.02
 
 
-def set_compartments_aside(layout: Layout, profiles: list[Profile]) -> None:
+def _kinds(cells: pl.Series) -> pl.Series:
+    """Transformer or breaker, else NULL."""
+    kinds = choices(cells, "asset_type")
+    return kinds.set(~kinds.is_in(CHOICES["asset_type"].keys()), None)
+
+
+def find_asset_type(layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions) -> None:
+    """A list of one kind of asset names it in its title or its ids' heading. Its "Type" is then such as ONAN or SF6."""
+    typed = [profiles[position].cells for position in layout.columns.get("asset_type", [])]
+    if "asset_type" in {*options.columns, *options.constants} or any(_kinds(each).count() for each in typed):
+        return
+    said = pl.Series([*titles, *map(layout.heading, layout.columns.get("asset_id", []))], dtype=pl.String)
+    kinds = _kinds(said.str.replace_all("_", " ").str.replace_all(LISTING, " "))
+    if kinds.drop_nulls().n_unique() == 1:
+        kind, title = kinds.drop_nulls()[0], said.filter(kinds.is_not_null())[0]
+        layout.columns.pop("asset_type", None)
+        layout.constants["asset_type"] = kind
+        layout.notes.append(f'read as {kind}s, because of "{title[:60]}"')
+
+
+def set_other_equipment_aside(layout: Layout, profiles: list[Profile]) -> None:
     """A register may list a tap changer under its transformer's id. That row must not replace the transformer's."""
+    others = [f"={name}" for names in (*COMPONENTS.values(), OTHER_EQUIPMENT) for name in names]
     for position in layout.columns.get("asset_type", [])[:1]:
         kinds = profiles[position].cells.drop_nulls().unique(maintain_order=True)
-        is_part = kinds.str.contains(COMPARTMENT) & ~choices(kinds, "asset_type").is_in(
-            ["transformer", "breaker"]
-        )
-        if is_part.any():
-            layout.set_aside[position] = [f"={kind}" for kind in kinds.filter(is_part)]
+        bare = pl.select(undescribed(spaced_words(pl.lit(kinds)))).to_series()
+        is_other = (kinds.str.contains(COMPARTMENT) | has_phrase(bare, others)) & _kinds(kinds).is_null()
+        if is_other.any():
+            layout.set_aside[position] = [f"={kind}" for kind in kinds.filter(is_other)]
 
 
 def says_failed(cells: pl.Series, heading: str) -> pl.Series:

@@ -135,9 +135,10 @@ def choose_by_evidence(
         profiles = _choose_other_columns(layout, profiles, sample, options)
     if options.kind in ("feeders", "nodes", "projects") and options.set_aside is None:
         register_rows.set_totals_aside(layout, profiles, options.kind)
-    if options.kind == "assets" and options.set_aside is None:
-        asset_records.set_compartments_aside(layout, profiles)
     if options.kind == "assets":
+        asset_records.find_asset_type(layout, profiles, titles, options)
+        if options.set_aside is None:
+            asset_records.set_other_equipment_aside(layout, profiles)
         asset_records.find_failures(layout, profiles, options)
         asset_records.doubt_ages(layout, profiles, options)
     if options.kind in ("feeders", "assets"):
