@@ -354,3 +354,18 @@ def test_a_list_of_one_kind_of_asset_needs_no_type(tmp_path, content, expected):
 def test_current_transformers_do_not_pass_for_transformers(tmp_path):
     content = "Current transformers\nAsset ID,Installed\nC1,1985"
     assert "asset_type" in read(tmp_path, content, kind="assets").outcome.reason
+
+
+@pytest.mark.parametrize(("status", "asked"), [("In service", ["failed_on"]), ("Scrapped", [])])
+def test_a_failed_unit_that_is_in_service_is_asked_about(tmp_path, status, asked):
+    content = (
+        f"Asset ID,Type,Failure date,Status\nT1,transformer,2019-03-04,{status}\nT2,transformer,,In service"
+    )
+    assert [each.about for each in read(tmp_path, content, kind="assets").reader.questions] == asked
+
+
+@pytest.mark.parametrize(("on_one_day", "asked"), [(30, ["installed_on"]), (5, [])])
+def test_a_day_of_installation_that_very_many_share_is_asked_about(tmp_path, on_one_day, asked):
+    days = ["2000-01-01"] * on_one_day + [f"{1960 + n}-03-14" for n in range(60)]
+    content = "Asset ID,Type,Installed\n" + "".join(f"T{n},transformer,{day}\n" for n, day in enumerate(days))
+    assert [each.about for each in read(tmp_path, content, kind="assets").reader.questions] == asked

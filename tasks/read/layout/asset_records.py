@@ -9,6 +9,7 @@ from tasks.read.classes.vocabulary import CHOICES, COMPONENTS, FAILED, OTHER_EQU
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import words
+from tasks.read.values.registers import service_from_flag
 
 COMPARTMENT = r"(?i)\b(o?ltc|tap ?changer|div(erter)?|sel(ector)?|tank \d|compartment|bushing)\b"
 LISTING = r"(?i)\b(?:id|no|number|name|serial|tag|code|list|register|inventory|details|data|of)\b"
@@ -16,6 +17,7 @@ LISTING = r"(?i)\b(?:id|no|number|name|serial|tag|code|list|register|inventory|d
 NO_FAILURE = r"(?i)\b(?:not?|non|risk|prevent\w*|avoid\w*|imminent|likely|tests?|inspection)\b"
 # Up to this share of grades beyond the scale may be typing slips.
 MOST_SLIPS = 0.02
+LEAST_ON_ONE_DAY, FEWEST_ON_ONE_DAY = 0.2, 20
 
 
 def _kinds(cells: pl.Series) -> pl.Series:
@@ -96,6 +98,36 @@ def doubt_ages(layout: Layout, profiles: list[Profile], options: ReadOptions) ->
             Choice.column("installed_on", "HEADING", "name that column"),
             Choice.column("installed_on", [], "the years are not known"),
         )
+
+
+def doubt_repaired(layout: Layout, profiles: list[Profile]) -> None:
+    """A failure ends a life. A unit that is in service after one was repaired, or its row now stands for another."""
+    if any(len(layout.columns.get(name, [])) != 1 for name in ("failed_on", "is_in_service")):
+        return
+    failed, status = (profiles[layout.columns[name][0]] for name in ("failed_on", "is_in_service"))
+    is_in_service = choices(service_from_flag(status.cells, status.heading), "is_in_service") == "true"
+    if count := (failed.values.is_not_null() & is_in_service).sum():
+        layout.ask(
+            "failed_on",
+            f'{count:,} units have a day under "{failed.heading}", yet "{status.heading}" says they are in service. '
+            "Their lives are taken to have ended on that day.",
+            Choice.confirmation("failed_on", "that is right"),
+            Choice.column("failed_on", [], "they were repaired"),
+        )
+
+
+def doubt_default_day(layout: Layout, profiles: list[Profile]) -> None:
+    """When a register moves to a new system, the days that nobody knows often become one day."""
+    for column in (profiles[position] for position in layout.columns.get("installed_on", [])[:1]):
+        counts = column.values.drop_nulls().value_counts(name="units")["units"].sort(descending=True)
+        most, following = (*counts.head(2), 0, 0)[:2]
+        if most >= max(LEAST_ON_ONE_DAY * len(column.cells), FEWEST_ON_ONE_DAY, 5 * following) and following:
+            layout.ask(
+                "installed_on",
+                f"{most:,} of the first {len(column.cells):,} units have {column.examples(1)} under "
+                f'"{column.heading}". If that stands for an unknown day, their ages are wrong: leave it blank.',
+                Choice.confirmation("installed_on", "they were installed then"),
+            )
 
 
 def drop_other_condition_scale(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:

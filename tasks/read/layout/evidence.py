@@ -140,7 +140,9 @@ def choose_by_evidence(
         if options.set_aside is None:
             asset_records.set_other_equipment_aside(layout, profiles)
         asset_records.find_failures(layout, profiles, options)
+        asset_records.doubt_repaired(layout, profiles)
         asset_records.doubt_ages(layout, profiles, options)
+        asset_records.doubt_default_day(layout, profiles)
     if options.kind in ("feeders", "assets"):
         register_rows.doubt_repeated_names(layout, profiles, options)
     asset_records.drop_other_condition_scale(layout, profiles, options)
