@@ -369,3 +369,25 @@ def test_a_day_of_installation_that_very_many_share_is_asked_about(tmp_path, on_
     days = ["2000-01-01"] * on_one_day + [f"{1960 + n}-03-14" for n in range(60)]
     content = "Asset ID,Type,Installed\n" + "".join(f"T{n},transformer,{day}\n" for n, day in enumerate(days))
     assert [each.about for each in read(tmp_path, content, kind="assets").reader.questions] == asked
+
+
+@pytest.mark.parametrize(
+    ("content", "asked"),
+    [
+        ("Feeder,Source feeder,Customers\nMain,,1500\nHill,Main,700\nLake,Main,800", ["customers_served"]),
+        ("Feeder,Source feeder,Customers\nMain,,40\nHill,Main,700\nLake,Main,800", []),
+        ("Feeder,Substation,Customers\nHill,Hill,900\nLake,Hill,800", []),
+        ("Feeder,Status,Customers\nHill,Active,900\nLake,Proposed,800", ["set_aside"]),
+        ("Feeder,Status,Customers\nHill,Active,900\nLake,Proposed,0", []),
+    ],
+)
+def test_customers_who_may_count_twice_or_not_exist_are_asked_about(tmp_path, content, asked):
+    assert [each.about for each in read(tmp_path, content, kind="feeders").reader.questions] == asked
+
+
+def test_a_register_with_a_column_for_each_voltage_lists_the_lower_feeders(tmp_path):
+    content = "33kV Feeder,11kV Feeder,Customers\nMain,,1500\nMain,Hill,700\nMain,Lake,800"
+    assert accepted(tmp_path, content, "feeder", "customers_served", kind="feeders") == [
+        ("Hill", 700),
+        ("Lake", 800),
+    ]

@@ -102,6 +102,8 @@ def _choose_other_columns(
     def choose(columns: list[Profile]) -> None:
         FieldChooser(layout, columns, settled_by(options) | set(layout.columns), options, None).choose()
 
+    if options.kind in ("feeders", "assets"):
+        choose_lowest_level(layout, profiles, options)
     choose(profiles)
     if options.kind == "inspections":
         find_result_list(layout, profiles, sample)
@@ -112,6 +114,28 @@ def _choose_other_columns(
         profiles = profiles_of(layout.names, with_a_column_each(sample, layout))
         choose(profiles)
     return profiles
+
+
+def _read_register_evidence(
+    layout: Layout, profiles: list[Profile], titles: list[str], options: ReadOptions
+) -> None:
+    if options.kind in ("feeders", "nodes", "projects") and options.set_aside is None:
+        register_rows.set_totals_aside(layout, profiles, options.kind)
+    if options.kind == "feeders" and {"feeder", "customers_served"} <= set(layout.columns):
+        register_rows.doubt_nested_feeders(layout, profiles)
+        if options.set_aside is None and "out_of_service_from" not in layout.columns:
+            register_rows.doubt_idle_feeders(layout, profiles)
+    if options.kind == "assets":
+        asset_records.find_asset_type(layout, profiles, titles, options)
+        if options.set_aside is None:
+            asset_records.set_other_equipment_aside(layout, profiles)
+        asset_records.find_failures(layout, profiles, options)
+        asset_records.doubt_repaired(layout, profiles)
+        asset_records.doubt_ages(layout, profiles, options)
+        asset_records.doubt_default_day(layout, profiles)
+    if options.kind in ("feeders", "assets"):
+        register_rows.doubt_repeated_names(layout, profiles, options)
+    asset_records.drop_other_condition_scale(layout, profiles, options)
 
 
 def choose_by_evidence(
@@ -133,19 +157,7 @@ def choose_by_evidence(
         )
     else:
         profiles = _choose_other_columns(layout, profiles, sample, options)
-    if options.kind in ("feeders", "nodes", "projects") and options.set_aside is None:
-        register_rows.set_totals_aside(layout, profiles, options.kind)
-    if options.kind == "assets":
-        asset_records.find_asset_type(layout, profiles, titles, options)
-        if options.set_aside is None:
-            asset_records.set_other_equipment_aside(layout, profiles)
-        asset_records.find_failures(layout, profiles, options)
-        asset_records.doubt_repaired(layout, profiles)
-        asset_records.doubt_ages(layout, profiles, options)
-        asset_records.doubt_default_day(layout, profiles)
-    if options.kind in ("feeders", "assets"):
-        register_rows.doubt_repeated_names(layout, profiles, options)
-    asset_records.drop_other_condition_scale(layout, profiles, options)
+        _read_register_evidence(layout, profiles, titles, options)
     find_repeats(layout, profiles, options)
     unstated_units.find_units(layout, profiles, options)
     unstated_units.find_furan_unit(layout, profiles, options)

@@ -1,4 +1,4 @@
-"""A log with a column for each level, such as "33 kV feeder" and "11 kV feeder". The lowest one named went out."""
+"""A column for each level, such as "33 kV feeder" and "11 kV feeder". A row is about the lowest that it names."""
 
 import re
 
@@ -38,10 +38,12 @@ def choose_lowest_level(layout: Layout, profiles: list[Profile], options: ReadOp
     lower, upper, *_ = levels
     if layout.lacks("feeder", options):
         layout.columns["feeder"] = [lower.position]
-        text = f"Each outage is put on {lower.described}, not on {upper.described}."
+        text = f"The feeder is taken from {lower.described}, not from {upper.described}."
         layout.ask_column(
             "feeder", text, [lower.position], [upper.position], [upper.position, lower.position]
         )
+    if options.kind != "outages":
+        return
     is_upper = names_none(lower.cells) & upper.values.is_not_null()
     if (
         options.feeder_fallback is None

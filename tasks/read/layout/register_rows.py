@@ -1,5 +1,7 @@
 """A register's rows that are not one feeder or asset each: totals, and several rows under one name."""
 
+import re
+
 import polars as pl
 
 from schemas.inputs import INPUTS
@@ -7,13 +9,18 @@ from schemas.names import name_key
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import has_phrase
-from tasks.read.classes.vocabulary import TOTALS
+from tasks.read.classes.vocabulary import OUT_OF_SERVICE, TOTALS
+from tasks.read.layout import customer_parts
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile, cells_of
 
 # The columns of a feeder that are sums over its parts.
 SUMS = ("customers_served", "connected_kva", "average_load_kw", "length_km")
 MOST_REPLACED = 0.05
+NOT_SUPPLYING = [*OUT_OF_SERVICE, "proposed", "planned", "under construction", "idle"]
+# The heading of the feeder that supplies this one. A substation often shares a feeder's name.
+SUPPLYING = r"(?i)parent|upstream|source|fed (?:from|by)|incom|mother|\d ?kv (?:feeder|line)"
+LEAST_INCLUDED = 0.95
 
 
 def _sum_those_above(numbers: pl.Series, is_total: pl.Series) -> pl.Series:
@@ -81,6 +88,46 @@ def doubt_repeated_names(layout: Layout, profiles: list[Profile], options: ReadO
         *choices,
         Choice("revisions", "last", "the last row is right"),
     )
+
+
+def _customers(layout: Layout, profiles: list[Profile]) -> pl.Series:
+    return customer_parts.added_up(profiles[position] for position in layout.columns["customers_served"])
+
+
+def doubt_idle_feeders(layout: Layout, profiles: list[Profile]) -> None:
+    """Every row's customers divide the system's indices."""
+    for column in (each for each in profiles if "status" in each.ideas):
+        is_idle = has_phrase(column.cells, [f"={each}" for each in NOT_SUPPLYING]) & (
+            _customers(layout, profiles) > 0
+        )
+        if is_idle.any():
+            values = column.cells.filter(is_idle).str.strip_chars().unique(maintain_order=True).to_list()
+            layout.ask(
+                "set_aside",
+                f'Feeders whose "{column.heading}" is {"; ".join(values)} have customers, who count in every index.',
+                Choice.confirmation("set_aside", "they are supplied"),
+                Choice(column.heading, values, "they are not", "set_aside"),
+            )
+
+
+def doubt_nested_feeders(layout: Layout, profiles: list[Profile]) -> None:
+    feeder = profiles[layout.columns["feeder"][-1]]
+    rows = pl.DataFrame({"feeder": feeder.values, "customers": _customers(layout, profiles)})
+    for column in (each for each in profiles if re.search(SUPPLYING, each.heading)):
+        below = rows.with_columns(above=column.values).filter(pl.col("above") != pl.col("feeder"))
+        sums = below.group_by("above").agg(theirs=pl.col("customers").sum())
+        nested = rows.join(sums, left_on="feeder", right_on="above").filter(
+            pl.col("theirs") > 0, pl.col("customers") >= LEAST_INCLUDED * pl.col("theirs")
+        )
+        if nested.height:
+            layout.ask(
+                "customers_served",
+                f'{nested.height:,} feeders supply others, by "{column.heading}", and their customers may include '
+                "those others'. They would count twice, and make the system's indices too low.",
+                Choice.confirmation(
+                    "customers_served", "each customer is in one row, or you have made it so"
+                ),
+            )
 
 
 def added_up(rows: pl.DataFrame, is_used: pl.Series) -> pl.DataFrame:
