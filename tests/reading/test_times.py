@@ -1,6 +1,6 @@
 """One synthetic log, with its times written as programs and control rooms write them."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 import numpy as np
 import polars as pl
@@ -236,3 +236,13 @@ def test_a_buddhist_year(tmp_path):
     assert accepted(tmp_path, "Feeder,Start\nHill,29/02/2567 08:00\n", "started_at") == [
         ("2024-02-29 08:00",)
     ]
+
+
+@pytest.mark.parametrize("hours", [("08:00", "09:00"), (time(8), time(9))], ids=["text", "spreadsheet"])
+def test_whole_hours_written_as_times_have_their_minutes_beside_them(tmp_path, hours):
+    rows = [
+        ["Feeder", "Date off", "Hour off", "Minute off", "Date on", "Hour on", "Minute on"],
+        ["Hill", "25/03/2024", hours[0], 15, "25/03/2024", hours[1], 45],
+    ]
+    found = accepted(tmp_path, xlsx({"Log": rows}), "started_at", "duration_minutes", name="log.xlsx")
+    assert found == [("2024-03-25 08:15", 90)]

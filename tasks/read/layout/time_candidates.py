@@ -15,7 +15,7 @@ from tasks.read.layout.split_times import split_dates
 from tasks.read.layout.words import UNKNOWN, ideas, words
 from tasks.read.values.dates import find_date
 from tasks.read.values.ranges import half_of_range, several_dates
-from tasks.read.values.timestamps import read_timestamps
+from tasks.read.values.timestamps import ON_THE_HOUR, read_timestamps
 
 Values = NDArray[np.float64]
 START, END = "started_at", "restored_at"
@@ -247,7 +247,9 @@ class TimeCandidates:
             return False
         if columns[-1].shape == "number" and "minutes" in columns[-1].ideas:
             # Minutes are part of a time of day only after its hour. Otherwise they are a length of time.
-            return len(columns) > 1 and columns[-2].shape == "number"
+            return len(columns) > 1 and (
+                columns[-2].shape == "number" or columns[-2].share_matching(ON_THE_HOUR) == 1
+            )
         if len(columns) != 2 or columns[1].shape not in ("timestamp", "date", "empty"):
             return True
         first, second = (self._values((column,), name)[0] for column in columns)

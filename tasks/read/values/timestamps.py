@@ -25,6 +25,8 @@ CLOCK = (
 AROUND_CLOCK = r"[()分]|^/|min$|\b(?:uhr|uur|kl|of|г)\b\.?"
 # Without its brackets or its "day", +1 is an offset from UTC.
 NEXT_DAY = r"\(\+ ?1\)|\+ ?1 ?d(?:ay)?\b|\b(?:next|following) day\b"
+# A column of hours may write 8 as 08:00, and leave the minutes to the next column.
+ON_THE_HOUR = r"^\D*(?:1899-12-3[01][ T])?(\d{1,2}):00(?::00)?\s*$"
 NUMBER = r"^\d+([.,]\d+)?(e[+-]?\d+)?$"
 
 c = pl.col
@@ -233,6 +235,8 @@ def date_and_time(columns: Sequence[pl.Series]) -> tuple[pl.Series, pl.Series | 
     dates = 3 if len(columns) >= 3 and _is_whole_numbers(columns[0], 2262) else 1
     times = columns[dates:]
     if len(times) > 1:
+        if _is_whole_numbers(times[1], 59) and times[0].str.contains(f"{ON_THE_HOUR}|^[^:]*$").all():
+            times = [times[0].str.replace(ON_THE_HOUR, "$1"), *times[1:]]
         # A blank hour becomes "?", so that the minutes are not read as the hour.
         clock = joined([times[0].fill_null("?"), *times[1:]], ":").str.replace(r"(?i):([ap]\.?m\.?)$", " $1")
         times = [clock.replace("0?", None)]
