@@ -101,3 +101,11 @@ def test_states_in_digits_are_asked_about_if_they_take_turns(tmp_path, states, a
     assert [
         each.about for each in read(tmp_path, f"Feeder,Timestamp,Value\n{rows}").reader.questions
     ] == asked
+
+
+def test_a_duration_on_the_closings_row_does_not_make_it_an_outage(tmp_path):
+    rows = "".join(
+        f"Hill,2024-03-{day} 08:00,Tripped,\nHill,2024-03-{day} 09:00,Restored,01:00\n"
+        for day in (25, 26, 27)
+    )
+    assert accepted(tmp_path, f"Feeder,Time,Event,Duration\n{rows}", "duration_minutes") == [(60,)] * 3

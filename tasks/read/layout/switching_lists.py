@@ -32,7 +32,7 @@ def _closings_in_turn(events: pl.DataFrame) -> pl.Series:
 
 
 def find_switching(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
-    if options.switching_column is not None or {"restored_at", "duration_minutes"} & set(layout.columns):
+    if options.switching_column is not None or "restored_at" in layout.columns:
         return
 
     def joined(name: str) -> pl.Expr:
