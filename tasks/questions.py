@@ -28,6 +28,8 @@ AFFECTS = {
     "duration_minutes": "durations, failure counts and indices",
     "customers_interrupted": "customer figures and indices",
     "customer_minutes": "customer figures and indices",
+    "load_point": "customer figures and indices",
+    "sheets": "failure counts, customer figures and indices",
     "revisions": "customer figures and indices",
     **dict.fromkeys(
         ("outage_type", "cause", "classes", "set_aside", "outage_id", "rows", "switching_column"),

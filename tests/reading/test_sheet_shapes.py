@@ -360,3 +360,15 @@ def test_a_flag_that_may_mark_no_outage_is_asked_about_and_the_answer_works(tmp_
     answer = result.reader.questions[0].choices[-1]
     assert result.accepted.height == 3
     assert read(tmp_path, content, set_aside={answer.key: answer.value}).accepted.height == kept
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "asked"),
+    [
+        ("DT name", ("Market", "School", "Mill"), ["load_point"]),
+        ("Transformer", ("T1", "T1", "T1"), []),
+        ("DT name,Customers affected", ("Market,40", "School,9", "Mill,17"), []),
+    ],
+)
+def test_outages_of_single_transformers_with_no_counts_are_asked_about(tmp_path, heading, cells, asked):
+    assert [each.about for each in read(tmp_path, one_a_day(heading, *cells)).reader.questions] == asked

@@ -52,6 +52,7 @@ def _read_outage_evidence(
     summaries.doubt_one_outage_a_row(layout, profiles)
     row_meaning.doubt_unknown_types(layout, profiles, options)
     row_meaning.find_momentary_marks(layout, profiles)
+    row_meaning.doubt_whole_feeder(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
     summaries.doubt_repeated_customers(layout, profiles)
     layout.duration_form = duration_form(layout, profiles, options)

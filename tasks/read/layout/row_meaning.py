@@ -16,6 +16,10 @@ from tasks.read.layout.words import ideas, words
 # Other words for shedding, such as "load management", also name the departments that head a report.
 SHEDDING = r"(?i)load.?shed|\bl/s\b|d[eé]lestage|rationing|racionam"
 FAULTS = r"(?i)\b(?:fault|trip)"
+PART_OF_FEEDER = re.compile(
+    r"(?:name of |affected |distribution )*(?:transformer|dt|dtr|dtc|dss|spur|lateral)"
+    r"(?: name| id| no| code| affected)?"
+)
 AND_MORE = rf"{FAULTS}|[&+,]|/ |\b(?:and|et|y|e|without|non|other|except|[ei][nx]cl\w*)\b"
 
 
@@ -100,6 +104,26 @@ def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOp
                 "unless their cause says otherwise.",
                 Choice.confirmation("classes", "that is right, or you have corrected causes.csv"),
                 Choice("planned", [unknown.examples(1)], "or load_shedding, upstream or forced", "classes"),
+            )
+
+
+def doubt_whole_feeder(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """A transformer that supplies the feeder is the same in most of its rows. Those that it supplies differ."""
+    feeder, counts = (
+        _column(layout, profiles, "feeder"),
+        ("customers_interrupted", "customer_minutes", "load_point"),
+    )
+    if not feeder or not all(layout.lacks(name, options) for name in counts):
+        return
+    for column in (each for each in profiles if PART_OF_FEEDER.fullmatch(" ".join(words(each.heading)))):
+        pairs = pl.DataFrame({"feeder": feeder.values, "part": column.values}).drop_nulls()
+        if pairs.n_unique() > 2 * pairs["feeder"].n_unique():
+            layout.ask_column(
+                "load_point",
+                f"{column.described} may name the only part of the feeder that was off. With no count of customers, "
+                "the whole feeder's are assumed, so the indices may be far too high.",
+                [column.position],
+                [],
             )
 
 
