@@ -110,6 +110,17 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
             "outages at midnight, failures and SAIFI are too high, and repairs too short. Export each outage whole.",
             (Choice.confirmation("rows", "they are separate faults"),),
         )
+    if (row["repeated"] or 0) > MERGED * outages:
+        first, last = row["repeating_sheets"]
+        yield Question(
+            "sheets",
+            f'{row["repeated"]:,} outages are in several sheets, such as "{first}" and "{last}". '
+            "Each row counts as a step of the restoration, with its own customers.",
+            (
+                Choice("sheets", [first], "list the sheets that hold each outage once"),
+                Choice.confirmation("sheets", "they are steps"),
+            ),
+        )
     if (merged := row["merged"] or 0) > max(MERGED * (outages + merged), 1):
         yield Question(
             "outage_id",

@@ -11,6 +11,7 @@ import pytest
 from schemas.errors import UsageError
 from schemas.project import Project
 from tasks.project.init import create_project
+from tests.support.formats import xlsx
 from tests.support.pipeline import analyse, drop, load, make_project, publish, query
 from tests.support.reading import check
 from tests.support.servers import BIN, feederlife
@@ -132,3 +133,21 @@ def test_faults_that_are_cut_at_midnight_are_asked_about(tmp_path, first, second
     rows = "".join(f"F{n},25/03/2024,{first},Tree\nF{n},26/03/2024,{second},Tree\n" for n in range(3))
     result = check(tmp_path, f"Feeder,Date,Time off,Time on,Cause\n{rows}", zone="Asia/Kathmandu")
     assert [each.about for each in result.questions] == ["rows"] * is_asked
+
+
+def test_outages_that_several_sheets_hold_are_asked_about_and_the_answer_counts_them_once(tmp_path):
+    headings, row = ["Feeder", "Start", "Customers", "Cause"], ["Hill", "2024-03-25 08:00", 40]
+    book = xlsx({"All": [headings, [*row, "Tree"]], "Faults": [headings, [*row, "Tree on line"]]})
+    (question,) = check(tmp_path, book, name="log.xlsx").questions
+    answered = check(tmp_path, book, name="log.xlsx", sheets=question.choices[0].value)
+    assert (answered.accepted["customers_interrupted"].to_list(), list(answered.questions)) == ([40], [])
+
+
+def test_sheets_of_shedding_and_of_cancelled_work(tmp_path):
+    names = {"LS": 25, "Cancelled shutdowns": 26}
+    book = xlsx(
+        {name: [["Feeder", "Start"], ["Hill", f"2024-03-{day} 08:00"]] for name, day in names.items()}
+    )
+    result = check(tmp_path, book, name="log.xlsx")
+    assert result.accepted["outage_class"][0] == "load_shedding"
+    assert "sheets" in [each.about for each in result.questions]

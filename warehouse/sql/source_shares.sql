@@ -31,6 +31,19 @@ carried as (
     group by source
 ),
 
+-- A workbook may have a sheet of all its outages, and others that repeat some of them.
+in_several_sheets as (
+    select source, count(*) as repeated, min([first_sheet, last_sheet]) as repeating_sheets
+    from (
+        select source, min(source_sheet) as first_sheet, max(source_sheet) as last_sheet
+        from derived.outages
+        where source_sheet is not null
+        group by source, file_key, feeder, started_at
+    )
+    where first_sheet <> last_sheet
+    group by source
+),
+
 unsure_causes as (
     select source, list(words order by outages desc, words)[:4] as unsure_words
     from (
@@ -71,6 +84,7 @@ merged as (
 )
 
 from rows
+left join in_several_sheets using (source)
 left join carried using (source)
 left join unsure_causes using (source)
 left join shared_names using (source)

@@ -101,6 +101,13 @@ def _find_totals_of_steps(layout: Layout, profiles: list[Profile]) -> None:
 
 
 def find_no_outage_rows(layout: Layout, profiles: list[Profile]) -> None:
+    if _says(layout.sheet, known.DID_NOT_HAPPEN):
+        layout.ask(
+            "sheets",
+            f'The rows of "{layout.sheet}" count as outages. Did they happen?',
+            Choice.confirmation("sheets", "they did"),
+            Choice("sheets", ["SHEET"], "list the other sheets"),
+        )
     _find_cancellations(layout, profiles)
     _find_words(layout, profiles)
     _find_totals_of_steps(layout, profiles)

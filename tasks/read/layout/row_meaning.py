@@ -14,7 +14,7 @@ from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import ideas, words
 
 # Other words for shedding, such as "load management", also name the departments that head a report.
-SHEDDING = r"(?i)load.?shed|\bl/s\b|d[eé]lestage|rationing|racionam"
+SHEDDING = r"(?i)load.?shed|\bl/s\b|^ls$|d[eé]lestage|rationing|racionam"
 FAULTS = r"(?i)\b(?:fault|trip)"
 PART_OF_FEEDER = re.compile(
     r"(?:name of |affected |distribution )*(?:transformer|dt|dtr|dtc|dss|spur|lateral)"
