@@ -391,3 +391,13 @@ def test_a_register_with_a_column_for_each_voltage_lists_the_lower_feeders(tmp_p
         ("Hill", 700),
         ("Lake", 800),
     ]
+
+
+@pytest.mark.parametrize(("total", "asked"), [((), ["length_km"]), ((",Total km", ",12.8"), [])])
+def test_a_length_in_parts_is_added_up(tmp_path, total, asked):
+    heading, cell = total or ("", "")
+    result = read(
+        tmp_path, f"Feeder,OH length (km),UG length (km){heading}\nHill,12.7,0.1{cell}", kind="feeders"
+    )
+    assert result.accepted["length_km"].to_list() == [pytest.approx(12.8)]
+    assert [each.about for each in result.reader.questions] == asked

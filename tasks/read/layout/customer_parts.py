@@ -1,4 +1,4 @@
-"""Finds columns that divide one count of customers among them, such as residential and commercial."""
+"""Finds columns that divide a count of customers or a length, such as residential and commercial."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ import polars as pl
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import words
 
-# Each way of dividing customers, by the words of its parts.
+# Each way of dividing, by the words of its parts.
 DIVISIONS = [
     set(text.split())
     for text in (
@@ -18,8 +18,11 @@ DIVISIONS = [
         "metered unmetered non",
         "prepaid postpaid",
         "md nmd non",
+        "overhead underground oh ug",
+        "trunk main backbone spur spurs lateral laterals",
     )
 ]
+ROUNDING = 0.02
 
 
 def added_up(columns: Iterable[Profile]) -> pl.Series:
@@ -40,4 +43,6 @@ def find_parts(counts: Iterable[Profile]) -> list[Profile]:
 def find_total(parts: list[Profile], others: Iterable[Profile]) -> Profile | None:
     total = added_up(parts)
     least = max(0.9 * int((total > 0).sum()), 1)
-    return next((each for each in others if int((each.numbers == total).sum()) >= least), None)
+    return next(
+        (each for each in others if int(((each.numbers - total).abs() < ROUNDING).sum()) >= least), None
+    )

@@ -34,7 +34,7 @@ DECIDING = {
     "outage_type": "the type",
     "cause": "the cause",
 }
-CUSTOMER_COUNTS = {"customers_interrupted", "customers_served", "customers"}
+DIVISIBLE = ("customers_interrupted", "customers_served", "customers", "length_km")
 # Customer-minutes over customers times duration is usually within this range. Restoration in steps keeps it under 1.
 USUAL_SHARE_LOST = (0.05, 2.0)
 FEWEST_ROWS_TO_COMPARE = 5
@@ -116,7 +116,7 @@ class FieldChooser:
         ):
             self.layout.columns["cause"] = self.layout.columns.pop("outage_type")
         self._weigh_against_feeders()
-        for name in CUSTOMER_COUNTS & set(self.scores):
+        for name in (each for each in DIVISIBLE if each in self.scores):
             self._add_up_parts(name)
         self._weigh_customer_minutes()
         if self.options.kind == "outages":
@@ -160,7 +160,8 @@ class FieldChooser:
         self.layout.columns[name] = [each.position for each in ([total] if total else parts)]
         self.scores[name] = {}
         if not total:
-            text = f"{self.layout.label(name)} are added up as {DECIDING[name]}, but there may be others."
+            meaning = DECIDING.get(name, "the length")
+            text = f"{self.layout.label(name)} are added up as {meaning}, but there may be others."
             self.layout.ask_column(
                 name, text, self.layout.columns[name], *([each.position] for each in parts)
             )
