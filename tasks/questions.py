@@ -117,8 +117,8 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
             f'{row["repeated"]:,} outages are in several sheets, such as "{first}" and "{last}". '
             "Each row counts as a step of the restoration, with its own customers.",
             (
-                Choice("sheets", [first], "list the sheets that hold each outage once"),
                 Choice.confirmation("sheets", "they are steps"),
+                Choice("sheets", [first], "list the sheets that hold each outage once"),
             ),
         )
     if (merged := row["merged"] or 0) > max(MERGED * (outages + merged), 1):

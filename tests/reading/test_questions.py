@@ -139,7 +139,7 @@ def test_outages_that_several_sheets_hold_are_asked_about_and_the_answer_counts_
     headings, row = ["Feeder", "Start", "Customers", "Cause"], ["Hill", "2024-03-25 08:00", 40]
     book = xlsx({"All": [headings, [*row, "Tree"]], "Faults": [headings, [*row, "Tree on line"]]})
     (question,) = check(tmp_path, book, name="log.xlsx").questions
-    answered = check(tmp_path, book, name="log.xlsx", sheets=question.choices[0].value)
+    answered = check(tmp_path, book, name="log.xlsx", sheets=question.choices[-1].value)
     assert (answered.accepted["customers_interrupted"].to_list(), list(answered.questions)) == ([40], [])
 
 

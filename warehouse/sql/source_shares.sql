@@ -38,7 +38,7 @@ in_several_sheets as (
         select source, min(source_sheet) as first_sheet, max(source_sheet) as last_sheet
         from derived.outages
         where source_sheet is not null
-        group by source, file_key, feeder, started_at
+        group by source, file_key, substation, feeder, started_at
     )
     where first_sheet <> last_sheet
     group by source
