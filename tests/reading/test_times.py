@@ -246,3 +246,18 @@ def test_whole_hours_written_as_times_have_their_minutes_beside_them(tmp_path, h
     ]
     found = accepted(tmp_path, xlsx({"Log": rows}), "started_at", "duration_minutes", name="log.xlsx")
     assert found == [("2024-03-25 08:15", 90)]
+
+
+@pytest.mark.parametrize(
+    ("end", "stated", "minutes"),
+    [
+        ("2025-03-25 11:00", "", None),
+        ("2044-03-26 02:00", "", None),
+        ("2025-03-25 11:00", "180", 180),
+        ("2025-04-04 08:00", "", 375 * 1440),
+        ("2024-03-26 08:00", "", 1440),
+    ],
+)
+def test_an_end_with_the_wrong_year_is_not_used(tmp_path, end, stated, minutes):
+    content = f"Feeder,Start,End,Duration (min)\nHill,2024-03-25 08:00,{end},{stated}\n"
+    assert accepted(tmp_path, content, "duration_minutes") == [(minutes,)]

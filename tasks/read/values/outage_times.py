@@ -13,6 +13,8 @@ DURATION_SCALES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 144
 LONGEST = 50 * 365 * DAY
 # An undated end this little before its start is more likely a slip than an outage of nearly 24 hours.
 LONGEST_SLIP = 10 * MINUTE
+# An end this near an anniversary of its start has the wrong year. Of outages that do last years, only 1% end so near.
+YEAR, NEAR_ANNIVERSARY = round(365.25 * DAY), 2 * DAY
 
 c = pl.col
 
@@ -47,6 +49,8 @@ def wall_clocks(
     early_by = c("wall") - c("end_wall")
     is_useless = c("is_date_only") & early_by.is_between(0, DAY, closed="left")
     is_useless |= (early_by.abs() > LONGEST) | (c("may_roll") & early_by.is_between(1, LONGEST_SLIP))
+    past_first = NEAR_ANNIVERSARY - early_by - YEAR
+    is_useless |= ~c("is_date_only") & (past_first >= 0) & (past_first % YEAR <= 2 * NEAR_ANNIVERSARY)
     return walls.with_columns(
         end_wall=pl.when(~is_useless).then(rolled),
         end_is_bad=c("end_is_bad") | c("is_partial") | is_useless.fill_null(False),
