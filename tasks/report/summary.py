@@ -13,7 +13,7 @@ from tasks.report.text import listed
 from warehouse.publication.query import Findings
 
 EXPLAINED_AT_MOST = 4
-MANY_REJECTED = 0.2
+MANY_REJECTED, MANY_WITHOUT_ENDS = 0.2, 0.1
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,19 @@ def _cautions(findings: Findings) -> list[str]:
     return lines
 
 
+def _without_ends(classes: pl.DataFrame) -> str:
+    """Planned work nearly always has an end, so a log that lacks many makes it look too large."""
+    shares = classes.select(
+        "outage_class", share=pl.col("unknown_ends").cast(float) / pl.col("outages").cast(float)
+    )
+    parts = [
+        f"{share:.0%} of {name.replace('_', ' ')}"
+        for name, share in shares.rows()
+        if share > MANY_WITHOUT_ENDS
+    ]
+    return f" That leaves out the outages with no end: {', '.join(parts)}." if parts else ""
+
+
 def _overview(findings: Findings) -> list[str]:
     run, classes = findings.run, findings("classes")
     lines = [
@@ -80,7 +93,8 @@ def _overview(findings: Findings) -> list[str]:
     if lost.sum():
         shares = sorted(zip(lost / lost.sum(), classes["outage_class"]), reverse=True)
         parts = ", ".join(f"{name.replace('_', ' ')} {share:.0%}" for share, name in shares)
-        lines.append(f"Share of {'customers’ lost time' if by_customers else 'feeder downtime'}: {parts}.")
+        whole = "customers’ lost time" if by_customers else "feeder downtime"
+        lines.append(f"Share of {whole}: {parts}.{_without_ends(classes)}")
     for trend in findings("system_trend").to_dicts():
         span = "over the years" if trend["kind"] == "long_run" else "lately"
         lines.append(

@@ -7,8 +7,11 @@ import polars as pl
 import pytest
 
 from flows.cli import main
+from schemas.project import Project
 from schemas.views import VIEWS
+from tasks.report.summary import summarise
 from tests.support.pipeline import make_project, publish, query
+from warehouse.publication.query import published_findings
 
 LOG = """feeder,start,duration_minutes,cause
 =1+1,2023-12-30 10:00,60,{=A1}
@@ -86,3 +89,12 @@ def test_explain_and_sql_fit_the_terminal(demo, capsys, monkeypatch):
         main(["explain", "Ebny 4", "--project", str(demo)]) == 2
         and "Did you mean Ebony 4" in capsys.readouterr().err
     )
+
+
+def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
+    def shares(root):
+        with published_findings(Project.open(root)) as findings:
+            return summarise(findings).overview[1]
+
+    assert shares(small).endswith("forced 100%. That leaves out the outages with no end: 20% of forced.")
+    assert shares(demo).startswith("Share of") and "no end" not in shares(demo)

@@ -12,7 +12,8 @@ select
 from latest;
 
 -- name: classes
-select outage_class, sum(outages) as outages, sum(hours) as hours, sum(customer_minutes) as customer_minutes
+select outage_class, sum(outages) as outages, sum(hours) as hours, sum(customer_minutes) as customer_minutes,
+    sum(unknown_ends) as unknown_ends
 from outage_breakdown
 where level = 'system'
 group by all
