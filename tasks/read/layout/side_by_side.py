@@ -46,6 +46,9 @@ def find_side_by_side(layout: Layout, rows: FirstRows, options: ReadOptions) -> 
     # Only the steps of a restoration share a start.
     if side_of(groups.times[0]) != "end" and "start" in map(side_of, others):
         return
+    # Two columns of one name could only be told apart by their positions, which keep a row whole.
+    if {groups.meaning, *groups.times} & set(others):
+        return
     # Beside the times there may be the outage's own date, cause and so on.
     shared = [name for name in groups.columns[0] if name and all(name in group for group in groups.columns)]
     bare = list(dict.fromkeys([*groups.times, *shared]))
