@@ -290,3 +290,13 @@ def test_times_that_seem_the_wrong_way_round_are_asked_about(reading, start, end
     }
     asked = reading({"Date": [each.date() for each in STARTS], **clocks}, "started_at restored_at")[1]
     assert ("restored_at" in asked) == is_asked
+
+
+@pytest.mark.parametrize(("stand_in", "unreadable"), [("0", 0), ("TBA", 0), ("NA", 0), ("2.02403E+11", 2)])
+def test_what_stands_in_for_an_id_does_not_merge_failures(tmp_path, stand_in, unreadable):
+    rows = "".join(
+        f"{each},Hill,2024-03-{13 + n} 08:00\n" for n, each in enumerate([stand_in, stand_in, "E10", "1E5"])
+    )
+    result = read(tmp_path, f"Outage ID,Feeder,Start\n{rows}")
+    assert result.accepted["outage_id"].to_list() == [None, None, "E10", "1E5"]
+    assert result.outcome.values_unreadable == unreadable

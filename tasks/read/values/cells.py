@@ -16,6 +16,9 @@ UNKNOWNS = [
     *("still out", "still off", "ongoing", "on going", "open", "pending", "not restored", "not yet restored"),
     *("n/d", "desconhecido", "desconocido", "inconnu", "em aberto", "en curso", "en cours"),
 ]
+# What stands in for an outage's id: a word, a zero, or a long number that a spreadsheet has rounded.
+NO_REFERENCE = r"(?i)^(?:0+|-1|n\.?a\.?|tb[acd]|pending|not (?:available|known|applicable))$"
+ROUNDED = r"^\d(?:[.,]\d+)?[Ee]\+\d+$"
 # Ways of saying "as above". A bare DO is a drop-out fuse.
 DITTO = r"""(?i)^\s*(?:["”〃]|''|,,|-+ ?do ?-+|ditto)\s*$"""
 # A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.

@@ -21,7 +21,7 @@ from tasks.read.layout.feeder_levels import names_none
 from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.split_rows import share_among_feeders
-from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NULLS, per_distinct, texts
+from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NO_REFERENCE, NULLS, ROUNDED, per_distinct, texts
 from tasks.read.values.conventions import Conventions, column_cells, mapped_cells
 from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
@@ -117,11 +117,21 @@ class BatchParser:
         text = parts[0] if len(parts) == 1 else pl.select(joined).to_series().replace("", None)
         if field.family == "feeder" and self.aliases:
             text = per_distinct(text, self._renamed).to_series()
+        if field.name == "outage_id":
+            text = self._without_stand_ins(text)
         if field.name == "outage_type":
             text = classify.type_from_flag(text, self._heading(field.name))
         if field.name == "is_in_service":
             text = service_from_flag(text, self._heading(field.name))
         return classify.choices(text, field.name) if field.name in CHOICES else text
+
+    def _without_stand_ins(self, ids: pl.Series) -> pl.Series:
+        """Rows that share an id are one failure, and replace each other, so a false one would lose outages."""
+        is_false = ids.str.contains(f"{NO_REFERENCE}|{ROUNDED}").fill_null(False)
+        if not is_false.any():
+            return ids
+        self.unreadable["outage_id"] = ids.str.contains(ROUNDED).fill_null(False)
+        return ids.set(is_false, None)
 
     def _renamed(self, names: pl.Series) -> pl.DataFrame:
         return pl.Series(
