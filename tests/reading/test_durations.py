@@ -142,3 +142,10 @@ def test_an_end_just_before_its_start_is_a_slip_and_not_a_whole_day(tmp_path):
 def test_a_duration_in_three_columns(tmp_path, headings, minutes):
     content = f"Feeder,Start,{headings}\nHill,2024-03-25 08:00,1,2,30\n"
     assert accepted(tmp_path, content, "duration_minutes") == [(minutes,)]
+
+
+def test_a_spreadsheets_long_durations_that_were_written_out_as_days_of_1900(tmp_path):
+    cells = ["02:00:00", "00:10:00", "23:00:00", "1900-01-01 03:15:00", "1900-01-03 00:00:00"]
+    rows = "".join(f"Hill,2024-03-{13 + n} 08:00,{cell}\n" for n, cell in enumerate(cells))
+    found = accepted(tmp_path, f"Feeder,Start,Duration\n{rows}", "duration_minutes")
+    assert found == [(120,), (10,), (1380,), (1635,), (4320,)]

@@ -14,7 +14,7 @@ from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 
 DURATION = INPUTS["outages"]["duration_minutes"]
-HOURS_POINT_MINUTES, DAYS = "h.mm", "days"
+HOURS_POINT_MINUTES, DAYS, CLOCKS = "h.mm", "days", "clocks"
 # The forms that take several columns, by each one's minutes. A form's letters are its units.
 SPLIT_FORMS = {(1440, 60, 1): "dhm", (60, 1, 1 / 60): "hms", (60, 1): "hm"}
 # How a heading names each form.
@@ -90,6 +90,8 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
     )
     if named not in (None, HOURS_POINT_MINUTES):
         return named
+    if column.share_matching(r"^\d\d:\d\d:\d\d$") > 0.5:
+        return CLOCKS
     if options.duration_unit:
         return None
     if _is_minutes_and_seconds(column):

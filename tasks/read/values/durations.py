@@ -2,13 +2,15 @@
 
 import polars as pl
 
-from tasks.read.layout.duration_forms import DAYS, HOURS_POINT_MINUTES, SPLIT_FORMS
+from tasks.read.layout.duration_forms import CLOCKS, DAYS, HOURS_POINT_MINUTES, SPLIT_FORMS
 from tasks.read.values.cells import plain
 
 # For each form, patterns and what replaces them, in turn. A cell that matches none is read as usual.
 REWRITES = {
     "d:h:m": {r"^(\d+):(\d+):(\d+)$": "${1}d ${2}h ${3}m"},
     DAYS: {r"^([\d.,]+(?:e-\d+)?)$": "${1}d"},
+    # Excel's first day is 1900-01-01, so that is how other programs write out its durations of 24 hours or more.
+    CLOCKS: {r"^1900-01-(\d\d)[ t]": "${1} days "},
     "m:s": {r"^(\d+):(\d+)$": "${1}m ${2}s"},
     # A spreadsheet shortens 4.50 to 4.5, and 4.00 to 4.
     HOURS_POINT_MINUTES: {
@@ -21,6 +23,8 @@ REWRITES = {
 
 def written_out(columns: list[pl.Series], form: str | None) -> pl.Series:
     if form is None:
+        return columns[0]
+    if form == CLOCKS and not columns[0].str.contains("1900-01-", literal=True).any():
         return columns[0]
     texts = [plain(pl.lit(cells)) for cells in columns]
     if form in SPLIT_FORMS.values():
