@@ -101,7 +101,7 @@ def _find_totals_of_steps(layout: Layout, profiles: list[Profile]) -> None:
 
 
 def find_no_outage_rows(layout: Layout, profiles: list[Profile]) -> None:
-    if _says(layout.sheet, known.DID_NOT_HAPPEN):
+    if _says(layout.sheet, [*known.DID_NOT_HAPPEN, "=example", "=examples", "=template", "=instructions"]):
         layout.ask(
             "sheets",
             f'The rows of "{layout.sheet}" count as outages. Did they happen?',
