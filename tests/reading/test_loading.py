@@ -204,3 +204,15 @@ def test_loading_over_several_nights_equals_loading_at_once(tmp_path_factory, fi
     for name in ("outages", "source_files", "rejected_rows"):
         assert sorted(one_by_one(name).rows(), key=str) == sorted(together(name).rows(), key=str)
     assert all(read == sum(rest) for read, *rest in together("source_files").select(COUNTS).rows())
+
+
+def test_a_copy_that_lost_its_seconds_replaces_the_rows_and_does_not_double_them(tmp_path):
+    root = make_project(tmp_path)
+    drop(
+        root,
+        "a.csv",
+        "Feeder,Start\nHill,2024-03-25 08:00:11\nHill,2024-03-25 08:00:41\nHill,2024-03-25 08:01:05\n",
+    )
+    assert load(root)[1]("outages").height == 3
+    drop(root, "b.csv", "Feeder,Start\nHill,25/03/2024 08:01\n")
+    assert load(root)[1]("outages")["started_at"].sort().dt.second().to_list() == [11, 41, 0]

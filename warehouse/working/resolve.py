@@ -72,7 +72,8 @@ def _named_view(kind: str, families: set[str], has_counters: bool) -> str:
 def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
     identity, episode = ", ".join(INPUTS[kind].identity), "0"
     if kind == "outages":
-        identity = "source, feeder, outage_id, case when outage_id is null then started_at end"
+        # A file that is saved again by a spreadsheet loses its seconds.
+        identity = "source, feeder, outage_id, if(outage_id is null, epoch_us(started_at) // 60000000, null)"
         episode = f"epoch(started_at) - epoch(lag(started_at) over by_start) > {float(id_reuse_days)} * 86400"
     if kind == "inspections":
         # A laboratory sends one day's compartments, gases and furans in separate rows, and often in separate files.
