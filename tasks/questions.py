@@ -18,6 +18,7 @@ DEFAULT_FAULTS, FEWEST_BY_DEFAULT = 0.3, 10
 NEARLY_ALL = 0.9
 MOVED, FEWEST_MOVED = 0.02, 3
 CARRIED, FEWEST_CARRIED = 0.01, 3
+RESENT, FEWEST_RESENT = 0.05, 3
 AFFECTS = {
     "feeder": "figures by feeder",
     "substation": "figures by feeder",
@@ -142,6 +143,16 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
         )
 
 
+def _resent_question(row: dict[str, Any]) -> Question:
+    first, last = row["files"]
+    return Question(
+        "files",
+        f"{row['resent']:,} outages seem to be in two files, such as {first} and {last}, with another id, name or "
+        "start. They count twice. Remove one file with `feederlife withdraw`, or merge the names under [aliases].",
+        (Choice.confirmation("files", "they are different outages"),),
+    )
+
+
 def _padding_question(padded: pl.DataFrame) -> Question:
     spelling, name = padded.row(0)
     return Question(
@@ -174,6 +185,9 @@ def open_questions(connection: Connection, settings: Settings) -> list[tuple[Sou
         asked += [
             (sources[row["source"]], question) for question in _over_all_rows(row, sources[row["source"]])
         ]
+    for row in current_rows.summary(connection, "resent_outages", settings).to_dicts():
+        if row["resent"] >= max(RESENT * row["searched"], FEWEST_RESENT):
+            asked.append((sources[row["source"]], _resent_question(row)))
     padded = fetch(connection, "select spelling, name from derived.spellings where is_padded order by all")
     tests = [sources[name] for name in files.filter("is_used", kind="inspections")["source"]]
     if padded.height and tests and all(source.match_padded_ids is None for source in tests):

@@ -151,3 +151,28 @@ def test_sheets_of_shedding_and_of_cancelled_work(tmp_path):
     result = check(tmp_path, book, name="log.xlsx")
     assert result.accepted["outage_class"][0] == "load_shedding"
     assert "sheets" in [each.about for each in result.questions]
+
+
+def fortnight(feeder="Hill", start="08:00", end="09:00", reference="E", more=0):
+    rows = (
+        f"{reference}{day},{feeder},2024-03-{day} {start},2024-03-{day} {end},{day * 7 + more},Tree"
+        for day in range(13, 27)
+    )
+    return "\n".join(["Outage ID,Feeder,Start,End,Customers,Cause", *rows])
+
+
+@pytest.mark.parametrize(
+    ("second", "is_asked"),
+    [
+        (fortnight(reference="X"), True),
+        (fortnight(feeder="11kV Hill"), True),
+        (fortnight(reference="X", start="09:00", end="10:00"), True),
+        (fortnight(end="09:30"), False),
+        (fortnight(reference="X", feeder="Lake", more=1), False),
+    ],
+    ids=["other ids", "another name", "another zone", "corrections", "another district"],
+)
+def test_outages_that_a_second_file_sends_in_another_form_are_asked_about(tmp_path, second, is_asked):
+    root = make_project(tmp_path, outages=fortnight())
+    drop(root, "second.csv", second)
+    assert analyse(root)["open_questions"]["about"].to_list() == ["files"] * is_asked
