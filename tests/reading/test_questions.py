@@ -176,3 +176,14 @@ def test_outages_that_a_second_file_sends_in_another_form_are_asked_about(tmp_pa
     root = make_project(tmp_path, outages=fortnight())
     drop(root, "second.csv", second)
     assert analyse(root)["open_questions"]["about"].to_list() == ["files"] * is_asked
+
+
+@pytest.mark.parametrize(
+    ("second", "columns", "about"),
+    [(fortnight(reference="X"), {}, "outage_id"), (fortnight(end="09:30"), {"outage_id": []}, "revisions")],
+)
+def test_an_outage_that_one_file_lists_twice_with_all_its_customers_is_asked_about(
+    tmp_path, second, columns, about
+):
+    content = fortnight() + "\n" + second.partition("\n")[2]
+    assert [each.about for each in check(tmp_path, content, columns=columns).questions] == [about]

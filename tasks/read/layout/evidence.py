@@ -54,7 +54,6 @@ def _read_outage_evidence(
     row_meaning.find_momentary_marks(layout, profiles)
     row_meaning.doubt_whole_feeder(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
-    summaries.doubt_repeated_customers(layout, profiles)
     layout.duration_form = duration_form(layout, profiles, options)
     dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
     layout.has_several_dates = any(
@@ -93,6 +92,7 @@ def _choose_outage_columns(
         _read_outage_evidence(layout, profiles, titles, options)
     if start and layout.switching is None:
         summaries.doubt_regular_rows(layout, profiles, start)
+        summaries.doubt_repeated_customers(layout, profiles, start)
 
 
 def _choose_other_columns(

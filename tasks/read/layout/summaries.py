@@ -70,26 +70,46 @@ def doubt_regular_rows(layout: Layout, profiles: list[Profile], start: Candidate
         )
 
 
-def doubt_repeated_customers(layout: Layout, profiles: list[Profile]) -> None:
-    """An export may have a row for each of an outage's steps, causes or feeders, each with all its customers."""
-    names = ("outage_id", "customers_interrupted")
-    if layout.is_snapshots or any(len(layout.columns.get(name, [])) != 1 for name in names):
-        return
-    outage, customers = (profiles[layout.columns[name][0]] for name in names)
+def _repeats_customers(layout: Layout, profiles: list[Profile], key: list[int]) -> bool:
+    """Whether the rows that share these columns nearly always share their count of customers too."""
     # Rows that are equal in every column that is used count only once.
     rows = cells_of([profiles[position] for position in layout.used]).with_columns(
-        outage=outage.values, customers=customers.numbers
+        **{f"key {position}": profiles[position].values for position in key},
+        customers=profiles[layout.columns["customers_interrupted"][0]].numbers,
     )
+    outage = pl.selectors.starts_with("key")
     counts = (
-        rows.unique().filter(pl.col("customers") > 1).drop_nulls("outage").group_by("outage").agg("customers")
+        rows.unique().filter(pl.col("customers") > 1).drop_nulls(outage).group_by(outage).agg("customers")
     )
     several = counts["customers"].filter(counts["customers"].list.len() > 1)
     repeated = several.filter(several.list.n_unique() == 1).list.first()
-    if repeated.n_unique() >= FEWEST_EVENTS and len(repeated) >= LEAST_REPEATED * len(several):
-        layout.ask(
-            "revisions",
-            f'The rows of one "{outage.heading}" have the same "{customers.heading}", which may be the whole '
-            "outage's. Each row counts them again, so the indices may be too high.",
-            Choice("revisions", "last", "count only the last row of each outage on a feeder"),
-            Choice("revisions", "steps", "each row has its own customers"),
-        )
+    return repeated.n_unique() >= FEWEST_EVENTS and len(repeated) >= LEAST_REPEATED * len(several)
+
+
+def doubt_repeated_customers(layout: Layout, profiles: list[Profile], start: Candidate) -> None:
+    """An export may have a row for each of an outage's steps, causes, feeders or calls, each with all its customers."""
+    if layout.is_snapshots or len(layout.columns.get("customers_interrupted", [])) != 1:
+        return
+    ids, text = (
+        layout.columns.get("outage_id", []),
+        (
+            f"have the same {layout.label('customers_interrupted')}, which may be the whole outage's. "
+            "Each row counts them again, so the indices may be too high."
+        ),
+    )
+    revisions = (
+        Choice("revisions", "last", "count only the last row of each outage on a feeder"),
+        Choice("revisions", "steps", "each row has its own customers"),
+    )
+    place = [*layout.columns.get("feeder", []), *layout.columns.get("load_point", []), *start.positions]
+    if ids and _repeats_customers(layout, profiles, ids):
+        layout.ask("revisions", f"The rows of one {layout.label('outage_id')} {text}", *revisions)
+    elif (start.minutes > 0).any() and _repeats_customers(layout, profiles, place):
+        text = f"Rows with one feeder and one start {text}"
+        if ids:
+            copies = Choice.column("outage_id", [], "they are one outage under several ids")
+            layout.ask(
+                "outage_id", text, Choice.confirmation("outage_id", "each has its own customers"), copies
+            )
+        else:
+            layout.ask("revisions", text, *revisions)
