@@ -148,7 +148,8 @@ def _resent_question(row: dict[str, Any]) -> Question:
     return Question(
         "files",
         f"{row['resent']:,} outages seem to be in two files, such as {first} and {last}, with another id, name or "
-        "start. They count twice. Remove one file with `feederlife withdraw`, or merge the names under [aliases].",
+        "start. They count twice. Make the rows agree, merge the names under [aliases], or withdraw a file that only "
+        "repeats others.",
         (Choice.confirmation("files", "they are different outages"),),
     )
 
