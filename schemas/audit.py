@@ -197,6 +197,12 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             high=quality.volume_jump_factor,
         ),
         warning(
+            "log_is_kept_as_before",
+            "the log may have changed",
+            "The last 90 days have about the usual faults, feeders, ends and counts of customers",
+            "Compare the latest exports with earlier ones",
+        ),
+        warning(
             "rejections_are_steady",
             "more rows are rejected than usual",
             "The newest files have no jump in rejected rows",

@@ -13,6 +13,8 @@ from tasks.report.text import listed
 from warehouse.publication.query import Findings
 
 EXPLAINED_AT_MOST = 4
+# If one of these fails, a change in the export may pass for a change in the network.
+DOUBTS_RECENT_FIGURES = ("log_is_kept_as_before", "causes_are_classified")
 MANY_REJECTED, MANY_WITHOUT_ENDS = 0.2, 0.1
 
 
@@ -219,6 +221,8 @@ def _to_do(findings: Findings) -> list[str]:
     ]
     if worse.height > EXPLAINED_AT_MOST:
         lines.append(f"Then look into {listed(worse['feeder'][EXPLAINED_AT_MOST:])}.")
+    if worse.is_empty() and (rising := findings("system_trend").filter(verdict="deteriorating")).height:
+        lines.append(f"Look into the system as a whole: {explained(rising.row(-1, named=True))}.")
     lines += [
         f"{action.capitalize()}: {kind} {asset}. {reason}"
         for action, kind, asset, reason in findings("worklist")
@@ -240,11 +244,12 @@ def _to_do(findings: Findings) -> list[str]:
 
 
 def summarise(findings: Findings) -> Summary:
-    failed = findings("checks").filter(~pl.col("passed"))
-    warnings = [
-        f"{PROBLEMS[name]}: {details}" for name, details in failed.select("check_name", "details").rows()
-    ]
-    cautions, to_do = _cautions(findings), _to_do(findings)
+    cautions, to_do, warnings = _cautions(findings), _to_do(findings), []
+    for name, details in findings("checks").filter(~pl.col("passed")).select("check_name", "details").rows():
+        if name in DOUBTS_RECENT_FIGURES:
+            cautions.append(f"Recent figures are in doubt, because {PROBLEMS[name]}: {details}")
+        else:
+            warnings.append(f"{PROBLEMS[name]}: {details}")
     is_tested = 2 * findings("tested")["tested"].item() >= findings.run["feeders"]
     nothing = (
         "Nothing stands out."

@@ -102,7 +102,9 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "Ikorudu,2024-08-20 10:00,2024-08-20 11:00,5,\nIkorodu,2024-08-21 23:00,,many,\nIkorodu,2099-01-01,,,\n"
         + "Ikorodu,never,,,\n" * 40
     )
-    drop(tmp_path, "next.csv", head + daily(date(2024, 8, 9), 30, 6, "Gremlins") + odd)
+    drop(
+        tmp_path, "next.csv", head + daily(date(2024, 8, 9), 30, 6, "Gremlins").replace(",,,", ",,30,") + odd
+    )
     drop(
         tmp_path,
         "typos.csv",
@@ -144,6 +146,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "feeders_are_logged_throughout": "Shut fell silent on 2024-03-20",
         "sources_do_not_overlap": "outages and scada (3 outages)",
         "volume_is_steady": "182 rows in 30 days",
+        "log_is_kept_as_before": "of faults have no end",
         "rejections_are_steady": "next.csv (40 of 223 rows)",
         "causes_are_classified": "100% of recent rows",
         "feeders_are_registered": "Ikorudu",

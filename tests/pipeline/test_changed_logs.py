@@ -1,0 +1,59 @@
+"""An export that changes must not pass for a network that does. The logs are synthetic."""
+
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from schemas.project import Project
+from tasks.report.summary import summarise
+from tests.support.pipeline import drop, make_project, run
+from warehouse.publication.query import published_findings
+
+c, DAYS = pl.col, 300
+LATE = c("minute") > (DAYS - 45) * 1440
+IS_FAULT = c("cause") == "Tree"
+CHANGES = {
+    "ends": (
+        lambda log: log.with_columns(duration_minutes=pl.when(~LATE).then(60)),
+        "100% of faults have no end",
+    ),
+    "lengths": (
+        lambda log: log.with_columns(duration_minutes=60 * ~LATE),
+        "100% of faults have a momentary length",
+    ),
+    "counts": (lambda log: log.with_columns(customers=40 * ~LATE), "100% of faults have no customers"),
+    "faults": (lambda log: log.filter(~LATE | ~IS_FAULT), " 0 faults, against at least"),
+    "districts": (lambda log: log.filter(~LATE | (c("feeder") < 10)), "10 feeders, against at least 20"),
+    "steady": (lambda log: log, None),
+    "shedding stops": (lambda log: log.filter(~LATE | IS_FAULT), None),
+    "quiet": (lambda log: log.filter(~LATE | (c("minute") % 10 == 0)), None),
+}
+
+
+def test_each_change_in_how_the_log_is_kept_leads_the_summary(tmp_path):
+    random, size = np.random.default_rng(0), 6 * DAYS
+    log = pl.DataFrame(
+        {
+            "feeder": random.integers(0, 20, size),
+            "minute": random.integers(0, DAYS * 1440, size),
+            "cause": random.choice(["Tree", "L/S"], size, p=[0.3, 0.7]),
+        }
+    ).with_columns(
+        start=datetime(2024, 1, 1) + pl.duration(minutes="minute"), duration_minutes=60, customers=40
+    )
+    sources = "".join(
+        f'[[sources]]\nname = "{name}"\nurl = "inbox/{name}"\nsettle_seconds = 0\n' for name in CHANGES
+    )
+    root = make_project(tmp_path, sources)
+    for name in CHANGES:
+        rows = CHANGES[name][0](log).with_columns(feeder=name + c("feeder").cast(str))
+        drop(root, "log.csv", rows.drop("minute"), name)
+    run(root)
+    with published_findings(Project.open(root)) as findings:
+        (caution,) = [each for each in summarise(findings).cautions if "the log may have changed" in each]
+    said = {name: caution.partition(f"{name} (")[2].partition(")")[0] for name in CHANGES}
+    assert {name: bool(text) for name, text in said.items()} == {
+        name: bool(CHANGES[name][1]) for name in CHANGES
+    }
+    assert all((CHANGES[name][1] or "") in text for name, text in said.items())
