@@ -203,6 +203,20 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "Compare the latest exports with earlier ones",
         ),
         warning(
+            "earlier_log_is_even",
+            "part of the log is unlike the rest",
+            "Each earlier month of the last two years has about the usual faults, feeders, ends and counts",
+            "Comparisons with that time may mislead: look for a missing or changed export",
+        ),
+        warning(
+            "register_is_logged",
+            "the log never names many of the register's feeders",
+            "Under a fifth of the customers are on feeders that a busy log never names",
+            "If the log does not cover them, or spells them otherwise, the system's indices are too low. "
+            "Take them out of the register, or give them aliases",
+            high=0.2,
+        ),
+        warning(
             "rejections_are_steady",
             "more rows are rejected than usual",
             "The newest files have no jump in rejected rows",

@@ -13,8 +13,12 @@ from tasks.report.text import listed
 from warehouse.publication.query import Findings
 
 EXPLAINED_AT_MOST = 4
-# If one of these fails, a change in the export may pass for a change in the network.
-DOUBTS_RECENT_FIGURES = ("log_is_kept_as_before", "causes_are_classified")
+# The warnings that come before the figures, with what each puts in doubt.
+DOUBTED_BY = {
+    "log_is_kept_as_before": "Recent figures",
+    "causes_are_classified": "Recent figures",
+    "register_is_logged": "The indices",
+}
 MANY_REJECTED, MANY_WITHOUT_ENDS = 0.2, 0.1
 
 
@@ -246,8 +250,8 @@ def _to_do(findings: Findings) -> list[str]:
 def summarise(findings: Findings) -> Summary:
     cautions, to_do, warnings = _cautions(findings), _to_do(findings), []
     for name, details in findings("checks").filter(~pl.col("passed")).select("check_name", "details").rows():
-        if name in DOUBTS_RECENT_FIGURES:
-            cautions.append(f"Recent figures are in doubt, because {PROBLEMS[name]}: {details}")
+        if name in DOUBTED_BY:
+            cautions.append(f"{DOUBTED_BY[name]} are in doubt, because {PROBLEMS[name]}: {details}")
         else:
             warnings.append(f"{PROBLEMS[name]}: {details}")
     is_tested = 2 * findings("tested")["tested"].item() >= findings.run["feeders"]

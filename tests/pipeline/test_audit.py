@@ -118,6 +118,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         + "Ikorodu,2019-03-03 10:00,,,E/F\n"
         + daily(date(2024, 1, 1), 80, 1, "E/F").replace("Ikorodu", "Shut"),
     )
+    drop(tmp_path, "blinks.csv", head + daily(date(2024, 2, 1), 20, 9, "E/F").replace(":00,,,", ":30,,1,"))
     drop(tmp_path, "scada.csv", head + daily(date(2024, 1, 1), 3, 1, "Trip"), "scada")
     old_units = "".join(f"T{n},transformer,1975-01-01,\n" for n in range(20))
     drop(
@@ -147,6 +148,8 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "sources_do_not_overlap": "outages and scada (3 outages)",
         "volume_is_steady": "182 rows in 30 days",
         "log_is_kept_as_before": "of faults have no end",
+        "earlier_log_is_even": "of faults have a momentary length",
+        "register_is_logged": "33% of the customers, such as Closed",
         "rejections_are_steady": "next.csv (40 of 223 rows)",
         "causes_are_classified": "100% of recent rows",
         "feeders_are_registered": "Ikorudu",
