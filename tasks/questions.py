@@ -19,6 +19,7 @@ NEARLY_ALL = 0.9
 MOVED, FEWEST_MOVED = 0.02, 3
 CARRIED, FEWEST_CARRIED = 0.01, 3
 RESENT, FEWEST_RESENT = 0.05, 3
+FEWEST_BRIEF = 10
 AFFECTS = {
     "feeder": "figures by feeder",
     "substation": "figures by feeder",
@@ -26,6 +27,7 @@ AFFECTS = {
     "feeder_separator": "figures by feeder",
     "restored_at": "durations, failure counts and indices",
     "clock_hours": "durations, failure counts and indices",
+    "duration_unit": "durations, failure counts and indices",
     "duration_minutes": "durations, failure counts and indices",
     "customers_interrupted": "customer figures and indices",
     "customer_minutes": "customer figures and indices",
@@ -103,6 +105,14 @@ def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
                 Choice.column("outage_id", [], "ids are reused, so ignore them"),
                 Choice.confirmation("corrections", "they are corrections"),
             ),
+        )
+    is_stated = "duration_minutes" in mapping and "restored_at" not in mapping and not source.duration_unit
+    if is_stated and row["briefly"] >= max(NEARLY_ALL * row["switched_off"], FEWEST_BRIEF):
+        yield Question(
+            "duration_unit",
+            f"{row['briefly']:,} of {row['switched_off']:,} planned and shed outages last ten minutes or less. "
+            "The durations may be in hours.",
+            tuple(Choice("duration_unit", unit) for unit in ("minutes", "hours")),
         )
     if (row["carried"] or 0) >= max(CARRIED * row["faults"], FEWEST_CARRIED):
         yield Question(

@@ -187,3 +187,14 @@ def test_an_outage_that_one_file_lists_twice_with_all_its_customers_is_asked_abo
 ):
     content = fortnight() + "\n" + second.partition("\n")[2]
     assert [each.about for each in check(tmp_path, content, columns=columns).questions] == [about]
+
+
+@pytest.mark.parametrize(
+    ("length", "settings", "asked"), [(2, {}, 1), (120, {}, 0), (2, {"duration_unit": "minutes"}, 0)]
+)
+def test_work_that_always_takes_minutes_may_be_in_hours(tmp_path, length, settings, asked):
+    rows = "".join(f"Hill,2024-03-{day} 08:{day},{length},Maintenance\n" for day in range(13, 27))
+    result = check(
+        tmp_path, f"Feeder,Start,Lasted,Cause\n{rows}", columns={"duration_minutes": "Lasted"}, **settings
+    )
+    assert [each.about for each in result.questions] == ["duration_unit"] * asked

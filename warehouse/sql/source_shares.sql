@@ -8,6 +8,8 @@ with rows as (
         count(*) filter (class_rule = 'default' or ends_with(class_rule, '(likely)')) as unsure,
         count(*) filter (outage_class = 'forced') as faults,
         count(*) filter (class_rule = 'default') as by_default,
+        count(duration_minutes) filter (outage_class in ('planned', 'load_shedding')) as switched_off,
+        count(*) filter (outage_class in ('planned', 'load_shedding') and duration_minutes <= 10) as briefly,
         count(coalesce(outage_type, cause)) as with_words
     from derived.outages
     group by source
