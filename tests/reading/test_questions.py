@@ -198,3 +198,9 @@ def test_work_that_always_takes_minutes_may_be_in_hours(tmp_path, length, settin
         tmp_path, f"Feeder,Start,Lasted,Cause\n{rows}", columns={"duration_minutes": "Lasted"}, **settings
     )
     assert [each.about for each in result.questions] == ["duration_unit"] * asked
+
+
+@pytest.mark.parametrize(("more", "asked"), [(0, ["rows"]), (3, [])], ids=["copies", "other customers"])
+def test_rows_that_repeat_each_other_minutes_apart_are_asked_about(tmp_path, more, asked):
+    content = fortnight() + "\n" + fortnight(start="08:02", end="09:01", more=more).partition("\n")[2]
+    assert [each.about for each in check(tmp_path, content, columns={"outage_id": []}).questions] == asked

@@ -93,6 +93,8 @@ def _choose_outage_columns(
     if start and layout.switching is None:
         summaries.doubt_regular_rows(layout, profiles, start)
         summaries.doubt_repeated_customers(layout, profiles, start)
+    if start and end:
+        summaries.doubt_near_copies(layout, profiles, start, end)
 
 
 def _choose_other_columns(

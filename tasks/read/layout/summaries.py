@@ -16,6 +16,7 @@ TALLY = (
 )
 FEWEST_GAPS, LEAST_REGULAR = 20, 0.8
 FEWEST_EVENTS, LEAST_REPEATED = 5, 0.9
+NEAR_MINUTES, LEAST_COPIED = 5, 0.1
 INTERVALS = {1.0: "day", 7.0: "week", 30.0: "month"}
 
 
@@ -113,3 +114,28 @@ def doubt_repeated_customers(layout: Layout, profiles: list[Profile], start: Can
             )
         else:
             layout.ask("revisions", text, *revisions)
+
+
+def doubt_near_copies(layout: Layout, profiles: list[Profile], start: Candidate, end: Candidate) -> None:
+    """An export that joins two records, such as SCADA's and the operator's, has each outage twice, minutes apart."""
+    if layout.is_guess or "outage_id" in layout.columns:
+        return
+    alike = [
+        position
+        for name in ("feeder", "customers_interrupted", "load_point", "asset_id")
+        for position in layout.columns.get(name, [])
+    ]
+    rows = pl.DataFrame(
+        {"start": start.instants, "length": start.minutes_until(end), "all": 0}
+        | {str(position): profiles[position].values for position in alike}
+    ).filter(pl.col("length").fill_nan(0) > 2 * NEAR_MINUTES)
+    is_copy = pl.col("start").diff().is_between(0, NEAR_MINUTES, closed="right") & (
+        (pl.col("start") + pl.col("length")).diff().abs() <= NEAR_MINUTES
+    )
+    copies = rows.sort("start").select(is_copy.over("all", *map(str, alike)).sum()).item()
+    if copies >= max(LEAST_COPIED * rows.height, FEWEST_EVENTS):
+        _ask(
+            layout,
+            f"{copies:,} of the first {len(start.days):,} rows begin and end within {NEAR_MINUTES} minutes of another "
+            "on their feeder, and may be copies. Each counts as an outage.",
+        )
