@@ -1,25 +1,16 @@
 """The open questions of each source: those that its files raised, and those that show only over all its rows."""
 
 import json
-from collections.abc import Iterator
-from typing import Any
 
 import polars as pl
 
 from schemas.project import where_settings_go
 from schemas.questions import Choice, Question
 from schemas.settings import Settings, Source
+from tasks.source_questions import over_all_rows
 from warehouse.database import Connection, fetch
 from warehouse.working import current_rows
 
-# The shares of a source's rows above which a question is asked.
-UNSURE_CLASSES, WITHOUT_LENGTH, MERGED, UNDER_ANOTHER_SUBSTATION = 0.2, 0.3, 0.05, 0.02
-DEFAULT_FAULTS, FEWEST_BY_DEFAULT = 0.3, 10
-NEARLY_ALL = 0.9
-MOVED, FEWEST_MOVED = 0.02, 3
-CARRIED, FEWEST_CARRIED = 0.01, 3
-RESENT, FEWEST_RESENT = 0.05, 3
-FEWEST_BRIEF = 10
 AFFECTS = {
     "feeder": "figures by feeder",
     "substation": "figures by feeder",
@@ -35,133 +26,10 @@ AFFECTS = {
     "sheets": "failure counts, customer figures and indices",
     "revisions": "customer figures and indices",
     **dict.fromkeys(
-        ("outage_type", "cause", "classes", "set_aside", "outage_id", "rows", "switching_column"),
+        ("outage_type", "cause", "classes", "set_aside", "outage_id", "rows", "midnight", "switching_column"),
         "failure counts, trends and indices",
     ),
 }
-
-
-def _listed(headings: Any) -> list[Any]:
-    return headings if isinstance(headings, list) else [headings]
-
-
-def _class_question(row: dict[str, Any]) -> Question:
-    if not row["with_words"]:
-        kinds = {
-            "unplanned": "they are all faults",
-            "planned": "all planned work",
-            "load shedding": "all load shedding",
-        }
-        choices = (Choice("outage_type", kind, meaning, "constants") for kind, meaning in kinds.items())
-        return Question(
-            "outage_type",
-            "No column gives a type or a cause, so every outage counts as a fault.",
-            tuple(choices),
-        )
-    examples = [words[:40] for words in row["unsure_words"]]
-    return Question(
-        "classes",
-        f"{row['unsure']:,} of {row['outages']:,} rows are classed by default or by a weak word, "
-        f"such as {'; '.join(examples)}. "
-        "Review them in causes.csv.",
-        (Choice.confirmation("classes", "the classes there are right"),),
-    )
-
-
-def _feeder_choices(mapping: dict[str, Any]) -> tuple[Choice, Choice]:
-    different, same = "they are different feeders", "they are the same feeder"
-    if "substation" not in mapping:
-        return Choice("feeders_by_substation", True, different), Choice.confirmation("feeder", same)
-    joined = [*_listed(mapping["substation"]), *_listed(mapping["feeder"])]
-    return Choice.column("feeder", joined, different), Choice.column("feeder", mapping["feeder"], same)
-
-
-def _over_all_rows(row: dict[str, Any], source: Source) -> Iterator[Question]:
-    mapping, outages = json.loads(row["mapping"] or "{}"), row["outages"]
-    # Where most rows are load shedding, a few that are taken for faults can still double the failures.
-    if row["unsure"] > UNSURE_CLASSES * outages or row["by_default"] > max(
-        DEFAULT_FAULTS * row["faults"], FEWEST_BY_DEFAULT
-    ):
-        yield _class_question(row)
-    # A log that also states its durations may well have many of zero.
-    usual = NEARLY_ALL if "duration_minutes" in mapping else WITHOUT_LENGTH
-    if row["without_length"] > max(usual * row["with_ends"], 1) and "restored_at" in mapping:
-        yield Question(
-            "restored_at",
-            f"{row['without_length']:,} of {row['with_ends']:,} known ends equal their start, "
-            "so those outages count as "
-            "momentary. The start or the end may be the wrong column.",
-            (
-                Choice.column("restored_at", [], "their length is unknown"),
-                Choice.confirmation("restored_at", "they are momentary"),
-            ),
-        )
-    if (row["moved"] or 0) >= max(MOVED * outages, FEWEST_MOVED) and not source.confirmed.get("corrections"):
-        yield Question(
-            "outage_id",
-            f"{row['moved']:,} outages were replaced by a later row with their id, but on another day. If "
-            "ids are reused, those outages are lost.",
-            (
-                Choice.column("outage_id", [], "ids are reused, so ignore them"),
-                Choice.confirmation("corrections", "they are corrections"),
-            ),
-        )
-    is_stated = "duration_minutes" in mapping and "restored_at" not in mapping and not source.duration_unit
-    if is_stated and row["briefly"] >= max(NEARLY_ALL * row["switched_off"], FEWEST_BRIEF):
-        yield Question(
-            "duration_unit",
-            f"{row['briefly']:,} of {row['switched_off']:,} planned and shed outages last ten minutes or less. "
-            "The durations may be in hours.",
-            tuple(Choice("duration_unit", unit) for unit in ("minutes", "hours")),
-        )
-    if (row["carried"] or 0) >= max(CARRIED * row["faults"], FEWEST_CARRIED):
-        yield Question(
-            "rows",
-            f"{row['carried']:,} faults start at midnight, just as another ends on their feeder. If the log cuts "
-            "outages at midnight, failures and SAIFI are too high, and repairs too short. Export each outage whole.",
-            (Choice.confirmation("rows", "they are separate faults"),),
-        )
-    if (row["repeated"] or 0) > MERGED * outages:
-        first, last = row["repeating_sheets"]
-        yield Question(
-            "sheets",
-            f'{row["repeated"]:,} outages are in several sheets, such as "{first}" and "{last}". '
-            "Each row counts as a step of the restoration, with its own customers.",
-            (
-                Choice.confirmation("sheets", "they are steps"),
-                Choice("sheets", [first], "list the sheets that hold each outage once"),
-            ),
-        )
-    if (merged := row["merged"] or 0) > max(MERGED * (outages + merged), 1):
-        yield Question(
-            "outage_id",
-            f"{merged:,} rows equal another row of their file in every column that is used, and count only once.",
-            (
-                Choice.confirmation("outage_id", "they are duplicates"),
-                Choice.column("outage_id", "HEADING", "name a column that tells them apart"),
-            ),
-        )
-    # `init` writes down the feeder's column, so with a substation from elsewhere that is no answer.
-    is_answered = "feeder" in source.columns and "substation" in mapping
-    is_shared = (row["elsewhere"] or 0) > UNDER_ANOTHER_SUBSTATION * outages
-    if is_shared and "feeder" in mapping and not is_answered:
-        yield Question(
-            "feeder",
-            f"{row['shared_names']:,} feeder names come with more than one substation: "
-            f"{row['shared_example']}. Each name is taken for one feeder.",
-            _feeder_choices(mapping),
-        )
-
-
-def _resent_question(row: dict[str, Any]) -> Question:
-    first, last = row["files"]
-    return Question(
-        "files",
-        f"{row['resent']:,} outages seem to be in two files, such as {first} and {last}, with another id, name or "
-        "start. They count twice. Make the rows agree, merge the names under [aliases], or withdraw a file that only "
-        "repeats others.",
-        (Choice.confirmation("files", "they are different outages"),),
-    )
 
 
 def _padding_question(padded: pl.DataFrame) -> Question:
@@ -192,13 +60,7 @@ def open_questions(connection: Connection, settings: Settings) -> list[tuple[Sou
         .rows()
         for each in json.loads(stored)
     ]
-    for row in current_rows.summary(connection, "source_shares", settings).to_dicts():
-        asked += [
-            (sources[row["source"]], question) for question in _over_all_rows(row, sources[row["source"]])
-        ]
-    for row in current_rows.summary(connection, "resent_outages", settings).to_dicts():
-        if row["resent"] >= max(RESENT * row["searched"], FEWEST_RESENT):
-            asked.append((sources[row["source"]], _resent_question(row)))
+    asked += [(sources[name], question) for name, question in over_all_rows(connection, settings)]
     padded = fetch(connection, "select spelling, name from derived.spellings where is_padded order by all")
     tests = [sources[name] for name in files.filter("is_used", kind="inspections")["source"]]
     if padded.height and tests and all(source.match_padded_ids is None for source in tests):

@@ -132,7 +132,7 @@ def test_an_unknown_cause_among_much_shedding_is_asked_about(tmp_path):
 def test_faults_that_are_cut_at_midnight_are_asked_about(tmp_path, first, second, is_asked):
     rows = "".join(f"F{n},25/03/2024,{first},Tree\nF{n},26/03/2024,{second},Tree\n" for n in range(3))
     result = check(tmp_path, f"Feeder,Date,Time off,Time on,Cause\n{rows}", zone="Asia/Kathmandu")
-    assert [each.about for each in result.questions] == ["rows"] * is_asked
+    assert [each.about for each in result.questions] == ["midnight"] * is_asked
 
 
 def test_outages_that_several_sheets_hold_are_asked_about_and_the_answer_counts_them_once(tmp_path):

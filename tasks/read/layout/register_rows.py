@@ -1,4 +1,4 @@
-"""A register's rows that are not one feeder or asset each: totals, and several rows under one name."""
+"""A register's rows that are not one feeder or asset each: totals, several under one name, idle or nested feeders."""
 
 import re
 
