@@ -17,12 +17,11 @@ with rows as (
 
 -- Faults that begin a day just as the feeder's last one ends it. Every midnight falls on a quarter hour.
 carried as (
-    select source, count(*) as carried
+    select source, count(*) filter (local_day(to_timestamp(minute * 60)) > local_day(to_timestamp((minute - 2) * 60))) as carried
     from (
         select source, feeder, epoch_us(started_at) // 60000000 as minute
         from derived.outages
         where outage_class = 'forced' and minute % 15 <= 1
-            and local_day(started_at) > local_day(to_timestamp((minute - 2) * 60))
     ) as later
     semi join (
         -- In a log of dates alone, every outage starts and ends at midnight.
