@@ -139,6 +139,8 @@ def test_steps_side_by_side_share_their_start(tmp_path):
     [
         "Feeder,From,To,From,To\nHill,25/03/2024,25/03/2024,08:10,09:00",
         "Feeder,From,To,Date,From,To\nHill,Ojo,Lake,25/03/2024,08:10,09:00",
+        "Feeder,Date,From,To,From,To\nHill,25/03/2024,08:10,09:00,112,140",
+        "Feeder,Date,From,To,From,To\nHill,25/03/2024,08:10,09:00,Ojo,Lake",
         "Feeder,Date,Planned,,Actual,\nFeeder,Date,From,To,From,To\nHill,25/03/2024,08:00,12:00,08:10,09:00",
     ],
 )

@@ -177,11 +177,8 @@ def _by_repeats(layout: Layout, rows: FirstRows, options: ReadOptions) -> Groups
     else:
         return None
     # Dates and times of day may each have a From and a To, and so may places.
-    shapes = {rows.shape(position, layout) for position in starts}
-    if (
-        len({each in ("date", "timestamp") for each in shapes - {None}}) > 1
-        or rows.shape(starts[0], layout) == "text"
-    ):
+    shapes = {rows.shape(position, layout) for position in starts} - {None}
+    if "text" in shapes or (len(shapes) > 1 and shapes != {"date", "timestamp"}):
         return None
     repeated = {heading: at for heading, at in places.items() if heading and len(at) == len(starts)}
     above = rows.rows.get(layout.last_heading_row - 1, [""] * len(own))

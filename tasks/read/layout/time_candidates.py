@@ -235,6 +235,8 @@ class TimeCandidates:
         date, *clocks = self._from_day(columns)
         if clocks:
             score += 0.2 * (clocks[0].position - date.position == 1) + 1.1 * (role_of(date) == role)
+        # Bare numbers may be something else, such as poles.
+        score -= 0.5 * (columns[-1].shape == "number")
         # A time that never changes is the report's own.
         if len(days) > 2 and all(column.distinct == 1 for column in columns) and role != "start":
             score -= 1.5
