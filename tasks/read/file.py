@@ -26,6 +26,7 @@ from tasks.read.fill_down import Filler
 from tasks.read.formats.detect import open_sheets
 from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.layout import non_data_rows
+from tasks.read.layout.dummy_dates import without_dummy_dates
 from tasks.read.layout.find import find_layout
 from tasks.read.layout.model import Layout, MissingColumns
 from tasks.read.layout.monthly_reports import with_whole_dates
@@ -148,7 +149,7 @@ class FileReader:
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
                 rows = one_outage_a_row(realigner.realign(rows), layout)
-                filled = filler.fill(with_whole_dates(rows, layout))
+                filled = filler.fill(without_dummy_dates(with_whole_dates(rows, layout), layout))
                 yield split_rows(with_a_column_each(filled, layout), layout)
 
     def _survey(self) -> None:

@@ -59,8 +59,9 @@ def test_a_spreadsheets_fractions_of_a_day(tmp_path, heading):
     assert minutes(tmp_path, log({heading: days})) == pytest.approx(MINUTES)
 
 
-def test_a_span_exported_as_a_time_on_day_zero(tmp_path):
-    assert minutes(tmp_path, log({"Duration": ["1899-12-30 04:05:00"]})) == [245]
+@pytest.mark.parametrize("cell", ["1899-12-30 04:05:00", "12/30/1899 4:05:00", "1899-12-31T04:05:00Z"])
+def test_a_span_exported_as_a_time_on_day_zero(tmp_path, cell):
+    assert minutes(tmp_path, log({"Duration": [cell]})) == [245]
 
 
 def test_hours_and_minutes_under_one_merged_heading(tmp_path):

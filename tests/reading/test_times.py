@@ -261,3 +261,34 @@ def test_whole_hours_written_as_times_have_their_minutes_beside_them(tmp_path, h
 def test_an_end_with_the_wrong_year_is_not_used(tmp_path, end, stated, minutes):
     content = f"Feeder,Start,End,Duration (min)\nHill,2024-03-25 08:00,{end},{stated}\n"
     assert accepted(tmp_path, content, "duration_minutes") == [(minutes,)]
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "12/30/1899 %I:%M:%S %p",
+        "30/12/1899 %H:%M:%S",
+        "30-Dec-99 %H:%M",
+        "1/0/1900 %H:%M",
+        "1899-12-31T%H:%M:%S.000",
+        "1900-01-01 %H:%M:%S",
+        "1970-01-01T%H:%M:%SZ",
+        "2025-09-05 %H:%M:%S",
+    ],
+)
+def test_a_time_of_day_that_a_program_gave_a_date(tmp_path, style):
+    content = log({"Date": starts("%F"), "Time off": starts(style), "Time on": ends(style)})
+    assert accepted(tmp_path, content, "started_at", "duration_minutes") == [
+        (f"{start:%F %R}", minutes) for start, minutes in TRUTH
+    ]
+
+
+@pytest.mark.parametrize("unknown", ["1899-12-30 00:00", "1900-01-01 00:00:00", "12/30/1899 12:00:00 AM"])
+def test_such_a_date_at_midnight_in_every_row_is_no_end(tmp_path, unknown):
+    content = log({"Start": starts("%F %R"), "End": unknown})
+    assert accepted(tmp_path, content, "duration_minutes") == [(None,)] * ROWS
+
+
+def test_one_days_outages_keep_their_day_beside_the_dates_of_their_requests(tmp_path):
+    content = log({"Request date": starts("%F"), "Start time": starts("2025-09-05 %R")})
+    assert {row[0][:10] for row in accepted(tmp_path, content, "started_at")} == {"2025-09-05"}

@@ -14,6 +14,7 @@ from tasks.read.layout import (
     unstated_units,
 )
 from tasks.read.layout.class_columns import find_class_columns, read_by_class
+from tasks.read.layout.dummy_dates import find_dummy_dates, without_dummy_dates
 from tasks.read.layout.duration_forms import duration_form, find_split_duration
 from tasks.read.layout.feeder_levels import choose_lowest_level
 from tasks.read.layout.fields import FieldChooser
@@ -152,7 +153,9 @@ def choose_by_evidence(
         # A cell that lists several times is judged by its first.
         firsts = sample.with_columns(pl.col(cell_columns(sample)).str.replace(SEVERAL_TIMES, "$1"))
         find_period(layout, profiles, titles)
-        written, profiles = profiles, profiles_of(names, with_whole_dates(firsts, layout))
+        find_dummy_dates(layout, profiles)
+        firsts = without_dummy_dates(with_whole_dates(firsts, layout), layout)
+        written, profiles = profiles, profiles_of(names, firsts)
         _choose_outage_columns(layout, profiles, sample["row"], titles, options, timezone)
         starts = layout.columns.get("started_at", [])
         layout.has_several_times = any(

@@ -59,6 +59,8 @@ class Layout:
     day: str | None = None
     # Columns whose dates lack their year, or their month too, with the title's.
     periods: dict[int, Period] = field(default_factory=dict)
+    # Columns of times of day, each with the pattern of the date that is to be left out.
+    dummy_dates: dict[int, str] = field(default_factory=dict)
     # The sheet's name, and the feeders in its first rows.
     sheet: str = ""
     feeder_names: set[str] = field(default_factory=set)

@@ -16,6 +16,11 @@ UNKNOWNS = [
     *("still out", "still off", "ongoing", "on going", "open", "pending", "not restored", "not yet restored"),
     *("n/d", "desconhecido", "desconocido", "inconnu", "em aberto", "en curso", "en cours"),
 ]
+# The day that spreadsheets and databases count from. They write it before a time that has no date.
+DAY_ZERO = (
+    r"1899-12-3[01]|12/3[01]/1899|3[01][/.]12[/.]1899|30-dec-(?:18)?99"
+    r"|0?1/0?0/1900|0?0[/.]0?1[/.]1900|1900-01-00"
+)
 # What stands in for an outage's id: a word, a zero, or a long number that a spreadsheet has rounded.
 NO_REFERENCE = r"(?i)^(?:0+|-1|n\.?a\.?|tb[acd]|pending|not (?:available|known|applicable))$"
 ROUNDED = r"^\d(?:[.,]\d+)?[Ee]\+\d+$"

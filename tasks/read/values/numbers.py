@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.units import UNITS
 from tasks.read.formats.sheets import TYPED
-from tasks.read.values.cells import per_distinct, plain
+from tasks.read.values.cells import DAY_ZERO, per_distinct, plain
 
 # "1,234" is a thousand and more in English, and one and a bit in Portuguese.
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -24,7 +24,7 @@ SPAN_REWRITES = {
     # .NET writes a day and two hours as 1.02:00:00, and Oracle as +01 02:00:00.
     r"^\+?(\d+)[. ](\d\d:\d\d:)": "${1}d $2",
     # A spreadsheet's span, exported as a time on its day zero.
-    r"^1899-12-3[01][ t]": "",
+    rf"^(?:{DAY_ZERO})[ t](.*?)z?$": "$1",
     r"\(s\)": "",
     r"([a-z]) ?: ?": "$1 ",
 }

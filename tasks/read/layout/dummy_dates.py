@@ -1,0 +1,59 @@
+"""Times of day that a program gave a date of its own, as in 12/30/1899 08:10. Their day is in another column."""
+
+import re
+
+import polars as pl
+
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.values.cells import DAY_ZERO
+
+DATED_TIME = r"(?i)^\W*(?<date>\w{1,4}[-/.]\w{1,3}[-/.]\w{1,4})[ t]+(?<time>\d{1,2}:\d\d.*)"
+FIRST_DAYS = rf"{DAY_ZERO}|(?:0001|1900|1904|1970)-01-01|0?1[/.]0?1[/.](?:0001|1900|1904|1970)"
+MIDNIGHT = r"(?i)^(?:0?0:00|12:00.*am)"
+FEWEST_DAYS = 5
+
+
+def _dated_times(column: Profile) -> pl.DataFrame:
+    return column.cells.str.extract_groups(DATED_TIME).struct.unnest().drop_nulls()
+
+
+def _has_first_days(cells: pl.DataFrame) -> bool:
+    """Such a day also stands for a time that is not known, but then it always has the same hour."""
+    first = cells.filter(pl.col("date").str.contains(f"(?i)^(?:{FIRST_DAYS})$"))
+    is_a_time = first["date"].str.contains(f"(?i)^(?:{DAY_ZERO})$") & ~first["time"].str.contains(MIDNIGHT)
+    return first.height > 0.9 * cells.height and (first["time"].n_unique() > 1 or is_a_time.any())
+
+
+def _has_one_day(column: Profile, cells: pl.DataFrame, profiles: list[Profile]) -> bool:
+    """A time may take the day on which it was converted, while the log's own dates go on changing."""
+    return (
+        cells["date"].n_unique() == 1 < cells["time"].n_unique()
+        and column.ideas & {"time", "date", "stamp"} == {"time"}
+        and any(
+            each.ideas - {"event"} == {"date"} and each.shape == "date" and each.distinct >= FEWEST_DAYS
+            for each in profiles
+        )
+    )
+
+
+def find_dummy_dates(layout: Layout, profiles: list[Profile]) -> None:
+    for column in profiles:
+        if column.shape not in ("clock", "timestamp", "text") or "duration" in column.ideas:
+            continue
+        cells = _dated_times(column)
+        if _has_first_days(cells):
+            layout.dummy_dates[column.position] = FIRST_DAYS
+        elif layout.columns.get("started_at") != [column.position] and _has_one_day(column, cells, profiles):
+            layout.dummy_dates[column.position] = re.escape(cells["date"][0])
+            layout.notes.append(
+                f'"{column.heading}" read as times of day, since all are on {cells["date"][0]}'
+            )
+
+
+def without_dummy_dates(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    return rows.with_columns(
+        pl.col(str(position)).str.replace(rf"(?i)^\W*(?:{dates})[ t]+(\d)", "$1")
+        for position, dates in layout.dummy_dates.items()
+        if str(position) in rows.columns
+    )
