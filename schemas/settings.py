@@ -80,8 +80,9 @@ class ReadOptions(Section):
     feeders_by_substation: bool = setting(
         False, "Whether a feeder's name is joined to its substation's, because several substations use it"
     )
-    feeder_fallback: str | None = setting(
-        None, 'The heading that names the feeder where its own column does not, or "" for none; else inferred'
+    fallback_columns: dict[Literal["feeder", "started_at", "restored_at"], str] = setting(
+        {},
+        'feeder, started_at or restored_at = the heading to use where its own cell is blank, or "" for none',
     )
     feeder_separator: str | None = setting(
         None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
@@ -127,6 +128,8 @@ class ReadOptions(Section):
                     )
         if self.add_up_rows and self.kind != "feeders":
             raise ValueError('add_up_rows is only for kind = "feeders". Remove it')
+        if self.fallback_columns and self.kind != "outages":
+            raise ValueError('fallback_columns is only for kind = "outages". Remove it')
         for name, unit in self.units.items():
             known = UNITS.get(INPUTS[self.kind][name].column.unit or "no unit")
             if not known:

@@ -14,7 +14,6 @@ from warehouse.working import current_rows
 AFFECTS = {
     "feeder": "figures by feeder",
     "substation": "figures by feeder",
-    "feeder_fallback": "figures by feeder",
     "feeder_separator": "figures by feeder",
     "restored_at": "durations, failure counts and indices",
     "clock_hours": "durations, failure counts and indices",
@@ -23,6 +22,7 @@ AFFECTS = {
     "customers_interrupted": "customer figures and indices",
     "customer_minutes": "customer figures and indices",
     "load_point": "customer figures and indices",
+    "fallback_columns": "failure counts and figures by feeder",
     "sheets": "failure counts, customer figures and indices",
     "revisions": "customer figures and indices",
     **dict.fromkeys(

@@ -89,7 +89,8 @@ def _column_lines(result: Preview) -> list[str]:
                 names[0]
                 for position, names in enumerate(layout.names)
                 if names
-                and position not in {*layout.used, *layout.marking, layout.switching, layout.feeder_fallback}
+                and position
+                not in {*layout.used, *layout.marking, layout.switching, *layout.fallbacks.values()}
             ]:
                 lines.append(f"  {'(not used)':<26} {', '.join(unused)}")
     return lines

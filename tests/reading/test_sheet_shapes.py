@@ -330,11 +330,14 @@ LEVELS = "33kV Feeder,11kV Feeder,Start\n" + "".join(
 def test_an_outage_is_on_the_lowest_feeder_that_its_row_names(tmp_path):
     assert accepted(tmp_path, LEVELS, "feeder") == [("Hill",), ("Main",), ("Lake",), ("Main",)]
     questions = read(tmp_path, LEVELS).reader.questions
-    assert [each.about for each in questions] == ["feeder", "feeder_fallback"]
-    answers = {"columns": {"feeder": "11kV Feeder"}, "feeder_fallback": questions[1].choices[0].value}
+    assert [each.about for each in questions] == ["feeder", "fallback_columns"]
+    answers = {
+        "columns": {"feeder": "11kV Feeder"},
+        "fallback_columns": {"feeder": questions[1].choices[0].value},
+    }
     answered = read(tmp_path, LEVELS, **answers)
     assert (answered.accepted["feeder"][1], answered.reader.questions) == ("Main", [])
-    assert read(tmp_path, LEVELS, feeder_fallback="").rejected.height == 1
+    assert read(tmp_path, LEVELS, fallback_columns={"feeder": ""}).rejected.height == 1
 
 
 def one_a_day(heading, *cells):

@@ -292,3 +292,25 @@ def test_such_a_date_at_midnight_in_every_row_is_no_end(tmp_path, unknown):
 def test_one_days_outages_keep_their_day_beside_the_dates_of_their_requests(tmp_path):
     content = log({"Request date": starts("%F"), "Start time": starts("2025-09-05 %R")})
     assert {row[0][:10] for row in accepted(tmp_path, content, "started_at")} == {"2025-09-05"}
+
+
+def test_a_start_that_only_planned_work_has_does_not_beat_one_that_every_row_has(tmp_path):
+    planned = [start if row % 5 == 0 else "" for row, start in enumerate(starts("%FT%T"))]
+    restored = ["" if start else end for start, end in zip(planned, ends("%FT%T"))]
+    content = log({"creationDateTime": starts("%FT%T"), "plannedDate": planned, "restoredDateTime": restored})
+    assert accepted(tmp_path, content, "started_at") == [(start,) for start in starts("%F %R")]
+
+
+@pytest.mark.parametrize("other", ["Reported", "Planned start"])
+def test_another_time_is_offered_for_rows_that_have_no_start(tmp_path, other):
+    known = [start if row % 4 else "" for row, start in enumerate(starts("%F %R"))]
+    content = log(
+        {other: starts("%F %R"), "Actual start": known, "Actual end": ends("%F %R"), "Cause": "Tree"}
+    )
+    result = read(tmp_path, content)
+    [question] = result.reader.questions
+    assert (result.rejected.height, [each.value for each in question.choices]) == (12, ["", other])
+    assert question.choices[1].line == f'fallback_columns.started_at = "{other}"'
+    answered = accepted(tmp_path, content, "duration_minutes", fallback_columns={"started_at": other})
+    assert answered == [(minutes,) for minutes in MINUTES]
+    assert read(tmp_path, content, fallback_columns={"started_at": ""}).reader.questions == []

@@ -71,7 +71,10 @@ def _choose_outage_columns(
     timezone: str,
 ) -> None:
     candidates = TimeCandidates(layout, profiles, settled_by(options), by_name(layout, options), timezone)
-    start, end = TimeChooser(candidates).choose()
+    chooser = TimeChooser(candidates)
+    start, end = chooser.choose()
+    if start and "started_at" not in options.fallback_columns:
+        chooser.offer_fallback(start, end)
     daily_reports.find_day(layout, profiles, titles, by_name(layout, options))
     if start and end:
         doubt_overlaps(layout, rows, start, end)

@@ -2,8 +2,6 @@
 
 import re
 
-import polars as pl
-
 from schemas.inputs import INPUTS
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
@@ -11,11 +9,7 @@ from tasks.read.classes.evidence import NO_WORDS
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.scores import TAKEN, Evidence, score
-from tasks.read.values.cells import plain
-
-
-def names_none(cells: pl.Series) -> pl.Series:
-    return pl.select(plain(pl.lit(cells)).str.contains("^all(?: feeders)?$").fill_null(True)).to_series()
+from tasks.read.values.cells import names_none
 
 
 def _levels(profiles: list[Profile]) -> list[Profile]:
@@ -46,14 +40,16 @@ def choose_lowest_level(layout: Layout, profiles: list[Profile], options: ReadOp
         return
     is_upper = names_none(lower.cells) & upper.values.is_not_null()
     if (
-        options.feeder_fallback is None
+        "feeder" not in options.fallback_columns
         and layout.columns.get("feeder") == [lower.position]
         and is_upper.any()
     ):
-        layout.feeder_fallback = upper.position
+        layout.fallbacks["feeder"] = upper.position
         layout.ask(
-            "feeder_fallback",
+            "fallback_columns",
             f'Where "{lower.heading}" names no feeder, the outage is put on "{upper.heading}".',
-            Choice("feeder_fallback", upper.heading, "that is right"),
-            Choice("feeder_fallback", "", "such rows are to be rejected, or filled in by fill_down"),
+            Choice("feeder", upper.heading, "that is right", "fallback_columns"),
+            Choice(
+                "feeder", "", "such rows are to be rejected, or filled in by fill_down", "fallback_columns"
+            ),
         )

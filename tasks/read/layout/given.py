@@ -49,9 +49,11 @@ def apply_settings(layout: Layout, options: ReadOptions) -> None:
     if options.switching_column and options.kind == "outages":
         layout.switching = _position(layout.names, options.switching_column)
         layout.absent += [options.switching_column] if layout.switching is None else []
-    if options.feeder_fallback and options.kind == "outages":
-        layout.feeder_fallback = _position(layout.names, options.feeder_fallback)
-        layout.absent += [options.feeder_fallback] if layout.feeder_fallback is None else []
+    for name, heading in options.fallback_columns.items():
+        if heading and (position := _position(layout.names, heading)) is not None:
+            layout.fallbacks[name] = position
+        elif heading:
+            layout.absent.append(heading)
     layout.clock_hours = options.clock_hours or 24
     for heading, values in (options.set_aside or {}).items():
         if (position := _position(layout.names, heading)) is not None:

@@ -70,8 +70,8 @@ class Layout:
     has_several_dates: bool = False
     has_several_times: bool = False
     feeder_separator: str = ""
-    # The column that names the feeder where its own does not.
-    feeder_fallback: int | None = None
+    # For some canonical columns, the column to use where their own cell is blank.
+    fallbacks: dict[str, int] = field(default_factory=dict)
     side_by_side: SideBySide | None = None
     results: ResultList | None = None
     # The column that says whether a row opens a breaker or closes it.

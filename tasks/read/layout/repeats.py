@@ -36,7 +36,7 @@ def find_repeats(layout: Layout, profiles: list[Profile], options: ReadOptions) 
         return [profiles[each] for each in positions if _is_written_once(profiles[each], profiles[key[-1]])]
 
     dates = [each for each in written_once(key[:-1]) if each.shape == "date"]
-    names = written_once(layout.columns.get(kind.required[0], [])) if layout.feeder_fallback is None else []
+    names = written_once(layout.columns.get(kind.required[0], [])) if "feeder" not in layout.fallbacks else []
     if not dates and not names:
         return
     layout.fill_down = {each.position for each in dates}

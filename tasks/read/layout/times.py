@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from schemas.questions import Choice
 from tasks.read.layout.split_times import with_half_of_day
 from tasks.read.layout.time_candidates import (
     AS_END,
@@ -20,6 +21,7 @@ from tasks.read.values.numbers import read_numbers
 # A choice that wins by less than this is asked about.
 CLOSE = 1.0
 FEWEST_ROWS = 10
+OFTEN_MISSING = 0.02
 
 
 def _may_be_reversed(start: Candidate, end: Candidate) -> bool:
@@ -69,7 +71,9 @@ class TimeChooser:
         lengths = start.minutes_until(end)
         known = lengths[np.isfinite(lengths)]
         if not len(known):
-            return end.score + 2.1 * (end.role == "end")
+            # An end that is never filled in is still the end. One that only this start lacks speaks against the start.
+            is_empty = not np.isfinite(end.days).any() and not np.isfinite(end.minutes).any()
+            return end.score + 2.1 * (end.role == "end" and is_empty)
         is_named = end.role in ("end", "given")
         follows = float(np.mean((known >= 0) & ((known < 90 * DAY) | is_named)))
         if not is_named and (follows < 0.9 or not np.median(known) > 0):
@@ -121,6 +125,26 @@ class TimeChooser:
             if not is_proved:
                 self._doubt_end(start, end, [other for each, other in rivals if each is start and other])
         return start, end
+
+    def offer_fallback(self, start: Candidate, end: Candidate | None) -> None:
+        """Rows with no start are rejected, but another column may say when they began."""
+        is_missing = start.columns[-1].values.is_null().to_numpy()
+        used = {*start.columns, *(end.columns if end else ())}
+        others = [
+            each
+            for each, shape in self.candidates.shapes.items()
+            if shape == "timestamp"
+            and each not in used
+            and role_of(each) in AS_START
+            and np.mean(is_missing & each.values.is_not_null().to_numpy()) >= OFTEN_MISSING
+        ]
+        if others:
+            self.layout.ask(
+                "fallback_columns",
+                f"Some rows have nothing under {start.described} and are rejected, but have {others[0].described}.",
+                Choice(START, "", "they are no outages", "fallback_columns"),
+                *(Choice(START, each.heading, "they began then", "fallback_columns") for each in others[:2]),
+            )
 
     def _doubt_start(
         self, start: Candidate, end: Candidate | None, rivals: list[Candidate], others: list[Candidate]

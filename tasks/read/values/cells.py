@@ -65,6 +65,11 @@ def plain(cell: pl.Expr) -> pl.Expr:
     return text.replace(UNKNOWNS, None)
 
 
+def names_none(cells: pl.Series) -> pl.Series:
+    """Whether a cell is blank, unknown, or stands for all feeders."""
+    return pl.select(plain(pl.lit(cells)).str.contains("^all(?: feeders)?$").fill_null(True)).to_series()
+
+
 def texts(cells: pl.Series, *, is_identifier: bool = False, absent: list[str] = BLANKS) -> pl.Series:
     """An identifier keeps its leading zeros, and loses the ".0" that a numeric export adds."""
 

@@ -11,7 +11,7 @@ from schemas.inputs import INPUTS
 from schemas.questions import Choice, Question
 from tasks.read.formats.sheets import ReadContext
 from tasks.read.layout.model import Layout
-from tasks.read.values.cells import plain
+from tasks.read.values.cells import names_none, plain
 from tasks.read.values.dates import Dated, find_date
 from tasks.read.values.numbers import mark_evidence
 from tasks.read.values.ranges import half_of_range
@@ -31,12 +31,17 @@ def column_cells(batch: pl.DataFrame, position: int) -> pl.Series:
 
 def mapped_cells(batch: pl.DataFrame, layout: Layout, name: str) -> list[pl.Series]:
     """The cells of a canonical column. Of a range, the start takes the first half and the end takes the second."""
-    return [
+    columns = [
         half_of_range(column_cells(batch, position), int(name == "restored_at"))
         if position in layout.ranges
         else column_cells(batch, position)
         for position in layout.columns[name]
     ]
+    if name in layout.fallbacks:
+        columns[-1] = column_cells(batch, layout.fallbacks[name]).zip_with(
+            names_none(columns[-1]), columns[-1]
+        )
+    return columns
 
 
 @dataclass

@@ -17,7 +17,6 @@ from tasks.read.formats.sheets import number_text
 from tasks.read.layout.asset_records import says_failed
 from tasks.read.layout.class_columns import as_one, is_filled
 from tasks.read.layout.class_marks import is_marked
-from tasks.read.layout.feeder_levels import names_none
 from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.split_rows import share_among_feeders
@@ -72,10 +71,6 @@ class BatchParser:
             columns = mapped_cells(self.batch, self.layout, name)
             if name in self.layout.by_class:
                 return self._by_class(name, columns)
-            if name == "feeder" and (fallback := self.layout.feeder_fallback) is not None:
-                columns[-1] = column_cells(self.batch, fallback).zip_with(
-                    names_none(columns[-1]), columns[-1]
-                )
             is_swapped = self.conventions.is_swapped and self.kind[name].column.type in (
                 "TIMESTAMPTZ",
                 "DATE",
