@@ -150,3 +150,28 @@ def test_a_spreadsheets_long_durations_that_were_written_out_as_days_of_1900(tmp
     rows = "".join(f"Hill,2024-03-{13 + n} 08:00,{cell}\n" for n, cell in enumerate(cells))
     found = accepted(tmp_path, f"Feeder,Start,Duration\n{rows}", "duration_minutes")
     assert found == [(120,), (10,), (1380,), (1635,), (4320,)]
+
+
+@pytest.mark.parametrize("day", ["", "12/30/1899 "])
+def test_spans_shown_as_times_of_day(tmp_path, day):
+    cells = [
+        "12:35:00 AM",
+        "1:30:00 AM",
+        "11:12:00 AM",
+        "12:10:00 PM",
+        "1:30:00 PM",
+        "10:00:00 AM",
+        "11:00:00 PM",
+    ]
+    content = log({"Duration": [day + cell for cell in cells]})
+    assert minutes(tmp_path, content) == [35, 90, 672, 730, 810, 600, 1380]
+
+
+@pytest.mark.parametrize("columns", [{}, {"duration_minutes": ["Duration", "Unit"]}])
+def test_the_next_column_may_give_each_durations_unit(tmp_path, columns):
+    content = log({"Duration": ["45", "1.5", "2", "30"], "Unit": ["min", "Hours", "days", "sec"]})
+    assert minutes(tmp_path, content, columns=columns) == [45, 90, 2880, 0.5]
+
+
+def test_letters_under_another_heading_are_no_units(tmp_path):
+    assert minutes(tmp_path, log({"Duration (min)": [45, 2], "Sus/Mom": ["S", "M"]})) == [45, 2]

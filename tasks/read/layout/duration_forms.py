@@ -12,9 +12,11 @@ from tasks.read.layout.class_columns import as_one
 from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
+from tasks.read.layout.words import words
 
 DURATION = INPUTS["outages"]["duration_minutes"]
-HOURS_POINT_MINUTES, DAYS, CLOCKS = "h.mm", "days", "clocks"
+HOURS_POINT_MINUTES, DAYS, CLOCKS, HALF_DAYS, WITH_UNITS = "h.mm", "days", "clocks", "am/pm", "with units"
+UNIT_WORDS = r"^(?:d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)$"
 # The forms that take several columns, by each one's minutes. A form's letters are its units.
 SPLIT_FORMS = {(1440, 60, 1): "dhm", (60, 1, 1 / 60): "hms", (60, 1): "hm"}
 # How a heading names each form.
@@ -44,6 +46,20 @@ def find_split_duration(layout: Layout, profiles: list[Profile]) -> None:
         ):
             layout.columns[DURATION.name] = [each.position for each in columns]
             return
+
+
+def _holds_units(column: Profile) -> bool:
+    """Under another heading, S and M may be sustained and momentary."""
+    is_named = {"unit", "units", "uom"} & set(words(column.heading))
+    return bool(is_named) and column.share_matching(UNIT_WORDS) > 0.9
+
+
+def find_unit_column(layout: Layout, profiles: list[Profile]) -> None:
+    """The next column may give each duration's unit."""
+    positions = layout.columns.get(DURATION.name, [])
+    for beside in profiles[positions[0] + 1 : positions[0] + 2] if len(positions) == 1 else ():
+        if beside.position not in layout.used and _holds_units(beside):
+            positions.append(beside.position)
 
 
 def _minutes_after_the_point(numbers: pl.Series) -> int:
@@ -80,6 +96,8 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
     columns = [profiles[position] for position in layout.columns.get(DURATION.name, [])]
     if form := _split_form(columns):
         return form
+    if len(columns) == 2 and _holds_units(columns[1]):
+        return WITH_UNITS
     if not columns or options.duration_unit == HOURS_POINT_MINUTES:
         return options.duration_unit if columns else None
     column = columns[0]
@@ -92,6 +110,9 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
         return named
     if column.share_matching(r"^\d\d:\d\d:\d\d$") > 0.5:
         return CLOCKS
+    # A program that shows a span as a time of day gives its seconds too, and most spans are under twelve hours.
+    if column.share_matching(r"\d:\d\d:\d\d ?am$") > 0.5:
+        return HALF_DAYS
     if options.duration_unit:
         return None
     if _is_minutes_and_seconds(column):

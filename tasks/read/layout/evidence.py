@@ -15,7 +15,7 @@ from tasks.read.layout import (
 )
 from tasks.read.layout.class_columns import find_class_columns, read_by_class
 from tasks.read.layout.dummy_dates import find_dummy_dates, without_dummy_dates
-from tasks.read.layout.duration_forms import duration_form, find_split_duration
+from tasks.read.layout.duration_forms import duration_form, find_split_duration, find_unit_column
 from tasks.read.layout.feeder_levels import choose_lowest_level
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.given import apply_settings, by_name, settled_by
@@ -92,6 +92,8 @@ def _choose_outage_columns(
     choose_lowest_level(layout, profiles, options)
     lengths = start.minutes_until(end) if start and end else None
     FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()
+    if "duration_minutes" not in settled:
+        find_unit_column(layout, profiles)
     if "started_at" in layout.columns:
         _read_outage_evidence(layout, profiles, titles, options)
     if start and layout.switching is None:
