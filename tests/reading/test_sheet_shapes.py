@@ -375,3 +375,16 @@ def test_a_flag_that_may_mark_no_outage_is_asked_about_and_the_answer_works(tmp_
 )
 def test_outages_of_single_transformers_with_no_counts_are_asked_about(tmp_path, heading, cells, asked):
     assert [each.about for each in read(tmp_path, one_a_day(heading, *cells)).reader.questions] == asked
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "kept"),
+    [
+        ("Service", ["Electric", "Water", "Natural gas", "Electric and gas"], 2),
+        ("Type", ["Power outage", "Water outage", "Street lights", "Power outage"], 2),
+        ("Cause", ["Electrical", "Water", "Gas", "Electrical"], 4),
+        ("Fault type", ["Electrical", "Water", "Mechanical", "Animal"], 4),
+    ],
+)
+def test_other_services_in_a_shared_log_are_set_aside(tmp_path, heading, cells, kept):
+    assert read(tmp_path, one_a_day(heading, *cells)).accepted.height == kept

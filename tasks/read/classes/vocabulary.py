@@ -112,6 +112,16 @@ CALLED_OFF = phrases(
     =not availed due to *, =shutdown not availed, =shutdown cancelled due to *, =outage cancelled due to *"""
 )
 NO_OUTAGE = phrases("no outage, no outages, no interruption, no interruptions, no tripping, no trippings")
+# A town or a company with several services may keep one log for them all.
+ELECTRICITY = phrases(
+    """electric, electrical, electricity, =power, =power outage, =power cut, =power failure, strom, elektriciteit,
+    electricidad, electricite, eletricidade"""
+)
+OTHER_SERVICES = phrases(
+    """water, gas, sewer, sewage, sewerage, wastewater, steam, district heating, internet, broadband, fiber, fibre,
+    telecom, street light, street lights, street lighting, streetlight, streetlights, wasser, fernwarme,
+    agua, eau, gaz"""
+)
 HAPPENED = phrases(
     """complete, completed, closed, open, done, finished, restored, resolved, active, current, live, ongoing,
     in progress, approved, availed, issued, returned, scheduled, planned, unplanned, crew, crews, team, site,

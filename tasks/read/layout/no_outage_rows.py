@@ -1,4 +1,4 @@
-"""Rows of a log that are no outage: cancelled permits, nil returns, and the total of an outage's steps."""
+"""Rows of a log that are no outage: cancelled permits, nil returns, other services, and totals of steps."""
 
 import polars as pl
 
@@ -100,6 +100,19 @@ def _find_totals_of_steps(layout: Layout, profiles: list[Profile]) -> None:
             layout.set_aside[column.position] = totals
 
 
+def _find_other_services(layout: Layout, profiles: list[Profile]) -> None:
+    """Water and gas also cause faults, so the column must hold little but services."""
+    for column in (each for each in profiles if each.is_labels and "cause" not in each.ideas):
+        is_electric = has_phrase(column.cells, known.ELECTRICITY)
+        if not is_electric.any():
+            continue
+        is_other = has_phrase(column.cells, known.OTHER_SERVICES) & ~is_electric
+        if is_other.any() and (is_electric | is_other).sum() >= 0.9 * column.values.count():
+            layout.set_aside[column.position] = [
+                f"={each}" for each in column.cells.filter(is_other).unique()
+            ]
+
+
 def find_no_outage_rows(layout: Layout, profiles: list[Profile]) -> None:
     if _says(layout.sheet, [*known.DID_NOT_HAPPEN, "=example", "=examples", "=template", "=instructions"]):
         layout.ask(
@@ -111,3 +124,4 @@ def find_no_outage_rows(layout: Layout, profiles: list[Profile]) -> None:
     _find_cancellations(layout, profiles)
     _find_words(layout, profiles)
     _find_totals_of_steps(layout, profiles)
+    _find_other_services(layout, profiles)
