@@ -300,3 +300,12 @@ def test_what_stands_in_for_an_id_does_not_merge_failures(tmp_path, stand_in, un
     result = read(tmp_path, f"Outage ID,Feeder,Start\n{rows}")
     assert result.accepted["outage_id"].to_list() == [None, None, "E10", "1E5"]
     assert result.outcome.values_unreadable == unreadable
+
+
+def test_the_time_at_which_a_row_was_stored_is_not_the_end(reading):
+    assert "restored_at" not in reading({"insertDate": after(MINUTES)}, "restored_at")[0]
+
+
+def test_customers_who_saw_only_a_blink_are_not_those_cut_off(reading):
+    added = {"CustomersOutMomentary": CUSTOMERS[::-1], "CustomersOutSustained": CUSTOMERS}
+    assert reading(added, "customers_interrupted")[2]["customers_interrupted"].to_list() == CUSTOMERS.tolist()

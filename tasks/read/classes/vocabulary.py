@@ -40,7 +40,7 @@ PLANNED = phrases(
     planificado, agendada, programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees,
     prevue, geplant, geplante, gepland, geplande, programmata, programmato, planli, planowane, planowana, planirano,
     planirani, planlagt, planerat, terencana, плановое, плановые, плановая, планове, планові, планово, 计划, 計画,
-    плановый, planlı, planowe, theo kế hoạch, مبرمج"""
+    плановый, planlı, planowe, con preavviso, theo kế hoạch, مبرمج"""
 )
 UNPLANNED = phrases(
     """unplanned, unscheduled, unprogrammed, nonscheduled, forced, emergency, breakdown, breakdowns, break down,
@@ -48,6 +48,7 @@ UNPLANNED = phrases(
     imprevista, imprevisto, fortuita, intempestiva, imprevu, imprevue, fortuite, urgence, =incident, ungeplant,
     ongepland, storung, storing, guasto, plansiz, ariza, awaria, gangguan, аварийное, аварийные, аварийная,
     аварійне, аварійні, авария, внеплановое, 故障, внеплановый, plansız, arıza, b/d, =bd, e/s/d, =esd,
+    senza preavviso,
     auto shutdown, automatic shutdown, urgent maintenance, urgent repair, urgent repairs, urgent work, urgent works"""
 )
 UPSTREAM = phrases(

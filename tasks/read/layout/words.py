@@ -21,7 +21,7 @@ IDEAS = {
     "weak_start": "de",
     "weak_end": "in on to until a до по",
     "notice": """report* issue* creat* logged notif* receiv* call raised entered entry registered declared detect*
-        informed aviso reclam* registro notific* gemeld* melding* signal*""",
+        informed insert* added aviso reclam* registro notific* gemeld* melding* signal*""",
     "estimate": """est estim* expect* etr eta etor ert etrs predict* forecast* probable anticip* tentative project*
         target approx* likely previs* prevu* voraussicht* verwacht* prognos* tahmini ожид* очікув* орієнт* 预计""",
     "record": """update* modif* snapshot* scrap* fetch* extract* publish* publication generat* geracao refresh* captur*
@@ -53,7 +53,7 @@ IDEAS = {
     "place": """area* district* town* suburb* city cities village* region* lga municip* council county zone* zona
         locat* localit* localidad* place* network division* subdivision circle province state ward neighbo*
         commun* comuna bairro barrio cidade ciudad ville ort gemeinde plaats ilce mahalle depot postcode* zip
-        respondent район* насел*""",
+        respondent borough* parish район* насел*""",
     "customers": """cust custs customer* consumer* client* cliente* consumidor* usuario* abonn* abonado* kund* klant*
         utent* premise* household* homes properties meters accounts icp* nmis connections subscriber* uc ucs pelanggan
         odbiorc* abone* foyers hogares suministros потребит* спожив* абонент* 用户 户数 المشتركين""",
@@ -66,7 +66,7 @@ IDEAS = {
     "index": "saidi saifi caidi maifi",
     "subset": """critical priority sensitive medical life psr vulnerable residential commercial industrial urban
         rural remaining still now current currently percent* pct % ratio share calls
-        complaint* inactive solar""",
+        complaint* inactive solar momentar*""",
     "count": "count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк* عدد",
     "number": "no nr nos num number nummer numero n",
     "id": "id ids ide idx ident* ref reference code cod codigo key uid uuid guid sequence номер",
