@@ -5,9 +5,16 @@ languages. Accents and case do not matter. A leading = means the whole cell, or 
 Three dots mean up to one word between.
 """
 
+from collections.abc import Iterable
+
 
 def phrases(text: str) -> list[str]:
     return [phrase.strip() for phrase in text.split(",")]
+
+
+def whole_cells(texts: Iterable[str]) -> list[str]:
+    """Phrases that match only a cell with nothing else in it."""
+    return [f"={text}" for text in texts]
 
 
 LOAD_SHEDDING = phrases(

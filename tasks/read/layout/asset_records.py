@@ -5,7 +5,7 @@ import polars as pl
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import choices, has_phrase, spaced_words, undescribed
-from tasks.read.classes.vocabulary import CHOICES, COMPONENTS, FAILED, OTHER_EQUIPMENT, YES
+from tasks.read.classes.vocabulary import CHOICES, COMPONENTS, FAILED, OTHER_EQUIPMENT, YES, whole_cells
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import words
@@ -42,13 +42,13 @@ def find_asset_type(layout: Layout, profiles: list[Profile], titles: list[str], 
 
 def set_other_equipment_aside(layout: Layout, profiles: list[Profile]) -> None:
     """A register may list a tap changer under its transformer's id. That row must not replace the transformer's."""
-    others = [f"={name}" for names in (*COMPONENTS.values(), OTHER_EQUIPMENT) for name in names]
+    others = whole_cells(name for names in (*COMPONENTS.values(), OTHER_EQUIPMENT) for name in names)
     for position in layout.columns.get("asset_type", [])[:1]:
         kinds = profiles[position].cells.drop_nulls().unique(maintain_order=True)
         bare = pl.select(undescribed(spaced_words(pl.lit(kinds)))).to_series()
         is_other = (kinds.str.contains(COMPARTMENT) | has_phrase(bare, others)) & _kinds(kinds).is_null()
         if is_other.any():
-            layout.set_aside[position] = [f"={kind}" for kind in kinds.filter(is_other)]
+            layout.set_aside[position] = whole_cells(kinds.filter(is_other))
 
 
 def says_failed(cells: pl.Series, heading: str) -> pl.Series:

@@ -2,6 +2,7 @@
 
 from schemas.inputs import INPUTS
 from schemas.settings import Alternatives, Heading, ReadOptions
+from tasks.read.classes.vocabulary import whole_cells
 from tasks.read.layout.headings import match_by_name
 from tasks.read.layout.model import MARKING_SETTINGS, Layout
 from tasks.read.layout.words import squashed
@@ -57,7 +58,7 @@ def apply_settings(layout: Layout, options: ReadOptions) -> None:
     layout.clock_hours = options.clock_hours or 24
     for heading, values in (options.set_aside or {}).items():
         if (position := _position(layout.names, heading)) is not None:
-            layout.set_aside[position] = [f"={value}" for value in values]
+            layout.set_aside[position] = whole_cells(values)
         elif values:
             layout.notes.append(f'there is no column "{heading}" to set rows aside by')
 

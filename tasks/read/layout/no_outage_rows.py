@@ -55,7 +55,7 @@ def _read_flag(layout: Layout, column: Profile) -> None:
 
 def _find_cancellations(layout: Layout, profiles: list[Profile]) -> None:
     """Rows that a status or a flag calls cancelled did not happen. A status that is not understood is asked about."""
-    whole = [f"={each}" for each in known.DID_NOT_HAPPEN]
+    whole = known.whole_cells(known.DID_NOT_HAPPEN)
     for column in profiles:
         is_free = column.position not in {*layout.used, layout.switching}
         if is_free and column.share_matching(YES_OR_NO) > 0.9:
@@ -77,7 +77,7 @@ def _find_cancellations(layout: Layout, profiles: list[Profile]) -> None:
 
 def _find_words(layout: Layout, profiles: list[Profile]) -> None:
     """A sheet that lists every feeder every day says so where one had no outage. A remark may call a row off."""
-    causes = [f"={phrase}" for phrase in known.NO_OUTAGE]
+    causes = known.whole_cells(known.NO_OUTAGE)
     remarks = [each.position for each in profiles if "remark" in each.ideas]
     # As a cause, "nil" only means that none was found.
     for positions, phrases in (
@@ -92,7 +92,7 @@ def _find_words(layout: Layout, profiles: list[Profile]) -> None:
 
 def _find_totals_of_steps(layout: Layout, profiles: list[Profile]) -> None:
     """Beside "Partial", a step called "Total" is only the last. Beside numbers, it adds them up."""
-    totals = [f"={each}" for each in known.TOTALS]
+    totals = known.whole_cells(known.TOTALS)
     for column in (each for each in profiles if {"step", "stage"} & set(words(each.heading))):
         is_total = has_phrase(column.cells, totals)
         others = column.values.filter(~is_total).drop_nulls()
@@ -108,9 +108,7 @@ def _find_other_services(layout: Layout, profiles: list[Profile]) -> None:
             continue
         is_other = has_phrase(column.cells, known.OTHER_SERVICES) & ~is_electric
         if is_other.any() and (is_electric | is_other).sum() >= 0.9 * column.values.count():
-            layout.set_aside[column.position] = [
-                f"={each}" for each in column.cells.filter(is_other).unique()
-            ]
+            layout.set_aside[column.position] = known.whole_cells(column.cells.filter(is_other).unique())
 
 
 def find_no_outage_rows(layout: Layout, profiles: list[Profile]) -> None:

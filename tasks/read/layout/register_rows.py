@@ -9,7 +9,7 @@ from schemas.names import name_key
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes.classify import has_phrase
-from tasks.read.classes.vocabulary import OUT_OF_SERVICE, TOTALS
+from tasks.read.classes.vocabulary import OUT_OF_SERVICE, TOTALS, whole_cells
 from tasks.read.layout import customer_parts
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile, cells_of
@@ -33,15 +33,13 @@ def _sum_those_above(numbers: pl.Series, is_total: pl.Series) -> pl.Series:
 def set_totals_aside(layout: Layout, profiles: list[Profile], kind: str) -> None:
     """A feeder may be named for a Total filling station, so within a longer name the word needs its sum."""
     for position in layout.columns.get(INPUTS[kind].required[0], [])[-1:]:
-        names, phrases = profiles[position].cells, [f"={each}" for each in (*TOTALS, "all feeders")]
+        names, phrases = profiles[position].cells, whole_cells([*TOTALS, "all feeders"])
         for counts in layout.columns.get("customers_served", [])[:1]:
             is_total = has_phrase(names, [*TOTALS, *phrases])
             are_sums = _sum_those_above(profiles[counts].numbers, is_total)
             # If all are sums, so will those be that lie beyond the sample.
             is_habit = len(are_sums) > 2 and are_sums.all()
-            phrases += (
-                TOTALS if is_habit else [f"={name}" for name in names.filter(is_total).filter(are_sums)]
-            )
+            phrases += TOTALS if is_habit else whole_cells(names.filter(is_total).filter(are_sums))
         layout.set_aside[position] = phrases
 
 
@@ -97,9 +95,7 @@ def _customers(layout: Layout, profiles: list[Profile]) -> pl.Series:
 def doubt_idle_feeders(layout: Layout, profiles: list[Profile]) -> None:
     """Every row's customers divide the system's indices."""
     for column in (each for each in profiles if "status" in each.ideas):
-        is_idle = has_phrase(column.cells, [f"={each}" for each in NOT_SUPPLYING]) & (
-            _customers(layout, profiles) > 0
-        )
+        is_idle = has_phrase(column.cells, whole_cells(NOT_SUPPLYING)) & (_customers(layout, profiles) > 0)
         if is_idle.any():
             values = column.cells.filter(is_idle).str.strip_chars().unique(maintain_order=True).to_list()
             layout.ask(
