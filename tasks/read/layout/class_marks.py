@@ -53,7 +53,9 @@ def find_class_marks(layout: Layout, profiles: list[Profile], options: ReadOptio
     feeders = [profiles[position] for position in layout.columns.get("feeder", [])[-1:]]
     free = [each for each in profiles if each.position not in layout.used and each.names]
     for name, setting in MARKING_SETTINGS.items():
-        for column in free if getattr(options, setting) is None else []:
+        if getattr(options, setting) is not None:
+            continue
+        for column in free:
             marks = is_marked(column.cells, column.heading, name)
             if (
                 marks.any()

@@ -57,9 +57,11 @@ def _holds_units(column: Profile) -> bool:
 def find_unit_column(layout: Layout, profiles: list[Profile]) -> None:
     """The next column may give each duration's unit."""
     positions = layout.columns.get(DURATION.name, [])
-    for beside in profiles[positions[0] + 1 : positions[0] + 2] if len(positions) == 1 else ():
-        if beside.position not in layout.used and _holds_units(beside):
-            positions.append(beside.position)
+    if len(positions) != 1 or positions[0] + 1 >= len(profiles):
+        return
+    beside = profiles[positions[0] + 1]
+    if beside.position not in layout.used and _holds_units(beside):
+        positions.append(beside.position)
 
 
 def _minutes_after_the_point(numbers: pl.Series) -> int:

@@ -109,10 +109,8 @@ def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOp
 
 def doubt_whole_feeder(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
     """A transformer that supplies the feeder is the same in most of its rows. Those that it supplies differ."""
-    feeder, counts = (
-        _column(layout, profiles, "feeder"),
-        ("customers_interrupted", "customer_minutes", "load_point"),
-    )
+    feeder = _column(layout, profiles, "feeder")
+    counts = ("customers_interrupted", "customer_minutes", "load_point")
     if not feeder or not all(layout.lacks(name, options) for name in counts):
         return
     for column in (each for each in profiles if PART_OF_FEEDER.fullmatch(" ".join(words(each.heading)))):

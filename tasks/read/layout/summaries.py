@@ -91,12 +91,10 @@ def doubt_repeated_customers(layout: Layout, profiles: list[Profile], start: Can
     """An export may have a row for each of an outage's steps, causes, feeders or calls, each with all its customers."""
     if layout.is_snapshots or len(layout.columns.get("customers_interrupted", [])) != 1:
         return
-    ids, text = (
-        layout.columns.get("outage_id", []),
-        (
-            f"have the same {layout.label('customers_interrupted')}, which may be the whole outage's. "
-            "Each row counts them again, so the indices may be too high."
-        ),
+    ids = layout.columns.get("outage_id", [])
+    text = (
+        f"have the same {layout.label('customers_interrupted')}, which may be the whole outage's. "
+        "Each row counts them again, so the indices may be too high."
     )
     revisions = (
         Choice("revisions", "last", "count only the last row of each outage on a feeder"),
