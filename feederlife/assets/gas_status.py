@@ -62,27 +62,27 @@ LEAST_FOR_TRIANGLE_PPM = 10
 c = pl.col
 
 
-def _earlier(samples: pl.DataFrame, back: int) -> tuple[FloatArray, FloatArray]:
-    """The gases of the unit's sample `back` places before each, and how many days before. NaN if it has none."""
+def _days_since(samples: pl.DataFrame, back: int) -> FloatArray:
+    """The days since the unit's sample `back` places before each. NaN if it has none."""
     is_same = c("asset_id") == c("asset_id").shift(back)
     days = (c("inspected_on") - c("inspected_on").shift(back)).dt.total_days().cast(pl.Float64)
-    rows = samples.select(
-        pl.when(is_same).then(c(GASES).shift(back)), days=pl.when(is_same).then(days)
-    ).to_numpy()
-    return rows[:, :-1], rows[:, -1:]
+    return samples.select(pl.when(is_same).then(days)).to_series().to_numpy()
 
 
-def _rates(samples: pl.DataFrame) -> tuple[FloatArray, FloatArray]:
-    """Each gas's least-squares slope in ppm a year, and the days that it spans."""
-    n, t, tt, y, ty, span = np.zeros((6, samples.height, len(GASES)))
+def _rates(samples: pl.DataFrame, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each gas's least-squares slope in ppm a year, and the days that it spans. NaN with too few recent samples."""
+    rows = np.flatnonzero(_days_since(samples, FEWEST_SAMPLES - 1) <= LONGEST_DAYS)
+    n, t, tt, y, ty, span = np.zeros((6, len(rows), len(GASES)))
     for back in range(MOST_SAMPLES):
-        gases, days = _earlier(samples, back)
+        gases, days = levels[np.maximum(rows - back, 0)], _days_since(samples, back)[rows, None]
         used = (days <= LONGEST_DAYS) & ~np.isnan(gases)
         years, amount = np.where(used, -days / DAYS_PER_YEAR, 0), np.where(used, gases, 0)
         n, t, tt, y, ty = n + used, t + years, tt + years**2, y + amount, ty + years * amount
         span = np.where(used, days, span)
-    is_known = (n >= FEWEST_SAMPLES) & (span >= SHORTEST_DAYS) & ~np.isnan(_earlier(samples, 0)[0])
-    return np.where(is_known, (n * ty - t * y) / (n * tt - t**2), np.nan), span
+    is_known = (n >= FEWEST_SAMPLES) & (span >= SHORTEST_DAYS) & ~np.isnan(levels[rows])
+    rates, spans = np.full((2, *levels.shape), np.nan)
+    rates[rows], spans[rows] = np.where(is_known, (n * ty - t * y) / (n * tt - t**2), np.nan), span
+    return rates, spans
 
 
 def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
@@ -92,21 +92,18 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
         .to_numpy()
         .astype(int)
     )
-    age, levels = samples["age_years"].to_numpy(), _earlier(samples, 0)[0]
-    band, (rates, span) = np.where(np.isnan(age), 0, 1 + (age >= 10) + (age > 30)), _rates(samples)
+    age, levels = samples["age_years"].to_numpy(), samples.select(GASES).to_numpy(order="c")
+    band, (rates, span) = np.where(np.isnan(age), 0, 1 + (age >= 10) + (age > 30)), _rates(samples, levels)
+    rises = np.where(np.isnan(_days_since(samples, 1))[:, None], np.nan, levels - np.roll(levels, 1, axis=0))
     rate_limits = np.where(span <= NINE_MONTHS_DAYS, TABLE_4[is_open, 0], TABLE_4[is_open, 1])
     # In the order in which they decide.
     tests = {
         "{} is {} ppm, over table 2's {}": (levels, TABLE_2[is_open, band]),
         "{} is rising {} ppm a year, over table 4's {}": (rates, rate_limits),
         "{} is {} ppm, over table 1's {}": (levels, TABLE_1[is_open, band]),
-        "{} rose {} ppm since the sample before, over table 3's {}": (
-            levels - _earlier(samples, 1)[0],
-            TABLE_3[is_open],
-        ),
+        "{} rose {} ppm since the sample before, over table 3's {}": (rises, TABLE_3[is_open]),
     }
-    values, limits = (np.stack(each, axis=1) for each in zip(*tests.values()))
-    is_over = values > limits + 1e-9
+    is_over = np.stack([values > limits + 1e-9 for values, limits in tests.values()], axis=1)
     over_2, fast, over_1, rose = is_over.any(axis=2).T
     status = np.where(over_2 | fast, 3, np.where(over_1 | rose, 2, 1))
     # The first gas of concern that fails a test of the sample's own status.
@@ -115,6 +112,7 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
         deciding[:, :, BY_CONCERN].transpose(0, 2, 1).reshape(len(status), 4 * len(GASES)).argmax(axis=1), 4
     )
     gas, row = np.array(BY_CONCERN)[place], np.arange(len(status))
+    value, limit = (np.choose(test, [each[row, gas] for each in side]) for side in zip(*tests.values()))
     rows = samples.with_columns(
         gas_status=status,
         needs_confirmation=(status > 1) & ~over_1 & ~over_2,
@@ -122,8 +120,8 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
         has_fault_gas=is_over[:, :, : len(FAULT_GASES)].any(axis=(1, 2)),
         deciding_gas=pl.when(pl.lit(status > 1)).then(pl.Series(NAMES).gather(gas)),
         test=test,
-        value=values[row, test, gas],
-        limit=limits[row, test, gas].astype(np.int64),
+        value=value,
+        limit=limit.astype(np.int64),
     )
     shown = c("value").round(1).cast(pl.String).str.strip_suffix(".0")
     sentences = (

@@ -59,7 +59,8 @@ def gas_samples(tests: pl.DataFrame, transformers: pl.DataFrame) -> pl.DataFrame
     gases = c(*GASES, "o2_ppm", "n2_ppm")
     was_tested = (pl.sum_horizontal(gases) > 0) | c("detection_limits").str.contains("h[246]_ppm")
     return (
-        tests.filter(was_tested, pl.any_horizontal(c(FAULT_GASES).is_not_null()))
+        tests.select("asset_id", "inspected_on", gases, "detection_limits")
+        .filter(was_tested, pl.any_horizontal(c(FAULT_GASES).is_not_null()))
         .unique(["asset_id", "inspected_on"], keep="last")
         .join(transformers.select("asset_id", "made_on", is_mineral_oil=IS_MINERAL_OIL), on="asset_id")
         .select(
@@ -77,7 +78,8 @@ def gas_samples(tests: pl.DataFrame, transformers: pl.DataFrame) -> pl.DataFrame
 def with_latest_results(units: pl.DataFrame, tests: pl.DataFrame, samples: pl.DataFrame) -> pl.DataFrame:
     """What the health score needs. Its oil and gas tables are for mineral oil."""
     latest = (
-        tests.sort("inspected_on", maintain_order=True)
+        tests.select("asset_id", "inspected_on", *LATEST)
+        .sort("inspected_on", maintain_order=True)
         .group_by("asset_id")
         .agg(c(LATEST).last(ignore_nulls=True))
     )

@@ -76,10 +76,11 @@ def _quantile(failed_by: FloatArray, share: float) -> FloatArray:
 def _solve(units: pl.DataFrame, evidence: Evidence) -> tuple[FloatArray, FloatArray]:
     """Units by FIGURES, and the units' summed curves."""
     curves: list[FloatArray] = []
-    fitted = cells(units, *_moved_law(units, 0))
+    fitted, lives = cells(units, *_moved_law(units, 0))
+    usual, moved = (np.maximum(evidence(units, lives, is_moved), 1e-100) for is_moved in (False, True))
     for scenario in reversed(range(SCENARIOS)):
-        by_age, lives = cells(units, *_moved_law(units, scenario)) if scenario in (1, 2) else fitted
-        chance = by_age * np.maximum(evidence(units, lives, scenario == 3), 1e-100)
+        by_age = cells(units, *_moved_law(units, scenario))[0] if scenario in (1, 2) else fitted
+        chance = by_age * (moved if scenario == 3 else usual)
         chance /= chance.sum(axis=1, keepdims=True)
         curves.insert(0, np.minimum(chance.cumsum(axis=1), 1))
     # The exact mean by age alone corrects the small error of the cells.

@@ -26,7 +26,10 @@ STATE_COLUMNS = (
 def _latest_evidence(units: pl.DataFrame, inspections: pl.DataFrame, rule: OilRule) -> pl.DataFrame:
     """The last visit that says anything about the state. On that day a given condition outranks oil tests."""
     return (
-        inspections.join(units.select("asset_id", "voltage_kv"), on="asset_id")
+        inspections.lazy()
+        .join(units.lazy().select("asset_id", "voltage_kv", "failed_on"), on="asset_id")
+        # A test after a unit's end is one of its successor.
+        .filter((c("inspected_on") <= c("failed_on")).fill_null(True))
         .with_columns(oil=oil_state(rule))
         .filter(pl.coalesce("condition", "oil").is_not_null())
         .sort("inspected_on", "condition", nulls_last=False)
@@ -39,6 +42,7 @@ def _latest_evidence(units: pl.DataFrame, inspections: pl.DataFrame, rule: OilRu
             .then(pl.lit("oil_test"))
             .otherwise(pl.lit("condition")),
         )
+        .collect(engine="in-memory")
     )
 
 
@@ -84,10 +88,6 @@ def transformer_remaining_life(
 ) -> Outlook:
     """The Markov model gives the main figures only where the user set its rate: then `fleet.source` is settings."""
     today, by_markov = pl.lit(as_of), fleet.source == "settings"
-    # A test after a unit's end is one of its successor.
-    tests = tests.join(transformers.select("asset_id", "failed_on"), on="asset_id").filter(
-        (c("inspected_on") <= c("failed_on")).fill_null(True)
-    )
     transformers = with_fit(
         transformers.join(
             _latest_evidence(transformers, tests, rule), on="asset_id", how="left", maintain_order="left"

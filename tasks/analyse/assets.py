@@ -143,12 +143,12 @@ def _interruptions(given: Given, transformers: pl.DataFrame) -> pl.DataFrame:
 
 def _asset_tests(tests: pl.DataFrame, inspections: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """Each day's last result of each test but the gases; of a breaker's readings, the worst."""
-    key, breakers = (
-        ["asset_id", "inspected_on"],
-        inspections.join(assets.filter(asset_type="breaker"), on="asset_id", how="semi"),
-    )
+    key = ["asset_id", "inspected_on"]
+    breakers = inspections.join(assets.filter(asset_type="breaker"), on="asset_id", how="semi")
+    # A laboratory makes few of the possible tests, so the others are left out before any work is done on them.
+    made = [name for name in TRANSFORMER_TESTS if tests[name].count()]
     days = [
-        tests.group_by(key).agg(c(TRANSFORMER_TESTS).last(ignore_nulls=True)),
+        tests.group_by(key).agg(c(made).last(ignore_nulls=True)),
         breakers.group_by(key).agg(c(BREAKER_TESTS).max()),
     ]
     return stacked([each.unpivot(index=key, variable_name="test").drop_nulls() for each in days]).sort(
