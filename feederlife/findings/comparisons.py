@@ -38,6 +38,11 @@ def _by_season(weekly: FloatArray, seasons: int = SEASONS) -> FloatArray:
     return padded.reshape(len(weekly), -1, seasons, BLOCK_WEEKS)
 
 
+def _by_block(weekly: FloatArray) -> FloatArray:
+    """Sums over the last axis, the weeks of a block. NumPy's own sum is slow over so short an axis."""
+    return sum((weekly[..., week] for week in range(1, BLOCK_WEEKS)), weekly[..., 0])
+
+
 def _scatter(counts: FloatArray, fitted: FloatArray, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Variance over mean, and its degrees of freedom."""
     counts, fitted = counts.reshape(len(counts), -1), fitted.reshape(len(counts), -1)
@@ -53,7 +58,7 @@ def _dispersion(
 ) -> tuple[FloatArray, FloatArray]:
     """The last axis is the weeks of a block. Weather that lasts for weeks shows only in the blocks."""
     weekly, weekly_freedom = _scatter(counts, fitted, parameters)
-    monthly, monthly_freedom = _scatter(counts.sum(axis=-1), fitted.sum(axis=-1), parameters)
+    monthly, monthly_freedom = _scatter(_by_block(counts), _by_block(fitted), parameters)
     largest = np.maximum(np.maximum(weekly, monthly), 1)
     # Poisson's own variance is known exactly, so only the excess over it is uncertain.
     freedom = (
@@ -72,9 +77,9 @@ def long_run(counts: FloatArray, expected: FloatArray, seasons: int = SEASONS) -
     Where `expected` carries the seasons already, give one season: then all times are compared with each other.
     """
     weekly, weights = _by_season(counts, seasons), _by_season(expected, seasons)
-    is_shared = (weights.sum(axis=3) > 0).sum(axis=1, keepdims=True) > 1
+    is_shared = (_by_block(weights) > 0).sum(axis=1, keepdims=True) > 1
     weekly, weights = weekly * is_shared[..., None], weights * is_shared[..., None]
-    seen, exposure = weekly.sum(axis=3), weights.sum(axis=3)
+    seen, exposure = _by_block(weekly), _by_block(weights)
     totals, years = (
         seen.sum(axis=1, keepdims=True),
         (np.arange(seen.shape[1])[:, None] - seen.shape[1] / 2) * seasons / SEASONS,
@@ -95,7 +100,7 @@ def long_run(counts: FloatArray, expected: FloatArray, seasons: int = SEASONS) -
         if (np.abs(step) < SETTLED).all():
             break
     share = shares(slope)
-    gain = 2 * (special.xlogy(seen, share) - special.xlogy(seen, shares(0 * slope))).sum(axis=(1, 2))
+    gain = 2 * (seen * np.log(np.where(seen > 0, share / shares(0 * slope), 1))).sum(axis=(1, 2))
     fitted = np.nan_to_num(totals * share / exposure)[..., None] * weights
     dispersion, freedom = _dispersion(weekly, fitted, (totals > 0).sum(axis=(1, 2)) + 1)
     z = _as_normal(np.sign(slope) * np.sqrt(np.maximum(gain, 0) / dispersion), freedom)
@@ -146,7 +151,7 @@ def recent_by_season(counts: FloatArray, expected: FloatArray) -> Comparison:
     same, late = _same_season(counts.shape[1]), slice(-RECENT_WEEKS, None)
     earlier = np.arange(counts.shape[1]) < counts.shape[1] - RECENT_WEEKS
     weekly, weights = _by_season(counts * earlier), _by_season(expected * earlier)
-    rates = np.nan_to_num(weekly.sum(axis=(1, 3), keepdims=True) / weights.sum(axis=(1, 3), keepdims=True))
+    rates = np.nan_to_num(_by_block(weekly).sum(axis=1) / _by_block(weights).sum(axis=1))[:, None, :, None]
     dispersion, freedom = _dispersion(weekly, rates * weights, (rates > 0).sum(axis=(1, 2, 3)))
     odds = expected[:, late].sum(axis=1) / (expected @ same)
     weeks = np.minimum((expected > 0) @ same, (expected[:, late] > 0).sum(axis=1))

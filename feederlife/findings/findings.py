@@ -88,13 +88,13 @@ def _level_weeks(
     others = _Weeks(weekly.sum(axis=0) - inside, np.maximum(steady.sum(axis=0) - inside_steady, 0), years)
     if level != "feeder":
         # A storm strikes many feeders at once, so their sum is capped again.
-        cells, place = np.unique(of_feeder[counts.code] * fleet.window.days + counts.day, return_inverse=True)
-        (subject, day), daily = (
-            np.divmod(cells[cells >= 0], fleet.window.days),
-            np.bincount(place, counts.failures)[cells >= 0],
+        by_day = csr_array(
+            (counts.failures, (counts.code, counts.day)), shape=(len(fleet), fleet.window.days)
         )
-        week = np.searchsorted(edges, day, side="right") - 1
-        capped = _capped(subject, daily.astype(float), is_seen.sum(axis=1) * float(WEEK))
+        summed = (members @ by_day).tocoo()
+        subject, day, daily = summed.row.astype(np.int64), summed.col, summed.data
+        week = (np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1)[day]
+        capped = _capped(subject, daily, is_seen.sum(axis=1) * float(WEEK))
         inside = np.bincount(subject * hours.shape[1] + week, capped, inside.size).reshape(inside.shape) * (
             inside_steady > 0
         )

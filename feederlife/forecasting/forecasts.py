@@ -63,7 +63,7 @@ class Forecaster:
     def _following(self, origin: int, blocks: int) -> tuple[FloatArray, FloatArray]:
         """The failures and the years observed after an origin. A feeder that was unknown before it has no years."""
         future = slice(origin, origin + blocks)
-        is_known = self.blocks.years[:, :origin].any(axis=1) & (self.blocks.named_in < origin)
+        is_known = self.blocks.known_in < origin
         return self.blocks.counts[:, future].sum(axis=1), self.blocks.years[:, future].sum(axis=1) * is_known
 
     def _predict(self, model: str, origin: int, days: int, years: FloatArray) -> Prediction:

@@ -52,9 +52,10 @@ def own_courses(
 ) -> OwnCourses:
     """A course is judged by when the failures fell, and not by how many they were."""
     logs, slopes, prior = _candidates(np.minimum(ages, YEARS_JUDGED))
-    courses, is_judged = np.exp(logs), ages < YEARS_JUDGED
-    counts, exposure = counts * is_judged, exposure * is_judged
-    likelihood = counts @ logs.T - special.xlogy(counts.sum(axis=1)[:, None], exposure @ courses.T)
+    courses, is_judged = np.exp(logs), (ages < YEARS_JUDGED) * 1.0
+    failures = (counts @ is_judged)[:, None]
+    expected = np.where(failures > 0, exposure @ (courses * is_judged).T, 1)
+    likelihood = counts @ (logs * is_judged).T - failures * np.log(expected)
     belief = special.softmax(likelihood / dispersions[:, None] + np.log(prior), axis=1)
     lags = np.log(courses @ memory)
     doubt = np.maximum(belief @ lags**2 - (belief @ lags) ** 2, 0)

@@ -62,6 +62,12 @@ class Blocks:
         )
 
     @cached_property
+    def known_in(self) -> IntArray:
+        """The first block by which each feeder had been both observed and named."""
+        unobserved_blocks = (self.years.cumsum(axis=1) == 0).sum(axis=1)
+        return np.maximum(unobserved_blocks, self.named_in)
+
+    @cached_property
     def ordinary_counts(self) -> FloatArray:
         """The counts without each feeder's extreme blocks, and without the failures that only introduce a feeder.
 
