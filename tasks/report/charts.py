@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#8
 
 
 def rounded(values: Iterable[float | None]) -> list[float | None]:
-    return [None if value is None or not np.isfinite(value) else float(f"{value:.5g}") for value in values]
+    return [None if value is None or not isfinite(value) else float(f"{value:.5g}") for value in values]
 
 
 def thinned(size: int) -> IntArray:

@@ -22,7 +22,7 @@ MACROS = '{% from "macros.html" import charts, table %}'
 
 def _table_data(frame: pl.DataFrame) -> dict[str, Any]:
     rows = filled_columns(frame).with_columns(pl.col(pl.Float64).round(3), pl.col(pl.Date).cast(pl.String))
-    return {"columns": rows.columns, "rows": rows.rows()}
+    return {"columns": rows.columns, "lists": [column.to_list() for column in rows]}
 
 
 def write_report(data: ReportData, folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from math import ceil
 from pathlib import Path
 from textwrap import shorten
 
@@ -35,28 +36,32 @@ def _rows(findings: Findings, query: str, only: str | None = None) -> pl.DataFra
     )
 
 
+def _by_file(rows: pl.DataFrame, names: pl.Series) -> dict[int, str]:
+    """Each file's share of a part, as JSON with a list for each column. `story` says whose each row is."""
+    place = pl.col("name").cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
+    cells = (pl.col(name).alias(str(number)) for number, name in enumerate(rows.columns[1:]))
+    lists = (
+        rows.select(*cells, story=place % STORIES_IN_A_FILE, file=place // STORIES_IN_A_FILE)
+        .with_columns(pl.col(pl.Float64).round_sig_figs(5))
+        .group_by("file")
+        .agg(pl.all())
+    )
+    return dict(lists.select("file", pl.struct(pl.exclude("file")).struct.json_encode().alias("text")).rows())
+
+
 def write_stories(findings: Findings, kind: str, folder: Path) -> list[str]:
     """Returns the names. The story of the one at place n is in file n // STORIES_IN_A_FILE."""
-    stories, parts = findings.query(NAMES[kind]).rename(lambda _: "name"), []
-    for title, query in _parts(kind).items() if stories.height else ():
-        rows = _rows(findings, query).with_columns(pl.col(pl.Float64).round_sig_figs(5))
-        numbered = pl.struct(pl.col(name).alias(str(place)) for place, name in enumerate(rows.columns[1:]))
-        texts = (
-            rows.select("name", numbered.struct.json_encode().alias(title))
-            .group_by("name")
-            .agg(title)
-            .with_columns(pl.col(title).list.join(","))
-        )
-        stories = stories.join(texts, on="name", how="left", maintain_order="left")
+    names, parts, texts = findings.query(NAMES[kind]).to_series(), [], []
+    for title, query in _parts(kind).items() if len(names) else ():
+        rows = _rows(findings, query)
         parts.append({"title": title, "columns": rows.columns[1:]})
-    for number, some in enumerate(stories.iter_slices(STORIES_IN_A_FILE)):
-        told = some.select(
-            pl.concat_str(pl.exclude("name").fill_null(""), separator="],[").str.join("]],[[")
-        ).item()
+        texts.append(_by_file(rows, names))
+    for number in range(ceil(len(names) / STORIES_IN_A_FILE)):
+        told = ",".join(each.get(number, "null") for each in texts)
         (folder / f"{kind}-{number}.js").write_text(
-            f'receiveStories("{kind}-{number}", {json.dumps(parts)}, [[[{told}]]]);', "utf-8"
+            f'receiveStories("{kind}-{number}", {json.dumps(parts)}, [{told}]);', "utf-8"
         )
-    return stories["name"].to_list()
+    return names.to_list()
 
 
 def explain(findings: Findings, wanted: str, width: int) -> list[str]:

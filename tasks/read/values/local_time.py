@@ -1,5 +1,7 @@
 """Between wall clocks and instants, in microseconds since 1970, by the rules of schemas/zones.py."""
 
+from functools import cache
+
 import numpy as np
 import polars as pl
 
@@ -8,6 +10,7 @@ from schemas.zones import clock_changes
 SECOND = 1_000_000
 
 
+@cache
 def _changes(timezone: str) -> np.ndarray:
     return SECOND * np.array(clock_changes(timezone)).T
 

@@ -33,7 +33,9 @@ for (const data of document.querySelectorAll("[data-charts]")) {
 }
 
 for (const data of document.querySelectorAll("[data-table]")) {
-  drawTable(document.getElementById(data.dataset.table), JSON.parse(data.textContent));
+  const { columns, lists } = JSON.parse(data.textContent);
+  const rows = (lists[0] ?? []).map((_, row) => lists.map((list) => list[row]));
+  drawTable(document.getElementById(data.dataset.table), { columns, rows });
 }
 startStories();
 

@@ -7,9 +7,15 @@ const column = (rows, i) => rows.map((row) => row[i]);
 const titled = (text, more) => ({ title: { text }, rangemode: "tozero", ...more });
 
 // Each file in stories/ calls this. A script can be loaded from disk, where a fetch cannot.
-function receiveStories(file, parts, stories) {
-  received[file] = { parts, stories };
+function receiveStories(file, parts, lists) {
+  received[file] = { parts, lists };
   showStory();
+}
+
+// A file has a list for each column of a part, and `story` says whose each row is.
+function rowsOf(story, columns, lists) {
+  const own = [...(lists?.story ?? []).keys()].filter((row) => lists.story[row] === story);
+  return own.map((row) => columns.map((_, i) => lists[i][row]));
 }
 
 function monthsChart(rows) {
@@ -84,7 +90,7 @@ function tell(story, kind, name, parts, told) {
   const rest = element(story, "div");
   rest.className = "grid";
   parts.forEach(({ title, columns }, i) => {
-    const rows = told[i].map(Object.values);
+    const rows = told[i];
     if (rows.length && CHARTS[title]) charts.push(...CHARTS[title](rows, columns));
     if (!rows.length || (CHARTS[title] && kind === "feeder") || title === "Life curve") return;
     const card = element(i < (kind === "feeder" ? 2 : 3) ? cards : rest, "section");
@@ -116,7 +122,8 @@ function showStory() {
   const place = places.get(kind).get(name);
   const file = `${kind}-${Math.floor(place / index.perFile)}`;
   if (!received[file]) return (element(document.body, "script").src = `stories/${file}.js`);
-  tell(story, kind, name, received[file].parts, received[file].stories[place % index.perFile]);
+  const { parts, lists } = received[file];
+  tell(story, kind, name, parts, parts.map(({ columns }, i) => rowsOf(place % index.perFile, columns, lists[i])));
   window.scrollTo(0, 0);
 }
 
