@@ -29,7 +29,11 @@ def interruptions(log: OutageLog, register: Register, options: IndexOptions) -> 
     )
     rows = rows.with_columns(stated=stated, is_assumed=is_assumed)
     # Steps of one outage cannot each have cut off the whole feeder: the longest stands for them all.
-    steps = rows.filter("is_assumed").filter(pl.struct("code", "start", "tier").hash().is_duplicated())
+    steps = (
+        rows.select("row", "code", "start", "end", "tier")
+        .filter(rows["is_assumed"])
+        .filter(pl.struct("code", "start", "tier").hash().is_duplicated())
+    )
     shorter = steps.sort("end", descending=True, nulls_last=True, maintain_order=True).filter(
         ~pl.struct("code", "start", "tier").is_first_distinct()
     )
@@ -66,7 +70,7 @@ def momentary_events(rows: pl.DataFrame) -> pl.DataFrame:
     """`row` and `customers` of each momentary event that does not lead into a sustained interruption."""
     place = ("code", "asset_id", "load_point")
     columns = ("row", *place, "start", "customers")
-    operations = rows.filter("is_momentary").select(columns).sort(*place, "start", maintain_order=True)
+    operations = rows.select(columns).filter(rows["is_momentary"]).sort(*place, "start", maintain_order=True)
     events = (
         operations.with_columns(event=_opens_event(operations).cum_sum())
         .group_by("event")

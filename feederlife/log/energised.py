@@ -23,9 +23,9 @@ def share_of_feeder(log: OutageLog, served: FloatArray) -> pl.Series:
     `served` has the feeder's customers for each row. Where that is NaN, a feeder is as large as its largest outage.
     """
     known, customers = pl.lit(pl.Series(served, nan_to_null=True)), c("customers_interrupted")
-    is_part = c("load_point").is_not_null() | c("component").cast(pl.String).is_in(
-        PART_OF_A_FEEDER
-    ).fill_null(False)
+    is_part = pl.any_horizontal(
+        c("load_point").is_not_null(), *(c("component").eq_missing(part) for part in PART_OF_A_FEEDER)
+    )
     largest = customers.max().over("code")
     share = pl.coalesce(
         pl.when(known > 0).then(customers / known),

@@ -70,8 +70,9 @@ class Given:
     def log(self, where: pl.Expr | bool = True) -> OutageLog:
         if self.partition is None:
             raise Defect("the whole log may not fit in memory, so it is read one partition at a time")
-        outages = self.plan.partitions[self.partition].scan("outages")
-        return OutageLog.build(self.fleet, outages.filter(where).collect())
+        outages = self.plan.partitions[self.partition].scan("outages").filter(where).collect()
+        names = self.fleet.feeders["feeder"].cast(pl.Categorical)
+        return OutageLog.build(self.fleet, outages.with_columns(names.gather(outages["code"])))
 
 
 def always(plan: Plan) -> bool:

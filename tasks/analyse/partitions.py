@@ -6,13 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
-from feederlife.log.outage_log import codes_of
 from warehouse.results import Results, write_parquet
 
 # All but the smallest logs are split, so that a second core or worker has something to do.
 MIN_PARTITIONS, FEWEST_ROWS_TO_SPLIT = 2, 200
 # These repeat from row to row, and are moved and written faster as categories.
-LABELS = ("feeder", "outage_class", "cause", "cause_category", "component")
+LABELS = ("outage_class", "cause", "cause_category", "component", "asset_id", "load_point")
 
 
 def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
@@ -29,18 +28,20 @@ def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
     )
 
 
-def write_partitions(
-    batches: Iterator[pl.DataFrame], feeders: pl.DataFrame, folder: Path
-) -> dict[int, Results]:
+def places(feeders: pl.DataFrame) -> pl.DataFrame:
+    """Each feeder's `part`, and its `code`: its position among that partition's feeders."""
+    return feeders.select("feeder", "part", code=pl.int_range(pl.len(), dtype=pl.Int32).over("part"))
+
+
+def write_partitions(batches: Iterator[pl.DataFrame], parts: pl.Series, folder: Path) -> dict[int, Results]:
     """Each partition's `outages`. Every batch is split and written before the next is read, to save memory."""
-    paths: dict[int, list[Path]] = {partition: [] for partition in feeders["part"].unique().sort()}
+    paths: dict[int, list[Path]] = {partition: [] for partition in parts.unique().sort()}
     with ThreadPoolExecutor(2) as pool:
         for number, batch in enumerate(batches):
             coded = batch.cast(dict.fromkeys(LABELS, pl.Categorical))
-            part = feeders["part"].gather(codes_of(coded["feeder"], feeders["feeder"]))
-            pieces = coded.with_columns(part).partition_by("part", as_dict=True, include_key=False)
+            pieces = coded.partition_by("part", as_dict=True, include_key=False)
             targets = [folder / f"{partition}-{number}.parquet" for partition in paths]
-            rows = [pieces.get((partition,), coded.clear()) for partition in paths]
+            rows = [pieces.get((partition,), coded.clear().drop("part")) for partition in paths]
             for written, path in zip(paths.values(), pool.map(write_parquet, rows, targets)):
                 written.append(path)
     return {partition: Results({"outages": tuple(written)}) for partition, written in paths.items()}

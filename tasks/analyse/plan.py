@@ -16,7 +16,7 @@ from schemas.errors import UsageError
 from schemas.inputs import FEEDER_FIGURES, INPUTS
 from schemas.project import Project
 from tasks.analyse.observation import choose_window, last_whole_day, separate_logs, unobserved_days
-from tasks.analyse.partitions import with_partitions, write_partitions
+from tasks.analyse.partitions import places, with_partitions, write_partitions
 from tasks.progress import log, plural
 from tasks.questions import open_questions, questions_table
 from tasks.read.misspellings import similar_feeders
@@ -136,8 +136,8 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
                 connection, "logged_transformers", settings, end=window.end
             ),
         }
-        outages = current_rows.analysed_outages(connection, settings, window.end)
-        partitions = write_partitions(outages, feeders, folder / "partitions")
+        outages = current_rows.analysed_outages(connection, settings, window.end, places(feeders))
+        partitions = write_partitions(outages, feeders["part"], folder / "partitions")
     log.info("Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of)
     paths = {
         kind: (write_parquet(rows, folder / "inputs" / f"{kind}.parquet"),) for kind, rows in inputs.items()

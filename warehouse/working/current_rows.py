@@ -7,7 +7,7 @@ import polars as pl
 
 from schemas.inputs import INPUTS
 from schemas.settings import Settings
-from warehouse.database import Connection, fetch, quoted, sql
+from warehouse.database import Connection, fetch, quoted, sql, store
 
 BATCH_ROWS = 500_000
 
@@ -34,8 +34,14 @@ def accounts(connection: Connection, table: str) -> pl.DataFrame:
     return fetch(connection, f"from derived.{table}")
 
 
-def analysed_outages(connection: Connection, settings: Settings, end: datetime) -> Iterator[pl.DataFrame]:
-    """The outages that start before `end`, with only what the analyses use. The first batch is empty."""
+def analysed_outages(
+    connection: Connection, settings: Settings, end: datetime, places: pl.DataFrame
+) -> Iterator[pl.DataFrame]:
+    """The outages that start before `end`, with only what the analyses use. The first batch is empty.
+
+    Each has the `part` and `code` that `places` gives its `feeder`, in place of the name.
+    """
+    store(connection, "create or replace temporary table places as from incoming", places)
     rows = connection.sql(sql("analysed_outages", outages=current_outages(settings)), params={"end": end})
     batches = rows.to_arrow_reader(BATCH_ROWS)
     yield pl.DataFrame(batches.schema.empty_table())
