@@ -1,5 +1,7 @@
 """Finds the rows that may share a key by comparing hashes, which is far quicker than grouping them all."""
 
+import polars as pl
+
 from warehouse.database import Connection, fetch, store
 
 
@@ -8,9 +10,10 @@ def find_shared_hashes(connection: Connection, table: str, key: str) -> bool:
 
     Hashes can collide, so compare the columns too.
     """
-    # Polars sorts ten million hashes in a tenth of the time that DuckDB takes.
-    hashes = fetch(connection, f"select hash({key}) from {table}").to_series().sort()
-    shared = hashes.filter(hashes == hashes.shift()).to_frame("key_hash")
+    # NumPy sorts ten million hashes in a small part of the time that DuckDB or Polars takes.
+    hashes = fetch(connection, f"select hash({key}) from {table}").to_series().to_numpy(writable=True)
+    hashes.sort()
+    shared = pl.DataFrame({"key_hash": hashes[1:][hashes[1:] == hashes[:-1]]})
     if shared.height:
         store(connection, "create or replace temporary table shared as from incoming", shared)
     return shared.height > 0

@@ -35,11 +35,16 @@ def _padded_ids(connection: Connection) -> dict[str, str]:
 def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> pl.DataFrame:
     """Each spelling that is not its name's first, with that first one."""
     first = {("feeder", name_key(name)): name for name in reversed(settings.aliases.values())}
-    others = {}
+    others, seen = {}, dict[str, pl.Series]()
     for kind in sorted(kinds, key=lambda kind: INPUTS[kind].spelling_rank):
         for field in INPUTS[kind].fields:
             if field.family:
-                for spelling in fetch(connection, sql("spellings", kind=kind, column=field.name)).to_series():
+                spellings = fetch(connection, sql("spellings", kind=kind, column=field.name)).to_series()
+                # Most of a later kind's names were met in an earlier one.
+                met = seen.get(field.family, spellings.clear())
+                spellings = spellings.filter(~spellings.is_in(met.implode()))
+                seen[field.family] = pl.concat([met, spellings])
+                for spelling in spellings.to_list():
                     name = first.setdefault((field.family, name_key(spelling)), spelling)
                     if name != spelling:
                         others[field.family, spelling] = name, False
