@@ -5,6 +5,7 @@ import os
 import time
 import uuid
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -53,13 +54,14 @@ def _blocks(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) ->
 
 def _copy(blocks: Iterator[bytes], target: Path, limit: float) -> tuple[str, int]:
     digest, size = hashlib.sha256(), 0
-    with target.open("wb") as output:
+    with target.open("wb") as output, ThreadPoolExecutor(1) as pool:
         for block in blocks:
             size += len(block)
             if size > limit:
                 raise _TooLarge
-            digest.update(block)
+            hashed = pool.submit(digest.update, block)
             output.write(block)
+            hashed.result()
         output.flush()
         os.fsync(output.fileno())
     return digest.hexdigest(), size
