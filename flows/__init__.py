@@ -13,5 +13,5 @@ NO_USAGE_REPORTS = {
 os.environ.update(NO_USAGE_REPORTS)
 # The pipeline runs its own threads, and BLAS's idle ones would spin against them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Polars would hand memory back to the system between steps, only to fault it in again.
-os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000")
+# Polars would hand memory back to the system between steps, and large blocks at once, only to fault it in again.
+os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:15000,oversize_threshold:0")

@@ -7,7 +7,7 @@ import os
 import sys
 from contextlib import suppress
 
-M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
+M_TRIM_THRESHOLD, M_TOP_PAD, M_MMAP_THRESHOLD = -1, -2, -3
 
 
 def collect_rarely() -> None:
@@ -22,6 +22,8 @@ def reuse_freed_memory() -> None:
     if mallopt := sys.platform == "linux" and getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(M_MMAP_THRESHOLD, 2**25)
         mallopt(M_TRIM_THRESHOLD, 2**28)
+        # A thread's heap is of this size, and would otherwise be unmapped whenever it is empty.
+        mallopt(M_TOP_PAD, 2**26)
 
 
 def run_as_batch_work() -> None:

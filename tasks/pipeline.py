@@ -24,7 +24,7 @@ from tasks.project.lock import exclusive
 from tasks.publish import steps
 from tasks.publish.run_record import Run, recorded_run, save_history
 from warehouse.database import working_database
-from warehouse.publication.staging import stage_outages
+from warehouse.publication.staging import stage_outages, staged_database
 from warehouse.publication.swap import publish
 from warehouse.results import Results
 
@@ -104,31 +104,34 @@ def analyse_each(analyses: Sequence[Analysis], plan: Plan, results: Results, run
     return results
 
 
-def analyse(
-    project: Project, as_of: date | None, now: datetime, run: Orchestrator, count: int | None = None
-) -> tuple[Plan, Results]:
-    """Runs every analysis, or the first `count`."""
+def analyse(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> tuple[Plan, Results]:
     plan = run.step("Set the window", plan_analysis, project, as_of, now)
-    return plan, analyse_each(ANALYSES[:count], plan, plan.tables, run)
+    return plan, analyse_each(ANALYSES, plan, plan.tables, run)
+
+
+def _audit(plan: Plan, folder: Path, intake: load.Intake, record: Run, run: Orchestrator) -> None:
+    """Raises if a gate fails."""
+    checks = run.step("Audit", audit, plan, folder, intake, record.id, record.started_at)
+    run.show_checks(checks)
+    for details in checks.filter(check_name="source_is_fresh", passed=False)["details"]:
+        run.alert("source.stale", f"stale source: {details}")
+    enforce_gates(plan.project, folder, checks)
 
 
 def _publish(
     plan: Plan, results: Results, folder: Path, intake: load.Intake, record: Run, run: Orchestrator
 ) -> None:
-    project = plan.project
+    project, problems = plan.project, record.problems
     log.info("Writing and auditing the tables")
-    run.step("Write tables aside", steps.stage, plan, results, folder, record.id)
-    checks = run.step("Audit", audit, plan, folder, intake, record.id, record.started_at)
-    run.show_checks(checks)
-    for details in checks.filter(check_name="source_is_fresh", passed=False)["details"]:
-        run.alert("source.stale", f"stale source: {details}")
-    enforce_gates(project, folder, checks)
-
-    log.info("Publishing")
-    record.problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
-    short_supply = run.step(
-        "Write the report", steps.add_records_and_report, plan, results, folder, record.id, record.problems
-    )
+    # Held open from step to step, the tables need not be read from the disk again.
+    with staged_database(project, folder):
+        run.step("Write tables aside", steps.stage, plan, results, folder, record.id)
+        _audit(plan, folder, intake, record, run)
+        log.info("Publishing")
+        problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
+        short_supply = run.step(
+            "Write the report", steps.add_records_and_report, plan, results, folder, record.id, problems
+        )
     run.step("Publish", publish, project, folder)
     if short_supply:
         run.alert("supply.short", short_supply)
@@ -137,16 +140,16 @@ def _publish(
 def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> list[str]:
     """Loads new exports, analyses, audits and publishes. Returns what had to be left out."""
     with exclusive(project), recorded_run(project, now) as record:
-        intake = run.stage("Ingest", partial(_ingest_something, project, now, run))
+        # It is closed during the analyses, since its buffers would add to their peak memory.
+        with working_database(project):
+            intake = run.stage("Ingest", partial(_ingest_something, project, now, run))
+            plan = run.step("Set the window", plan_analysis, project, as_of, now)
         divided = 1 + max(place for place, analysis in enumerate(ANALYSES) if analysis.is_per_partition)
-        plan, results = run.stage("Analysis", partial(analyse, project, as_of, now, run, divided))
+        results = run.stage("Analysis", partial(analyse_each, ANALYSES[:divided], plan, plan.tables, run))
         # The outages table needs no analysis, so it is written on the cores that the fleet-wide ones leave idle.
         with run.alongside("Write outages aside", stage_outages, project) as outages_written:
             results = analyse_each(ANALYSES[divided:], plan, results, run)
-        folder = outages_written()
-        # It is held open again only now, since its buffers would add to the analyses' peak memory.
-        with working_database(project):
-            _publish(plan, results, folder, intake, record, run)
+        _publish(plan, results, outages_written(), intake, record, run)
         if project.settings.publish.postgres_url_env:
             for problem in run.step("Copy to PostgreSQL", steps.copy_to_postgres, project, list(TABLES)):
                 run.alert("postgres.failed", problem)

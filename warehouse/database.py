@@ -183,8 +183,11 @@ def working_database(project: Project) -> Iterator[Connection]:
         fresh.parent.mkdir(parents=True, exist_ok=True)
         connect(fresh, settings.timezone).close()
         fresh.replace(path)
+    memory = f"{settings.compute.database_memory_gib}GiB"
     limits = {
-        "memory_limit": f"{settings.compute.database_memory_gib}GiB",
+        "memory_limit": memory,
+        # Otherwise DuckDB, once at its limit, gives memory back to the system only to fault it in again.
+        "block_allocator_memory": memory,
         "temp_directory": str(project.scratch / "spill"),
     }
     try:
@@ -199,6 +202,8 @@ def working_database(project: Project) -> Iterator[Connection]:
         # These two methods save up to a third of the space, but take a fifth more time.
         # DuckDB ignores this setting when it is passed on connecting.
         connection.execute("set disabled_compression_methods = 'fsst,alprd'")
+        # Rows that are written out at once need no fresh memory for those that follow.
+        connection.execute("set write_buffer_row_group_count = 1")
         migrate(connection, path)
         _define_local_day(connection, settings.timezone)
         yield connection

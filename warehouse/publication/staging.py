@@ -35,21 +35,20 @@ ASSUMES_CUSTOMERS = {"always": "true", "never": "false", "no_column": "not has_c
 
 
 @contextmanager
-def attached(connection: Connection, path: Path) -> Iterator[None]:
-    connection.execute(f"attach {literal(path)} as staged (storage_version '{STORAGE_VERSION}')")
-    yield
-    # Closing alone would swallow a failure to write, and leave the rows in a log beside the file.
-    connection.execute("checkpoint staged; detach staged")
-
-
-@contextmanager
 def staged_database(project: Project, folder: Path) -> Iterator[Connection]:
-    """The working database, with the publication in `folder` attached as `staged`."""
-    with (
-        working_database(project) as connection,
-        attached(connection, folder / project.published_database.name),
-    ):
+    """The working database, with the publication in `folder` attached as `staged`.
+
+    Inside another such block, the publication is attached already, and is left so.
+    """
+    path = folder / project.published_database.name
+    with working_database(project) as connection:
+        if connection.execute("from duckdb_databases() where database_name = 'staged'").fetchall():
+            yield connection
+            return
+        connection.execute(f"attach {literal(path)} as staged (storage_version '{STORAGE_VERSION}')")
         yield connection
+        # Closing alone would swallow a failure to write, and leave the rows in a log beside the file.
+        connection.execute("checkpoint staged; detach staged")
 
 
 def _comments(table: Table, kind: str) -> list[str]:
@@ -98,6 +97,8 @@ def stage_outages(project: Project) -> Path:
     assumes = ASSUMES_CUSTOMERS[settings.indices.assume_customers]
     query = sql("published_outages", outages=current_outages(settings), assumes=assumes)
     with staged_database(project, folder) as connection:
+        # The analyses run meanwhile, and need the memory more.
+        connection.execute(f"set memory_limit = '{max(settings.compute.database_memory_gib / 2, 0.25)}GiB'")
         rows = fetch(connection, "select count(*) from outages_rows").item()
         with bulk_insert(connection, rows):
             _stage_query(connection, folder, "outages", query)
