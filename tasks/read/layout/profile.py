@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import polars as pl
 
@@ -29,6 +29,14 @@ CLOCK = re.compile(
 NUMBER = re.compile(r"[<>]?[+-]?[\d.,' ]*\d[\d.,]*(?:e[+-]?\d+)?(?: ?[a-z%/]{1,9})?")
 SPAN = re.compile(r"\d{3,}:\d\d(?::\d\d)?|(?:\d+ ?[a-z]{1,7}[, ]*){2,3}|\d+ days?,? [\d:]+|pt?\d[\ddhms]*")
 TIME_SHAPES = ("timestamp", "date", "clock", "range")
+
+
+@lru_cache(maxsize=512)
+def _plain_values(written: tuple[str | None, ...]) -> pl.Series:
+    """A sheet's columns are judged twice, and `init` judges them again for each kind of input."""
+    cells = pl.Series(written, dtype=pl.String)
+    text = respelt(cells).to_frame().select(plain(pl.first().str.head(300))).to_series()
+    return text.set(text.str.contains(PLACEHOLDER) | cells.str.contains(DITTO), None)
 
 
 def shape_of(text: str) -> str:
@@ -65,8 +73,7 @@ class Profile:
         """Lower case, and NULL for a blank, an unknown, a ditto or a placeholder."""
         if not self.cells.count():
             return self.cells
-        text = respelt(self.cells).to_frame().select(plain(pl.first().str.head(300))).to_series()
-        return text.set(text.str.contains(PLACEHOLDER) | self.cells.str.contains(DITTO), None)
+        return _plain_values(tuple(self.cells.to_list())).alias(self.cells.name)
 
     @cached_property
     def filled(self) -> float:
