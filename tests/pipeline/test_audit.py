@@ -149,7 +149,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "volume_is_steady": "182 rows in 30 days",
         "log_is_kept_as_before": "of faults have no end",
         "earlier_log_is_even": "of faults have a momentary length",
-        "register_is_logged": "33% of the customers, such as Closed",
+        "register_is_logged": "1 feeder with 33% of the customers, such as Closed",
         "rejections_are_steady": "next.csv (40 of 223 rows)",
         "causes_are_classified": "100% of recent rows",
         "feeders_are_registered": "Ikorudu",

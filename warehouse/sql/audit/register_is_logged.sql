@@ -3,7 +3,8 @@
 with registered as (from staged.feeders where customers_served > 0)
 
 select
-    count(*) filter (log_rows = 0) || ' feeders with ' || round(100 * share)::bigint || '% of the customers, such as '
+    count(*) filter (log_rows = 0) || if(count(*) filter (log_rows = 0) = 1, ' feeder', ' feeders') || ' with '
+        || round(100 * share)::bigint || '% of the customers, such as '
         || arg_max(feeder, (customers_served, feeder)) filter (log_rows = 0) as subject,
     share as value
 from registered, (select sum(customers_served) filter (log_rows = 0) / sum(customers_served) as share from registered)
