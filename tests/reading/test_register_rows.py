@@ -114,3 +114,9 @@ def test_a_register_with_a_column_for_each_voltage_lists_the_lower_feeders(tmp_p
         ("Hill", 700),
         ("Lake", 800),
     ]
+
+
+@pytest.mark.parametrize(("device", "asked"), [("NO", ["device"]), ("No", []), ("N/O", [])])
+def test_a_device_that_may_be_an_open_point_is_asked_about(tmp_path, device, asked):
+    sections = f"section,from,to,device\n1,S,A,fuse\n2,A,B,{device}\n"
+    assert [each.about for each in read(tmp_path, sections, kind="sections").reader.questions] == asked

@@ -31,6 +31,7 @@ from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
 from tasks.read.layout.twelve_hours import find_twelve_hour_clock
+from tasks.read.layout.zone_column import find_zone_column
 from tasks.read.values.ranges import SEVERAL_TIMES, several_dates
 
 
@@ -142,6 +143,8 @@ def _read_register_evidence(
         asset_records.doubt_repaired(layout, profiles)
         asset_records.doubt_ages(layout, profiles, options)
         asset_records.doubt_default_day(layout, profiles)
+    if options.kind == "sections" and "device" in layout.columns:
+        register_rows.doubt_open_points(layout, profiles)
     if options.kind in ("feeders", "assets"):
         register_rows.doubt_repeated_names(layout, profiles, options)
     asset_records.drop_other_condition_scale(layout, profiles, options)
@@ -162,6 +165,8 @@ def choose_by_evidence(
         firsts = without_dummy_dates(with_whole_dates(firsts, layout), layout)
         written, profiles = profiles, profiles_of(names, firsts)
         _choose_outage_columns(layout, profiles, sample["row"], titles, options, timezone)
+        if not options.timezone:
+            find_zone_column(layout, profiles, timezone)
         starts = layout.columns.get("started_at", [])
         layout.has_several_times = any(
             written[each].cells.str.contains(SEVERAL_TIMES).any() for each in starts

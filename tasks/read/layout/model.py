@@ -67,6 +67,8 @@ class Layout:
     # The canonical columns that rows of their own give, each with its value before the first such row.
     sections: dict[str, str | None] = field(default_factory=dict)
     clock_hours: int = 24
+    # The column that names each row's time zone.
+    zone_column: int | None = None
     has_several_dates: bool = False
     has_several_times: bool = False
     feeder_separator: str = ""

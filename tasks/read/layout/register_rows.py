@@ -135,3 +135,14 @@ def added_up(rows: pl.DataFrame, is_used: pl.Series) -> pl.DataFrame:
         for name, each in parts.items()
     }
     return rows.with_columns(key=keys, is_used=is_used).with_columns(**sums).drop("key", "is_used")
+
+
+def doubt_open_points(layout: Layout, profiles: list[Profile]) -> None:
+    """As a device, NO may be short for normally open. Read as none, it would close a tie."""
+    devices = profiles[layout.columns["device"][0]]
+    if (devices.cells.str.strip_chars() == "NO").any():
+        layout.ask(
+            "device",
+            f'In "{devices.heading}", NO is read as no device. If it means normally open, write "tie" in its place.',
+            Choice.confirmation("device", "those sections have no device"),
+        )

@@ -35,6 +35,7 @@ from tasks.read.values.registers import (
 )
 from tasks.read.values.swapped_dates import unswapped
 from tasks.read.values.timestamps import read_timestamps
+from tasks.read.values.zone_cells import with_zones
 
 KEY_SEPARATOR = " / "
 # Systems write these for a count that is not known.
@@ -212,7 +213,10 @@ class BatchParser:
         )
         headings = " ".join(map(self.layout.heading, self.layout.columns.get(name, [])))
         offset = None if self.options.timezone else offset_in(headings)
-        return times if offset is None else times.with_columns(pl.col("offset").fill_null(offset))
+        if offset is not None:
+            return times.with_columns(pl.col("offset").fill_null(offset))
+        zones = self.layout.zone_column
+        return times if zones is None else with_zones(times, column_cells(self.batch, zones), self.timezone)
 
     def _value(self, field: Field) -> pl.Series:
         kind = field.column.type

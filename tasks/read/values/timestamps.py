@@ -34,15 +34,19 @@ c = pl.col
 ChooseDay = Callable[[Dated], int | None]
 
 
-def _zone_offsets(timezone: str) -> dict[str, int]:
-    """Abbreviations are ambiguous around the world, so only the utility's own are understood."""
+def seasonal_offsets(timezone: str) -> dict[str, int]:
+    """The zone's abbreviations in winter and in summer, with their offsets in seconds."""
     seasons = [datetime(2024, month, 1, tzinfo=ZoneInfo(timezone)) for month in (1, 7)]
-    own = {
+    return {
         str(at.tzname()).lower(): int(offset.total_seconds())
         for at in seasons
         if (offset := at.utcoffset()) is not None
     }
-    return own | {"z": 0, "utc": 0, "gmt": 0}
+
+
+def _zone_offsets(timezone: str) -> dict[str, int]:
+    """Abbreviations are ambiguous around the world, so only the utility's own are understood."""
+    return seasonal_offsets(timezone) | {"z": 0, "utc": 0, "gmt": 0}
 
 
 def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
