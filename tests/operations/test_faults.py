@@ -17,7 +17,16 @@ from schemas.errors import FeederlifeError
 from schemas.project import Project
 from schemas.tables import TABLES
 from tasks.project.lock import exclusive
-from tests.support.pipeline import RESULTS, assert_same_tables, drop, make_project, publish, query, run
+from tests.support.pipeline import (
+    RESULTS,
+    assert_same_tables,
+    drop,
+    make_project,
+    publish,
+    published_once,
+    query,
+    run,
+)
 from tests.support.servers import environment, eventually, is_listening
 from warehouse.database import working_database
 
@@ -56,9 +65,9 @@ def night(day):
 @pytest.fixture(scope="session")
 def first_night(tmp_path_factory):
     """A project that has published one outage. Tests work on copies of it."""
-    root = make_project(tmp_path_factory.mktemp("first"), outages=night(1))
-    publish(root)
-    return root
+    return published_once(
+        tmp_path_factory, "first", lambda root: publish(make_project(root, outages=night(1)))
+    )
 
 
 def published_rows(root):
@@ -181,12 +190,13 @@ def test_a_second_run_at_the_same_time_steps_aside(tmp_path, command):
 
 
 def test_a_backup_of_the_settings_and_state_restores_everything_elsewhere(tmp_path, first_night):
-    with exclusive(Project.open(first_night)):
+    original = shutil.copytree(first_night, tmp_path / "old")
+    with exclusive(Project.open(original)):
         restored = shutil.copytree(
-            first_night, tmp_path / "new", ignore=shutil.ignore_patterns("inbox", "published")
+            original, tmp_path / "new", ignore=shutil.ignore_patterns("inbox", "published")
         )
     publish(restored)
-    assert_same_tables(first_night, restored)
+    assert_same_tables(original, restored)
 
 
 def test_a_damaged_copy_of_prefects_empty_database_is_passed_over(tmp_path):

@@ -10,7 +10,7 @@ from schemas.project import Project
 from schemas.tables import TABLES
 from schemas.views import VIEWS
 from tasks.publish.steps import copy_to_postgres
-from tests.support.pipeline import drop, make_project, publish, query
+from tests.support.pipeline import drop, make_project, publish, published_once, query
 from tests.support.shared import ROOT
 from warehouse.database import quoted, working_database
 from warehouse.publication import postgres as publishing
@@ -38,9 +38,7 @@ def ask(postgres, monkeypatch):
 
 @pytest.fixture(scope="session")
 def first_night(tmp_path_factory):
-    root = make_project(tmp_path_factory.mktemp("first"), outages=LOG)
-    publish(root)
-    return root
+    return published_once(tmp_path_factory, "nasty", lambda root: publish(make_project(root, outages=LOG)))
 
 
 def carry_on(published, root, schema):

@@ -1,5 +1,6 @@
 """Runs the pipeline without Prefect, as far as a test needs it, and reads what it published."""
 
+import os
 import shutil
 import uuid
 from datetime import UTC, datetime
@@ -7,6 +8,7 @@ from functools import cache
 
 import duckdb
 import polars as pl
+from filelock import FileLock
 from polars.testing import assert_frame_equal
 
 from schemas.inputs import INPUTS
@@ -173,3 +175,14 @@ def assert_same_tables(left, right, names=RESULTS, **tolerance):
     queries = [f"from {name} order by all" for name in names]
     for pair in zip(_answers(left, queries), _answers(right, queries)):
         assert_frame_equal(*pair, **tolerance or {"check_exact": True})
+
+
+def published_once(tmp_path_factory, name, make):
+    """A project that the first worker to need it publishes for them all. Tests must not change it."""
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
+    with FileLock(root.with_suffix(".lock")):
+        if not (root / "published" / "reliability.duckdb").exists():
+            shutil.rmtree(root, ignore_errors=True)
+            make(root)
+    return root
