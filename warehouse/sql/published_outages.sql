@@ -12,19 +12,31 @@ with logged as not materialized (
 
 -- A feeder's first count also holds before its date.
 register as (
-    select feeder, customers_served, if(row_number() over by_date = 1, '-infinity', valid_from) as local_day
+    select
+        feeder as registered, customers_served, if(row_number() over by_date = 1, '-infinity', valid_from) as first_day,
+        lead(valid_from, 1, 'infinity') over by_date as stop_day
     from derived.feeders
     where customers_served is not null
     window by_date as (partition by feeder order by valid_from nulls first)
 ),
 
 -- Where the whole feeder is assumed, the longest step of an outage stands for them all.
-assumed as (
-    select logged.*, customers_served * (row_number() over steps = 1)::integer as assumed_customers
+-- Few outages have several steps, so those are picked out by a hash, and only they are sorted.
+shorter_steps as (
+    select file_key, position, true as is_shorter
     from logged
-    asof left join register using (feeder, local_day)
+    where is_assumed and hash(feeder, started_at) in (
+        select hash(feeder, started_at) from logged where is_assumed group by all having count(*) > 1
+    )
+    qualify row_number() over (partition by feeder, started_at, outage_class order by duration_minutes desc nulls last, file_id, position) > 1
+),
+
+assumed as (
+    select logged.*, customers_served * (is_shorter is null)::integer as assumed_customers
+    from logged
+    left join register on feeder = registered and local_day >= first_day and local_day < stop_day
+    left join shorter_steps using (file_key, position)
     where is_assumed
-    window steps as (partition by feeder, started_at, outage_class order by duration_minutes desc nulls last, file_id, position)
 )
 
 select * replace (coalesce(customer_minutes, coalesce(customers_interrupted, assumed_customers) * duration_minutes) as customer_minutes)
