@@ -18,6 +18,11 @@ register as (
     group by all
 ),
 
+spans as (
+    select *, lead(begins, 1, epoch_us($end) - epoch_us($start)) over (partition by feeder order by begins) as ends
+    from register
+),
+
 logged as not materialized (
     select
         feeder,
@@ -33,9 +38,9 @@ logged as not materialized (
 
 -- Where the whole feeder is assumed, the longest step of an outage stands for them all.
 assumed as (
-    select feeder, outage_class, longest.begins, minutes, customers_served * minutes as customer_minutes
+    select longest.feeder, outage_class, longest.begins, minutes, customers_served * minutes as customer_minutes
     from (select feeder, outage_class, begins, max(minutes) as minutes from logged where is_assumed group by all) as longest
-    asof join register using (feeder, begins)
+    join spans on spans.feeder = longest.feeder and longest.begins >= spans.begins and longest.begins < spans.ends
 ),
 
 -- Every time zone's midnight falls on a quarter hour, and there are far fewer of those than rows.
