@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import resources
 from pathlib import Path
 
@@ -184,12 +184,7 @@ def working_database(project: Project) -> Iterator[Connection]:
         connect(fresh, settings.timezone).close()
         fresh.replace(path)
     memory = f"{settings.compute.database_memory_gib}GiB"
-    limits = {
-        "memory_limit": memory,
-        # Otherwise DuckDB, once at its limit, gives memory back to the system only to fault it in again.
-        "block_allocator_memory": memory,
-        "temp_directory": str(project.scratch / "spill"),
-    }
+    limits = {"memory_limit": memory, "temp_directory": str(project.scratch / "spill")}
     try:
         connection = connect(path, settings.timezone, **limits)  # type: ignore[arg-type]
     except (duckdb.IOException, duckdb.ConnectionException, duckdb.SerializationException) as error:
@@ -204,6 +199,10 @@ def working_database(project: Project) -> Iterator[Connection]:
         connection.execute("set disabled_compression_methods = 'fsst,alprd'")
         # Rows that are written out at once need no fresh memory for those that follow.
         connection.execute("set write_buffer_row_group_count = 1")
+        # Without a pool, DuckDB at its limit gives memory back to the system, only to fault it in again.
+        # It refuses one that is larger than the machine, but such a limit is never reached.
+        with suppress(duckdb.InvalidInputException):
+            connection.execute(f"set block_allocator_memory = '{memory}'")
         migrate(connection, path)
         _define_local_day(connection, settings.timezone)
         yield connection

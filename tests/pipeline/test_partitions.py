@@ -67,3 +67,8 @@ def test_a_lost_piece_fails_the_run_and_is_not_read_as_no_rows(tmp_path):
     with pytest.raises(FileNotFoundError):
         run(tmp_path, before={"Analyse feeders": lose_a_piece})
     assert not (tmp_path / "published" / "reliability.duckdb").exists()
+
+
+def test_the_database_may_be_allowed_more_memory_than_the_machine_has(tmp_path):
+    make_project(tmp_path, "[compute]\ndatabase_memory_gib = 100_000", outages=history(5))
+    assert analyse(tmp_path)["failures"].height == 5
