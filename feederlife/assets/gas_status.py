@@ -1,5 +1,7 @@
 """Each gas sample's status by IEEE C57.104-2019. Its tables are second-hand: see docs/assets.md."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -103,7 +105,7 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
         "{} is {} ppm, over table 1's {}": (levels, TABLE_1[is_open, band]),
         "{} rose {} ppm since the sample before, over table 3's {}": (rises, TABLE_3[is_open]),
     }
-    is_over: np.ndarray = np.stack([values > limits + 1e-9 for values, limits in tests.values()], axis=1)
+    is_over: Any = np.stack([values > limits + 1e-9 for values, limits in tests.values()], axis=1)
     over_2, fast, over_1, rose = is_over.any(axis=2).T
     status = np.where(over_2 | fast, 3, np.where(over_1 | rose, 2, 1))
     # The first gas of concern that fails a test of the sample's own status.
