@@ -18,6 +18,12 @@ HOUR = 60 * MINUTE
 MONTHS_IN = {"year": 12, "quarter": 3, "month": 1}
 
 
+def span_of(day: IntArray, edges: IntArray) -> IntArray:
+    """Which of the spans between these edges holds each day, or -1 before the first."""
+    # The window has far fewer days than the log has rows, so each day is looked up once.
+    return (np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1)[day]
+
+
 @dataclass(frozen=True, eq=False)
 class Periods:
     """Consecutive spans of the window: span i holds the days from edges[i] up to edges[i + 1]."""
@@ -32,7 +38,7 @@ class Periods:
 
     def of_day(self, day: IntArray) -> IntArray:
         """Each day's span, or -1 before the first."""
-        return (np.searchsorted(self.edges, np.arange(self.edges[-1]), side="right") - 1)[day]
+        return span_of(day, self.edges)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from feederlife.core.bounds import TAIL
 from feederlife.core.groups import HOURS_PER_YEAR, FloatArray, IntArray
 from feederlife.core.results import TOO_FEW, Obstacle, judged, quiet, stacked
+from feederlife.core.window import span_of
 from feederlife.findings import comparisons
 from feederlife.findings.changes import LEFT_OUT
 from feederlife.findings.comparisons import RECENT_WEEKS, Comparison
@@ -93,7 +94,7 @@ def _level_weeks(
         )
         summed = (members @ by_day).tocoo()
         subject, day, daily = summed.row.astype(np.int64), summed.col, summed.data
-        week = (np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1)[day]
+        week = span_of(day, edges)
         capped = _capped(subject, daily, is_seen.sum(axis=1) * float(WEEK))
         inside = np.bincount(subject * hours.shape[1] + week, capped, inside.size).reshape(inside.shape) * (
             inside_steady > 0

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from feederlife.core.groups import FloatArray, IntArray
+from feederlife.core.window import span_of
 from feederlife.log.outage_log import Fleet, OutageLog
 
 WEEK = 7
@@ -47,7 +48,7 @@ class DailyCounts:
     def summed(self, edges: IntArray) -> FloatArray:
         """Feeders by the spans between these days."""
         spans = len(edges) - 1
-        cell = self.code * spans + (np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1)[self.day]
+        cell = self.code * spans + span_of(self.day, edges)
         return (
             np.bincount(cell, self.failures, len(self.fleet) * spans)
             .reshape(len(self.fleet), spans)
