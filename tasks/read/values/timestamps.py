@@ -15,6 +15,7 @@ SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 EXCEL_1970 = 25_569
+UTC_NAMES = ("z", "utc", "gmt")
 CLOCK = (
     r"^(?:(?<h>\d{1,2})(?: ?[:.h;] ?(?:(?<m>\d\d)(?: ?[:.m] ?(?:(?<s>\d\d(?:[.,]\d+)?)s?)?)?)?)?"
     r"|(?<h4>\d{1,2})(?<m4>\d\d)|(?<h6>\d\d)(?<m6>\d\d)(?<s6>\d\d))?"
@@ -46,7 +47,7 @@ def seasonal_offsets(timezone: str) -> dict[str, int]:
 
 def _zone_offsets(timezone: str) -> dict[str, int]:
     """Abbreviations are ambiguous around the world, so only the utility's own are understood."""
-    return seasonal_offsets(timezone) | {"z": 0, "utc": 0, "gmt": 0}
+    return seasonal_offsets(timezone) | dict.fromkeys(UTC_NAMES, 0)
 
 
 def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:

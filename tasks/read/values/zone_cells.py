@@ -8,7 +8,7 @@ import polars as pl
 
 from tasks.read.values.cells import texts
 from tasks.read.values.local_time import instants
-from tasks.read.values.timestamps import DAY, SECOND, seasonal_offsets
+from tasks.read.values.timestamps import DAY, SECOND, UTC_NAMES, seasonal_offsets
 
 # Three digits are left out, since -300 may be minutes.
 OFFSET = re.compile(
@@ -30,7 +30,7 @@ def zone_of(cell: str, timezone: str) -> str | int | None:
     text, own = cell.lower(), seasonal_offsets(timezone)
     if text in (*own, "local", "local time"):
         return timezone
-    if text in ("utc", "gmt", "z"):
+    if text in UTC_NAMES:
         return 0
     if stated := OFFSET.fullmatch(text):
         seconds = int(stated["sign"] + "1") * (3600 * int(stated["hours"]) + 60 * int(stated["minutes"] or 0))
