@@ -24,4 +24,8 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    return published_once(tmp_path_factory, "demo", lambda root: (write_demo(root), run(root)))
+    def make(root):
+        write_demo(root)
+        run(root)
+
+    return published_once(tmp_path_factory, "demo", make)
