@@ -43,7 +43,7 @@ from tasks.read.values.parse import BatchParser
 from warehouse.working.ledger import Outcome
 
 # Raise this when a change to reading should apply to files that are already loaded.
-READER_VERSION = 6
+READER_VERSION = 7
 SURVEY_ROWS = 50_000
 PROGRESS_ROWS = 2_000_000
 DAMAGE = (

@@ -11,7 +11,8 @@ CAUSES = {
     "|Tripped on U/F|Low generation|Déficit de production|Mgao wa umeme|تخفيف الأحمال|लोड शेडिंग|线路限电",
     "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault"
     "|Manutenção preventiva|Mantenimiento programado|Travaux programmés|S/D"
-    "|LC|Bush clearing|Bakım çalışması|Con preavviso|Плановый ремонт|صيانة|Bảo trì",
+    "|LC|Bush clearing|Bakım çalışması|Con preavviso|Плановый ремонт|صيانة|Bảo trì"
+    "|TERENCANA|计划停电|Theo kế hoạch|Bildirimli|ตามแผน",
     "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont|Power Supply|000 Power supply|Grid fail"
     "|33kV supply failure|132 KV incoming failed|No supply from the grid",
     "forced": "E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper maintenance|cattle shed fire"
@@ -20,7 +21,8 @@ CAUSES = {
     "|not load shedding|Unpermitted digging|Tree shedding branches|Relay power supply|Customers notified"
     "|Tripped, and charged after load reduction|E/S/D|Urgent maintenance|Maintenance crew contact"
     "|DC supply failure|33kV supply failure, tree|Low line clearance|Tripped, low frequency relay failed|U/G fault"
-    "|Внеплановый ремонт|Plansız bakım|Senza preavviso",
+    "|Внеплановый ремонт|Plansız bakım|Senza preavviso|TIDAK TERENCANA|非计划停电|计划外|nicht geplant|niet gepland"
+    "|ikke planlagt|Không theo kế hoạch|Ngoài kế hoạch|غير مبرمج|не плановое|ไม่ตามแผน|गैर नियोजित",
 }
 
 

@@ -47,7 +47,8 @@ PLANNED = phrases(
     planificado, agendada, programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees,
     prevue, geplant, geplante, gepland, geplande, programmata, programmato, planli, planowane, planowana, planirano,
     planirani, planlagt, planerat, terencana, плановое, плановые, плановая, планове, планові, планово, 计划, 計画,
-    плановый, planlı, planowe, con preavviso, theo kế hoạch, مبرمج"""
+    плановый, planlı, planowe, con preavviso, kế hoạch, مبرمج, bildirimli, заплановані, запланована, планова, ตามแผน,
+    계획, 계획정전, 作業停電, नियोजित, পরিকল্পিত"""
 )
 UNPLANNED = phrases(
     """unplanned, unscheduled, unprogrammed, nonscheduled, forced, emergency, breakdown, breakdowns, break down,
@@ -55,7 +56,7 @@ UNPLANNED = phrases(
     imprevista, imprevisto, fortuita, intempestiva, imprevu, imprevue, fortuite, urgence, =incident, ungeplant,
     ongepland, storung, storing, guasto, plansiz, ariza, awaria, gangguan, аварийное, аварийные, аварийная,
     аварійне, аварійні, авария, внеплановое, 故障, внеплановый, plansız, arıza, b/d, =bd, e/s/d, =esd,
-    senza preavviso,
+    senza preavviso, bildirimsiz, nieplanowana, nieplanowane, незаплановані, позапланове, 计划外, 計画外, 고장, اضطراري,
     auto shutdown, automatic shutdown, urgent maintenance, urgent repair, urgent repairs, urgent work, urgent works"""
 )
 UPSTREAM = phrases(
@@ -160,9 +161,13 @@ NEGATIONS = phrases(
     """not, non, no, un, never, without, lack of,
     lacking, poor, bad, inadequate, insufficient, improper, deferred, overdue,
     missed, nao, sem, falta de, ma, sin, mal, sans,
-    pas, pas de, manque de, manque d, defaut d, defaut de, absence de, absence d"""
+    pas, pas de, manque de, manque d, defaut d, defaut de, absence de, absence d,
+    nicht, ohne, niet, senza, ikke, inte, ej, nie, bez, не, без, tidak, bukan, tanpa, không, ngoài, غير, بدون,
+    非, 未, 无, ไม่, ไม่เป็นไป, गैर"""
 )
-QUALIFIERS = phrases("a, the, due to, proper, regular, routine, preventive, adequate, previously, pre")
+QUALIFIERS = phrases(
+    "a, the, due to, proper, regular, routine, preventive, adequate, previously, pre, theo, có"
+)
 
 COMPONENTS = {
     "transformer": phrases(
