@@ -57,10 +57,29 @@ def outages(tmp_path, content, **options):
         "%d.%m.%Y %H:%M Uhr",
         "%d/%m/%Y %Hh%Mmin",
         "%Y年%m月%d日 %H时%M分",
+        "%H,%M %Y.%m.%d",
     ],
 )
 def test_a_timestamp_in_one_cell(tmp_path, style):
     assert outages(tmp_path, log({"Start": starts(style), "End": ends(style)})) == (TRUTH, set())
+
+
+@pytest.mark.parametrize(
+    ("style", "morning", "afternoon"),
+    [
+        ("%d/%m/%Y %I:%M:%S %p", "ص", "م"),
+        ("%d/%m/%Y %I:%M %p", "π.μ.", "μ.μ."),
+        ("%d/%m/%Y %I:%M:%S %p", "SA", "CH"),
+        ("%Y/%m/%d %p %I:%M:%S", "上午", "下午"),
+        ("%Y-%m-%d %p %I:%M", "오전", "오후"),
+    ],
+)
+def test_the_half_of_the_day_in_other_languages(tmp_path, style, morning, afternoon):
+    columns = {
+        heading: [each.replace("AM", morning).replace("PM", afternoon) for each in written(style)]
+        for heading, written in (("Start", starts), ("End", ends))
+    }
+    assert outages(tmp_path, log(columns)) == (TRUTH, set())
 
 
 def pieces(prefix, written):

@@ -17,6 +17,14 @@ REWRITES = {
     r"(?i)(gmt[+-]\d{4}) \(.*\)$": "${1}",
     # SQL Server: 14:30:00:000
     r"(\d:\d\d:\d\d):(\d{3})": "${1}.${2}",
+    # Windows writes the half of the day in Arabic, Greek and Vietnamese after the time.
+    r"(\d:\d\d) ?(?:ص|π\.?μ\.?|SA)\W*$": "${1} am",
+    r"(\d:\d\d) ?(?:م|μ\.?μ\.?|CH)\W*$": "${1} pm",
+    # In Chinese, Japanese and Korean it comes first.
+    r"(?:上午|午前|오전) ?(\d{1,2}:[\d:]+)": " ${1} am",
+    r"(?:下午|午後|오후) ?(\d{1,2}:[\d:]+)": " ${1} pm",
+    # The Russian regulator's form: 14,30 2024.03.25
+    r"^(\d\d?)[,:](\d\d) (\d{4}\.\d\d\.\d\d)$": "${3} ${1}:${2}",
 }
 WHOLE_NUMBER = rf"^[\s{TYPED}]*(\d+)(?:\.0)?\s*$"
 
