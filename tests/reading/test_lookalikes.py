@@ -137,6 +137,35 @@ def test_a_mean_is_not_the_customer_minutes(reading, heading):
     assert "customer_minutes" not in reading({heading: MINUTES / 50}, "restored_at")[0]
 
 
+@pytest.mark.parametrize(
+    ("count", "total", "scale"),
+    [("# Out", "Consumer Hours", 60), ("Zorbles", "Kundenminuten", 1), ("Zorbles", "Customer zorbs", 60)],
+)
+def test_the_customers_are_the_count_that_the_duration_multiplies(reading, count, total, scale):
+    rows = reading({total: CUSTOMERS * MINUTES // scale, count: CUSTOMERS}, "customers_interrupted")[2]
+    assert rows["customers_interrupted"].to_list() == CUSTOMERS.tolist()
+
+
+def test_a_length_of_time_is_not_offered_as_the_customers(reading):
+    assert "customers_interrupted" not in reading({"Zorbles": MINUTES}, "customers_interrupted")[1]
+    assert "customers_interrupted" in reading({"Zorbles": CUSTOMERS}, "customers_interrupted")[1]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "馈线名称|停电开始时间|恢复送电时间|停电原因|停电户数",
+        "ฟีดเดอร์|เวลาไฟดับ|เวลาจ่ายไฟคืน|สาเหตุ|จำนวนผู้ใช้ไฟ",
+        "फीडर का नाम|बंद होने का समय|चालू होने का समय|कारण|उपभोक्ता संख्या",
+        "ফিডারের নাম|বন্ধের সময়|চালুর সময়|কারণ|গ্রাহক সংখ্যা",
+    ],
+)
+def test_headings_in_scripts_with_no_spaces_or_with_vowel_signs(reading, headings):
+    names = dict(zip(LOG, headings.split("|")))
+    mapping, asked, _ = reading({names[name]: LOG[name] for name in LOG}, " ".join(LOG))
+    assert (mapping, asked) == (names, set())
+
+
 YES_OR_NO = RANDOM.choice(["N", "N", "Y"], ROWS)
 
 

@@ -14,6 +14,7 @@ from tasks.read.layout.class_marks import find_class_marks
 from tasks.read.layout.customer_parts import added_up, find_parts, find_total
 from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
+from tasks.read.layout.products import FEWEST_ROWS_TO_COMPARE, find_multiplier, is_length_of_time
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.scores import CANONICAL, DOUBTFUL, TAKEN, Evidence, score
 from tasks.read.layout.time_candidates import Values
@@ -37,7 +38,6 @@ DECIDING = {
 DIVISIBLE = ("customers_interrupted", "customers_served", "customers", "length_km")
 # Customer-minutes over customers times duration is usually within this range. Restoration in steps keeps it under 1.
 USUAL_SHARE_LOST = (0.05, 2.0)
-FEWEST_ROWS_TO_COMPARE = 5
 
 
 def _words(column: Profile) -> pl.Series:
@@ -115,6 +115,7 @@ class FieldChooser:
             and self.scores.get("cause", {}).get(kind, 0) > TAKEN + 1
         ):
             self.layout.columns["cause"] = self.layout.columns.pop("outage_type")
+        self._weigh_against_lengths()
         self._weigh_against_feeders()
         for name in (each for each in DIVISIBLE if each in self.scores):
             self._add_up_parts(name)
@@ -124,6 +125,21 @@ class FieldChooser:
         for name in self.scores:
             if name in DECIDING or self.kind[name].is_required:
                 self._doubt(name)
+
+    def _weigh_against_lengths(self) -> None:
+        """In any language, the customers are the count that the duration multiplies, and not the product."""
+        name = "customers_interrupted"
+        if name not in self.scores or (lengths := self._lengths()) is None:
+            return
+        self.scores[name] = {
+            each: found
+            for each, found in self.scores[name].items()
+            if found >= TAKEN or not is_length_of_time(each.numbers, lengths)
+        }
+        if total := self.chosen(name) or self.chosen("customer_minutes"):
+            unused = (each for each in self.profiles if each.position not in self.layout.used)
+            if count := find_multiplier(total, lengths, unused):
+                self.layout.columns[name], self.scores[name] = [count.position], {count: CANONICAL}
 
     def _weigh_against_feeders(self) -> None:
         """A count that changes between a feeder's outages is the outage's own. One that never does may be a total."""
@@ -172,10 +188,13 @@ class FieldChooser:
             return None
         return column.numbers * (unit_in(column.heading, self.kind[name]) or 1) * multiple_in(column.heading)
 
+    def _lengths(self) -> pl.Series | None:
+        return self._minutes("duration_minutes") if self.lengths is None else pl.Series(self.lengths)
+
     def _share_lost(self) -> float | None:
         """The median of customer-minutes over customers times duration, if enough rows give all three."""
         total, customers = self._minutes("customer_minutes"), self.layout.columns.get("customers_interrupted")
-        lengths = self._minutes("duration_minutes") if self.lengths is None else pl.Series(self.lengths)
+        lengths = self._lengths()
         if total is None or customers is None or lengths is None:
             return None
         shares = total / (added_up(self.profiles[position] for position in customers) * lengths)

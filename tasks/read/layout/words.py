@@ -1,6 +1,7 @@
 """Splits a heading into words, and says what each word is about."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from schemas.names import unaccented
@@ -11,13 +12,14 @@ IDEAS = {
         onset deenergi* ini inici* inicio comeco desligamento salida desde apertura debut inizio
         dalle beginn* anfang von van aanvang baslang* baslama mulai padam poczat* rozpocz* od pocet* zacat* alku* fra
         начал* почат* відключ* отключ* з с 开始 停电 開始 発生 ouverture declenchement desconexion disparo
-        saida abertura الفصل""",
+        saida abertura الفصل بداية बंद বন্ধ* ไฟดับ เริ่ม 시작 발생""",
     "end": """end ended ends ending finish* stop* restor* reenergi* energized energised resum* resolved resolution
         cleared close closed closing complete* normali* reconnect* recover* return* repaired fixed back fim final
         fin termin* restabelec* religamento retorno restablec* reposic* hasta cierre retabliss* fine alle
         ripristino ende bis eind* tot bitis selesai nyala koniec zakoncz* kraj zavrset* konec loppu* slut* til
         till оконч* конец заверш* закінч* кінец* восстанов* віднов* включ* 结束 恢复 送电 終了 復旧 charged charging
-        revival revived realimentation enclenchement reenclenchement fermeture remise reconexion الإعادة""",
+        revival revived realimentation enclenchement reenclenchement fermeture remise reconexion الإعادة نهاية
+        चालू চালু চালুর คืน สิ้นสุด 종료 복구 送電""",
     "weak_start": "de",
     "weak_end": "in on to until a до по",
     "notice": """report* issue* creat* logged notif* receiv* call raised entered entry registered declared detect*
@@ -33,30 +35,32 @@ IDEAS = {
     "actual": "actual real full efetiv* efectiv* reel* фактич*",
     "planned": """plan planned planning sched* program* prearranged geplan* planow* planifi* planl* plano* план*""",
     "unplanned": "unplanned unscheduled forced emergency breakdown ungeplant ongepland",
-    "date": "date dates dated day dt dat data fecha jour dia datum tarih* tanggal tgl дата 日期 تاريخ التاريخ",
+    "date": """date dates dated day dt dat data fecha jour dia datum tarih* tanggal tgl дата 日期 تاريخ التاريخ ngày
+        दिनांक तारीख তারিখ วันที่ 일자""",
     "time": """time times timing* tm hora horario heure ora orario zeit uhrzeit tijd* saat* jam waktu godzin* vrijeme
-        vreme tid время час 时间 وقت""",
-    "stamp": "datetime timestamp ts dttm dtm dtime when zeitpunkt 日時",
+        vreme tid время час 时间 時刻 وقت समय সময় เวลา""",
+    "stamp": "datetime timestamp ts dttm dtm dtime when zeitpunkt 日時 일시",
     "hours": "hour hours hr hrs horas heures h std stunden",
     "minutes": "min mins minute minutes minuto minutos minuten minuti menit dakika мин mn sec secs seconds",
     "utc": "utc",
     "calendar": "year yr month week weekday quarter ano anio mes annee mois jahr fy",
     "duration": (
         "durat* dur downtime elapsed duracao duracion duree durata dauer duur sure* lama "
-        "durasi трива* продолж* длит*"
+        "durasi трива* продолж* длит* 时长 المدة अवधि ระยะเวลา"
     ),
     "feeder": """feeder* feed fdr* circuit* ckt* cct alimentador* alim depart departs circuito* penyulang fider* abgang
-        фидер* фідер* 馈线 مغذي المغذي""",
-    "line": "line lines linea linha ligne leitung linia линия лінія 线路",
+        фидер* фідер* 馈线 مغذي المغذي फीडर ফিডার* ฟีดเดอร์ avgang""",
+    "line": "line lines linea linha ligne leitung linia линия лінія 线路 선로 tuyến γραμμή",
     "substation": """substation* sub subst stn station* ss gss pss dss grid subestac* sous umspann* gardu gi подстанц*
-        підстанц* пс 变电站""",
+        підстанц* пс 变电站 変電所 변전소 المحطة उपकेंद्र উপকেন্দ্র*""",
     "place": """area* district* town* suburb* city cities village* region* lga municip* council county zone* zona
         locat* localit* localidad* place* network division* subdivision circle province state ward neighbo*
         commun* comuna bairro barrio cidade ciudad ville ort gemeinde plaats ilce mahalle depot postcode* zip
         respondent borough* parish район* насел*""",
     "customers": """cust custs customer* consumer* client* cliente* consumidor* usuario* abonn* abonado* kund* klant*
         utent* premise* household* homes properties meters accounts icp* nmis connections subscriber* uc ucs pelanggan
-        odbiorc* abone* foyers hogares suministros потребит* спожив* абонент* 用户 户数 المشتركين""",
+        odbiorc* abone* foyers hogares suministros потребит* спожив* абонент* 用户 户数 المشتركين
+        verbraucher letztverbraucher kullanici* khách 軒数 戸数 호수 उपभोक्ता* গ্রাহক* ผู้ใช้ไฟ πελάτες""",
     "affected": """affect* impact* interrupted without lost loss afetad* afectad* atingid* interrompid* interrumpid*
         touch* coupe* betroffen* getroffen etkilenen disaliment*""",
     "whole": "served serving conjunto connected tracked base existing supplied fed atendid* population",
@@ -67,19 +71,21 @@ IDEAS = {
     "subset": """critical priority sensitive medical life psr vulnerable residential commercial industrial urban
         rural remaining still now current currently percent* pct % ratio share calls
         complaint* inactive solar momentar*""",
-    "count": "count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк* عدد",
+    "count": """count cnt qty qtd qtde quant* cant* nb nbr anzahl aantal jumlah liczba кол* кільк* عدد sayisi
+        संख्या সংখ্যা จำนวน""",
     "number": "no nr nos num number nummer numero n",
     "id": "id ids ide idx ident* ref reference code cod codigo key uid uuid guid sequence номер",
-    "name": "name names nom nome nombre naam nama nazwa title",
+    "name": "name names nom nome nombre naam nama nazwa title 名称 नाम নাম",
     "event": """outage* interrup* incid* event* fault* failure* trouble cut cuts powercut blackout* disturb* ticket job
         order ordem orden case ocorrencia* evento* corte* coupure* falha falla avaria averia storing* storung* guasto
-        kesinti* gangguan awari*""",
+        kesinti* gangguan awari* przerw* перерв* 정전""",
     "permit": "permit* ptw shutdown* linecl* clearance consign* descargo",
     "type": """type* typ class classification categ* kind nature mode tipo* natureza naturaleza art soort tipologia tur
-        turu jenis rodzaj тип вид 类型 性质""",
+        turu jenis rodzaj тип вид класиф* классиф* 类型 性质 구분 نوع loại प्रकार ধরন ประเภท""",
     "attribute": "band owner* config* section branch segment",
     "cause": """cause* reason* purpose why causa* motiv* motif razon fato gerador origin origem ursache grund oorzaak
-        neden* sebep penyebab alasan przyczyn* uzrok razlog orsak arsak причин* 原因 سبب السبب""",
+        neden* sebep penyebab alasan przyczyn* uzrok razlog orsak arsak причин* 原因 理由 원인 سبب السبب nguyên
+        कारण কারণ สาเหตุ""",
     "work": "work works activity activities trabajo* trabalho* servico travaux lavori arbeit* pekerjaan работ* робіт",
     "remark": """remark* comment* note notes descri* detail* observ* message info information narrative summary
         particulars indication* bemerkung opmerking keterangan opis описан* примеч*""",
@@ -89,7 +95,7 @@ IDEAS = {
     "energy": "mwh kwh energy energia ens",
     "measure": "voltage tensao tension length km lat latitude lon lng long longitude amps amp capacity rating cost",
     "filler": """the of at and or for by is flag ind yn local per s da do del du la le des d e y et dsc desc txt
-        str hh mm dd yy yyyy gmt attributes fields power supply unidade unidades""",
+        str hh mm dd yy yyyy gmt attributes fields power supply unidade unidades का की के होने""",
 }
 # Two words that mean something else together than apart.
 COMPOUNDS = {
@@ -117,10 +123,13 @@ COMPOUNDS = {
 UNKNOWN = "unknown"
 # Other words of two letters turn up inside longer ones by chance.
 SHORT_GLUED = {"no", "id", "dt", "tm", "ts", "on", "in", "to", "of", "at", "de", "kw", "mw"}
+ENDINGS = ("s", "ed", "e", "en", "ion", "ation", "tion")
 
 
 def _folded(text: str) -> str:
-    return unaccented(text).casefold().replace("ı", "i")
+    """The vowel signs of Indian scripts and Thai go too, since a pattern would take them for breaks between words."""
+    letters = (letter for letter in unaccented(text) if not unicodedata.category(letter).startswith("M"))
+    return "".join(letters).casefold().replace("ı", "i")
 
 
 def _lexicon() -> tuple[dict[str, str], dict[str, str]]:
@@ -133,6 +142,9 @@ def _lexicon() -> tuple[dict[str, str], dict[str, str]]:
 
 
 WHOLE_WORDS, STEMS = _lexicon()
+# Thai, Korean, Japanese and Chinese headings have no spaces, so known words are looked for inside them.
+UNSPACED = re.compile(r"[\u0e00-\u0e7f\u1100-\u11ff\u3040-\u30ff\u4e00-\u9fff]")
+UNSPACED_WORDS = re.compile("|".join(sorted(filter(UNSPACED.match, WHOLE_WORDS), key=len, reverse=True)))
 
 
 @lru_cache(maxsize=4096)
@@ -157,9 +169,7 @@ def _glued(text: str) -> tuple[str, ...] | None:
             continue
         ideas = [WHOLE_WORDS.get(first) or STEMS.get(first)]
         # A stem may have a short ending before the next word begins.
-        ideas += [
-            STEMS.get(first.removesuffix(ending)) for ending in ("s", "ed", "e", "ion", "ation", "tion")
-        ]
+        ideas += [STEMS.get(first.removesuffix(ending)) for ending in ENDINGS]
         if (idea := next(filter(None, ideas), None)) and (rest := _glued(text[length:])) is not None:
             return idea, *rest
     return None
@@ -168,9 +178,12 @@ def _glued(text: str) -> tuple[str, ...] | None:
 def _ideas_of_word(word: str) -> tuple[str, ...]:
     if word in WHOLE_WORDS:
         return (WHOLE_WORDS[word],)
+    if UNSPACED.match(word):
+        known = tuple(WHOLE_WORDS[each] for each in UNSPACED_WORDS.findall(word))
+        return (*known, UNKNOWN) if UNSPACED_WORDS.sub("", word) else known
     stem = next((word[:length] for length in range(len(word), 2, -1) if word[:length] in STEMS), None)
-    # Short words can be cut up in too many ways, unless they are in a script that has no spaces.
-    may_be_glued = (len(word) > 5 or not word.isascii()) and len(word) < 60
+    # Short words can be cut up in too many ways.
+    may_be_glued = 5 < len(word) < 60
     glued = _glued(word) if may_be_glued and len(word) - len(stem or "") > (3 if stem else 0) else None
     return glued or ((STEMS[stem],) if stem else (UNKNOWN,))
 
