@@ -21,7 +21,9 @@ def test_a_project_stored_by_a_release_carries_on(tmp_path, archive):
     """Each archive holds two runs on 31 outages, with a rejected row, a correction and a withdrawn file."""
     root, afresh = tmp_path / "stored", tmp_path / "afresh"
     with tarfile.open(archive) as members:
-        members.extractall(root, filter="data")
+        # Debian 12's Python has no filters.
+        members.extraction_filter = getattr(tarfile, "data_filter", None)
+        members.extractall(root)
     shutil.copytree(root, afresh, ignore=shutil.ignore_patterns("state", "mistake.csv"))
     shutil.rmtree(root / "inbox")
     (root / "state" / "partitions_cache").mkdir(exist_ok=True)
