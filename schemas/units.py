@@ -31,5 +31,5 @@ UNITS: dict[str, dict[str, float]] = {
     "years": _spellings({"y yr yrs year years": 1, "months": 1 / 12}),
     "ppm": _spellings({"ppm ppmv ul/l mg/kg mg/l": 1, "ppb ug/kg ug/l": 0.001}),
     "mN/m": _spellings({"mn/m dyn/cm dyne/cm dynes/cm": 1, "n/m": 1000}),
-    "": _spellings({"customers customer consumers clientes clients trips": 1}),
+    "": _spellings({"customers customer consumers clientes clients households nos trips 軒 戸 户": 1}),
 }

@@ -196,7 +196,7 @@ def test_a_busy_day_is_placed_as_zoneinfo_places_it(tmp_path, zone, first):
         (["1,234.5", "1,234", "12,34,567"], [1234.5, 1234, 1234567]),
         (["1.234,5", "1.234", "0,125"], [1234.5, 1234, 0.125]),
         (["1 234,5", "1'234,5", "1,5e3"], [1234.5, 1234.5, 1500]),
-        (["100-200", "about 5", "-3", "inf", "#REF!", "UNK"], [None] * 6),
+        (["100-200", "over 5", "-3", "inf", "#REF!", "UNK"], [None] * 6),
     ],
 )
 def test_numbers(tmp_path, cells, numbers):

@@ -8,6 +8,7 @@ from tasks.read.values.cells import DAY_ZERO, per_distinct, plain
 
 # "1,234" is a thousand and more in English, and one and a bit in Portuguese.
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+ABOUT = r"(?:approx(?:imately)?|aprox|about|around|ca|environ)\.? ?|[~≈約约]"
 BY_MARK = {
     mark: rf"^[+-]?(\d+|\d{{1,3}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})?([{mark}]\d*)?(e[+-]?\d+)?$"
     for mark, group in (".,", ",.")
@@ -35,7 +36,7 @@ c = pl.col
 def _pieces(distinct: pl.Series) -> pl.DataFrame:
     """Each cell's `digits` and `unit`, and which decimal marks it could be written with."""
     parts = c("text").str.extract_groups(
-        r"^[$€£₦]? ?(?<digits>[+-]?[\d.,][\d.,' ’]*?(?:e[+-]?\d+)?) ?(?<unit>[a-z%/]+)?\.?$"
+        rf"^(?:{ABOUT})?[$€£₦]? ?(?<digits>[+-]?[\d.,][\d.,' ’]*?(?:e[+-]?\d+)?) ?(?<unit>[a-z%/]+|[軒戸户])?\.?$"
     )
     return (
         distinct.to_frame("cell")
