@@ -17,6 +17,7 @@ MOVED, FEWEST_MOVED = 0.02, 3
 CARRIED, FEWEST_CARRIED = 0.01, 3
 RESENT, FEWEST_RESENT = 0.05, 3
 FEWEST_BRIEF = 10
+OVER_A_DAY, FEWEST_OVER_A_DAY = 0.5, 10
 
 
 def _listed(headings: Any) -> list[Any]:
@@ -83,6 +84,13 @@ def _about_lengths(row: dict[str, Any], mapping: dict[str, Any], source: Source)
             f"{row['briefly']:,} of {row['switched_off']:,} planned and shed outages last ten minutes or less. "
             "The durations may be in hours.",
             tuple(Choice("duration_unit", unit) for unit in ("minutes", "hours")),
+        )
+    if is_stated and row["over_a_day"] >= max(OVER_A_DAY * row["timed_faults"], FEWEST_OVER_A_DAY):
+        yield Question(
+            "duration_unit",
+            f"{row['over_a_day']:,} of {row['timed_faults']:,} faults last over a day. "
+            "The durations may be in a smaller unit.",
+            tuple(Choice("duration_unit", unit) for unit in ("seconds", "minutes", "hours", "days")),
         )
     if (row["carried"] or 0) >= max(CARRIED * row["faults"], FEWEST_CARRIED):
         yield Question(

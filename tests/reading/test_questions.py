@@ -200,6 +200,15 @@ def test_work_that_always_takes_minutes_may_be_in_hours(tmp_path, length, settin
     assert [each.about for each in result.questions] == ["duration_unit"] * asked
 
 
+@pytest.mark.parametrize(
+    ("length", "settings", "asked"), [(95, {}, 1), (9, {}, 0), (95, {"duration_unit": "hours"}, 0)]
+)
+def test_faults_that_usually_last_days_may_be_in_a_smaller_unit(tmp_path, length, settings, asked):
+    rows = "".join(f"F{day},2024-03-{day} 08:{day},{length},Tree\n" for day in range(13, 27))
+    result = check(tmp_path, f"Feeder,Start,Duration (hours),Cause\n{rows}", **settings)
+    assert [each.about for each in result.questions] == ["duration_unit"] * asked
+
+
 @pytest.mark.parametrize(("more", "asked"), [(0, ["rows"]), (3, [])], ids=["copies", "other customers"])
 def test_rows_that_repeat_each_other_minutes_apart_are_asked_about(tmp_path, more, asked):
     content = fortnight() + "\n" + fortnight(start="08:02", end="09:01", more=more).partition("\n")[2]

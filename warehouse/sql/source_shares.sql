@@ -7,6 +7,8 @@ with rows as (
         count(*) filter (restored_at = started_at) as without_length,
         count(*) filter (class_rule = 'default' or ends_with(class_rule, '(likely)')) as unsure,
         count(*) filter (outage_class = 'forced') as faults,
+        count(duration_minutes) filter (outage_class = 'forced') as timed_faults,
+        count(*) filter (outage_class = 'forced' and duration_minutes > 1440) as over_a_day,
         count(*) filter (class_rule = 'default') as by_default,
         count(duration_minutes) filter (outage_class in ('planned', 'load_shedding')) as switched_off,
         count(*) filter (outage_class in ('planned', 'load_shedding') and duration_minutes <= 10) as briefly,
