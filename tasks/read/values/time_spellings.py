@@ -27,6 +27,10 @@ REWRITES = {
     r"^(\d\d?)[,:](\d\d) (\d{4}\.\d\d\.\d\d)$": "${3} ${1}:${2}",
 }
 WHOLE_NUMBER = rf"^[\s{TYPED}]*(\d+)(?:\.0)?\s*$"
+HOURS = rf"^[\s{TYPED}]*((?:[01]?\d|2[0-4])(?:[.,]\d+)?)\s*$"
+MISTYPED_COLON = r"""^\s*(\d\d?) ?(?:[,'"-]|::) ?([0-5]\d)\s*$"""
+# If this share of the fractions could not be minutes, they are parts of an hour.
+SHARE_NOT_MINUTES = 0.1
 
 
 def _sample(cells: pl.Series) -> pl.Series:
@@ -48,3 +52,38 @@ def with_leading_zeros(cells: pl.Series, is_time_column: bool) -> pl.Series:
         if digits.is_between(width - 1, width).sum() > len(sample) / 2:
             return cells.str.extract(WHOLE_NUMBER).str.zfill(width).fill_null(cells)
     return cells
+
+
+def _hours(cells: pl.Series) -> pl.Series:
+    return cells.str.extract(HOURS).str.replace(",", ".").cast(pl.Float64)
+
+
+def _are_decimal_hours(fractions: pl.Series) -> bool:
+    """Minutes are whole and under 60. Nor would they always be 50."""
+    hundredths = (fractions * 100).round(6)
+    not_minutes = ((hundredths >= 60) | (hundredths % 1 > 0)).sum()
+    return not_minutes > max(SHARE_NOT_MINUTES * len(fractions), 1) or (
+        len(fractions) >= 5 and (hundredths == 50).all()
+    )
+
+
+def with_colons(cells: pl.Series) -> pl.Series:
+    """A column of times may have a slip for a colon, or be numbers: 8.3 for 08:30, or 8.75 for 08:45."""
+    sample = _sample(cells)
+    if sample.str.contains(r"^\s*\d\d?:\d\d\s*$").sum() > len(sample) / 4:
+        return cells.str.replace(MISTYPED_COLON, "$1:$2")
+    hours = _hours(sample)
+    fractions = (hours % 1).filter(hours % 1 > 0)
+    # Numbers under 1 by themselves are fractions of a day.
+    if fractions.is_empty() or (hours >= 1).sum() <= len(sample) / 2:
+        return cells
+    hours = _hours(cells)
+    if _are_decimal_hours(fractions):
+        minutes = (hours * 60).round()
+    else:
+        past = (hours % 1 * 100).round(6)
+        minutes = (hours // 1 * 60 + past).set((past >= 60) | (past % 1 > 0), None)
+    hour, minute = (
+        part.cast(pl.Int64).cast(pl.String).str.zfill(2) for part in (minutes // 60, minutes % 60)
+    )
+    return (hour + ":" + minute).fill_null(cells)
