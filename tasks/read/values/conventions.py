@@ -72,8 +72,7 @@ class Conventions:
                 self._ambiguous_numbers |= kind == "DOUBLE" and either is not None
 
     def _observe_dates(self, dates: pl.Series, heading: str) -> None:
-        if not self._swaps.is_ruled_out:
-            self._swaps.observe(dates)
+        self._swaps.observe(dates)
         if not self.context.options.date_order:
             for text in dates.unique().sort().to_frame().select(plain(pl.first())).to_series().drop_nulls():
                 if (dated := find_date(text)) and dated.depends_on_order:
@@ -124,27 +123,35 @@ class Conventions:
             self.date_order = "dmy"
             self.context.note(f"dates read day first, as dotted dates are ({texts[0]})")
 
-    def _decide_swap(self) -> None:
-        setting, swaps = self.context.options.swapped_dates, self._swaps
-        if setting is not None or not swaps.has_pattern:
-            self.is_swapped = bool(setting) and not swaps.is_ruled_out
-            return
-        self.is_swapped = swaps.is_likely
-        if swaps.is_plain:
-            self.context.note(
-                "a spreadsheet had swapped day and month up to the 12th, and they are swapped back; "
-                "set swapped_dates = false if that is wrong"
-            )
-            return
-        text = (
-            "Only the dates after the 12th are text, so a spreadsheet may have swapped day and month in the others. "
-            + ("They are swapped back." if self.is_swapped else "They are left as they are.")
-        )
+    def _ask_about_swap(self, text: str) -> None:
+        text += " They are swapped back." if self.is_swapped else " They are left as they are."
         choices = (
             Choice("swapped_dates", True, "swap them back"),
             Choice("swapped_dates", False, "they are right"),
         )
         self.context.questions.append(Question("swapped_dates", text, choices))
+
+    def _decide_swap(self) -> None:
+        setting, swaps = self.context.options.swapped_dates, self._swaps
+        if setting is not None:
+            self.is_swapped = setting and (swaps.was_converted or not swaps.late_dates)
+        elif swaps.was_converted:
+            self.is_swapped = True
+            self._ask_about_swap(
+                "The rows are in far better order with day and month swapped in the dates up to the 12th, "
+                "so a program may have mixed them up."
+            )
+        elif swaps.has_pattern and swaps.is_plain:
+            self.is_swapped = True
+            self.context.note(
+                "a spreadsheet had swapped day and month up to the 12th, and they are swapped back; "
+                "set swapped_dates = false if that is wrong"
+            )
+        elif swaps.has_pattern:
+            self.is_swapped = swaps.is_likely
+            self._ask_about_swap(
+                "Only the dates after the 12th are text, so a spreadsheet may have swapped day and month in the others."
+            )
 
     def decide(self) -> None:
         self._decide_swap()

@@ -2,6 +2,7 @@
 
 A spreadsheet that expects the month first takes a typed 05/03/2024 for 3 May, and leaves 25/03/2024 as text. Its column
 then has two kinds of cell: true dates, all wrong and none after the 12th, and texts, all after the 12th.
+A program such as pandas makes the same mistake, but converts the texts too. Then only the order of the rows shows it.
 """
 
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from tasks.read.values.dates import find_date
 TRUE_DATE = r"^(\d{4})-(\d\d)-(\d\d)"
 # With fewer different days left as text than this, the pattern may be chance.
 FEWEST_DAYS = 3
+# The same where there are no texts, for the days on each side of the 12th.
+FEWEST_CONVERTED_DAYS = 8
 
 
 def unswapped(cells: pl.Series) -> pl.Series:
@@ -40,8 +43,9 @@ def _readings(distinct: pl.Series) -> pl.DataFrame:
 
 @dataclass
 class SwapEvidence:
-    # Whether a true date is after the 12th.
-    is_ruled_out: bool = False
+    # The different days, up to the 12th and after it.
+    early_dates: set[int] = field(default_factory=set)
+    late_dates: set[int] = field(default_factory=set)
     early_texts: set[int] = field(default_factory=set)
     late_texts: set[int] = field(default_factory=set)
     # The days between each row and the next, added up, with the dates as they are and with them swapped back.
@@ -50,7 +54,8 @@ class SwapEvidence:
 
     def observe(self, dates: pl.Series) -> None:
         rows = per_distinct(dates, _readings).drop_nulls("day")
-        self.is_ruled_out |= (rows["day_of_month"] > 12).any()
+        self.early_dates |= set(rows.filter(pl.col("day_of_month") <= 12)["day"].unique())
+        self.late_dates |= set(rows.filter(pl.col("day_of_month") > 12)["day"].unique())
         self.early_texts |= set(rows.filter(orders=2)["day"].unique())
         self.late_texts |= set(rows.filter(orders=1)["day"].unique())
         self.jumps += float(rows["day"].diff().abs().sum())
@@ -58,7 +63,7 @@ class SwapEvidence:
 
     @property
     def has_pattern(self) -> bool:
-        has_true_dates = self.jumps != self.jumps_unswapped and not self.is_ruled_out
+        has_true_dates = self.jumps != self.jumps_unswapped and not self.late_dates
         return has_true_dates and len(self.late_texts) >= max(FEWEST_DAYS, 10 * len(self.early_texts))
 
     @property
@@ -69,3 +74,11 @@ class SwapEvidence:
     @property
     def is_plain(self) -> bool:
         return self.jumps_unswapped < 0.5 * self.jumps
+
+    @property
+    def was_converted(self) -> bool:
+        """Monthly dates also lie closer when swapped, so days after the 12th must be about as common as usual."""
+        early, late = len(self.early_dates), len(self.late_dates)
+        return (
+            self.is_plain and early >= FEWEST_CONVERTED_DAYS and late >= max(FEWEST_CONVERTED_DAYS, early / 2)
+        )
