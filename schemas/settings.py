@@ -103,6 +103,9 @@ class ReadOptions(Section):
         None,
         "Heading = the values of rows that are not to be used; else rows with a status such as cancelled",
     )
+    no_value: dict[str, list[str]] = setting(
+        {}, 'Heading = the cells that stand for no value there, such as "00:00" or "9999"'
+    )
     constants: dict[str, str | bool | float | date] = setting(
         {}, f'Canonical name = a value for every row, or "{SHEET_NAME}" for the name of its sheet'
     )

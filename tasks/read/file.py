@@ -27,6 +27,7 @@ from tasks.read.formats.detect import open_sheets
 from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.layout import non_data_rows
 from tasks.read.layout.dummy_dates import without_dummy_dates
+from tasks.read.layout.false_ends import without_stand_ins
 from tasks.read.layout.find import find_layout
 from tasks.read.layout.model import Layout, MissingColumns
 from tasks.read.layout.monthly_reports import with_whole_dates
@@ -148,7 +149,7 @@ class FileReader:
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                rows = one_outage_a_row(realigner.realign(rows), layout)
+                rows = without_stand_ins(one_outage_a_row(realigner.realign(rows), layout), layout)
                 filled = filler.fill(without_dummy_dates(with_whole_dates(rows, layout), layout))
                 yield split_rows(with_a_column_each(filled, layout), layout)
 

@@ -10,35 +10,19 @@ from tasks.read.fill_down import Filler
 from tasks.read.layout.model import Layout
 from tests.support.formats import xlsx
 from tests.support.reading import accepted, read
-
-ROWS = 48
-STARTS = [datetime(2024, 1, 3, 0, 7) + timedelta(minutes=4001 * row) for row in range(ROWS)]
-MINUTES = np.random.default_rng(0).integers(8, 600, ROWS).tolist()
-ENDS = [start + timedelta(minutes=minutes) for start, minutes in zip(STARTS, MINUTES)]
-TRUTH = list(zip(STARTS, MINUTES))
-DURATION = {"Duration (min)": MINUTES}
-
-
-def starts(style, moments=STARTS):
-    return [moment.strftime(style) for moment in moments]
-
-
-def ends(style):
-    return starts(style, ENDS)
-
-
-def log(columns):
-    return pl.DataFrame(
-        {"Feeder": [f"F{row % 5}" for row in range(ROWS)], "Cause": "Tree"} | columns
-    ).write_csv()
-
-
-def outages(tmp_path, content, **options):
-    """Each local start with its minutes, and what is asked."""
-    result = read(tmp_path, content, **options)
-    assert result.outcome.reason is None
-    rows = result.accepted.select(pl.col("started_at").dt.replace_time_zone(None), "duration_minutes").rows()
-    return rows, {question.about for question in result.reader.questions}
+from tests.support.timed_log import (
+    DATE,
+    DURATION,
+    ENDS,
+    MINUTES,
+    ROWS,
+    STARTS,
+    TRUTH,
+    ends,
+    log,
+    outages,
+    starts,
+)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +71,6 @@ def pieces(prefix, written):
 
 
 PIECES = {"year": "%Y", "month": "%m", "day": "%d", "time": "%H:%M"}
-DATE = {"Date": starts("%d/%m/%Y")}
 SEVERAL_COLUMNS = {
     "times as numbers": DATE
     | {"Time off": [*map(int, starts("%H%M"))], "Time on": [*map(int, ends("%H%M"))]},

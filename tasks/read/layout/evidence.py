@@ -7,6 +7,7 @@ from tasks.read.formats.sheets import cell_columns
 from tasks.read.layout import (
     asset_records,
     daily_reports,
+    false_ends,
     feeder_key,
     register_rows,
     row_meaning,
@@ -56,6 +57,7 @@ def _read_outage_evidence(
     row_meaning.find_momentary_marks(layout, profiles)
     row_meaning.doubt_whole_feeder(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
+    false_ends.doubt_nines(layout, profiles, options)
     layout.duration_form = duration_form(layout, profiles, options)
     dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
     layout.has_several_dates = any(
@@ -79,6 +81,8 @@ def _choose_outage_columns(
     daily_reports.find_day(layout, profiles, titles, by_name(layout, options))
     if start and end:
         doubt_overlaps(layout, rows, start, end)
+        false_ends.find_copied_date(layout, start, end)
+        false_ends.doubt_usual_end(layout, start, end, options)
         if not options.clock_hours:
             find_twelve_hour_clock(layout, profiles, start, end)
     # Beside several outages, these would be the row's totals.

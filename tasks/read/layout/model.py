@@ -67,6 +67,10 @@ class Layout:
     # The canonical columns that rows of their own give, each with its value before the first such row.
     sections: dict[str, str | None] = field(default_factory=dict)
     clock_hours: int = 24
+    # Whether the end's date is the start's even after midnight.
+    copies_date_to_end: bool = False
+    # For some columns, the cells that stand for no value.
+    no_value: dict[int, list[str]] = field(default_factory=dict)
     # The column that names each row's time zone.
     zone_column: int | None = None
     has_several_dates: bool = False

@@ -31,6 +31,10 @@ def _may_be_reversed(start: Candidate, end: Candidate) -> bool:
     return len(known) >= FEWEST_ROWS and float(np.mean(known > DAY / 2)) > 0.8
 
 
+def _counts_from_midnight(start: Candidate, end: Candidate) -> bool:
+    return not (start.minutes > 0).any() and (end.minutes > 0).sum() >= FEWEST_ROWS
+
+
 class TimeChooser:
     def __init__(self, candidates: TimeCandidates) -> None:
         self.candidates, self.layout, self.profiles = candidates, candidates.layout, candidates.profiles
@@ -165,6 +169,8 @@ class TimeChooser:
             text = f"{start.described} is used as the start, but its heading does not say that it is."
         elif clocks and not (start.minutes > 0).any():
             text = f"The start {start.described} has no time of day, and {clocks[0].described} is not used."
+        elif end and not self._durations and _counts_from_midnight(start, end):
+            text = f"The start {start.described} has no time of day, so each outage's length is counted from midnight."
         else:
             return
         options = [self._mapping(each) for each in (start, *rivals, *others) if each.score > -3]

@@ -19,6 +19,11 @@ YEAR, NEAR_ANNIVERSARY = round(365.25 * DAY), 2 * DAY
 c = pl.col
 
 
+def _is_bare_date(micros: str) -> pl.Expr:
+    """Databases write a column of dates with 00:00."""
+    return c(micros).is_null() | (c(micros).max() == 0)
+
+
 def wall_clocks(
     start: pl.DataFrame, end: pl.DataFrame, shares_date: bool, clock_hours: int = 24
 ) -> pl.DataFrame:
@@ -38,6 +43,7 @@ def wall_clocks(
         is_undated=is_undated,
         may_roll=is_undated | ((c("end_micros") == 0) & (c("end_day") == c("day"))).fill_null(False),
         is_date_only=c("end_micros").is_null(),
+        lacks_clock=_is_bare_date("micros") & ~_is_bare_date("end_micros"),
         is_partial=c("end_lacks_time") & c("end_day").is_not_null() & (not shares_date),
     )
     is_early = c("end_wall") < c("wall")
@@ -61,7 +67,7 @@ def duration_scale(
     bare: pl.Series, walls: pl.DataFrame, conventions: Conventions, label: str, is_mapped: bool
 ) -> float:
     """Minutes per unit of a duration whose heading names none: whichever unit agrees with the times."""
-    spans = (walls["end_wall"] - walls["wall"]) / MINUTE
+    spans = ((walls["end_wall"] - walls["wall"]) / MINUTE).set(walls["lacks_clock"], None)
     ratio = (spans / bare).filter((spans > 0) & (bare > 0)).median()
     for unit, scale in DURATION_SCALES.items():
         if conventions.duration_scale is None and isinstance(ratio, float) and 0.7 < ratio / scale < 1.4:
@@ -75,6 +81,15 @@ def duration_scale(
     return conventions.duration_scale or 1.0
 
 
+def _start_counted_back() -> pl.Expr:
+    """A start that is only a date began the stated duration before its end, if that falls on its day."""
+    into_day = ((c("end_wall") - c("stated") - c("wall")) / MINUTE).round().cast(pl.Int64) * MINUTE
+    into_day = pl.when("is_undated").then(into_day % DAY).otherwise(into_day)
+    return c("wall") + pl.when(c("lacks_clock") & into_day.is_between(0, DAY, "left")).then(
+        into_day
+    ).otherwise(0)
+
+
 def outage_times(
     walls: pl.DataFrame, stated_minutes: pl.Series, tolerance_minutes: float, timezone: str
 ) -> pl.DataFrame:
@@ -83,15 +98,16 @@ def outage_times(
         (c("stated") * MINUTE).round().cast(pl.Int64)
     )
     tolerance = tolerance_minutes * MINUTE
-    # An undated end can be whole days later than it looks.
+    # An end can be whole days later than it looks, if it has no date or one that puts it before the start.
+    may_be_later = c("is_undated") | (c("end_wall") < c("wall"))
     missed_days = (
         ((c("stated") - (c("end_wall") - c("wall"))) / DAY).round().cast(pl.Int64).clip(lower_bound=0)
     )
     fits = (c("end_wall") + missed_days * DAY - c("wall") - c("stated")).abs() <= 60 * MINUTE + tolerance
     walls = walls.with_columns(stated=stated_minutes).with_columns(stated=stated)
-    end_wall = walls.select(
-        c("end_wall") + pl.when(c("is_undated") & fits).then(missed_days * DAY).otherwise(0)
-    )
+    if walls["lacks_clock"].any():
+        walls = walls.with_columns(wall=_start_counted_back())
+    end_wall = walls.select(c("end_wall") + pl.when(may_be_later & fits).then(missed_days * DAY).otherwise(0))
     readings = (
         *instants(walls["wall"], walls["offset"], timezone),
         *instants(end_wall.to_series(), walls["end_offset"], timezone),

@@ -1,0 +1,83 @@
+"""Ends and durations that are well formed but untrue: a date copied from the start, or a stand-in for no value."""
+
+import numpy as np
+import polars as pl
+
+from schemas.questions import Choice
+from schemas.settings import ReadOptions
+from tasks.read.formats.sheets import TYPED
+from tasks.read.layout.model import Layout
+from tasks.read.layout.profile import Profile
+from tasks.read.layout.time_candidates import DAY, Candidate
+
+FEWEST_ROWS = 3
+# By chance, one end in 24 at most falls on midnight.
+SHARE_AT_MIDNIGHT = 0.1
+SHARE_AT_ONE_INSTANT = 0.02
+# Outages with a stand-in for their end seem this many times as long as the others.
+TIMES_AS_LONG = 2
+# Longer rows of nines are never taken for customers.
+NINES = {"duration_minutes": [999.0, 9999.0, 99_999.0, 999_999.0], "customers_interrupted": [999.0, 9999.0]}
+
+
+def find_copied_date(layout: Layout, start: Candidate, end: Candidate) -> None:
+    """Where no end has a later date than its start, those with an earlier time came after midnight."""
+    lengths = start.minutes_until(end)
+    overnight = lengths[(lengths < 0) & (end.days == start.days)] + DAY
+    if len(overnight) >= FEWEST_ROWS and np.median(overnight) < DAY / 2 and not (end.days > start.days).any():
+        layout.copies_date_to_end = True
+        layout.notes.append("the end's date is always the start's, so an earlier time is put on the next day")
+
+
+def _commonest(column: Profile, among: pl.Series) -> str:
+    return column.cells.filter(among).str.strip_chars(f" {TYPED}").mode().sort()[0]
+
+
+def _ask(layout: Layout, column: Profile, is_suspect: pl.Series, text: str, options: ReadOptions) -> None:
+    if column.heading not in options.no_value:
+        cell = _commonest(column, is_suspect)
+        layout.ask(
+            "no_value",
+            f'{is_suspect.sum():,} of the first {len(is_suspect):,} rows have {cell} under "{column.heading}"{text}',
+            Choice(column.heading, [cell], "it stands for no value", "no_value"),
+            Choice(column.heading, [], "it is true", "no_value"),
+        )
+
+
+def doubt_usual_end(layout: Layout, start: Candidate, end: Candidate, options: ReadOptions) -> None:
+    """A blank time is often saved as 00:00, and an open outage is given the time of the export."""
+    lengths = start.minutes_until(end)
+    is_known = np.isfinite(lengths) & np.isfinite(end.minutes)
+    if is_known.sum() < 2 * FEWEST_ROWS or end.columns[-1].position in layout.ranges:
+        return
+    if np.isnan(end.days).all():
+        is_suspect, share = is_known & np.isin(end.minutes // 1, (0, DAY - 1)), SHARE_AT_MIDNIGHT
+    else:
+        # One switching can end many outages, but not those of many days.
+        is_last = is_known & (end.instants == end.instants[is_known].max())
+        is_suspect, share = is_last & (lengths > 7 * DAY), SHARE_AT_ONE_INSTANT
+    others = lengths[is_known & ~is_suspect]
+    if (
+        is_suspect.sum() >= max(FEWEST_ROWS, share * is_known.sum())
+        and len(others)
+        and np.median(lengths[is_suspect]) > TIMES_AS_LONG * np.median(others)
+    ):
+        text = ", and so last far longer than the others. It may stand for an end that is not known."
+        _ask(layout, end.columns[-1], pl.Series(is_suspect), text, options)
+
+
+def doubt_nines(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    for name, nines in NINES.items():
+        for column in (profiles[position] for position in layout.columns.get(name, [])):
+            is_suspect = column.numbers.is_in(nines) & (column.numbers == (column.numbers.max() or 0))
+            if is_suspect.sum() >= FEWEST_ROWS:
+                text = ", and none has more. It may stand for a value that is not known."
+                _ask(layout, column, is_suspect.fill_null(False), text, options)
+
+
+def without_stand_ins(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    return rows.with_columns(
+        pl.when(~pl.col(name).str.strip_chars(f" {TYPED}").is_in(cells)).then(name).alias(name)
+        for position, cells in layout.no_value.items()
+        if (name := str(position)) in rows.columns
+    )

@@ -1,0 +1,138 @@
+"""Times that are well formed but incomplete or untrue. The log is synthetic."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+from tests.support.reading import accepted, read
+from tests.support.timed_log import (
+    DATE,
+    DURATION,
+    ENDS,
+    MINUTES,
+    ROWS,
+    STARTS,
+    TRUTH,
+    ends,
+    log,
+    outages,
+    starts,
+)
+
+# The log's starts are evenly spaced. With dates alone, one feeder's would look like a timetable.
+OWN_FEEDERS = {"Feeder": [f"F{row}" for row in range(ROWS)]}
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Start": starts("%F"), "End": ends("%F %R")} | DURATION,
+        {"Start": starts("%F 00:00:00"), "End": ends("%F %R")} | DURATION,
+        DATE | {"Time restored": ends("%R")} | DURATION,
+        DATE | {"Time restored": ends("%R"), "Duration (hrs)": [round(each / 60, 3) for each in MINUTES]},
+    ],
+)
+def test_a_start_that_is_only_a_date_is_counted_back_from_the_end(tmp_path, columns):
+    assert outages(tmp_path, log(OWN_FEEDERS | columns)) == (TRUTH, set())
+
+
+def test_without_a_duration_such_a_start_is_asked_about(tmp_path):
+    content = log(OWN_FEEDERS | {"Start": starts("%F"), "End": ends("%F %R")})
+    assert outages(tmp_path, content)[1] == {"started_at"}
+
+
+ON_THE_STARTS_DAY = [f"{start:%F} {end:%R}" for start, end in zip(STARTS, ENDS)]
+OVERNIGHT = [row for row in range(ROWS) if ENDS[row].date() > STARTS[row].date()]
+
+
+def test_an_end_whose_date_is_always_the_starts_may_be_after_midnight(tmp_path):
+    assert len(OVERNIGHT) >= 3
+    assert outages(tmp_path, log({"Start": starts("%F %R"), "End": ON_THE_STARTS_DAY})) == (TRUTH, set())
+
+
+def test_where_other_ends_have_the_next_date_only_a_duration_mends_such_an_end(tmp_path):
+    written = [*ON_THE_STARTS_DAY]
+    written[OVERNIGHT[0]] = f"{ENDS[OVERNIGHT[0]]:%F %R}"
+    columns = {"Start": starts("%F %R"), "End": written}
+    assert read(tmp_path, log(columns)).rejected.height == len(OVERNIGHT) - 1
+    assert outages(tmp_path, log(columns | DURATION)) == (TRUTH, set())
+
+
+def every_fifth(stand_in, cells):
+    return [str(cell) if row % 5 else stand_in for row, cell in enumerate(cells)]
+
+
+STAND_INS = {
+    "00:00": DATE | {"Time off": starts("%R"), "Time on": every_fifth("00:00", ends("%R"))},
+    "23:59": DATE | {"Time off": starts("%R"), "Time on": every_fifth("23:59", ends("%R"))},
+    "2024-06-20 09:13": {"Start": starts("%F %R"), "End": every_fifth("2024-06-20 09:13", ends("%F %R"))},
+    "9999": {"Start": starts("%F %R"), "Duration (min)": every_fifth("9999", MINUTES)},
+}
+
+
+@pytest.mark.parametrize("cell", STAND_INS)
+def test_what_may_stand_for_an_unknown_end_is_asked_about(tmp_path, cell):
+    content = log(STAND_INS[cell])
+    (question,) = read(tmp_path, content).reader.questions
+    unknown, true = ({choice.key: choice.value} for choice in question.choices)
+    assert (question.about, *unknown.values()) == ("no_value", [cell])
+    expected = [(start, minutes if row % 5 else None) for row, (start, minutes) in enumerate(TRUTH)]
+    assert outages(tmp_path, content, no_value=unknown) == (expected, set())
+    assert outages(tmp_path, content, no_value=true) == (outages(tmp_path, content)[0], set())
+
+
+def test_outages_that_one_switching_ends_together_are_not_asked_about(tmp_path):
+    storm = [datetime(2024, 6, 1, 3 * row) for row in range(6)]
+    columns = {
+        "Start": starts("%F %R", [*STARTS[6:], *storm]),
+        "End": [*ends("%F %R")[6:], *["2024-06-04 09:00"] * 6],
+    }
+    assert outages(tmp_path, log(columns))[1] == set()
+
+
+def as_converted(moments):
+    """What a program that prefers the month first makes of dates typed day first."""
+    return [at.strftime("%Y-%d-%m %R" if at.day <= 12 else "%F %R") for at in moments]
+
+
+def test_dates_that_a_program_swapped_as_it_converted_them_are_put_back(tmp_path):
+    content = log({"Start": as_converted(STARTS), "End": as_converted(ENDS)})
+    assert outages(tmp_path, content) == (TRUTH, {"swapped_dates"})
+    assert outages(tmp_path, content, swapped_dates=True) == (TRUTH, set())
+    assert outages(tmp_path, content, swapped_dates=False)[0] != TRUTH
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_true_dates_in_no_order_are_not_swapped(tmp_path, seed):
+    days = np.random.default_rng(seed).permutation(360)[:ROWS]
+    moments = [datetime(2024, 1, 1, 9) + timedelta(int(day)) for day in days]
+    content = log({"Start": starts("%F %R", moments)} | DURATION)
+    assert outages(tmp_path, content) == (list(zip(moments, MINUTES)), set())
+
+
+@pytest.mark.parametrize(
+    "as_number",
+    [lambda at: float(f"{at:%H.%M}"), lambda at: round(at.hour + at.minute / 60, 2)],
+    ids=["8.3 for 08:30", "8.5 for 08:30"],
+)
+def test_times_of_day_kept_as_numbers(tmp_path, as_number):
+    columns = {"Time off": [*map(as_number, STARTS)], "Time on": [*map(as_number, ENDS)]}
+    assert outages(tmp_path, log(DATE | columns)) == (TRUTH, set())
+
+
+def test_a_slip_for_a_colon(tmp_path):
+    marks = [":", ":", ":", ",", "-", '"', "::"] * ROWS
+    typed = [clock.replace(":", mark) for clock, mark in zip(starts("%R"), marks)]
+    assert outages(tmp_path, log(DATE | {"Time off": typed} | DURATION)) == (TRUTH, set())
+
+
+def test_a_count_that_is_said_to_be_rough_is_used_and_a_bound_is_not(tmp_path):
+    counts = ["Approx. 940", "~12", "about 7", "45 nos", "約778軒", "over 300", "300+"]
+    content = "Feeder,Start,Customers\n" + "".join(
+        f"F{n},2024-03-25,{cell}\n" for n, cell in enumerate(counts)
+    )
+    found = accepted(
+        tmp_path, content, "customers_interrupted", columns={"customers_interrupted": "Customers"}
+    )
+    assert [count for (count,) in found] == [940, 12, 7, 45, 778, None, None]
