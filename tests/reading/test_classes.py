@@ -8,13 +8,14 @@ from tasks.read.misspellings import similar_feeders
 CAUSES = {
     "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"
     "|Délestage|Alívio de carga|Deslastre de carga|Load reduction"
-    "|Tripped on U/F|Low generation|Déficit de production|Mgao wa umeme|تخفيف الأحمال|लोड शेडिंग|线路限电",
+    "|Tripped on U/F|Low generation|Déficit de production|Mgao wa umeme|تخفيف الأحمال|लोड शेडिंग|线路限电"
+    "|load sheeding|Loadsheading|Rostring|Opened for load mgt|Over drawal",
     "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault"
     "|Manutenção preventiva|Mantenimiento programado|Travaux programmés|S/D"
     "|LC|Bush clearing|Bakım çalışması|Con preavviso|Плановый ремонт|صيانة|Bảo trì"
-    "|TERENCANA|计划停电|Theo kế hoạch|Bildirimli|ตามแผน",
+    "|TERENCANA|计划停电|Theo kế hoạch|Bildirimli|Oil filtration|ตามแผน",
     "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont|Power Supply|000 Power supply|Grid fail"
-    "|33kV supply failure|132 KV incoming failed|No supply from the grid",
+    "|33kV supply failure|132 KV incoming failed|No supply from the grid|NGCP outage|Supply failed from GSS",
     "forced": "E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper maintenance|cattle shed fire"
     "|Unplanned|not scheduled|un-planned|Não Programada|No programada|Non programmé|Falta de manutenção"
     "|Défaut d'entretien|Emergency maintenance|fault during maintenance|490 Maintenance, other|O/L S/S"
@@ -22,7 +23,8 @@ CAUSES = {
     "|Tripped, and charged after load reduction|E/S/D|Urgent maintenance|Maintenance crew contact"
     "|DC supply failure|33kV supply failure, tree|Low line clearance|Tripped, low frequency relay failed|U/G fault"
     "|Внеплановый ремонт|Plansız bakım|Senza preavviso|TIDAK TERENCANA|非计划停电|计划外|nicht geplant|niet gepland"
-    "|ikke planlagt|Không theo kế hoạch|Ngoài kế hoạch|غير مبرمج|не плановое|ไม่ตามแผน|गैर नियोजित",
+    "|ikke planlagt|Không theo kế hoạch|Ngoài kế hoạch|غير مبرمج|не плановое|ไม่ตามแผน|गैर नियोजित"
+    "|Shredding machine hit pole|Restoring supply|Tripped on overdrawal",
 }
 
 

@@ -66,7 +66,7 @@ def has_phrase(cells: pl.Series, phrases: Sequence[str]) -> pl.Series:
 
 
 def _respelt(words: pl.Series) -> pl.Series:
-    long = words.str.extract_all(r"[a-z]{9,14}").explode(empty_as_null=False).drop_nulls().unique().to_list()
+    long = words.str.extract_all(r"[a-z]{7,14}").explode(empty_as_null=False).drop_nulls().unique().to_list()
     slips = {
         f" {word} ": f" {right} "
         for right in known.OFTEN_MISSPELT

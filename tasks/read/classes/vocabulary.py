@@ -33,13 +33,15 @@ LOAD_SHEDDING = phrases(
     u/f, ufr, df/dt, under freq, out on frequency, subfrequencia, subfrecuencia, sous frequence, low generation,
     insufficient generation, inadequate generation, generation constraint, generation constraints, gas constraint,
     gas constraints, low allocation, deficit de production, manque de production, insuffisance de production,
-    falta de generacion, mgao, تخفيف الأحمال, تخفيف احمال, लोड शेडिंग, লোডশেডিং, 限电, 有序用电"""
+    falta de generacion, mgao, تخفيف الأحمال, تخفيف احمال, लोड शेडिंग, লোডশেডিং, 限电, 有序用电,
+    load mgt, load mgmt, load shd, ld shedding, aufls, frequency relief, beurtkrag, dumsor, погодинних відключень"""
 )
 # An order to cut supply means shedding, unless the cell also names a fault or work.
 ORDERED_OFF = phrases(
     """ordered off, cut ordered, ordered cut, ordered power cut, regulatory ... cut, regulatory measure,
     directed to interrupt, load dispatch, load despatch, system controller, system operator, sldc, nldc, rldc, aldc,
-    load reduction, low frequency, baja frecuencia, load allocation, ncc order, ncc instruction, ncc directive"""
+    load reduction, low frequency, baja frecuencia, load allocation, ncc order, ncc instruction, ncc directive,
+    load regulation, overdrawal, over drawal, overdrawl, over drawl, to control frequency"""
 )
 PLANNED = phrases(
     """planned, scheduled, prearranged, pre arranged, preplanned, programmed, =plan, =p, =schedule, =notified,
@@ -67,12 +69,13 @@ UPSTREAM = phrases(
     falta de suprimento, perda de suprimento, transmision, aguas arriba, colapso, amont, defaut transport,
     loss of grid, no supply from ... grid, loss of infeed, no incoming, incoming fail, incoming failed,
     incoming failure, incomer fail, incomer failed, main supply fail, main supply failed, source fail, source failed,
-    national blackout, apagon nacional, grid fail, =power supply, =000 power supply"""
+    national blackout, apagon nacional, grid fail, =power supply, =000 power supply,
+    ngcp, gridco, ketraco, pgcb, ntdc, uetcl, transpower, =no source"""
 )
 # Every outage is a loss of supply. These mean an upstream one only in a short cell that gives no other cause.
 LOSS_OF_SUPPLY = phrases(
     """loss of supply, supply loss, perdida de suministro, perte d alimentation, kv supply fail, kv supply failed,
-    kv supply failure, supply failure from, ehv failure"""
+    kv supply failure, supply failure from, supply failed from, ehv failure"""
 )
 # Words for a fault outrank words for work, as in "fault during maintenance".
 FAULTS = phrases(
@@ -99,10 +102,13 @@ LIKELY_WORK = phrases(
     servicing, cutting ... trees, tree cutting, trimming, vegetation management, new connection, obras, trabajos,
     melhoria, ampliacao, ampliacion, mejoras, lavori, s/d, =sd, branch cutting, bush clearing,
     vegetation clearing, vegetation clearance, vegetation control, way clearing, row clearing, customer request,
-    customer requested, protection test, relay test, descargo, radovi, remont, ремонт, werkzaamheden, 工事"""
+    customer requested, protection test, relay test, descargo, radovi, remont, ремонт, werkzaamheden, 工事,
+    =ppm, oil filtration, tightening, vegetation mgt, vegetation mgmt"""
 )
 # Long words that decide a class, and are recognised even with one wrong letter.
-OFTEN_MISSPELT = phrases("maintenance, mantenimiento, manutencao, desconexion, emergency, transmission")
+OFTEN_MISSPELT = phrases(
+    "maintenance, mantenimiento, manutencao, desconexion, emergency, transmission, shedding, loadshedding, rostering"
+)
 # Types that are understood, and say nothing about the class.
 NEUTRAL_TYPES = phrases(
     """sustained, momentary, permanent, temporary, transient, lv, mv, hv, ehv, kv, low voltage, medium voltage,
