@@ -63,10 +63,18 @@ def every_fifth(stand_in, cells):
     return [str(cell) if row % 5 else stand_in for row, cell in enumerate(cells)]
 
 
+SOME_UNKNOWN = [(start, minutes if row % 5 else None) for row, (start, minutes) in enumerate(TRUTH)]
 STAND_INS = {
     "00:00": DATE | {"Time off": starts("%R"), "Time on": every_fifth("00:00", ends("%R"))},
     "23:59": DATE | {"Time off": starts("%R"), "Time on": every_fifth("23:59", ends("%R"))},
     "2024-06-20 09:13": {"Start": starts("%F %R"), "End": every_fifth("2024-06-20 09:13", ends("%F %R"))},
+    "2000-01-01 00:00": {"Start": starts("%F %R"), "End": every_fifth("2000-01-01 00:00", ends("%F %R"))},
+    "0": {
+        "Start": starts("%F %R"),
+        "End": every_fifth("", ends("%F %R")),
+        "Duration (min)": every_fifth("0", MINUTES),
+    },
+    "-1": {"Start": starts("%F %R"), "Duration (min)": every_fifth("-1", MINUTES)},
     "9999": {"Start": starts("%F %R"), "Duration (min)": every_fifth("9999", MINUTES)},
 }
 
@@ -77,9 +85,34 @@ def test_what_may_stand_for_an_unknown_end_is_asked_about(tmp_path, cell):
     (question,) = read(tmp_path, content).reader.questions
     unknown, true = ({choice.key: choice.value} for choice in question.choices)
     assert (question.about, *unknown.values()) == ("no_value", [cell])
-    expected = [(start, minutes if row % 5 else None) for row, (start, minutes) in enumerate(TRUTH)]
-    assert outages(tmp_path, content, no_value=unknown) == (expected, set())
+    assert outages(tmp_path, content, no_value=unknown) == (SOME_UNKNOWN, set())
     assert outages(tmp_path, content, no_value=true) == (outages(tmp_path, content)[0], set())
+
+
+def with_blank_ends(minutes_of):
+    stated = [
+        minutes if row % 5 else minutes_of(start, minutes) for row, (start, minutes) in enumerate(TRUTH)
+    ]
+    return log(
+        DATE | {"Time off": starts("%R"), "Time on": every_fifth("", ends("%R")), "Duration (min)": stated}
+    )
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda start, _: -60 * start.hour - start.minute,
+        lambda start, _: 1440 - 60 * start.hour - start.minute,
+        lambda start, _: (datetime(2024, 6, 20, 9, 13) - start) // timedelta(minutes=1),
+    ],
+    ids=["end - start", "the same within a day", "now - start"],
+)
+def test_what_a_formula_makes_of_a_blank_end_is_no_duration(tmp_path, formula):
+    assert outages(tmp_path, with_blank_ends(formula)) == (SOME_UNKNOWN, set())
+
+
+def test_a_true_duration_beside_a_blank_end_is_used(tmp_path):
+    assert outages(tmp_path, with_blank_ends(lambda _, minutes: minutes)) == (TRUTH, set())
 
 
 def test_outages_that_one_switching_ends_together_are_not_asked_about(tmp_path):

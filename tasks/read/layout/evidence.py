@@ -57,7 +57,8 @@ def _read_outage_evidence(
     row_meaning.find_momentary_marks(layout, profiles)
     row_meaning.doubt_whole_feeder(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
-    false_ends.doubt_nines(layout, profiles, options)
+    false_ends.doubt_extremes(layout, profiles, options)
+    false_ends.doubt_zero_beside_no_end(layout, profiles, options)
     layout.duration_form = duration_form(layout, profiles, options)
     dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
     layout.has_several_dates = any(

@@ -9,6 +9,7 @@ from tasks.read.formats.sheets import TYPED
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.time_candidates import DAY, Candidate
+from tasks.read.values.outage_times import LONGEST, MINUTE
 
 FEWEST_ROWS = 3
 # By chance, one end in 24 at most falls on midnight.
@@ -17,7 +18,10 @@ SHARE_AT_ONE_INSTANT = 0.02
 # Outages with a stand-in for their end seem this many times as long as the others.
 TIMES_AS_LONG = 2
 # Longer rows of nines are never taken for customers.
-NINES = {"duration_minutes": [999.0, 9999.0, 99_999.0, 999_999.0], "customers_interrupted": [999.0, 9999.0]}
+STAND_INS = {
+    "duration_minutes": (-9999, -999, -99, -1, 999, 9999, 99_999),
+    "customers_interrupted": (999, 9999),
+}
 
 
 def find_copied_date(layout: Layout, start: Candidate, end: Candidate) -> None:
@@ -54,25 +58,41 @@ def doubt_usual_end(layout: Layout, start: Candidate, end: Candidate, options: R
         is_suspect, share = is_known & np.isin(end.minutes // 1, (0, DAY - 1)), SHARE_AT_MIDNIGHT
     else:
         # One switching can end many outages, but not those of many days.
-        is_last = is_known & (end.instants == end.instants[is_known].max())
-        is_suspect, share = is_last & (lengths > 7 * DAY), SHARE_AT_ONE_INSTANT
+        is_far = is_known & (np.abs(lengths) > 7 * DAY) & (np.abs(lengths) <= LONGEST / MINUTE)
+        usual = pl.Series(end.instants[is_far]).mode().sort().head(1)
+        is_suspect, share = is_far & np.isin(end.instants, usual), SHARE_AT_ONE_INSTANT
     others = lengths[is_known & ~is_suspect]
     if (
         is_suspect.sum() >= max(FEWEST_ROWS, share * is_known.sum())
         and len(others)
-        and np.median(lengths[is_suspect]) > TIMES_AS_LONG * np.median(others)
+        and abs(np.median(lengths[is_suspect])) > TIMES_AS_LONG * np.median(others)
     ):
-        text = ", and so last far longer than the others. It may stand for an end that is not known."
+        text = ", far from their starts. It may stand for an end that is not known."
         _ask(layout, end.columns[-1], pl.Series(is_suspect), text, options)
 
 
-def doubt_nines(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
-    for name, nines in NINES.items():
+def doubt_extremes(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    for name, stand_ins in STAND_INS.items():
         for column in (profiles[position] for position in layout.columns.get(name, [])):
-            is_suspect = column.numbers.is_in(nines) & (column.numbers == (column.numbers.max() or 0))
+            extremes = [each for each in (column.numbers.min(), column.numbers.max()) if each in stand_ins]
+            is_suspect = column.numbers.is_in(extremes[:1]).fill_null(False)
             if is_suspect.sum() >= FEWEST_ROWS:
-                text = ", and none has more. It may stand for a value that is not known."
-                _ask(layout, column, is_suspect.fill_null(False), text, options)
+                _ask(layout, column, is_suspect, ". It may stand for a value that is not known.", options)
+
+
+def doubt_zero_beside_no_end(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """A formula often gives 0 until the end is filled in."""
+    ends, durations = (layout.columns.get(name, []) for name in ("restored_at", "duration_minutes"))
+    if not ends or len(durations) != 1 or layout.momentary:
+        return
+    column, is_open = profiles[durations[0]], profiles[ends[-1]].values.is_null()
+    is_zero = column.values.str.contains(r"^[0:.,]+$").fill_null(False)
+    is_suspect = is_open & is_zero
+    if is_suspect.sum() >= FEWEST_ROWS and not is_open.all():
+        text = (
+            ", and no end. They count as momentary, and so as no failures, but their length may not be known."
+        )
+        _ask(layout, column, is_suspect, text, options)
 
 
 def without_stand_ins(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:

@@ -15,6 +15,10 @@ LONGEST = 50 * 365 * DAY
 LONGEST_SLIP = 10 * MINUTE
 # An end this near an anniversary of its start has the wrong year. Of outages that do last years, only 1% end so near.
 YEAR, NEAR_ANNIVERSARY = round(365.25 * DAY), 2 * DAY
+# It is no chance if most outages with no end, on so many days, are said to last until one instant.
+MOST, FEWEST_OPEN_DAYS = 0.8, 3
+# Hours that are rounded to a tenth are out by this much.
+SAME_INSTANT = 3 * MINUTE
 
 c = pl.col
 
@@ -79,6 +83,18 @@ def duration_scale(
             f"cannot tell the unit of {label}", "duration_unit", ("minutes", "hours"), conventions.source
         )
     return conventions.duration_scale or 1.0
+
+
+def is_false_duration(walls: pl.DataFrame, stated_minutes: pl.Series) -> pl.Series:
+    """Beside a blank end, a formula counts to midnight, or to the time of the export."""
+    is_open = c("end_wall").is_null() & c("end_wall").is_not_null().any() & (c("stated") != 0)
+    end = pl.when(is_open).then(c("wall") + c("stated") * MINUTE)
+    to_midnight = ((end + SAME_INSTANT) % DAY <= 2 * SAME_INSTANT) & (c("wall") % DAY > 0)
+    is_suspect = (to_midnight | ((end - end.median()).abs() <= SAME_INSTANT)).fill_null(False)
+    # One switching can end many outages, but not those of many days.
+    days = (c("wall") // DAY).filter(is_suspect).n_unique()
+    is_formula = (days >= FEWEST_OPEN_DAYS) & (is_suspect.sum() >= MOST * end.count())
+    return walls.with_columns(stated=stated_minutes).select(is_suspect & is_formula).to_series()
 
 
 def _start_counted_back() -> pl.Expr:

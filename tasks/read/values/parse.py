@@ -25,7 +25,13 @@ from tasks.read.values.conventions import Conventions, column_cells, mapped_cell
 from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
 from tasks.read.values.numbers import read_numbers
-from tasks.read.values.outage_times import DURATION_SCALES, duration_scale, outage_times, wall_clocks
+from tasks.read.values.outage_times import (
+    DURATION_SCALES,
+    duration_scale,
+    is_false_duration,
+    outage_times,
+    wall_clocks,
+)
 from tasks.read.values.registers import (
     first_voltage,
     in_their_century,
@@ -269,6 +275,11 @@ class BatchParser:
             label, is_mapped = self.layout.label(duration.name), duration.name in self.options.columns
             scale = duration_scale(numbers["bare"], walls, self.conventions, label, is_mapped)
         stated = (numbers["bare"] * (scale or 1)).fill_null(numbers["converted"])
+        if (is_false := is_false_duration(walls, stated)).any():
+            stated = stated.set(is_false, None)
+            self.conventions.context.note(
+                "durations beside a blank end are not used, since a formula made them up"
+            )
         for position, phrases in self.layout.momentary.items():
             is_marked = classify.has_phrase(column_cells(self.batch, position), phrases)
             stated = stated.set(is_marked & stated.is_null() & walls["end_wall"].is_null(), 0)
