@@ -208,7 +208,7 @@ def _customers_served(it: Evidence) -> float:
         not it.has("customers")
         or it.has("id", "name", "type", "minutes", "hours", "affected")
         or "per" in words(it.column.heading)
-        or not it.column.is_count
+        or not (it.column.is_count or (it.has("mean") and it.column.shape == "number"))
     ):
         return 0
     return 3 if it.has("subset") else 6 + 1.2 * it.has("total", "whole") - 1.2 * it.has(UNKNOWN, "estimate")

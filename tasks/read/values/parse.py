@@ -19,6 +19,7 @@ from tasks.read.layout.class_columns import as_one, is_filled
 from tasks.read.layout.class_marks import is_marked
 from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
+from tasks.read.layout.words import ideas
 from tasks.read.split_rows import share_among_feeders
 from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NO_REFERENCE, NULLS, ROUNDED, per_distinct, texts
 from tasks.read.values.conventions import Conventions, column_cells, mapped_cells
@@ -36,6 +37,7 @@ from tasks.read.values.registers import (
     first_voltage,
     in_their_century,
     service_from_flag,
+    with_early_unix_times,
     with_rough_days,
     without_placeholders,
 )
@@ -196,6 +198,9 @@ class BatchParser:
         value = value.fill_null(numbers["converted"])
         if field.column.type == "DOUBLE":
             return value
+        # A mean of the counts at a year's two ends is seldom whole.
+        if "mean" in ideas(heading):
+            value = value.round(mode="half_away_from_zero")
         whole = value.cast(pl.Int64, strict=False)
         is_whole = whole.cast(pl.Float64).eq_missing(value)
         if field.name == "customers_interrupted":
@@ -247,7 +252,7 @@ class BatchParser:
     def _date(self, name: str) -> pl.Series:
         cells, *others = self.cells(name)
         dates = read_timestamps(
-            [cells if others else with_rough_days(cells), *others],
+            [cells if others else with_rough_days(with_early_unix_times(cells)), *others],
             self.conventions.choose_day,
             self.timezone,
             self.layout.serial_shift,

@@ -10,13 +10,31 @@ YEAR, MONTH = r"(19\d\d|20\d\d)", r"(0?[1-9]|1[0-2])"
 # The middle of the year, month or financial year is the best estimate. The first pattern that fits is used.
 ROUGH_DAYS = {
     rf"^(?:c\.? ?|ca\.? ?|circa |~ ?)?{YEAR}(?:\.0+)?$": "${1}-07-01",
+    r"^([12]),([09]\d\d)$": "${1}${2}-07-01",
     rf"^{YEAR}[-/]{MONTH}$": "${1}-${2}-15",
+    rf"^{YEAR}(0[1-9]|1[0-2])$": "${1}-${2}-15",
     rf"^{MONTH}[-/.]{YEAR}$": "${2}-${1}-15",
     r"^([a-z]{3,9})[-/., ]+(\d\d|\d{4})$": "15 ${1} ${2}",
     rf"^{YEAR} ?[-/] ?(?:\d\d|\d{{4}})$": "${1}-12-31",
 }
 # Systems write 1900 for "not known", and a spreadsheet shows the year 1985 in a date's cell as a day in 1905.
 EARLIEST_DAY = pl.date(1906, 1, 1)
+UNIX_ZERO = pl.date(1970, 1, 1)
+# Where this share of the days are 1 January, they stand for their years.
+SHARE_NEW_YEARS = 0.2
+# Unix times from September 2001 on, with the milliseconds in their unit.
+UNIX_TIMES = {r"^1\d{12}(?:\.0)?$": 1, r"^1\d{9}(?:\.0)?$": 1000}
+
+
+def with_early_unix_times(cells: pl.Series) -> pl.Series:
+    """Earlier ones are shorter or negative, and only the later ones beside them show what they are."""
+    for pattern, milliseconds in UNIX_TIMES.items():
+        if cells.str.contains(pattern).any():
+            numbers = cells.str.extract(r"^(-?\d{7,13})(?:\.0)?$").cast(pl.Int64)
+            numbers = numbers.set(cells.str.contains(pattern).fill_null(False), None) * milliseconds
+            days = (numbers // 86_400_000).set(numbers.abs() > 3 * 10**12, None)
+            return days.cast(pl.Date).cast(pl.String).fill_null(cells)
+    return cells
 
 
 def with_rough_days(cells: pl.Series) -> pl.Series:
@@ -31,7 +49,10 @@ def with_rough_days(cells: pl.Series) -> pl.Series:
 
 
 def without_placeholders(days: pl.Series) -> pl.Series:
-    return days.to_frame().select(pl.when(pl.first() >= EARLIEST_DAY).then(pl.first())).to_series()
+    day = pl.first()
+    new_years = (day.filter(day != UNIX_ZERO).dt.ordinal_day() == 1).mean().fill_null(0)
+    is_real = (day >= EARLIEST_DAY) & ((day != UNIX_ZERO) | (new_years >= SHARE_NEW_YEARS))
+    return days.to_frame().select(pl.when(is_real).then(day)).to_series()
 
 
 def in_their_century(days: pl.Series, cells: pl.Series) -> pl.Series:
