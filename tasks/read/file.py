@@ -27,7 +27,6 @@ from tasks.read.formats.detect import open_sheets
 from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.layout import non_data_rows
 from tasks.read.layout.dummy_dates import without_dummy_dates
-from tasks.read.layout.false_ends import without_stand_ins
 from tasks.read.layout.find import find_layout
 from tasks.read.layout.model import Layout, MissingColumns
 from tasks.read.layout.monthly_reports import with_whole_dates
@@ -35,6 +34,7 @@ from tasks.read.layout.register_rows import added_up
 from tasks.read.layout.result_lists import with_a_column_each
 from tasks.read.layout.sheet_names import read_sheet_names
 from tasks.read.layout.side_by_side import one_outage_a_row
+from tasks.read.layout.stand_ins import without_stand_ins
 from tasks.read.realign import Realigner
 from tasks.read.split_rows import split_rows
 from tasks.read.switching import paired
@@ -149,9 +149,9 @@ class FileReader:
             self.context.check_cells(batch)
             rows = batch.filter(~non_data_rows.is_blank(batch) & (batch["row"] > layout.last_heading_row))
             if rows.height:
-                rows = without_stand_ins(one_outage_a_row(realigner.realign(rows), layout), layout)
+                rows = one_outage_a_row(realigner.realign(rows), layout)
                 filled = filler.fill(without_dummy_dates(with_whole_dates(rows, layout), layout))
-                yield split_rows(with_a_column_each(filled, layout), layout)
+                yield split_rows(without_stand_ins(with_a_column_each(filled, layout), layout), layout)
 
     def _survey(self) -> None:
         for sheet, layout in self.layouts:

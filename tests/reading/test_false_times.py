@@ -66,7 +66,8 @@ def every_fifth(stand_in, cells):
 SOME_UNKNOWN = [(start, minutes if row % 5 else None) for row, (start, minutes) in enumerate(TRUTH)]
 STAND_INS = {
     "00:00": DATE | {"Time off": starts("%R"), "Time on": every_fifth("00:00", ends("%R"))},
-    "23:59": DATE | {"Time off": starts("%R"), "Time on": every_fifth("23:59", ends("%R"))},
+    "23:59": DATE
+    | {"Time off": starts("%R"), "Time on": every_fifth("1899-12-30 23:59", ends("1899-12-30 %R"))},
     "2024-06-20 09:13": {"Start": starts("%F %R"), "End": every_fifth("2024-06-20 09:13", ends("%F %R"))},
     "2000-01-01 00:00": {"Start": starts("%F %R"), "End": every_fifth("2000-01-01 00:00", ends("%F %R"))},
     "0": {
@@ -86,7 +87,8 @@ def test_what_may_stand_for_an_unknown_end_is_asked_about(tmp_path, cell):
     unknown, true = ({choice.key: choice.value} for choice in question.choices)
     assert (question.about, *unknown.values()) == ("no_value", [cell])
     assert outages(tmp_path, content, no_value=unknown) == (SOME_UNKNOWN, set())
-    assert outages(tmp_path, content, no_value=true) == (outages(tmp_path, content)[0], set())
+    rows, asked = outages(tmp_path, content, no_value={key: ["something else"] for key in true})
+    assert asked == {"no_value"} and outages(tmp_path, content, no_value=true) == (rows, set())
 
 
 def with_blank_ends(minutes_of):

@@ -130,6 +130,8 @@ def test_a_wrong_unit_in_the_settings_is_named(units, message):
         ("March 1985", date(1985, 3, 15)),
         ("03/1985", date(1985, 3, 15)),
         ("1985-03", date(1985, 3, 15)),
+        ("198503", date(1985, 3, 15)),
+        ("1,985", date(1985, 7, 1)),
         ("1985/86", date(1985, 12, 31)),
         ("1999-2000", date(1999, 12, 31)),
         ("1931-05-20", date(1931, 5, 20)),
@@ -142,9 +144,33 @@ def test_a_day_that_is_roughly_known_or_not_at_all(reading, written, meant):
     assert reading("assets", "installed_on", {"Installed": [written]})[0] == [meant]
 
 
-def test_a_placeholder_for_no_failure_does_not_reject_the_survivors(reading):
-    columns = {"Installed": [1985], "Failure date": ["1900-01-01", "2015-03-04"]}
+@pytest.mark.parametrize("placeholder", ["1900-01-01", "1970-01-01"])
+def test_a_placeholder_for_no_failure_does_not_reject_the_survivors(reading, placeholder):
+    columns = {"Installed": [1985], "Failure date": [placeholder, "2015-03-04"]}
     assert reading("assets", "failed_on", columns) == ([None, date(2015, 3, 4)], set())
+
+
+def test_the_first_day_of_1970_is_real_among_other_new_years_days(reading):
+    days = [date(year, 1, 1) for year in (1970, 1968, 1991)]
+    assert reading("assets", "installed_on", {"Installed": days})[0] == days
+
+
+@pytest.mark.parametrize("in_a_day", [86_400, 86_400_000])
+def test_the_old_units_of_a_register_in_unix_time_keep_their_days(reading, in_a_day):
+    days = [date(1958, 3, 25), date(1972, 3, 25), date(1996, 3, 25), date(2012, 3, 25)]
+    written = [(day - date(1970, 1, 1)).days * in_a_day for day in days]
+    assert reading("assets", "installed_on", {"Install date": written})[0] == days
+
+
+def test_a_mean_count_of_customers_is_rounded(reading):
+    columns = {"Average number of customers": [1200.5, 310.5, 45]}
+    assert reading("feeders", "customers_served", columns) == ([1201, 311, 45], set())
+
+
+def test_a_result_of_nines_is_asked_about(reading):
+    columns = {"H2": [12, 9999, 40]}
+    assert reading("inspections", "h2_ppm", columns) == ([12, 9999, 40], {"no_value"})
+    assert reading("inspections", "h2_ppm", columns, no_value={"H2": ["9999"]}) == ([12, None, 40], set())
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.result_lists import find_result_list, with_a_column_each
 from tasks.read.layout.sections import find_sections
 from tasks.read.layout.side_by_side import doubt_overlaps
+from tasks.read.layout.stand_ins import doubt_extremes, without_stand_ins
 from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
@@ -57,8 +58,7 @@ def _read_outage_evidence(
     row_meaning.find_momentary_marks(layout, profiles)
     row_meaning.doubt_whole_feeder(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)
-    false_ends.doubt_extremes(layout, profiles, options)
-    false_ends.doubt_zero_beside_no_end(layout, profiles, options)
+    false_ends.doubt_zero_beside_no_end(layout, profiles)
     layout.duration_form = duration_form(layout, profiles, options)
     dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
     layout.has_several_dates = any(
@@ -83,7 +83,7 @@ def _choose_outage_columns(
     if start and end:
         doubt_overlaps(layout, rows, start, end)
         false_ends.find_copied_date(layout, start, end)
-        false_ends.doubt_usual_end(layout, start, end, options)
+        false_ends.doubt_usual_end(layout, start, end)
         if not options.clock_hours:
             find_twelve_hour_clock(layout, profiles, start, end)
     # Beside several outages, these would be the row's totals.
@@ -126,7 +126,7 @@ def _choose_other_columns(
         # The settings may name the new columns.
         layout.absent = []
         apply_settings(layout, options)
-        profiles = profiles_of(layout.names, with_a_column_each(sample, layout))
+        profiles = profiles_of(layout.names, without_stand_ins(with_a_column_each(sample, layout), layout))
         choose(profiles)
     return profiles
 
@@ -161,14 +161,14 @@ def choose_by_evidence(
     # The settings may give a position beyond the last heading.
     width = max(len(layout.names), max(layout.used, default=-1) + 1)
     names = [*layout.names, *([] for _ in range(width - len(layout.names)))]
-    profiles = profiles_of(names, sample)
+    profiles = profiles_of(names, without_stand_ins(sample, layout))
     if options.kind == "outages":
         # A cell that lists several times is judged by its first.
         firsts = sample.with_columns(pl.col(cell_columns(sample)).str.replace(SEVERAL_TIMES, "$1"))
         find_period(layout, profiles, titles)
         find_dummy_dates(layout, profiles)
         firsts = without_dummy_dates(with_whole_dates(firsts, layout), layout)
-        written, profiles = profiles, profiles_of(names, firsts)
+        written, profiles = profiles, profiles_of(names, without_stand_ins(firsts, layout))
         _choose_outage_columns(layout, profiles, sample["row"], titles, options, timezone)
         if not options.timezone:
             find_zone_column(layout, profiles, timezone)
@@ -180,5 +180,6 @@ def choose_by_evidence(
         profiles = _choose_other_columns(layout, profiles, sample, options)
         _read_register_evidence(layout, profiles, titles, options)
     find_repeats(layout, profiles, options)
+    doubt_extremes(layout, profiles, options)
     unstated_units.find_units(layout, profiles, options)
     unstated_units.find_furan_unit(layout, profiles, options)

@@ -3,25 +3,17 @@
 import numpy as np
 import polars as pl
 
-from schemas.questions import Choice
-from schemas.settings import ReadOptions
-from tasks.read.formats.sheets import TYPED
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
+from tasks.read.layout.stand_ins import FEWEST_ROWS, ask_about_stand_in
 from tasks.read.layout.time_candidates import DAY, Candidate
 from tasks.read.values.outage_times import LONGEST, MINUTE
 
-FEWEST_ROWS = 3
 # By chance, one end in 24 at most falls on midnight.
 SHARE_AT_MIDNIGHT = 0.1
 SHARE_AT_ONE_INSTANT = 0.02
 # Outages with a stand-in for their end seem this many times as long as the others.
 TIMES_AS_LONG = 2
-# Longer rows of nines are never taken for customers.
-STAND_INS = {
-    "duration_minutes": (-9999, -999, -99, -1, 999, 9999, 99_999),
-    "customers_interrupted": (999, 9999),
-}
 
 
 def find_copied_date(layout: Layout, start: Candidate, end: Candidate) -> None:
@@ -33,22 +25,7 @@ def find_copied_date(layout: Layout, start: Candidate, end: Candidate) -> None:
         layout.notes.append("the end's date is always the start's, so an earlier time is put on the next day")
 
 
-def _commonest(column: Profile, among: pl.Series) -> str:
-    return column.cells.filter(among).str.strip_chars(f" {TYPED}").mode().sort()[0]
-
-
-def _ask(layout: Layout, column: Profile, is_suspect: pl.Series, text: str, options: ReadOptions) -> None:
-    if column.heading not in options.no_value:
-        cell = _commonest(column, is_suspect)
-        layout.ask(
-            "no_value",
-            f'{is_suspect.sum():,} of the first {len(is_suspect):,} rows have {cell} under "{column.heading}"{text}',
-            Choice(column.heading, [cell], "it stands for no value", "no_value"),
-            Choice(column.heading, [], "it is true", "no_value"),
-        )
-
-
-def doubt_usual_end(layout: Layout, start: Candidate, end: Candidate, options: ReadOptions) -> None:
+def doubt_usual_end(layout: Layout, start: Candidate, end: Candidate) -> None:
     """A blank time is often saved as 00:00, and an open outage is given the time of the export."""
     lengths = start.minutes_until(end)
     is_known = np.isfinite(lengths) & np.isfinite(end.minutes)
@@ -68,19 +45,10 @@ def doubt_usual_end(layout: Layout, start: Candidate, end: Candidate, options: R
         and abs(np.median(lengths[is_suspect])) > TIMES_AS_LONG * np.median(others)
     ):
         text = ", far from their starts. It may stand for an end that is not known."
-        _ask(layout, end.columns[-1], pl.Series(is_suspect), text, options)
+        ask_about_stand_in(layout, end.columns[-1], pl.Series(is_suspect), text)
 
 
-def doubt_extremes(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
-    for name, stand_ins in STAND_INS.items():
-        for column in (profiles[position] for position in layout.columns.get(name, [])):
-            extremes = [each for each in (column.numbers.min(), column.numbers.max()) if each in stand_ins]
-            is_suspect = column.numbers.is_in(extremes[:1]).fill_null(False)
-            if is_suspect.sum() >= FEWEST_ROWS:
-                _ask(layout, column, is_suspect, ". It may stand for a value that is not known.", options)
-
-
-def doubt_zero_beside_no_end(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+def doubt_zero_beside_no_end(layout: Layout, profiles: list[Profile]) -> None:
     """A formula often gives 0 until the end is filled in."""
     ends, durations = (layout.columns.get(name, []) for name in ("restored_at", "duration_minutes"))
     if not ends or len(durations) != 1 or layout.momentary:
@@ -92,12 +60,4 @@ def doubt_zero_beside_no_end(layout: Layout, profiles: list[Profile], options: R
         text = (
             ", and no end. They count as momentary, and so as no failures, but their length may not be known."
         )
-        _ask(layout, column, is_suspect, text, options)
-
-
-def without_stand_ins(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    return rows.with_columns(
-        pl.when(~pl.col(name).str.strip_chars(f" {TYPED}").is_in(cells)).then(name).alias(name)
-        for position, cells in layout.no_value.items()
-        if (name := str(position)) in rows.columns
-    )
+        ask_about_stand_in(layout, column, is_suspect, text)

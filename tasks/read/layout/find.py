@@ -11,7 +11,6 @@ from schemas.settings import ReadOptions
 from tasks.read.formats.sheets import Sheet
 from tasks.read.layout.class_columns import read_by_class
 from tasks.read.layout.evidence import choose_by_evidence
-from tasks.read.layout.false_ends import without_stand_ins
 from tasks.read.layout.given import apply_settings, by_name
 from tasks.read.layout.heading_rows import first_rows, likeness, possible_headings
 from tasks.read.layout.model import Layout, MissingColumns, Row
@@ -41,7 +40,7 @@ def _sample(sheet: Sheet, layout: Layout) -> pl.DataFrame:
     parts: list[pl.DataFrame] = []
     for batch in sheet.batches():
         head = batch.filter(pl.col("row") > layout.last_heading_row).head(2 * SAMPLE_ROWS)
-        parts.append(without_stand_ins(one_outage_a_row(head.filter(~is_blank(head)), layout), layout))
+        parts.append(one_outage_a_row(head.filter(~is_blank(head)), layout))
         if sum(map(len, parts)) >= SAMPLE_ROWS / 2:
             break
     return pl.concat(parts, how="diagonal").head(SAMPLE_ROWS) if parts else pl.DataFrame()

@@ -57,7 +57,8 @@ def apply_settings(layout: Layout, options: ReadOptions) -> None:
             layout.absent.append(heading)
     layout.clock_hours = options.clock_hours or 24
     for heading, cells in options.no_value.items():
-        layout.no_value |= dict.fromkeys(_positions(layout, [heading], "for no_value"), cells)
+        if (position := _position(layout.names, heading)) is not None:
+            layout.no_value[position] = cells
     for heading, values in (options.set_aside or {}).items():
         if (position := _position(layout.names, heading)) is not None:
             layout.set_aside[position] = whole_cells(values)
