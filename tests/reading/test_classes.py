@@ -9,7 +9,7 @@ CAUSES = {
     "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"
     "|Délestage|Alívio de carga|Deslastre de carga|Load reduction"
     "|Tripped on U/F|Low generation|Déficit de production|Mgao wa umeme|تخفيف الأحمال|लोड शेडिंग|线路限电"
-    "|load sheeding|Loadsheading|Rostring|Opened for load mgt|Over drawal",
+    "|load sheeding|Loadsheading|Rostring|Opened for load mgt|Over drawal|DÃ©lestage|D&eacute;lestage|Ð“ÐŸÐ’",
     "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault"
     "|Manutenção preventiva|Mantenimiento programado|Travaux programmés|S/D"
     "|LC|Bush clearing|Bakım çalışması|Con preavviso|Плановый ремонт|صيانة|Bảo trì"
@@ -24,7 +24,8 @@ CAUSES = {
     "|DC supply failure|33kV supply failure, tree|Low line clearance|Tripped, low frequency relay failed|U/G fault"
     "|Внеплановый ремонт|Plansız bakım|Senza preavviso|TIDAK TERENCANA|非计划停电|计划外|nicht geplant|niet gepland"
     "|ikke planlagt|Không theo kế hoạch|Ngoài kế hoạch|غير مبرمج|не плановое|ไม่ตามแผน|गैर नियोजित"
-    "|Shredding machine hit pole|Restoring supply|Tripped on overdrawal",
+    "|Shredding machine hit pole|Restoring supply|Tripped on overdrawal|N. Programada|U/Planned"
+    "|NÃ£o Programada|NÃƒO PROGRAMADA|N\ufffdo Programada|N?o Programada|N&atilde;o Programada|N\\u00e3o Programada",
 }
 
 

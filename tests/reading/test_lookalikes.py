@@ -176,6 +176,31 @@ def test_a_flag_that_says_planned_is_the_type(reading, heading):
 
 
 @pytest.mark.parametrize(
+    ("heading", "yes", "no"),
+    [("Planned", -1, 0), ("Planned", 1.0, 0.0), ("Programada", "S", "N"), ("Planned", "VRAI", "FAUX")],
+)
+def test_other_ways_of_writing_such_a_flag(reading, heading, yes, no):
+    _, asked, rows = reading({heading: np.where(YES_OR_NO == "Y", yes, no)})
+    assert asked == set() and (rows["outage_class"] == "planned").to_list() == list(YES_OR_NO == "Y")
+
+
+@pytest.mark.parametrize(
+    ("other", "is_asked"), [("Zorb planned", True), ("Scheduled", False), ("Fault", False)]
+)
+def test_a_type_that_may_be_the_opposite_of_planned_is_asked_about(reading, other, is_asked):
+    assert ("classes" in reading({"Type": np.where(YES_OR_NO == "Y", "Planned", other)})[1]) == is_asked
+
+
+def test_headings_that_were_encoded_twice(reading):
+    names = {
+        "started_at": "Início".encode().decode("cp1252"),
+        "restored_at": "Término".encode().decode("cp1252"),
+    }
+    mapping, asked, _ = reading({names[name]: LOG[name] for name in names}, " ".join(names))
+    assert (asked, mapping["restored_at"]) == (set(), names["restored_at"])
+
+
+@pytest.mark.parametrize(
     "heading", ["Major excludable emergency", "Emergency (Y/N)", "Follow-up work planned"]
 )
 def test_a_flag_about_something_else_makes_no_fault_planned(reading, heading):

@@ -14,6 +14,7 @@ from tasks.read.classes.categories import CATEGORY_WORDS, OTHER_CAUSES
 from tasks.read.layout.words import ideas
 from tasks.read.layout.words import words as heading_words
 from tasks.read.values.cells import per_distinct
+from tasks.read.values.garbled import ungarbled_cells
 
 DEFAULT_RULE = "default"
 REMEMBERED_CELLS = 500
@@ -127,7 +128,7 @@ def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
         ("forced", named("equipment"), " (likely)"),
     ]
     found = _respelt(
-        distinct.to_frame("cell").select(words=spaced_words(pl.col("cell"))).to_series()
+        ungarbled_cells(distinct).to_frame("cell").select(words=spaced_words(pl.col("cell"))).to_series()
     ).to_frame()
     category = pl.coalesce(pl.when(named(kind).is_not_null()).then(pl.lit(kind)) for kind in CATEGORY_WORDS)
     categories = (
@@ -177,7 +178,10 @@ def type_from_flag(cells: pl.Series, heading: str) -> pl.Series:
     if len(meant) != 1:
         return cells
     yes, no = ("planned", "unplanned") if "planned" in meant else ("unplanned", "planned")
-    is_yes = has_phrase(cells, known.YES) | cells.str.contains(TICK).fill_null(False)
+    # S is for sim or sí. Under such a heading it may also be for scheduled, which comes to the same.
+    is_yes = has_phrase(cells, [*known.YES, "=s"] if yes == "planned" else known.YES) | cells.str.contains(
+        TICK
+    ).fill_null(False)
     return cells.set(is_yes, yes).set(has_phrase(cells, known.NO), no)
 
 

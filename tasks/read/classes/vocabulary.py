@@ -59,7 +59,8 @@ UNPLANNED = phrases(
     ongepland, storung, storing, guasto, plansiz, ariza, awaria, gangguan, аварийное, аварийные, аварийная,
     аварійне, аварійні, авария, внеплановое, 故障, внеплановый, plansız, arıza, b/d, =bd, e/s/d, =esd,
     senza preavviso, bildirimsiz, nieplanowana, nieplanowane, незаплановані, позапланове, 计划外, 計画外, 고장, اضطراري,
-    auto shutdown, automatic shutdown, urgent maintenance, urgent repair, urgent repairs, urgent work, urgent works"""
+    auto shutdown, automatic shutdown, urgent maintenance, urgent repair, urgent repairs, urgent work, urgent works,
+    n programada, n/programada, n programado, n/programado, u/planned, u planned, other than planned"""
 )
 UPSTREAM = phrases(
     """upstream, loss of source, loss of bulk supply, bulk supply, source failure, source outage, source fault,
@@ -160,8 +161,10 @@ CLOSING = phrases(
     ferme, fermeture, enclenchement"""
 )
 TOTALS = phrases("total, totals, subtotal, sub total, grand total, total geral, total general")
-YES = phrases("=true, =yes, =y, =t, =1, =x, =sim, =si, =oui, =ja")
-NO = phrases("=false, =no, =n, =f, =0, =nao, =non, =nein, =nee")
+YES = phrases(
+    "=true, =yes, =y, =t, =1, =x, =sim, =si, =oui, =ja, =1.0, =verdadeiro, =verdadero, =vrai, =wahr"
+)
+NO = phrases("=false, =no, =n, =f, =0, =nao, =non, =nein, =nee, =0.0, =falso, =faux, =falsch")
 # Before a phrase, these deny it: "not scheduled", "lack of maintenance".
 NEGATIONS = phrases(
     """not, non, no, un, never, without, lack of,

@@ -55,6 +55,7 @@ def _read_outage_evidence(
     row_meaning.find_title_class(layout, profiles, titles, options)
     summaries.doubt_one_outage_a_row(layout, profiles)
     row_meaning.doubt_unknown_types(layout, profiles, options)
+    row_meaning.doubt_all_planned(layout, profiles, options)
     row_meaning.find_momentary_marks(layout, profiles)
     row_meaning.doubt_whole_feeder(layout, profiles, options)
     row_meaning.find_snapshots(layout, profiles)

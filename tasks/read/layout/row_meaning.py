@@ -1,13 +1,14 @@
 """What a sheet's rows are: planned work or not, momentary or not, distinct outages or snapshots."""
 
 import re
+from itertools import permutations
 
 import polars as pl
 
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.classes import vocabulary as known
-from tasks.read.classes.classify import has_phrase, type_from_flag
+from tasks.read.classes.classify import cell_labels, has_phrase, type_from_flag
 from tasks.read.classes.evidence import is_unknown_type, word_shares
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
@@ -105,6 +106,22 @@ def doubt_unknown_types(layout: Layout, profiles: list[Profile], options: ReadOp
                 Choice.confirmation("classes", "that is right, or you have corrected causes.csv"),
                 Choice("planned", [unknown.examples(1)], "or load_shedding, upstream or forced", "classes"),
             )
+
+
+def doubt_all_planned(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """A type that is another with something added may be its opposite, in a word that is not known."""
+    kind = _column(layout, profiles, "outage_type")
+    if not kind or not kind.is_labels or not 1 < kind.distinct <= 3:
+        return
+    labels = kind.cells.filter(kind.values.is_not_null()).str.strip_chars().unique().sort()
+    longer = [label for label, other in permutations(labels, 2) if set(words(other)) < set(words(label))]
+    if longer and set(cell_labels(labels, "type", options.classes)["type_class"]) == {"planned"}:
+        layout.ask(
+            "classes",
+            f'In "{kind.heading}", {kind.examples(3)} are all read as planned, so there are no faults.',
+            Choice.confirmation("classes", "that is right"),
+            Choice("forced", longer[:1], "it means unplanned", "classes"),
+        )
 
 
 def doubt_whole_feeder(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:

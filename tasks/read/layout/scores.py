@@ -37,7 +37,11 @@ GENERAL = {
 TIME = {"date", "time", "stamp", "duration", "calendar"}
 AMOUNT = {"customers", "load", "power", "energy", "measure", "count", "total"}
 CODE_WORDS = {"code", "cod", "codigo"}
-YES_OR_NO = r"^(?:true|false|yes|no|y|n|t|f|1|0|sim|nao|si|oui|non|ja|nein|nee)$"
+# Access writes true as -1.
+YES_OR_NO = (
+    r"^(?:true|false|yes|no|y|n|t|f|-1|[01](?:\.0)?|s|sim|nao|si|oui|non|ja|nein|nee"
+    r"|verdadeiro|verdadero|falso|vrai|faux|wahr|falsch)$"
+)
 FLAG = f"{YES_OR_NO}|{TICK}|^x$"
 SERVICE_WORDS = f"^(?:{'|'.join([*IN_SERVICE, *OUT_OF_SERVICE])})$".replace(" ", "[-_ ]")
 FEEDER_NAMES = r"feeder|\bfdr|\bckt|circuit|alimentador|\d ?kv\b"

@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from schemas.names import unaccented
+from tasks.read.values.garbled import ungarbled
 
 # Each idea, with its words in many languages. A word that ends in * also stands for longer ones.
 IDEAS = {
@@ -150,7 +151,9 @@ UNSPACED_WORDS = re.compile("|".join(sorted(filter(UNSPACED.match, WHOLE_WORDS),
 @lru_cache(maxsize=4096)
 def words(heading: str) -> tuple[str, ...]:
     """Lower-case words without accents. CamelCase is split, and a unit such as kVA is not."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})", " ", unaccented(heading))
+    spaced = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})", " ", unaccented(ungarbled(heading))
+    )
     return tuple(re.findall(r"[^\W_]+|%", _folded(spaced)))
 
 
