@@ -254,3 +254,25 @@ GOOD = "feeder,start\nA,2024-03-25\n"
 )
 def test_a_bad_file_is_refused_with_its_reason(tmp_path, content, limits, words):
     assert words in read(tmp_path, content, settings={"limits": limits}).outcome.reason
+
+
+NAMES = ["Feeder", "Start", "Cause", "Customers"]
+CELLS = [["Hill", "2024-03-25 08:00", "Tree, wind", 12], ["Lake", "2024-03-26 09:00", "E/F", 40]]
+LINES = delimited([NAMES, *CELLS]).decode().splitlines()
+WRAPPED = {
+    "every line in quotes": delimited([[line] for line in LINES]),
+    "only lines with quotes in quotes": delimited([[line] for line in LINES], ";"),
+    "lines in one column of a workbook": xlsx({"Log": [[line] for line in LINES]}),
+    "pandas, split": json.dumps({"columns": NAMES, "index": [0, 1], "data": CELLS}),
+    "a list for each column": json.dumps(dict(zip(NAMES, zip(*CELLS)))),
+    "CKAN": json.dumps({"fields": [{"type": "text", "id": name} for name in NAMES], "records": CELLS}),
+    "Socrata": json.dumps(
+        {"meta": {"view": {"columns": [{"id": 7, "name": name} for name in NAMES]}}, "data": CELLS}
+    ),
+}
+
+
+@pytest.mark.parametrize("form", WRAPPED)
+def test_a_table_that_another_program_wrapped(tmp_path, form):
+    found = accepted(tmp_path, WRAPPED[form], "feeder", "started_at", "cause", "customers_interrupted")
+    assert found == list(map(tuple, CELLS))

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +18,18 @@ FIRST_BLOCK = 2**18
 # Larger blocks would pass the allocator's 32 MiB threshold, above which memory is slow to obtain.
 BLOCK = 30_000_000
 MAX_LINES_IN_A_CELL = 200
+# A title may have a comma or two.
+FEWEST_PACKED_CELLS = 4
 QUOTED_CELL = re.compile(rf'(?<![^{SEPARATORS}\n])"(?:[^"]|"")*+"(?![^{SEPARATORS}\n])')
 
 
 def _split(line: str, separator: str) -> list[str]:
     """One line on its own. A quote that is never closed is ordinary text."""
     quoting = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True, quoting=quoting), [])  # type: ignore[arg-type]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True, quoting=quoting), [])  # type: ignore[arg-type]
+    # A spreadsheet that expects another separator takes a line for one cell, and saves it in quotes.
+    is_packed = len(cells) == 1 and cells[0] != line and cells[0].count(separator) >= FEWEST_PACKED_CELLS - 1
+    return _split(cells[0], separator) if is_packed else cells
 
 
 def _logical_lines(text: str) -> list[str]:
@@ -101,8 +106,24 @@ def _regular(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
         )
     except pl.exceptions.PolarsError:
         return None
+    if (
+        width > 1
+        and b'"' in block
+        and cells["0"].filter(cells["1"].is_null()).str.contains(separator, literal=True).any()
+    ):
+        return None
     line_ends = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
     return cells if cells.height == line_ends + (not block.endswith(b"\n")) else None
+
+
+def unpacked(rows: list[list[str | None]]) -> tuple[Sequence[Sequence[str | None]], str | None]:
+    """A workbook's sheet may have each line of a CSV file in one cell. Gives its rows, and any such separator."""
+    if any(len(row) != 1 for row in rows) or not (lines := [row[0] for row in rows[:200] if row[0]]):
+        return rows, None
+    separator = max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])
+    if _sniff(lines, separator)[1] < FEWEST_PACKED_CELLS:
+        return rows, None
+    return [_split((row[0] or "").replace("\n", " "), separator) for row in rows], separator
 
 
 def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> Sheet:

@@ -69,6 +69,26 @@ def _without_shapes(record: Any) -> Any:
     }
 
 
+def column_names(document: Any, width: int) -> list[str] | None:
+    """Where the records are plain lists, pandas, CKAN and Socrata name their columns beside them."""
+    for key, value in document.items() if isinstance(document, dict) else ():
+        if key in SCHEMA_KEYS and isinstance(value, list) and len(value) == width:
+            return [
+                str(each.get("name") or each.get("id")) if isinstance(each, dict) else str(each)
+                for each in value
+            ]
+        if names := column_names(value, width):
+            return names
+    return None
+
+
+def _is_lists_of_cells(document: Any) -> bool:
+    columns = list(document.values()) if isinstance(document, dict) else []
+    return len(columns) > 1 and all(
+        isinstance(each, list) and len(each) == len(columns[0]) and _as_list(each) is None for each in columns
+    )
+
+
 def records_within(document: Any) -> list[Any]:
     """The longest list of records in the document, else the document itself as one record."""
     if (
@@ -82,4 +102,6 @@ def records_within(document: Any) -> list[Any]:
             {name: column.get(row) for name, column in document.items()}
             for row in next(iter(document.values()))
         ]
+    if _is_lists_of_cells(document):
+        return [dict(zip(document, cells)) for cells in zip(*document.values())]
     return list(map(_without_shapes, _unwrapped(max(_lists(document), key=len, default=[document]))))

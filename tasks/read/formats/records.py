@@ -12,7 +12,7 @@ from schemas.errors import RefusedFile
 from schemas.questions import Choice, Question
 from tasks.read.formats.decoding import open_text
 from tasks.read.formats.json_replies import error_in, next_page
-from tasks.read.formats.json_shapes import records_within
+from tasks.read.formats.json_shapes import column_names, records_within
 from tasks.read.formats.sheets import BATCH_ROWS, TYPED, ReadContext, Sheet, batch_of, number_text
 
 _decode = json.JSONDecoder(
@@ -100,8 +100,9 @@ def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> S
             Question("url", text, (Choice.confirmation("url", "the other pages are in other files"),))
         )
     if rows and all(isinstance(row, list) for row in rows):
-        context.check_width(max(map(len, rows)))
-        return Sheet([batch_of([list(map(_text, row)) for row in rows], range(1, len(rows) + 1))].__iter__)
+        context.check_width(width := max(map(len, rows)))
+        batch = batch_of([list(map(_text, row)) for row in rows], range(1, len(rows) + 1))
+        return Sheet([batch].__iter__, headings=column_names(document, width))
     return _record_sheet(lambda: enumerate(rows, 1), context)
 
 

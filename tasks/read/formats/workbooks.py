@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook
 
 from schemas.errors import RefusedFile
+from tasks.read.formats.delimited import unpacked
 from tasks.read.formats.sheets import ReadContext, Sheet, batch_of, number_text
 
 # Excel shows a span of a day or more as a date just after its day zero. In 1900 it counts a 29 February that never was.
@@ -135,5 +136,13 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
             for row in rows[top + 1 : bottom + 1]:
                 if column < len(row):
                     row[column] = rows[top][column]
-        batch = batch_of(rows, range(1, len(rows) + 1))
-        yield Sheet([batch].__iter__, name, is_optional=not patterns, serial_shift=(zero - ZERO_1900).days)
+        cells, separator = unpacked(rows)
+        context.check_width(max(map(len, cells), default=0))
+        batch = batch_of(cells, range(1, len(rows) + 1))
+        yield Sheet(
+            [batch].__iter__,
+            name,
+            separator=separator,
+            is_optional=not patterns,
+            serial_shift=(zero - ZERO_1900).days,
+        )
