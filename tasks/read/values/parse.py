@@ -280,7 +280,7 @@ class BatchParser:
             label, is_mapped = self.layout.label(duration.name), duration.name in self.options.columns
             scale = duration_scale(numbers["bare"], walls, self.conventions, label, is_mapped)
         stated = (numbers["bare"] * (scale or 1)).fill_null(numbers["converted"])
-        if (is_false := is_false_duration(walls, stated)).any():
+        if stated.count() and (is_false := is_false_duration(walls, stated)).any():
             stated = stated.set(is_false, None)
             self.conventions.context.note(
                 "durations beside a blank end are not used, since a formula made them up"
