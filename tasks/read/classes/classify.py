@@ -179,9 +179,8 @@ def type_from_flag(cells: pl.Series, heading: str) -> pl.Series:
         return cells
     yes, no = ("planned", "unplanned") if "planned" in meant else ("unplanned", "planned")
     # S is for sim or sí. Under such a heading it may also be for scheduled, which comes to the same.
-    is_yes = has_phrase(cells, [*known.YES, "=s"] if yes == "planned" else known.YES) | cells.str.contains(
-        TICK
-    ).fill_null(False)
+    phrases = [*known.YES, "=s"] if yes == "planned" else known.YES
+    is_yes = has_phrase(cells, phrases) | cells.str.contains(TICK).fill_null(False)
     return cells.set(is_yes, yes).set(has_phrase(cells, known.NO), no)
 
 

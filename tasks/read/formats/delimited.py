@@ -106,12 +106,11 @@ def _regular(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
         )
     except pl.exceptions.PolarsError:
         return None
-    if (
-        width > 1
-        and b'"' in block
-        and cells["0"].filter(cells["1"].is_null()).str.contains(separator, literal=True).any()
-    ):
-        return None
+    if width > 1 and b'"' in block:
+        # A cell that stands alone may be a whole line in quotes.
+        alone = cells["0"].filter(cells["1"].is_null())
+        if alone.str.contains(separator, literal=True).any():
+            return None
     line_ends = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
     return cells if cells.height == line_ends + (not block.endswith(b"\n")) else None
 

@@ -101,9 +101,8 @@ def _start_counted_back() -> pl.Expr:
     """A start that is only a date began the stated duration before its end, if that falls on its day."""
     into_day = ((c("end_wall") - c("stated") - c("wall")) / MINUTE).round().cast(pl.Int64) * MINUTE
     into_day = pl.when("is_undated").then(into_day % DAY).otherwise(into_day)
-    return c("wall") + pl.when(c("lacks_clock") & into_day.is_between(0, DAY, "left")).then(
-        into_day
-    ).otherwise(0)
+    fits = c("lacks_clock") & into_day.is_between(0, DAY, "left")
+    return c("wall") + pl.when(fits).then(into_day).otherwise(0)
 
 
 def outage_times(

@@ -264,12 +264,8 @@ class BatchParser:
         self.unreadable[name] = days.is_null() & is_given
         return days
 
-    def _times(self, rows: pl.DataFrame) -> pl.DataFrame:
-        starts, ends = (self.layout.columns.get(name, []) for name in ("started_at", "restored_at"))
-        start = self._timestamps("started_at")
-        shares_date = self.layout.copies_date_to_end or (bool(ends) and ends[:1] == starts[:1])
-        walls = wall_clocks(start, self._timestamps("restored_at"), shares_date, self.layout.clock_hours)
-        self.unreadable["restored_at"] = walls["end_is_bad"]
+    def _stated_minutes(self, walls: pl.DataFrame) -> tuple[pl.Series, float]:
+        """The durations that the log itself gives, and the minutes in their unit."""
         duration = self.kind["duration_minutes"]
         cells = written_out(self.cells(duration.name), self.layout.duration_form)
         numbers, scale = (
@@ -290,6 +286,15 @@ class BatchParser:
             stated = stated.set(is_marked & stated.is_null() & walls["end_wall"].is_null(), 0)
             for name in ("restored_at", duration.name):
                 self.unreadable[name] &= ~is_marked
+        return stated, scale or 1
+
+    def _times(self, rows: pl.DataFrame) -> pl.DataFrame:
+        starts, ends = (self.layout.columns.get(name, []) for name in ("started_at", "restored_at"))
+        start = self._timestamps("started_at")
+        shares_date = self.layout.copies_date_to_end or (bool(ends) and ends[:1] == starts[:1])
+        walls = wall_clocks(start, self._timestamps("restored_at"), shares_date, self.layout.clock_hours)
+        self.unreadable["restored_at"] = walls["end_is_bad"]
+        stated, scale = self._stated_minutes(walls)
         if start["day"].count() and not start["micros"].count():
             self.conventions.context.note(
                 "starts have no time of day, so it is counted back from the end"
@@ -297,7 +302,7 @@ class BatchParser:
                 else "starts have no time of day, so midnight is taken; map the time column if there is one"
             )
         # Times are often cut to the minute, and hours rounded to a tenth.
-        times = outage_times(walls, stated, 1.001 if (scale or 1) <= 1 else 3.001, self.timezone)
+        times = outage_times(walls, stated, 1.001 if scale <= 1 else 3.001, self.timezone)
         implied = pl.when(pl.col("customers_interrupted") > 0, pl.col("customer_minutes") >= 0).then(
             pl.col("customer_minutes") / pl.col("customers_interrupted")
         )
