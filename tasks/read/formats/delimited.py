@@ -48,6 +48,10 @@ def _sniff(lines: list[str], separator: str) -> tuple[float, int]:
     return (usual > 1) * (count / len(lines) + has_heading / 2 + min(usual, 20) / 100), usual
 
 
+def _likeliest_separator(lines: list[str]) -> str:
+    return max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])
+
+
 def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]]:
     position = 0
     while position < len(lines):
@@ -119,7 +123,7 @@ def unpacked(rows: list[list[str | None]]) -> tuple[Sequence[Sequence[str | None
     """A workbook's sheet may have each line of a CSV file in one cell. Gives its rows, and any such separator."""
     if any(len(row) != 1 for row in rows) or not (lines := [row[0] for row in rows[:200] if row[0]]):
         return rows, None
-    separator = max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])
+    separator = _likeliest_separator(lines)
     if _sniff(lines, separator)[1] < FEWEST_PACKED_CELLS:
         return rows, None
     return [_split((row[0] or "").replace("\n", " "), separator) for row in rows], separator
@@ -134,7 +138,7 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext)
         line for line in _logical_lines(head[declared.end() if declared else 0 :])[:200] if line.strip()
     ] or [""]
     stated = context.options.separator or (declared and declared[1])
-    separator = stated or max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])
+    separator = stated or _likeliest_separator(lines)
     usual, width = _sniff(lines, separator)[1], max(len(_split(line, separator)) for line in lines)
     context.check_width(width)
 

@@ -135,20 +135,19 @@ class Conventions:
         setting, swaps = self.context.options.swapped_dates, self._swaps
         if setting is not None:
             self.is_swapped = setting and (swaps.was_converted or not swaps.late_dates)
-        elif swaps.was_converted:
-            self.is_swapped = True
+            return
+        self.is_swapped = swaps.was_converted or (swaps.has_pattern and swaps.is_likely)
+        if swaps.was_converted:
             self._ask_about_swap(
                 "The rows are in far better order with day and month swapped in the dates up to the 12th, "
                 "so a program may have mixed them up."
             )
         elif swaps.has_pattern and swaps.is_plain:
-            self.is_swapped = True
             self.context.note(
                 "a spreadsheet had swapped day and month up to the 12th, and they are swapped back; "
                 "set swapped_dates = false if that is wrong"
             )
         elif swaps.has_pattern:
-            self.is_swapped = swaps.is_likely
             self._ask_about_swap(
                 "Only the dates after the 12th are text, so a spreadsheet may have swapped day and month in the others."
             )

@@ -29,9 +29,9 @@ UNIX_TIMES = {r"^1\d{12}(?:\.0)?$": 1, r"^1\d{9}(?:\.0)?$": 1000}
 def with_early_unix_times(cells: pl.Series) -> pl.Series:
     """Earlier ones are shorter or negative, and only the later ones beside them show what they are."""
     for pattern, milliseconds in UNIX_TIMES.items():
-        if cells.str.contains(pattern).any():
+        if (is_late := cells.str.contains(pattern).fill_null(False)).any():
             numbers = cells.str.extract(r"^(-?\d{7,13})(?:\.0)?$").cast(pl.Int64)
-            numbers = numbers.set(cells.str.contains(pattern).fill_null(False), None) * milliseconds
+            numbers = numbers.set(is_late, None) * milliseconds
             days = (numbers // 86_400_000).set(numbers.abs() > 3 * 10**12, None)
             return days.cast(pl.Date).cast(pl.String).fill_null(cells)
     return cells

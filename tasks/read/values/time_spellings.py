@@ -58,13 +58,17 @@ def _hours(cells: pl.Series) -> pl.Series:
     return cells.str.extract(HOURS).str.replace(",", ".").cast(pl.Float64)
 
 
+def _minutes_after_point(hours: pl.Series) -> pl.Series:
+    """30 for 8.3. NULL where the fraction could not be minutes, which are whole and under 60."""
+    hundredths = (hours % 1 * 100).round(6)
+    return hundredths.set((hundredths >= 60) | (hundredths % 1 > 0), None)
+
+
 def _are_decimal_hours(fractions: pl.Series) -> bool:
-    """Minutes are whole and under 60. Nor would they always be 50."""
-    hundredths = (fractions * 100).round(6)
-    not_minutes = ((hundredths >= 60) | (hundredths % 1 > 0)).sum()
-    return not_minutes > max(SHARE_NOT_MINUTES * len(fractions), 1) or (
-        len(fractions) >= 5 and (hundredths == 50).all()
-    )
+    """Minutes would not always be 50."""
+    minutes = _minutes_after_point(fractions)
+    is_halves = len(minutes) >= 5 and minutes.eq_missing(50).all()
+    return is_halves or minutes.null_count() > max(SHARE_NOT_MINUTES * len(minutes), 1)
 
 
 def with_colons(cells: pl.Series) -> pl.Series:
@@ -78,11 +82,8 @@ def with_colons(cells: pl.Series) -> pl.Series:
     if fractions.is_empty() or (hours >= 1).sum() <= len(sample) / 2:
         return cells
     hours = _hours(cells)
-    if _are_decimal_hours(fractions):
-        minutes = (hours * 60).round()
-    else:
-        past = (hours % 1 * 100).round(6)
-        minutes = (hours // 1 * 60 + past).set((past >= 60) | (past % 1 > 0), None)
+    is_decimal = _are_decimal_hours(fractions)
+    minutes = (hours * 60).round() if is_decimal else hours // 1 * 60 + _minutes_after_point(hours)
     hour, minute = (
         part.cast(pl.Int64).cast(pl.String).str.zfill(2) for part in (minutes // 60, minutes % 60)
     )
