@@ -326,7 +326,7 @@ class Limits(Section):
     file_gib: float = setting(16.0, "Largest file", gt=0)
     unpacked_gib: float = setting(32.0, "Most that an archive may unpack to", gt=0)
     in_memory_gib: float = setting(
-        2.0, "Largest workbook (unpacked) or JSON document, which are read whole", gt=0
+        2.0, "Largest workbook (unpacked), web page or JSON document, which are read whole", gt=0
     )
     columns: int = setting(1000, "Most columns in a table", ge=1)
     cell_characters: int = setting(100_000, "Longest cell", ge=1)

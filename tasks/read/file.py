@@ -44,7 +44,7 @@ from tasks.read.values.parse import BatchParser
 from warehouse.working.ledger import Outcome
 
 # Raise this when a change to reading should apply to files that are already loaded.
-READER_VERSION = 7
+READER_VERSION = 8
 SURVEY_ROWS = 50_000
 PROGRESS_ROWS = 2_000_000
 DAMAGE = (

@@ -11,6 +11,7 @@ from typing import IO
 from schemas.errors import RefusedFile
 from tasks.read.formats.decoding import find_encoding, open_text
 from tasks.read.formats.delimited import delimited_sheet
+from tasks.read.formats.markup import MARKUP, markup_sheets
 from tasks.read.formats.records import json_sheet, parquet_sheet
 from tasks.read.formats.sheets import ReadContext, Sheet
 from tasks.read.formats.workbooks import workbook_sheets
@@ -53,18 +54,20 @@ class _Unpacker:
         return target
 
 
-def _text_sheet(path: Path, context: ReadContext) -> Sheet:
+def _text_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
     encoding = find_encoding(path, context)
     with open_text(path, encoding) as stream:
         head = stream.read(4096).lstrip()
     if not head:
         raise RefusedFile("it is empty. Export it again, or remove it.")
-    if re.match(r"<(\?xml|!doctype|html|table)|%PDF", head, re.IGNORECASE):
-        raise RefusedFile(
-            "it is a web page, XML or PDF. Open it in a spreadsheet and save it as xlsx or CSV."
-        )
-    is_json = re.match(r'\{|\[\s*([{\["\]]|$)', head)
-    return json_sheet(path, encoding, context) if is_json else delimited_sheet(path, encoding, context)
+    if head.startswith("%PDF"):
+        raise RefusedFile("it is a PDF. Export it as CSV or xlsx.")
+    if MARKUP.match(head):
+        yield from markup_sheets(path, encoding, context)
+    elif re.match(r'\{|\[\s*([{\["\]]|$)', head):
+        yield json_sheet(path, encoding, context)
+    else:
+        yield delimited_sheet(path, encoding, context)
 
 
 def _zip_sheets(archive: zipfile.ZipFile, unpacker: _Unpacker, depth: int) -> Iterator[Sheet]:
@@ -107,7 +110,7 @@ def _sheets(path: Path, unpacker: _Unpacker, depth: int) -> Iterator[Sheet]:
     elif magic == b"PAR1":
         yield parquet_sheet(path, unpacker.context)
     else:
-        yield _text_sheet(path, unpacker.context)
+        yield from _text_sheets(path, unpacker.context)
 
 
 def open_sheets(path: Path, context: ReadContext, scratch: Path) -> list[Sheet]:

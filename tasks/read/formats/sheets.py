@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from fnmatch import fnmatch
 from itertools import zip_longest
 
 import polars as pl
@@ -50,6 +51,12 @@ class ReadContext:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def chosen_sheets(self, names: list[str]) -> list[str]:
+        patterns = [pattern.casefold() for pattern in self.options.sheets] or ["*"]
+        if chosen := [name for name in names if any(fnmatch(name.casefold(), each) for each in patterns)]:
+            return chosen
+        raise RefusedFile(f"no sheet matches sheets = {self.options.sheets}. It has {', '.join(names)}.")
 
     def check_size(self, size: float, limit: str, what: str) -> None:
         allowed = getattr(self.limits, limit)

@@ -4,7 +4,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from fnmatch import fnmatch
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -118,16 +117,8 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
     context.check_size(path.stat().st_size, "in_memory_gib", "the workbook")
     with path.open("rb") as stream:
         workbook = CalamineWorkbook.from_filelike(stream)
-    patterns = [pattern.casefold() for pattern in context.options.sheets]
-    names = [
-        name for name in workbook.sheet_names if any(fnmatch(name.casefold(), p) for p in patterns or ["*"])
-    ]
-    if not names:
-        raise RefusedFile(
-            f"no sheet matches sheets = {context.options.sheets}. It has {', '.join(workbook.sheet_names)}."
-        )
     zero = ZERO_1904 if _counts_from_1904(path) else ZERO_1900
-    for name in names:
+    for name in context.chosen_sheets(workbook.sheet_names):
         sheet = workbook.get_sheet_by_name(name)
         context.check_width(sheet.total_width)
         rows = [[_text(cell, zero) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
@@ -143,6 +134,6 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
             [batch].__iter__,
             name,
             separator=separator,
-            is_optional=not patterns,
+            is_optional=not context.options.sheets,
             serial_shift=(zero - ZERO_1900).days,
         )
