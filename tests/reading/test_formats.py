@@ -263,6 +263,13 @@ WRAPPED = {
     "every line in quotes": delimited([[line] for line in LINES]),
     "only lines with quotes in quotes": delimited([[line] for line in LINES], ";"),
     "lines in one column of a workbook": xlsx({"Log": [[line] for line in LINES]}),
+    "R's row names, with no heading": '"Feeder";"Start";"Cause";"Customers"\n'
+    + "".join(f'"{n}";"{row[0]}";"{row[1]}";"{row[2]}";{row[3]}\n' for n, row in enumerate(CELLS, 1)),
+    "texts as formulas": "Feeder;Start;Cause;Customers\n"
+    + "".join(f'="{row[0]}";="{row[1]}";{row[2]};"=""{row[3]}"""\n' for row in CELLS),
+    "ids in quotes, and a separator after each row": '"No";"Feeder";"Start";"Cause";"Customers"\n'
+    + "".join(f'"{n}";{";".join(map(str, row))};\n' for n, row in enumerate(CELLS, 1)),
+    "tildes": delimited([NAMES, *CELLS], "~"),
     "pandas, split": json.dumps({"columns": NAMES, "index": [0, 1], "data": CELLS}),
     "a list for each column": json.dumps(dict(zip(NAMES, zip(*CELLS)))),
     "CKAN": json.dumps({"fields": [{"type": "text", "id": name} for name in NAMES], "records": CELLS}),

@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 
 from tasks.read.formats.decoding import open_text
-from tasks.read.formats.sheets import ReadContext, Sheet, batch_of
+from tasks.read.formats.sheets import ReadContext, Sheet, batch_of, cell_columns
 
-SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|~^"
 # The first block is small because it is read several times over, to find the headings.
 FIRST_BLOCK = 2**18
 # Larger blocks would pass the allocator's 32 MiB threshold, above which memory is slow to obtain.
@@ -49,7 +49,20 @@ def _sniff(lines: list[str], separator: str) -> tuple[float, int]:
 
 
 def _likeliest_separator(lines: list[str]) -> str:
-    return max(SEPARATORS, key=lambda each: _sniff(lines, each)[0])
+    found = [each for each in SEPARATORS if each == "," or any(each in line for line in lines)]
+    return max(found, key=lambda each: _sniff(lines, each)[0])
+
+
+def _has_row_names(lines: list[str], separator: str, width: int) -> bool:
+    """R numbers the rows in quotes, and may leave out that column's heading. The others then stand one place early."""
+    return len(_split(lines[0], separator)) == width - 1 and all(
+        re.match(r'"\d+"', line) and _split(line, separator)[-1].strip() for line in lines[1:]
+    )
+
+
+def _without_text_formulas(batch: pl.DataFrame) -> pl.DataFrame:
+    """Exports write ="007", so that a spreadsheet keeps the zeros."""
+    return batch.with_columns(pl.col(cell_columns(batch)).str.replace(r'^="([^"]*)"$', "$1"))
 
 
 def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]]:
@@ -141,16 +154,21 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext)
     separator = stated or _likeliest_separator(lines)
     usual, width = _sniff(lines, separator)[1], max(len(_split(line, separator)) for line in lines)
     context.check_width(width)
+    has_row_names = _has_row_names(lines, separator, usual)
 
     def batches() -> Iterator[pl.DataFrame]:
         row = 2 if declared else 1
         try:
             for block in _blocks(path, encoding, context, bool(declared)):
+                if has_row_names and row == 1:
+                    block = separator.encode() + block
                 batch = _regular(block, separator, max(width, 1))
                 if batch is None:
                     records = list(_records(block.decode().removesuffix("\n").split("\n"), separator, usual))
                     context.check_width(max(map(len, records)))
                     batch = batch_of(records, range(len(records)))
+                if b"=" in block and b'="' in block:
+                    batch = _without_text_formulas(batch)
                 yield batch.with_columns(
                     row=pl.int_range(row, row + batch.height), flaw=pl.lit(None, pl.String)
                 )
