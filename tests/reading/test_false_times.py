@@ -171,3 +171,25 @@ def test_a_count_that_is_said_to_be_rough_is_used_and_a_bound_is_not(tmp_path):
         tmp_path, content, "customers_interrupted", columns={"customers_interrupted": "Customers"}
     )
     assert [count for (count,) in found] == [940, 12, 7, 45, 778, None, None]
+
+
+AFTERNOONS = [start.replace(hour=13 + row % 2) for row, start in enumerate(STARTS)]
+BRIEF = [minutes % 180 + 10 for minutes in MINUTES]
+
+
+def with_ends(clock_of):
+    written = [clock_of(row, at + timedelta(minutes=BRIEF[row])) for row, at in enumerate(AFTERNOONS)]
+    return DATE | {"Time off": starts("%R", AFTERNOONS), "Time on": written}
+
+
+def test_an_afternoon_written_as_the_small_hours_is_settled_by_a_duration_or_asked_about(tmp_path):
+    columns = with_ends(lambda row, end: end.strftime("%R" if row % 6 else "%I:%M"))
+    right = (list(zip(AFTERNOONS, BRIEF)), set())
+    assert outages(tmp_path, log(columns))[1] == {"clock_hours"}
+    assert outages(tmp_path, log(columns), clock_hours=12) == right
+    assert outages(tmp_path, log(columns | {"Duration (min)": BRIEF})) == right
+
+
+def test_outages_left_until_the_morning_are_not_asked_about(tmp_path):
+    columns = with_ends(lambda row, end: f"{end:%R}" if row % 6 else f"07:{end:%M}")
+    assert outages(tmp_path, log(columns))[1] == set()

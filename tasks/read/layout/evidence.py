@@ -32,7 +32,7 @@ from tasks.read.layout.stand_ins import doubt_extremes, without_stand_ins
 from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
-from tasks.read.layout.twelve_hours import find_twelve_hour_clock
+from tasks.read.layout.twelve_hours import doubt_half_day_slips, find_twelve_hour_clock
 from tasks.read.layout.zone_column import find_zone_column
 from tasks.read.values.ranges import SEVERAL_TIMES, several_dates
 
@@ -99,6 +99,9 @@ def _choose_outage_columns(
     choose_lowest_level(layout, profiles, options)
     lengths = start.minutes_until(end) if start and end else None
     FieldChooser(layout, profiles, settled | set(layout.columns), options, lengths).choose()
+    # A stated duration settles such slips.
+    if start and end and not options.clock_hours and "duration_minutes" not in layout.columns:
+        doubt_half_day_slips(layout, start, end)
     if "duration_minutes" not in settled:
         find_unit_column(layout, profiles)
     if "started_at" in layout.columns:

@@ -5,9 +5,12 @@ import numpy as np
 from schemas.questions import Choice
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
-from tasks.read.layout.time_candidates import Candidate
+from tasks.read.layout.time_candidates import DAY, Candidate
 
 FEWEST_BACKWARD_ROWS = 3
+FEWEST_SLIPS = 4
+# Most outages are this short, so one with a slip seems to last from 12 hours to this much more.
+SHORT_MINUTES = 4 * 60
 HALF_OF_DAY = r"(?:^|[\d ])[ap]\.? ?m\b"
 
 
@@ -30,3 +33,19 @@ def find_twelve_hour_clock(layout: Layout, profiles: list[Profile], start: Candi
         Choice("clock_hours", 12),
         Choice("clock_hours", 24),
     )
+
+
+def doubt_half_day_slips(layout: Layout, start: Candidate, end: Candidate) -> None:
+    """On any clock, some clerks write 3:40 for 15:40. Long outages are rarer than shorter ones, but these are not."""
+    # Many true outages are left overnight, and end in the morning.
+    ends_at_night = np.isnan(end.days) & (end.minutes < start.minutes) & (end.minutes < 6 * 60)
+    beyond = start.minutes_until(end)[ends_at_night & (end.minutes > 0)] - DAY / 2
+    longer, shorter = (int(((side > 0) & (side < SHORT_MINUTES)).sum()) for side in (beyond, -beyond))
+    if longer >= FEWEST_SLIPS + 2 * shorter:
+        layout.ask(
+            "clock_hours",
+            f"{longer:,} of the first {len(end.minutes):,} rows start by day and end in the small hours, so they last "
+            "over 12 hours. Their ends may be in the afternoon, as when 3:40 is written for 15:40.",
+            Choice("clock_hours", 12, "no outage that passes midnight lasts over 12 hours"),
+            Choice("clock_hours", 24, "they are right"),
+        )

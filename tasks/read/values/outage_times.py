@@ -122,7 +122,13 @@ def outage_times(
     walls = walls.with_columns(stated=stated_minutes).with_columns(stated=stated)
     if walls["lacks_clock"].any():
         walls = walls.with_columns(wall=_start_counted_back())
-    end_wall = walls.select(c("end_wall") + pl.when(may_be_later & fits).then(missed_days * DAY).otherwise(0))
+    is_half_day_slip = c("is_undated") & (
+        (c("end_wall") - DAY // 2 - c("wall") - c("stated")).abs() <= tolerance
+    )
+    shift = pl.when(is_half_day_slip & (c("stated") > tolerance)).then(-DAY // 2)
+    end_wall = walls.select(
+        c("end_wall") + shift.when(may_be_later & fits).then(missed_days * DAY).otherwise(0)
+    )
     readings = (
         *instants(walls["wall"], walls["offset"], timezone),
         *instants(end_wall.to_series(), walls["end_offset"], timezone),
