@@ -41,8 +41,8 @@ class ReadOptions(Section):
 
     kind: Kind = setting("outages", "What the files hold")
     timezone: TimeZone | None = setting(None, "The zone of times without an offset, if not the project's")
-    date_order: Literal["dmy", "mdy", "ymd"] | None = setting(
-        None, "Order of day, month and year; else inferred"
+    date_order: Literal["dmy", "mdy", "ymd", "mixed"] | None = setting(
+        None, "Order of day, month and year; else inferred. With mixed, the rows around each date decide"
     )
     swapped_dates: bool | None = setting(
         None, "Whether a spreadsheet swapped day and month in the dates up to the 12th; else inferred"

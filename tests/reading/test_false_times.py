@@ -193,3 +193,24 @@ def test_an_afternoon_written_as_the_small_hours_is_settled_by_a_duration_or_ask
 def test_outages_left_until_the_morning_are_not_asked_about(tmp_path):
     columns = with_ends(lambda row, end: f"{end:%R}" if row % 6 else f"07:{end:%M}")
     assert outages(tmp_path, log(columns))[1] == set()
+
+
+def in_two_orders(moments, month_first_from):
+    return [
+        at.strftime("%d/%m/%Y %R" if row < month_first_from else "%m/%d/%Y %R")
+        for row, at in enumerate(moments)
+    ]
+
+
+@pytest.mark.parametrize(("starts_change", "ends_change"), [(24, 24), (ROWS, 0)])
+def test_dates_in_both_orders_are_read_by_the_rows_around_them(tmp_path, starts_change, ends_change):
+    content = log({"Start": in_two_orders(STARTS, starts_change), "End": in_two_orders(ENDS, ends_change)})
+    assert 'date_order = "mixed"' in read(tmp_path, content).outcome.reason
+    assert outages(tmp_path, content, date_order="dmy")[1] == {"date_order"}
+    assert outages(tmp_path, content, date_order="mixed") == (TRUTH, set())
+
+
+def test_in_rows_of_no_order_a_date_with_two_readings_is_rejected_and_not_guessed(tmp_path):
+    moments = [STARTS[row] for row in np.random.default_rng(0).permutation(ROWS)]
+    rows, _ = outages(tmp_path, log({"Start": in_two_orders(moments, 24)}), date_order="mixed")
+    assert [start for start, _ in rows] == [at for at in moments if at.day > 12 or at.day == at.month]

@@ -13,13 +13,16 @@ from tasks.read.formats.sheets import ReadContext
 from tasks.read.layout.model import Layout
 from tasks.read.values.cells import names_none, plain
 from tasks.read.values.dates import Dated, find_date
+from tasks.read.values.mixed_dates import MIXED, only_reading, settled_by_neighbours
 from tasks.read.values.numbers import mark_evidence
 from tasks.read.values.ranges import half_of_range
-from tasks.read.values.swapped_dates import SwapEvidence
+from tasks.read.values.swapped_dates import SwapEvidence, unswapped
 from tasks.read.values.timestamps import date_and_time, date_parts
 
 # Up to this share of the telling dates may contradict the rest and count as typing slips.
 SLIP_SHARE = 0.1
+# From this many different days, even such slips suggest that part of the log is in the other order.
+FEWEST_CONTRARY_DAYS = 3
 # With fewer different days than this, lying close together may be chance.
 DENSE_DAYS = 5
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -73,7 +76,7 @@ class Conventions:
 
     def _observe_dates(self, dates: pl.Series, heading: str) -> None:
         self._swaps.observe(dates)
-        if not self.context.options.date_order:
+        if self.context.options.date_order not in ("ymd", MIXED):
             for text in dates.unique().sort().to_frame().select(plain(pl.first())).to_series().drop_nulls():
                 if (dated := find_date(text)) and dated.depends_on_order:
                     self._dates.setdefault(dated._replace(rest=""), (text, heading))
@@ -88,11 +91,10 @@ class Conventions:
     def is_undecided(self) -> bool:
         """Whether more of the file must be looked at."""
         has_mark = any(marks.total() for marks in self._marks.values())
-        return (bool(self._dates) and not any(self._telling().values())) or (
-            self._ambiguous_numbers and not has_mark
-        )
+        has_order = self.context.options.date_order or not self._dates or any(self._telling().values())
+        return not has_order or (self._ambiguous_numbers and not has_mark)
 
-    def _refuse_order(self, problem: str, choices: tuple[str, str] = ("dmy", "mdy")) -> Undecided:
+    def _refuse_order(self, problem: str, choices: tuple[str, ...] = ("dmy", "mdy")) -> Undecided:
         return Undecided(problem, "date_order", choices, self.source)
 
     def _reads_better_year_first(self, order: str) -> bool:
@@ -152,27 +154,51 @@ class Conventions:
                 "Only the dates after the 12th are text, so a spreadsheet may have swapped day and month in the others."
             )
 
-    def decide(self) -> None:
-        self._decide_swap()
-        self.date_order = self.context.options.date_order
+    def _infer_order(self) -> None:
         telling = self._telling()
         order, other = sorted(telling, key=lambda each: -len(telling[each]))
-        if self.date_order:
-            return
         if not telling[order]:
             self._infer_without_telling_dates()
             return
         (text, heading), found = self._dates[telling[order][0]], len(telling[order])
         if len(telling[other]) > SLIP_SHARE * (found + len(telling[other])):
             raise self._refuse_order(
-                f'"{heading}" mixes day-first and month-first dates ({text}; {self._dates[telling[other][0]][0]})'
+                f'"{heading}" mixes day-first and month-first dates ({text}; {self._dates[telling[other][0]][0]})',
+                (MIXED, order, other),
             )
         if self._reads_better_year_first(order):
             raise self._refuse_order(f'cannot tell day from year in "{heading}" ({text})', ("ymd", order))
         self.date_order = order
         self.context.note(f"dates read {ORDER_NAMES[order]} ({text})")
 
+    def _doubt_order(self) -> None:
+        """Dates in the other order cannot be read if they are after the 12th, but the rest are misread."""
+        other = {"dmy": "mdy", "mdy": "dmy"}.get(self.date_order or "")
+        if other and len(contrary := self._telling()[other]) >= FEWEST_CONTRARY_DAYS:
+            text = (
+                f"{len(contrary):,} dates can only be {ORDER_NAMES[other]}, such as {self._dates[contrary[0]][0]}, and "
+                "are not read. Others beside them may be read with day and month swapped."
+            )
+            choices = (
+                Choice("date_order", MIXED, "the rows around each date decide"),
+                Choice.confirmation("date_order", "only those are wrong"),
+            )
+            self.context.questions.append(Question("date_order", text, choices))
+
+    def decide(self) -> None:
+        self._decide_swap()
+        self.date_order = self.context.options.date_order
+        if not self.date_order:
+            self._infer_order()
+        self._doubt_order()
+
+    def mended_dates(self, columns: list[pl.Series]) -> list[pl.Series]:
+        first, *others = map(unswapped, columns) if self.is_swapped else columns
+        return [settled_by_neighbours(first) if self.date_order == MIXED else first, *others]
+
     def choose_day(self, dated: Dated) -> int | None:
+        if self.date_order == MIXED:
+            return only_reading(dated)
         if self.date_order:
             return getattr(dated, self.date_order)
         if dated.dmy == dated.mdy:

@@ -41,7 +41,6 @@ from tasks.read.values.registers import (
     with_rough_days,
     without_placeholders,
 )
-from tasks.read.values.swapped_dates import unswapped
 from tasks.read.values.timestamps import read_timestamps
 from tasks.read.values.zone_cells import with_zones
 
@@ -80,11 +79,8 @@ class BatchParser:
             columns = mapped_cells(self.batch, self.layout, name)
             if name in self.layout.by_class:
                 return self._by_class(name, columns)
-            is_swapped = self.conventions.is_swapped and self.kind[name].column.type in (
-                "TIMESTAMPTZ",
-                "DATE",
-            )
-            return [*map(unswapped, columns)] if is_swapped else columns
+            is_dated = self.kind[name].column.type in ("TIMESTAMPTZ", "DATE")
+            return self.conventions.mended_dates(columns) if is_dated else columns
         text = (
             number_text(constant)
             if isinstance(constant, float)
