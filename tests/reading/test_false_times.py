@@ -214,3 +214,24 @@ def test_in_rows_of_no_order_a_date_with_two_readings_is_rejected_and_not_guesse
     moments = [STARTS[row] for row in np.random.default_rng(0).permutation(ROWS)]
     rows, _ = outages(tmp_path, log({"Start": in_two_orders(moments, 24)}), date_order="mixed")
     assert [start for start, _ in rows] == [at for at in moments if at.day > 12 or at.day == at.month]
+
+
+def test_a_log_with_only_ends_is_counted_back(tmp_path):
+    content = log({"Restored at": ends("%F %R")} | DURATION)
+    assert outages(tmp_path, content) == (TRUTH, set())
+    written_down = read(tmp_path, content).reader.mapping()
+    assert outages(tmp_path, content, columns=written_down) == (TRUTH, set())
+
+
+def test_one_time_of_day_less_another_is_negative_overnight(tmp_path):
+    stated = [minutes - 1440 * (row in OVERNIGHT) for row, minutes in enumerate(MINUTES)]
+    assert outages(tmp_path, log({"Start": starts("%F %R"), "Duration (min)": stated})) == (TRUTH, set())
+    # If another duration does pass midnight, no such formula made them.
+    stated[0] = 2000
+    rejected = read(tmp_path, log({"Start": starts("%F %R"), "Duration (min)": stated})).rejected
+    assert rejected.height == len(OVERNIGHT)
+
+
+def test_a_duration_as_hhmm(tmp_path):
+    packed = [minutes // 60 * 100 + minutes % 60 for minutes in MINUTES]
+    assert outages(tmp_path, log({"Start": starts("%F %R"), "Duration (HHMM)": packed})) == (TRUTH, set())

@@ -23,6 +23,7 @@ SPLIT_FORMS = {(1440, 60, 1): "dhm", (60, 1, 1 / 60): "hms", (60, 1): "hm"}
 NAMED_FORMS = {
     "d:h:m": r"\bd(?:d|ays?)?:h[a-z]*:m[a-z]*(?![a-z:])",
     "m:s": r"(?<![a-z:])m(?:m|ins?)?:s(?:s|ecs?)?\b",
+    "hhmm": r"\bhhmm\b",
     HOURS_POINT_MINUTES: r"\bh(?:h|rs?|ours?)?[.:]m(?:m|ins?|inutes)?\b",
 }
 # If these were decimal hours, so many different fractions would all be under .60 about once in 500 logs.

@@ -78,6 +78,7 @@ def _choose_outage_columns(
     candidates = TimeCandidates(layout, profiles, settled_by(options), by_name(layout, options), timezone)
     chooser = TimeChooser(candidates)
     start, end = chooser.choose()
+    chooser.find_only_ends()
     if start and "started_at" not in options.fallback_columns:
         chooser.offer_fallback(start, end)
     daily_reports.find_day(layout, profiles, titles, by_name(layout, options))

@@ -69,6 +69,8 @@ class Layout:
     clock_hours: int = 24
     # Whether the end's date is the start's even after midnight.
     copies_date_to_end: bool = False
+    # Whether the end's columns stand for the start too, which is then counted back by the duration.
+    has_only_ends: bool = False
     # For some columns, the cells that stand for no value.
     no_value: dict[int, list[str]] = field(default_factory=dict)
     # The column that names each row's time zone.

@@ -99,6 +99,25 @@ class TimeChooser:
         lacks_date = len(columns) > len(candidate.positions) == 1
         return [*(start.positions[:-1] if start and lacks_date else []), *columns]
 
+    def _count_back_from(self, ends: list[Candidate]) -> None:
+        dated = [each for each in ends if role_of(each.columns[-1]) == "end" and np.isfinite(each.days).any()]
+        if dated and self._durations and START not in self.candidates.settled:
+            end = self._mapping(max(dated, key=lambda each: each.score))
+            self.layout.columns |= {START: end, END: end}
+            self.layout.is_guess = True
+
+    def find_only_ends(self) -> None:
+        """The settings say so in the same way, by naming the end's columns as the start too."""
+        ends = self.layout.columns.get(END, [])
+        if (
+            ends
+            and ends == self.layout.columns.get(START)
+            and ends[-1] not in self.layout.ranges
+            and role_of(self.profiles[ends[-1]]) == "end"
+        ):
+            self.layout.has_only_ends = True
+            self.layout.notes.append("no column gives the start, so it is counted back from the end")
+
     def choose(self) -> tuple[Candidate | None, Candidate | None]:
         """Returns the start and the end."""
         starts, ends = self.candidates.find(START), self.candidates.find(END)
@@ -112,6 +131,7 @@ class TimeChooser:
             key=lambda pair: -pair[0],
         )
         if not pairs:
+            self._count_back_from(ends)
             return None, None
         best, start, end = pairs[0]
         rivals = [(each, other) for score, each, other in pairs[1:] if score > best - CLOSE]

@@ -24,6 +24,7 @@ REWRITES = {
         " ?[ap]m$": "",
     },
     "m:s": {r"^(\d+):(\d+)$": "${1}m ${2}s"},
+    "hhmm": {r"^(\d*?)([0-5]?\d)$": "0${1}h ${2}m"},
     # A spreadsheet shortens 4.50 to 4.5, and 4.00 to 4.
     HOURS_POINT_MINUTES: {
         r"^(\d*)[.,]([0-5])$": "0${1}h ${2}0m",

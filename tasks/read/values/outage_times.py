@@ -97,6 +97,17 @@ def is_false_duration(walls: pl.DataFrame, stated_minutes: pl.Series) -> pl.Seri
     return walls.with_columns(stated=stated_minutes).select(is_suspect & is_formula).to_series()
 
 
+def with_overnight_durations(walls: pl.DataFrame, stated_minutes: pl.Series) -> pl.Series:
+    """One time of day less another is a day too short if the outage passes midnight. Then no other passes it."""
+    end_of_day = c("wall") % DAY + c("stated") * MINUTE
+    is_overnight = (c("stated") * MINUTE < -DAY / 2) & (end_of_day >= -SAME_INSTANT)
+    is_formula = (c("stated").filter(is_overnight).n_unique() >= FEWEST_OPEN_DAYS) & ~(
+        end_of_day > DAY + SAME_INSTANT
+    ).any()
+    mended = pl.when(is_overnight & is_formula).then(c("stated") + DAY / MINUTE).otherwise("stated")
+    return walls.with_columns(stated=stated_minutes).select(mended).to_series()
+
+
 def _start_counted_back() -> pl.Expr:
     """A start that is only a date began the stated duration before its end, if that falls on its day."""
     into_day = ((c("end_wall") - c("stated") - c("wall")) / MINUTE).round().cast(pl.Int64) * MINUTE
@@ -152,3 +163,9 @@ def outage_times(
         duration_minutes=pl.when(end >= c("start")).then((end - c("start")) / MINUTE),
         disagrees=c("end").is_not_null() & c("stated").is_not_null() & ~agrees("start", "end"),
     ).collect()
+
+
+def counted_back(times: pl.DataFrame) -> pl.DataFrame:
+    """For a log whose only time is the end, which has been read as the start."""
+    length = pl.when(c("restored_at") >= c("started_at")).then(c("restored_at") - c("started_at"))
+    return times.with_columns((c(name) - length).fill_null(c(name)) for name in ("started_at", "restored_at"))

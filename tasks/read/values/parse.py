@@ -28,10 +28,12 @@ from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
 from tasks.read.values.numbers import read_numbers
 from tasks.read.values.outage_times import (
     DURATION_SCALES,
+    counted_back,
     duration_scale,
     is_false_duration,
     outage_times,
     wall_clocks,
+    with_overnight_durations,
 )
 from tasks.read.values.registers import (
     first_voltage,
@@ -277,6 +279,8 @@ class BatchParser:
             self.conventions.context.note(
                 "durations beside a blank end are not used, since a formula made them up"
             )
+        if (stated < 0).any():
+            stated = with_overnight_durations(walls, stated)
         for position, phrases in self.layout.momentary.items():
             is_marked = classify.has_phrase(column_cells(self.batch, position), phrases)
             stated = stated.set(is_marked & stated.is_null() & walls["end_wall"].is_null(), 0)
@@ -290,6 +294,8 @@ class BatchParser:
         shares_date = self.layout.copies_date_to_end or (bool(ends) and ends[:1] == starts[:1])
         walls = wall_clocks(start, self._timestamps("restored_at"), shares_date, self.layout.clock_hours)
         self.unreadable["restored_at"] = walls["end_is_bad"]
+        if self.layout.has_only_ends:
+            walls = walls.with_columns(end_wall=pl.lit(None, pl.Int64))
         stated, scale = self._stated_minutes(walls)
         if start["day"].count() and not start["micros"].count():
             self.conventions.context.note(
@@ -299,6 +305,8 @@ class BatchParser:
             )
         # Times are often cut to the minute, and hours rounded to a tenth.
         times = outage_times(walls, stated, 1.001 if scale <= 1 else 3.001, self.timezone)
+        if self.layout.has_only_ends:
+            times = counted_back(times)
         implied = pl.when(pl.col("customers_interrupted") > 0, pl.col("customer_minutes") >= 0).then(
             pl.col("customer_minutes") / pl.col("customers_interrupted")
         )
