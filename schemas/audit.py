@@ -199,13 +199,13 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
         warning(
             "log_is_kept_as_before",
             "the log may have changed",
-            "The last 90 days have about the usual faults, feeders, ends and counts of customers",
+            "The last 90 days have about the usual faults, feeders, ends, lengths, loads and counts of customers",
             "Compare the latest exports with earlier ones",
         ),
         warning(
             "earlier_log_is_even",
             "part of the log is unlike the rest",
-            "Each earlier month of the last two years has about the usual faults, feeders, ends and counts",
+            "Each earlier month of the last two years has about the usual faults, feeders, ends, lengths, loads and counts",
             "Comparisons with that time may mislead: look for a missing or changed export",
         ),
         warning(

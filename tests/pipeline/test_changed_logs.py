@@ -1,13 +1,15 @@
 """An export that changes must not pass for a network that does. The logs are synthetic."""
 
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import polars as pl
+import pytest
 
 from schemas.project import Project
 from tasks.report.summary import summarise
 from tests.support.pipeline import drop, make_project, run
+from warehouse.database import connect, fetch, sql, store
 from warehouse.publication.query import published_findings
 
 c, DAYS = pl.col, 300
@@ -57,3 +59,34 @@ def test_each_change_in_how_the_log_is_kept_leads_the_summary(tmp_path):
         name: bool(CHANGES[name][1]) for name in CHANGES
     }
     assert all((CHANGES[name][1] or "") in text for name, text in said.items())
+
+
+@pytest.mark.parametrize(
+    ("column", "factor", "said"),
+    [
+        ("duration_minutes", 60, "a typical fault is 3,600.0 minutes, usually 60.0"),
+        ("load_kw", 1 / 1000, "a typical fault is 2.0 kW, usually 2,000.0"),
+        ("duration_minutes", 10, None),
+    ],
+    ids=["seconds", "megawatts", "a month of storms"],
+)
+def test_a_unit_that_changes_is_noticed(column, factor, said):
+    start = datetime(2024, 1, 1, tzinfo=UTC)
+    end = start + timedelta(DAYS)
+    log = pl.DataFrame({"minute": range(0, DAYS * 1440, 1440)}).with_columns(
+        **{
+            name: pl.lit(text)
+            for name, text in {"source": "log", "feeder": "Hill", "outage_class": "forced"}.items()
+        },
+        **dict.fromkeys(("started_at", "restored_at"), start + pl.duration(minutes="minute")),
+        duration_minutes=60.0,
+        load_kw=2000.0,
+        customers_interrupted=40,
+    )
+    with connect(":memory:", "UTC") as connection:
+        changed = log.with_columns(c(column) * pl.when(LATE).then(factor).otherwise(1))
+        store(connection, "create schema staged; create table staged.outages as from incoming", changed)
+        window = {"start": start, "end": end, "as_of": end.date(), "momentary_minutes": 5}
+        connection.execute(sql("audit/unusual_spans"), window)
+        found = fetch(connection, sql("audit/log_is_kept_as_before"))["subject"].to_list()
+    assert found == [f"log (in the 30 days to {end.date()}, {said})"] * bool(said)

@@ -7,7 +7,11 @@ with by_feeder as (
         count(*) filter (outage_class = 'forced') as faults,
         count(*) filter (outage_class = 'forced' and restored_at is null) as "no end",
         count(*) filter (outage_class = 'forced' and duration_minutes <= $momentary_minutes) as "a momentary length",
-        count(*) filter (outage_class = 'forced' and coalesce(customers_interrupted, 0) = 0) as "no customers"
+        count(*) filter (outage_class = 'forced' and coalesce(customers_interrupted, 0) = 0) as "no customers",
+        count(*) filter (outage_class = 'forced' and duration_minutes > 0) as timed,
+        sum(ln(if(duration_minutes > 0, duration_minutes, 1))) filter (outage_class = 'forced') as log_minutes,
+        count(*) filter (outage_class = 'forced' and load_kw > 0) as loaded,
+        sum(ln(if(load_kw > 0, load_kw, 1))) filter (outage_class = 'forced') as log_kw
     from staged.outages
     where started_at >= greatest($start, $end - to_hours(24 * 30 * 25)) and started_at < $end
     group by all
@@ -36,11 +40,24 @@ shares as (
     qualify count(*) over own >= 5
 ),
 
+-- Geometric means. A storm can make them several times as large, but another unit makes them 60 or 1,000 times.
+sizes as (
+    select source, back, unit, exp(logs / known) as size, quantile_disc(size, 0.5) over own as usual
+    from spans unpivot ((logs, known) for unit in ((log_minutes, timed) as minutes, (log_kw, loaded) as "kW"))
+    where known >= 10
+    window own as (partition by source, unit)
+    qualify count(*) over own >= 5
+),
+
 changes as (
     select source, back, trait,
         round(100 * share)::bigint || '% of faults have ' || trait || ', usually ' || round(100 * usual)::bigint || '%' as change
     from shares
     where abs(share - usual) > 0.4
+    union all
+    select source, back, unit, format('a typical fault is {{:,.1f}} {{}}, usually {{:,.1f}}', size, unit, usual)
+    from sizes
+    where abs(ln(size / usual)) > ln(20)
     union all
     -- The other rows go on, so this is no gap in the log.
     select source, back, 'faults', faults || ' faults, usually ' || round(usual_faults)::bigint
