@@ -19,6 +19,8 @@ DOUBTED_BY = {
     "causes_are_classified": "Recent figures",
     "register_is_logged": "The indices",
 }
+# Among this many rows, one seldom has such a share of the lost time unless it is a great event or a slip.
+DOMINANT_SHARE, FEWEST_TO_DOMINATE = 0.25, 50
 MANY_REJECTED, MANY_WITHOUT_ENDS = 0.2, 0.1
 
 
@@ -132,6 +134,23 @@ def _size(outage: dict[str, Any]) -> str:
     return "end unknown" if outage["Hours"] is None else f"{outage['Hours']:,.1f} hours"
 
 
+def _dominant_outage(findings: Findings) -> list[str]:
+    lines = []
+    for row in findings("dominant_outage").to_dicts():
+        if row["share"] >= DOMINANT_SHARE and row["rows"] >= FEWEST_TO_DOMINATE:
+            is_sized = row["customers"] and row["duration_minutes"]
+            size = (
+                f"{plural(row['customers'], 'customer')} for {row['duration_minutes'] / 60:,.1f} hours; "
+                if is_sized
+                else ""
+            )
+            lines.append(
+                f"One outage is {row['share']:.0%} of the last 12 months’ unplanned customer-minutes, so check it: "
+                f"{row['feeder']} on {row['local_day']} ({size}{row['source_file']} row {row['source_row']})."
+            )
+    return lines
+
+
 def _against_last_year(findings: Findings) -> list[str]:
     years = findings("year_to_date").to_dicts()
     if len(years) < 2:
@@ -208,6 +227,7 @@ def _changes(findings: Findings) -> list[str]:
             if figures
             else f"No indices (missing_input): {caveats[0]}."
         )
+    lines += _dominant_outage(findings)
     lines += [f"No major event days can be told: {reason}." for reason in findings("threshold")["reason"]]
     days = findings("major_event_days")["day"].cast(pl.String)
     if len(days):

@@ -98,3 +98,20 @@ def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
 
     assert shares(small).endswith("forced 100%. That leaves out the outages with no end: 20% of forced.")
     assert shares(demo).startswith("Share of") and "no end" not in shares(demo)
+
+
+def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path, demo):
+    def lines(root):
+        with published_findings(Project.open(root)) as findings:
+            return [line for line in summarise(findings).changes if line.startswith("One outage")]
+
+    days = pl.date_range(date(2024, 1, 1), date(2024, 3, 4), eager=True)
+    rows = "".join(f"Hill,{day} 10:00,{day} 11:00,100\n" for day in days)
+    slip = "Lake,2024-02-10 10:00,2024-02-18 10:00,100\n"
+    publish(make_project(tmp_path, outages=f"feeder,start,end,customers\n{slip}{rows}"))
+    # It is 192 hours, beside 64 outages of one hour.
+    assert lines(tmp_path) == [
+        "One outage is 75% of the last 12 months’ unplanned customer-minutes, so check it: "
+        "Lake on 2024-02-10 (100 customers for 192.0 hours; inbox/outages/outages.csv row 2)."
+    ]
+    assert lines(demo) == []

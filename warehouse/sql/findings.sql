@@ -124,6 +124,20 @@ where restored_at is null and outage_class in ('forced', 'upstream') and local_d
 group by feeder
 order by min(started_at), feeder;
 
+-- name: dominant_outage
+-- The row that cost customers the most time in the last 12 months, with its share of all unplanned rows.
+with recent as (
+    select feeder, local_day, duration_minutes, coalesce(customers_interrupted, assumed_customers) as customers,
+        customer_minutes, source_file, source_row
+    from outages
+    where outage_class in ('forced', 'upstream') and not is_momentary and customer_minutes > 0
+        and local_day > $as_of - interval 1 year and local_day between $window_start and $as_of
+)
+select *, customer_minutes / (select sum(customer_minutes) from recent) as share, (select count(*) from recent) as rows
+from recent
+order by customer_minutes desc, source_file, source_row
+limit 1;
+
 -- name: short_runs
 -- Each feeder's latest run of short days, or of short weeks, that reached the last seven days.
 with days as (
