@@ -205,7 +205,7 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
         warning(
             "earlier_log_is_even",
             "part of the log is unlike the rest",
-            "Each earlier month of the last two years has about the usual faults, feeders, ends, lengths, loads and counts",
+            "Each earlier month of the last two years has about the usual faults, feeders, ends and amounts",
             "Comparisons with that time may mislead: look for a missing or changed export",
         ),
         warning(
