@@ -21,6 +21,7 @@ AFFECTS = {
     "duration_minutes": "durations, failure counts and indices",
     "customers_interrupted": "customer figures and indices",
     "customer_minutes": "customer figures and indices",
+    "load_unit": "energy not supplied and its cost",
     "load_point": "customer figures and indices",
     "fallback_columns": "failure counts and figures by feeder",
     "sheets": "failure counts, customer figures and indices",

@@ -13,8 +13,9 @@ from schemas.project import Project
 from tasks.project.init import create_project
 from tests.support.formats import xlsx
 from tests.support.pipeline import analyse, drop, load, make_project, publish, query
-from tests.support.reading import check
+from tests.support.reading import check, read
 from tests.support.servers import BIN, feederlife
+from tests.support.timed_log import DURATION, log, outages, starts
 
 MESSY = "Town,Start,Reason\nOjo,2024-03-25 10:00,Gremlins\nOjo,2024-03-26 10:00,Gremlins\nIba,2024-03-27 10:00,=Wind\n"
 
@@ -213,3 +214,26 @@ def test_faults_that_usually_last_days_may_be_in_a_smaller_unit(tmp_path, length
 def test_rows_that_repeat_each_other_minutes_apart_are_asked_about(tmp_path, more, asked):
     content = fortnight() + "\n" + fortnight(start="08:02", end="09:01", more=more).partition("\n")[2]
     assert [each.about for each in check(tmp_path, content, columns={"outage_id": []}).questions] == asked
+
+
+@pytest.mark.parametrize(
+    ("heading", "load", "customers", "answer", "kw"),
+    [
+        ("Load (MW)", 2400, 5000, "kW", 2400),
+        ("Load (MW)", 2400, None, "kW", 2400),
+        ("Load (kW)", 2.4, 5000, "MW", 2400),
+        ("Load (MW)", 2.4, 5000, None, 2400),
+        ("Load (kW)", 2.4, None, None, 2.4),
+    ],
+)
+def test_a_load_that_its_heading_makes_absurd_is_asked_about(tmp_path, heading, load, customers, answer, kw):
+    columns = {"Start": starts("%F %R"), heading: load, "Customers affected": customers} | DURATION
+    assert outages(tmp_path, log(columns))[1] == ({"load_unit"} if answer else set())
+    answered = read(tmp_path, log(columns), load_unit=answer)
+    assert (set(answered.accepted["load_kw"]), answered.reader.questions) == ({kw}, [])
+
+
+def test_feeder_codes_that_a_spreadsheet_rounded_are_asked_about(tmp_path):
+    assert outages(tmp_path, log({"Feeder": "1.12011E+15", "Start": starts("%F %R")} | DURATION))[1] == {
+        "feeder"
+    }

@@ -5,8 +5,10 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.questions import Choice
 from schemas.settings import ReadOptions
-from tasks.read.layout.heading_units import unit_in
+from tasks.read.layout.customer_parts import added_up
+from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
+from tasks.read.layout.products import FEWEST_ROWS_TO_COMPARE
 from tasks.read.layout.profile import Profile
 
 # The range in which most of a column's values lie in its own unit, and the units that it may be in otherwise.
@@ -22,6 +24,8 @@ USUAL = {
 }
 # Paper is spent at about 5 ppm, so a column that passes this is in ppb.
 MOST_FURAN_PPM = 30
+# What a typical outage drops, for each customer and in all. The wrong unit is out a thousandfold.
+KW_A_CUSTOMER, MOST_KW = (0.02, 100.0), 1e6
 
 
 def _unsettled(name: str, layout: Layout, profiles: list[Profile], options: ReadOptions) -> Profile | None:
@@ -48,6 +52,27 @@ def find_units(layout: Layout, profiles: list[Profile], options: ReadOptions) ->
             )
         else:
             layout.notes.append(f'{text}; set units.{name} = "{own}" if that is wrong')
+
+
+def doubt_load_unit(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """A heading may say MW over figures in kW, or the reverse."""
+    column = _unsettled("load_kw", layout, profiles, options) if options.kind == "outages" else None
+    if not column or not (scale := unit_in(column.heading, INPUTS["outages"]["load_kw"])):
+        return
+    kw = column.numbers * scale * multiple_in(column.heading)
+    customers = [profiles[position] for position in layout.columns.get("customers_interrupted", [])]
+    if any(each.numbers.count() for each in customers):
+        loads, (least, most), unit = kw / added_up(customers), KW_A_CUSTOMER, "kW for each customer"
+    else:
+        loads, (least, most), unit = kw, (0.0, MOST_KW), "kW"
+    known = loads.filter(loads.is_finite() & (loads > 0))
+    if len(known) >= FEWEST_ROWS_TO_COMPARE and not least <= (usual := known.quantile(0.5) or 0) <= most:
+        layout.ask(
+            "load_unit",
+            f"By its heading, {column.described} is usually {round(usual, 4):,.10g} {unit}. It may be in another unit.",
+            Choice("load_unit", "kW"),
+            Choice("load_unit", "MW"),
+        )
 
 
 def find_furan_unit(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
