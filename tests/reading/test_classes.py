@@ -9,13 +9,15 @@ CAUSES = {
     "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"
     "|Délestage|Alívio de carga|Deslastre de carga|Load reduction"
     "|Tripped on U/F|Low generation|Déficit de production|Mgao wa umeme|تخفيف الأحمال|लोड शेडिंग|线路限电"
+    "|Restored after L/S|No fault, charged after load shedding|Tripped due to load shedding|Transformer limitation"
     "|load sheeding|Loadsheading|Rostring|Opened for load mgt|Over drawal|DÃ©lestage|D&eacute;lestage|Ð“ÐŸÐ’",
     "planned": "MTNC|MTCE|Permit|Maintenance|Planned work to repair fault"
     "|Manutenção preventiva|Mantenimiento programado|Travaux programmés|S/D"
     "|LC|Bush clearing|Bakım çalışması|Con preavviso|Плановый ремонт|صيانة|Bảo trì"
-    "|TERENCANA|计划停电|Theo kế hoạch|Bildirimli|Oil filtration|ตามแผน",
+    "|TERENCANA|计划停电|Theo kế hoạch|Bildirimli|Oil filtration|Shutdown for theft checks|ตามแผน",
     "upstream": "Loss of supply|Grid collapse|TCN|Défaut amont|Power Supply|000 Power supply|Grid fail"
-    "|33kV supply failure|132 KV incoming failed|No supply from the grid|NGCP outage|Supply failed from GSS",
+    "|33kV supply failure|132 KV incoming failed|No supply from the grid|NGCP outage|Supply failed from GSS"
+    "|I/C fail|Loss of 132kV supply|No supply from GSS|Upstream outage",
     "forced": "E/F|O/C & E/F|Inst. E/F|B/F|lack of maintenance|lack of proper maintenance|cattle shed fire"
     "|Unplanned|not scheduled|un-planned|Não Programada|No programada|Non programmé|Falta de manutenção"
     "|Défaut d'entretien|Emergency maintenance|fault during maintenance|490 Maintenance, other|O/L S/S"
@@ -24,6 +26,9 @@ CAUSES = {
     "|DC supply failure|33kV supply failure, tree|Low line clearance|Tripped, low frequency relay failed|U/G fault"
     "|Внеплановый ремонт|Plansız bakım|Senza preavviso|TIDAK TERENCANA|非计划停电|计划外|nicht geplant|niet gepland"
     "|ikke planlagt|Không theo kế hoạch|Ngoài kế hoạch|غير مبرمج|не плановое|ไม่ตามแผน|गैर नियोजित"
+    "|Tripped after load shedding|Post loadshedding trip|Failed to hold after L/S|Cable theft during load shedding"
+    "|Fault during planned work|Maloperation during testing|Upstream fuse blown|Upstream protective device|LS fuse"
+    "|No supply from DT"
     "|Shredding machine hit pole|Restoring supply|Tripped on overdrawal|N. Programada|U/Planned"
     "|NÃ£o Programada|NÃƒO PROGRAMADA|N\ufffdo Programada|N?o Programada|N&atilde;o Programada|N\\u00e3o Programada",
 }
@@ -85,6 +90,10 @@ def test_the_users_words_come_first_and_are_only_text():
         "forced",
         "forced",
     ]
+
+
+def test_the_users_words_hold_even_where_they_are_mentioned_in_passing():
+    assert classed(None, "Trip after L/S", load_shedding=["after L/S"])[0] == "load_shedding"
 
 
 def test_components_are_read_from_the_cause():

@@ -54,11 +54,24 @@ def _any_of(phrases: tuple[str, ...]) -> str:
     return f"(?:{'|'.join(sorted(patterns, key=len, reverse=True)) or '$ '})"
 
 
+def _preceded(phrases: Sequence[str], by: Sequence[str]) -> str:
+    opening, qualifier = (re.sub(r" (?=[|)])", "", _any_of(tuple(each))) for each in (by, known.QUALIFIERS))
+    return f"{opening}{qualifier}*{_any_of(tuple(phrases))}"
+
+
 def _denied(phrases: Sequence[str]) -> str:
-    negation, qualifier = (
-        re.sub(r" (?=[|)])", "", _any_of(tuple(each))) for each in (known.NEGATIONS, known.QUALIFIERS)
-    )
-    return f"{negation}{qualifier}*{_any_of(tuple(phrases))}"
+    return _preceded(phrases, by=known.NEGATIONS)
+
+
+def _without_passing_mentions(words: pl.Series) -> pl.Series:
+    """Leaves out the words for another class, where they are only part of the story of a fault."""
+    words = words.str.replace_all(_any_of(tuple(known.OWN_DEVICES)), " fault ")
+    mention = _preceded(known.OCCASIONS, by=known.MEANWHILE)
+    if not words.str.contains(mention).any():
+        return words
+    faults = (*known.FAULTS, *known.THEFT)
+    is_fault = words.str.replace_all(_denied(faults), " . ").str.contains(_any_of(faults))
+    return words.str.replace_all(mention, " . ").zip_with(is_fault, words)
 
 
 def has_phrase(cells: pl.Series, phrases: Sequence[str]) -> pl.Series:
@@ -94,8 +107,8 @@ def _remembered_labels(cells: tuple[str | None, ...], column: str, own: str) -> 
 def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
     words = pl.col("words")
 
-    def said(phrases: Sequence[str]) -> pl.Expr:
-        return words.str.replace_all(_denied(phrases), " . ").str.extract(_any_of(tuple(phrases)), 0)
+    def said(phrases: Sequence[str], among: str = "telling") -> pl.Expr:
+        return pl.col(among).str.replace_all(_denied(phrases), " . ").str.extract(_any_of(tuple(phrases)), 0)
 
     def named(*kinds: str) -> pl.Expr:
         return words.str.extract(_any_of(tuple(word for kind in kinds for word in CATEGORY_WORDS[kind])), 0)
@@ -104,7 +117,7 @@ def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
         "lightning", "vegetation", "wildlife", "public", "weather"
     ).is_null()
     rules = [
-        (name, said(phrases), " (settings)")
+        (name, said(phrases, among="words"), " (settings)")
         for name in ("load_shedding", "planned", "upstream", "forced")
         if (phrases := getattr(own, name))
     ]
@@ -136,7 +149,7 @@ def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
         .select(pl.coalesce(category, pl.when(words.is_not_null()).then(pl.lit("other"))))
         .to_series()
     )
-    found = found.select(
+    found = found.with_columns(telling=_without_passing_mentions(found["words"])).select(
         match.str.strip_chars().str.replace_all(" / ", "/").alias(str(i))
         for i, (_, match, _) in enumerate(rules)
     )

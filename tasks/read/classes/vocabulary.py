@@ -34,17 +34,31 @@ LOAD_SHEDDING = phrases(
     insufficient generation, inadequate generation, generation constraint, generation constraints, gas constraint,
     gas constraints, low allocation, deficit de production, manque de production, insuffisance de production,
     falta de generacion, mgao, تخفيف الأحمال, تخفيف احمال, लोड शेडिंग, লোডশেডিং, 限电, 有序用电,
+    insufficient allocation, inadequate allocation,
     load mgt, load mgmt, load shd, ld shedding, aufls, frequency relief, beurtkrag, dumsor, погодинних відключень"""
+)
+# After one of these, the shedding or the work only says when a fault came, as in "tripped after L/S".
+MEANWHILE = phrases(
+    "after, following, post, during, while on, whilst on, return from, apres, apos, despues de, tras"
+)
+OCCASIONS = phrases("load shedding, loadshedding, load shed, l/s, ls, delestage, planned, scheduled")
+# Work against theft is planned, so these show a fault only beside such an occasion.
+THEFT = phrases("theft, stolen")
+# These name the utility's own protection, though they hold a word for another class.
+OWN_DEVICES = phrases(
+    "upstream fuse, upstream recloser, upstream sectionaliser, upstream sectionalizer, upstream ... device, ls fuse"
 )
 # An order to cut supply means shedding, unless the cell also names a fault or work.
 ORDERED_OFF = phrases(
     """ordered off, cut ordered, ordered cut, ordered power cut, regulatory ... cut, regulatory measure,
     directed to interrupt, load dispatch, load despatch, system controller, system operator, sldc, nldc, rldc, aldc,
     load reduction, low frequency, baja frecuencia, load allocation, ncc order, ncc instruction, ncc directive,
-    load regulation, overdrawal, over drawal, overdrawl, over drawl, to control frequency"""
+    load regulation, overdrawal, over drawal, overdrawl, over drawl, to control frequency, supply allocation,
+    power allocation, transformer limitation"""
 )
 PLANNED = phrases(
     """planned, scheduled, prearranged, pre arranged, preplanned, programmed, =plan, =p, =schedule, =notified,
+    notified interruption, notified outage, notified work,
     programada, programado, programadas, programados, planejada, planejado, planeada, planeado, planificada,
     planificado, agendada, programme, programmee, programmes, programmees, planifie, planifiee, planifies, planifiees,
     prevue, geplant, geplante, gepland, geplande, programmata, programmato, planli, planowane, planowana, planirano,
@@ -71,12 +85,14 @@ UPSTREAM = phrases(
     loss of grid, no supply from ... grid, loss of infeed, no incoming, incoming fail, incoming failed,
     incoming failure, incomer fail, incomer failed, main supply fail, main supply failed, source fail, source failed,
     national blackout, apagon nacional, grid fail, =power supply, =000 power supply,
-    ngcp, gridco, ketraco, pgcb, ntdc, uetcl, transpower, =no source"""
+    ngcp, gridco, ketraco, pgcb, ntdc, uetcl, transpower, =no source,
+    i/c fail, i/c failed, i/c failure, total system disturbance, system collapsed, grid collapsed"""
 )
 # Every outage is a loss of supply. These mean an upstream one only in a short cell that gives no other cause.
 LOSS_OF_SUPPLY = phrases(
     """loss of supply, supply loss, perdida de suministro, perte d alimentation, kv supply fail, kv supply failed,
-    kv supply failure, supply failure from, supply failed from, ehv failure"""
+    kv supply failure, supply failure from, supply failed from, supply fail from, ehv failure, no supply from gss,
+    no supply from ... kv, loss of ... kv supply"""
 )
 # Words for a fault outrank words for work, as in "fault during maintenance".
 FAULTS = phrases(
@@ -86,6 +102,7 @@ FAULTS = phrases(
     weather, vandalism, accident, bird, animal, tree contact, maintenance other, e/f, o/c, b/f, ef, oc, falha,
     defeito, erro, sobrecarga, descarga atmosferica, vento, falla, fallo, averia, rayo, tormenta, panne, defaut,
     avarie, avaria, foudre, orage, declenchement, crew contact, equipment contact, hitilafu, sự cố, عطل,
+    maloperation, misoperation, wrong operation, collapsed, inrush, cold load,
     повреждение, kvar, porucha, vika, graafschade, βλάβη"""
 )
 WORK = phrases(
@@ -104,7 +121,8 @@ LIKELY_WORK = phrases(
     melhoria, ampliacao, ampliacion, mejoras, lavori, s/d, =sd, branch cutting, bush clearing,
     vegetation clearing, vegetation clearance, vegetation control, way clearing, row clearing, customer request,
     customer requested, protection test, relay test, descargo, radovi, remont, ремонт, werkzaamheden, 工事,
-    =ppm, oil filtration, tightening, vegetation mgt, vegetation mgmt"""
+    =ppm, oil filtration, tightening, vegetation mgt, vegetation mgmt, trace clearing, change out, changeout,
+    voltage conversion, request of customer, meter installation"""
 )
 # Long words that decide a class, and are recognised even with one wrong letter.
 OFTEN_MISSPELT = phrases(
