@@ -8,10 +8,11 @@ from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.values.cells import DAY_ZERO
 
-DATED_TIME = r"(?i)^\W*(?<date>\w{1,4}[-/.]\w{1,3}[-/.]\w{1,4})[ t]+(?<time>\d{1,2}:\d\d.*)"
+ANY_DAY = r"\w{1,4}[-/.]\w{1,3}[-/.]\w{1,4}"
+DATED_TIME = rf"(?i)^\W*(?<date>{ANY_DAY})[ t]+(?<time>\d{{1,2}}:\d\d.*)"
 FIRST_DAYS = rf"{DAY_ZERO}|(?:0001|1900|1904|1970)-01-01|0?1[/.]0?1[/.](?:0001|1900|1904|1970)"
 MIDNIGHT = r"(?i)^(?:0?0:00|12:00.*am)"
-FEWEST_DAYS = 5
+DAYS_FOR_EACH_STALE_ONE = 5
 
 
 def _dated_times(column: Profile) -> pl.DataFrame:
@@ -25,13 +26,18 @@ def _has_first_days(cells: pl.DataFrame) -> bool:
     return first.height > 0.9 * cells.height and (first["time"].n_unique() > 1 or is_a_time.any())
 
 
-def _has_one_day(column: Profile, cells: pl.DataFrame, profiles: list[Profile]) -> bool:
-    """A time may take the day on which it was converted, while the log's own dates go on changing."""
+def _has_stale_days(column: Profile, cells: pl.DataFrame, profiles: list[Profile]) -> bool:
+    """A time may keep the day on which it was converted or first typed, while the log's own dates go on changing."""
+    days = cells["date"].n_unique()
+    # If only some times have a date, those may be the outages that ended on a later day.
     return (
-        cells["date"].n_unique() == 1 < cells["time"].n_unique()
+        (days == 1 or cells.height > 0.9 * column.values.count())
+        and cells["time"].n_unique() > days > 0
         and column.ideas & {"time", "date", "stamp"} == {"time"}
         and any(
-            each.ideas - {"event"} == {"date"} and each.shape == "date" and each.distinct >= FEWEST_DAYS
+            each.ideas - {"event"} == {"date"}
+            and each.shape == "date"
+            and each.distinct >= DAYS_FOR_EACH_STALE_ONE * days
             for each in profiles
         )
     )
@@ -44,11 +50,13 @@ def find_dummy_dates(layout: Layout, profiles: list[Profile]) -> None:
         cells = _dated_times(column)
         if _has_first_days(cells):
             layout.dummy_dates[column.position] = FIRST_DAYS
-        elif layout.columns.get("started_at") != [column.position] and _has_one_day(column, cells, profiles):
-            layout.dummy_dates[column.position] = re.escape(cells["date"][0])
-            layout.notes.append(
-                f'"{column.heading}" read as times of day, since all are on {cells["date"][0]}'
-            )
+        elif layout.columns.get("started_at") != [column.position] and _has_stale_days(
+            column, cells, profiles
+        ):
+            first, *others = cells["date"].unique(maintain_order=True)
+            layout.dummy_dates[column.position] = ANY_DAY if others else re.escape(first)
+            days = f"{first} or a few other days" if others else first
+            layout.notes.append(f'"{column.heading}" read as times of day, since all are on {days}')
 
 
 def without_dummy_dates(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:

@@ -29,6 +29,11 @@ REWRITES = {
 WHOLE_NUMBER = rf"^[\s{TYPED}]*(\d+)(?:\.0)?\s*$"
 HOURS = rf"^[\s{TYPED}]*((?:[01]?\d|2[0-4])(?:[.,]\d+)?)\s*$"
 MISTYPED_COLON = r"""^\s*(\d\d?) ?(?:[,'"-]|::) ?([0-5]\d)\s*$"""
+# A cell that is formatted as a time takes a typed 14.30 or 1430 for so many days: 343:12:00, or a date before 1911.
+MANY_DAYS = (
+    r"^(?:(?<h>4[89]|[5-9]\d|\d{3,5}):(?<m>\d\d):(?<s>\d\d)|(?<day>19(?:0[1-9]|10)-\d\d-\d\d)(?: 00:00:00)?)$"
+)
+EXCEL_1970 = 25_569
 # If this share of the fractions could not be minutes, they are parts of an hour.
 SHARE_NOT_MINUTES = 0.1
 
@@ -52,6 +57,25 @@ def with_leading_zeros(cells: pl.Series, is_time_column: bool) -> pl.Series:
         if digits.is_between(width - 1, width).sum() > len(sample) / 2:
             return cells.str.extract(WHOLE_NUMBER).str.zfill(width).fill_null(cells)
     return cells
+
+
+def as_typed(cells: pl.Series, shift: int) -> pl.Series:
+    """Among a workbook's times of day, gives back those that were typed with no colon."""
+    if not cells.str.contains(MANY_DAYS).any():
+        return cells
+    sample, part = _sample(cells), pl.col("parts").struct
+    if sample.str.contains(r"^[012]\d:\d\d:\d\d$").sum() <= len(sample) / 2:
+        return cells
+    seconds = pl.sum_horizontal(
+        (part[name].cast(pl.Int64) * size for name, size in (("h", 3600), ("m", 60), ("s", 1))),
+        ignore_nulls=False,
+    )
+    days = part["day"].str.to_date("%F", strict=False).cast(pl.Int64) + EXCEL_1970 - shift
+    hundredths = pl.coalesce(days * 100, pl.when(seconds % 864 == 0).then(seconds // 864))
+    packed = pl.when(hundredths <= 2400).then(hundredths).when(hundredths % 100 == 0).then(hundredths // 100)
+    clock = pl.format("{}:{}", packed // 100, (packed % 100).cast(pl.String).str.zfill(2))
+    parts = cells.str.extract_groups(MANY_DAYS).to_frame("parts")
+    return parts.select(clock).to_series().fill_null(cells)
 
 
 def _hours(cells: pl.Series) -> pl.Series:

@@ -9,12 +9,11 @@ import polars as pl
 
 from tasks.read.values.cells import per_distinct, plain
 from tasks.read.values.dates import YEARS, Dated, find_date
-from tasks.read.values.time_spellings import respelt, with_colons, with_leading_zeros
+from tasks.read.values.time_spellings import EXCEL_1970, as_typed, respelt, with_colons, with_leading_zeros
 
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
-EXCEL_1970 = 25_569
 UTC_NAMES = ("z", "utc", "gmt")
 CLOCK = (
     r"^(?:(?<h>\d{1,2})(?: ?[:.h;] ?(?:(?<m>\d\d)(?: ?[:.m] ?(?:(?<s>\d\d(?:[.,]\d+)?)s?)?)?)?)?"
@@ -215,7 +214,7 @@ def _read_column(
 ) -> pl.DataFrame:
     if (plain_iso := _iso_column(cells)) is not None:
         return plain_iso
-    parts = date_parts(with_colons(with_leading_zeros(cells, is_time_column)))
+    parts = date_parts(with_colons(with_leading_zeros(as_typed(cells, shift), is_time_column)))
     if not parts["front"].str.len_bytes().sum():
         clocks = per_distinct(parts["back"], lambda distinct: _clock(distinct, timezone))
         return clocks.with_columns(day=pl.lit(None, pl.Int64))
