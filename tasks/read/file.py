@@ -32,7 +32,7 @@ from tasks.read.layout.model import Layout, MissingColumns
 from tasks.read.layout.monthly_reports import with_whole_dates
 from tasks.read.layout.register_rows import added_up
 from tasks.read.layout.result_lists import with_a_column_each
-from tasks.read.layout.sheet_names import read_sheet_names
+from tasks.read.layout.sheet_names import doubt_hidden_sheets, read_sheet_names
 from tasks.read.layout.side_by_side import one_outage_a_row
 from tasks.read.layout.stand_ins import without_stand_ins
 from tasks.read.realign import Realigner
@@ -123,6 +123,7 @@ class FileReader:
             )
             self.context.note(f'passed over "{sheet.name}", {why}')
         read_sheet_names([layout for _, layout in self.layouts], self.source)
+        doubt_hidden_sheets(self.layouts)
         for _, layout in self.layouts:
             self.questions += layout.questions
             for note in layout.notes:

@@ -30,6 +30,7 @@ class Sheet:
     # A later member of an archive counts as a later file.
     member: int = 0
     is_optional: bool = False
+    is_hidden: bool = False
     # The days by which a workbook's day zero is after the usual one.
     serial_shift: int = 0
 

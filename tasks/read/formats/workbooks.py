@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from schemas.errors import RefusedFile
 from tasks.read.formats.delimited import unpacked
@@ -118,6 +118,7 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
     with path.open("rb") as stream:
         workbook = CalamineWorkbook.from_filelike(stream)
     zero = ZERO_1904 if _counts_from_1904(path) else ZERO_1900
+    hidden = {each.name for each in workbook.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
     for name in context.chosen_sheets(workbook.sheet_names):
         sheet = workbook.get_sheet_by_name(name)
         context.check_width(sheet.total_width)
@@ -135,5 +136,6 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
             name,
             separator=separator,
             is_optional=not context.options.sheets,
+            is_hidden=name in hidden,
             serial_shift=(zero - ZERO_1900).days,
         )

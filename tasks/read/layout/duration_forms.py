@@ -7,12 +7,14 @@ from itertools import product
 import polars as pl
 
 from schemas.inputs import INPUTS
+from schemas.questions import Choice
 from schemas.settings import ReadOptions
 from tasks.read.layout.class_columns import as_one
 from tasks.read.layout.heading_units import unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import words
+from tasks.read.values.numbers import read_numbers
 
 DURATION = INPUTS["outages"]["duration_minutes"]
 HOURS_POINT_MINUTES, DAYS, CLOCKS, HALF_DAYS, WITH_UNITS = "h.mm", "days", "clocks", "am/pm", "with units"
@@ -28,6 +30,8 @@ NAMED_FORMS = {
 }
 # If these were decimal hours, so many different fractions would all be under .60 about once in 500 logs.
 FEWEST_FRACTIONS = 12
+# Short outages are often written in one form and long ones in another, so the two may differ this much.
+MOST_TIMES_APART, FEWEST_OF_EACH_FORM = 10, 5
 
 
 def _split_form(columns: list[Profile]) -> str | None:
@@ -136,3 +140,25 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
         'set duration_unit = "hours" if that is wrong'
     )
     return HOURS_POINT_MINUTES
+
+
+def doubt_two_forms(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """Among spans such as 1:30, a plain 45 may be minutes whatever the heading says, and 0.03 a part of a day."""
+    positions = layout.columns.get(DURATION.name, [])
+    if len(positions) != 1 or "restored_at" in layout.columns or options.duration_unit:
+        return
+    column = profiles[positions[0]]
+    if not 0 < column.numbers.count() < column.values.count() or layout.duration_form not in (None, CLOCKS):
+        return
+    numbers = read_numbers(column.cells, ".", "minutes")
+    plain, spans = (each.filter(each > 0) for each in numbers.select("bare", "converted"))
+    if min(len(plain), len(spans)) < FEWEST_OF_EACH_FORM:
+        return
+    usual = (plain.quantile(0.5) or 0) * (unit_in(column.heading, DURATION) or 1), spans.quantile(0.5) or 0
+    if max(usual) > MOST_TIMES_APART * min(usual):
+        layout.ask(
+            "duration_unit",
+            f'Under "{column.heading}", plain numbers typically come to {usual[0]:,.0f} minutes, and the other cells '
+            f"to {usual[1]:,.0f}. Give the unit of the plain numbers, or correct the others.",
+            *(Choice("duration_unit", unit) for unit in ("minutes", "hours", "days")),
+        )

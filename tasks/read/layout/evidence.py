@@ -16,7 +16,12 @@ from tasks.read.layout import (
 )
 from tasks.read.layout.class_columns import find_class_columns, read_by_class
 from tasks.read.layout.dummy_dates import find_dummy_dates, without_dummy_dates
-from tasks.read.layout.duration_forms import duration_form, find_split_duration, find_unit_column
+from tasks.read.layout.duration_forms import (
+    doubt_two_forms,
+    duration_form,
+    find_split_duration,
+    find_unit_column,
+)
 from tasks.read.layout.feeder_levels import choose_lowest_level
 from tasks.read.layout.fields import FieldChooser
 from tasks.read.layout.given import apply_settings, by_name, settled_by
@@ -61,6 +66,7 @@ def _read_outage_evidence(
     row_meaning.find_snapshots(layout, profiles)
     false_ends.doubt_zero_beside_no_end(layout, profiles)
     layout.duration_form = duration_form(layout, profiles, options)
+    doubt_two_forms(layout, profiles, options)
     dates = profiles[layout.columns["started_at"][0]].cells.drop_nulls()
     layout.has_several_dates = any(
         len(several_dates(cell)) > 1 for cell in dates.filter(dates.str.contains(r"[\r\n;&,]|and")).unique()

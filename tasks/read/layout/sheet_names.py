@@ -1,10 +1,11 @@
-"""A workbook may have a sheet for each feeder, or for each substation."""
+"""What a workbook's sheets are: one for each feeder or substation, or hidden."""
 
 import re
 from itertools import combinations
 
 from schemas.questions import Choice
 from schemas.settings import SHEET_NAME, ReadOptions
+from tasks.read.formats.sheets import Sheet
 from tasks.read.layout.model import UNNAMED, Layout
 from tasks.read.layout.words import ideas, words
 from tasks.read.values.dates import MONTHS
@@ -55,3 +56,16 @@ def read_sheet_names(layouts: list[Layout], options: ReadOptions) -> None:
         _name_feeders(layouts)
     elif all(each.lacks("substation", options) and "substation" not in each.sections for each in layouts):
         _doubt_shared_names(layouts)
+
+
+def doubt_hidden_sheets(layouts: list[tuple[Sheet, Layout]]) -> None:
+    """A hidden sheet may hold past months, or an old copy that nobody remembers."""
+    shown = [layout.sheet for sheet, layout in layouts if not sheet.is_hidden]
+    for sheet, layout in layouts:
+        if shown and sheet.is_hidden and sheet.is_optional:
+            layout.ask(
+                "sheets",
+                f'The sheet "{layout.sheet}" is hidden, and its rows are used.',
+                Choice.confirmation("sheets", "they belong"),
+                Choice("sheets", shown, "list the sheets to read"),
+            )
