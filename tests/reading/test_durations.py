@@ -46,6 +46,11 @@ def minutes(tmp_path, content, **source):
         {"Duration": written("+{d:02} {h_of_day:02}:{m:02}:00.000000")},
         {"Duration": written("{h} Hour(s) {m} Minute(s)")},
         {"Duration": written("{h}Hrs:{m}Mins")},
+        {"Duration": written("{h}.{m:02}hrs")},
+        {"Duration": written("{h}h{m:02}'")},
+        {"Duration": written("{d}:{h_of_day:02}:{m:02}:00")},
+        {"Duration": written("P{d}DT{h_of_day}H{m}M0.000S")},
+        {"Duration": written("0 years 0 mons {d} days {h_of_day} hours {m} mins 0.0 secs")},
     ],
     ids=lambda columns: " + ".join(columns),
 )

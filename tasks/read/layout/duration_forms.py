@@ -19,6 +19,7 @@ from tasks.read.values.numbers import read_numbers
 DURATION = INPUTS["outages"]["duration_minutes"]
 HOURS_POINT_MINUTES, DAYS, CLOCKS, HALF_DAYS, WITH_UNITS = "h.mm", "days", "clocks", "am/pm", "with units"
 UNIT_WORDS = r"^(?:d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)$"
+HOURS_UNIT = r" ?(?:h|hrs?|hours?)\.?"
 # The forms that take several columns, by each one's minutes. A form's letters are its units.
 SPLIT_FORMS = {(1440, 60, 1): "dhm", (60, 1, 1 / 60): "hms", (60, 1): "hm"}
 # How a heading names each form.
@@ -125,14 +126,19 @@ def duration_form(layout: Layout, profiles: list[Profile], options: ReadOptions)
     if _is_minutes_and_seconds(column):
         layout.notes.append(f'"{column.heading}" read as minutes and seconds, so that 90:00 is 90 minutes')
         return "m:s"
-    numbers = column.values.str.replace(",", ".").cast(float, strict=False).drop_nulls().unique()
+    digits = column.values.str.replace(f"{HOURS_UNIT}$", "").str.replace(",", ".")
+    numbers = digits.cast(float, strict=False).drop_nulls().unique()
     if _is_fractions_of_days(numbers):
         layout.notes.append(
             f'"{column.heading}" read as fractions of a day; set duration_unit if that is wrong'
         )
         return DAYS
     fewest = 1 if named else FEWEST_FRACTIONS
-    is_hours = named or unit_in(column.heading, DURATION) == 60
+    is_hours = (
+        named
+        or unit_in(column.heading, DURATION) == 60
+        or column.share_matching(rf"^[\d.,]+{HOURS_UNIT}$") > 0.5
+    )
     if not is_hours or _minutes_after_the_point(numbers) < fewest:
         return None
     layout.notes.append(

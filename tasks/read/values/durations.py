@@ -7,6 +7,7 @@ from tasks.read.layout.duration_forms import (
     DAYS,
     HALF_DAYS,
     HOURS_POINT_MINUTES,
+    HOURS_UNIT,
     SPLIT_FORMS,
     WITH_UNITS,
 )
@@ -27,6 +28,7 @@ REWRITES = {
     "hhmm": {r"^(\d*?)([0-5]?\d)$": "0${1}h ${2}m"},
     # A spreadsheet shortens 4.50 to 4.5, and 4.00 to 4.
     HOURS_POINT_MINUTES: {
+        rf"^(\d*[.,]\d+){HOURS_UNIT}$": "$1",
         r"^(\d*)[.,]([0-5])$": "0${1}h ${2}0m",
         r"^(\d*)[.,]([0-5]\d)$": "0${1}h ${2}m",
         r"^([\d.,]+)$": "${1}h",

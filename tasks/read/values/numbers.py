@@ -17,8 +17,8 @@ SPANS = (
     r"^p?(?:(?<days>\d+) ?(?:d|days?|dias?|jours?),? ?)?t?"
     r"(?:(?<h>\d+):(?<m>[0-5]?\d)(?::(?<s>[0-5]?\d(?:\.\d+)?))? ?(?:hrs?|h)?"
     r"|(?:(?<h2>\d+) ?(?:h|hrs?|hours?|horas?|heures?)[,.]? ?(?:and )?)?"
-    r"(?:(?<m2>\d+) ?(?:m|mins?|minutes?|minutos?)?[,.]? ?)?"
-    r"(?:(?<s2>\d+) ?(?:s|secs?|seconds?))?)$"
+    r"(?:(?<m2>\d+) ?(?:m|'|mins?|minutes?|minutos?)?[,.]? ?)?"
+    r"(?:(?<s2>\d+(?:\.\d+)?) ?(?:s|secs?|seconds?))?)$"
 )
 # Other spellings of a span, as patterns and what replaces them.
 SPAN_REWRITES = {
@@ -26,7 +26,9 @@ SPAN_REWRITES = {
     r"^\+?(\d+)[. ](\d\d:\d\d:)": "${1}d $2",
     # A spreadsheet's span, exported as a time on its day zero.
     rf"^(?:{DAY_ZERO})[ t](.*?)z?$": "$1",
-    r"\(s\)": "",
+    r"^(\d+):(\d\d?:\d\d:\d\d)$": "${1}d $2",
+    # PostgreSQL's drivers write out every unit.
+    r"^0 years 0 mons |\(s\)": "",
     r"([a-z]) ?: ?": "$1 ",
 }
 
