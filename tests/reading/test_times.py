@@ -1,6 +1,6 @@
 """One synthetic log, with its times written as programs and control rooms write them."""
 
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 import polars as pl
@@ -42,10 +42,42 @@ from tests.support.timed_log import (
         "%d/%m/%Y %Hh%Mmin",
         "%Y年%m月%d日 %H时%M分",
         "%H,%M %Y.%m.%d",
+        "%Y-%-m-%-d %-H:%-M:%-S",
+        "%F %H-%M-%S",
+        "%d %m %Y %R",
+        "%d//%m.%Y %R",
+        "%FT%R+00:00[Africa/Accra]",
     ],
 )
 def test_a_timestamp_in_one_cell(tmp_path, style):
     assert outages(tmp_path, log({"Start": starts(style), "End": ends(style)})) == (TRUTH, set())
+
+
+@pytest.mark.parametrize("digits", [6, 9])
+def test_unix_times_finer_than_milliseconds(tmp_path, digits):
+    unix = [int(at.replace(tzinfo=UTC).timestamp()) * 10**digits for at in STARTS]
+    assert outages(tmp_path, log({"Start": unix} | DURATION)) == (TRUTH, set())
+
+
+@pytest.mark.parametrize("name", ["ET", "America/New_York"])
+def test_a_zones_name_for_all_seasons_needs_that_zone(tmp_path, name):
+    content = f"Feeder,Start\nHill,2024-01-25 08:00 {name}\nHill,2024-07-25 08:00 {name}\n"
+    found = accepted(tmp_path, content, "started_at", zone="America/New_York")
+    assert found == [("2024-01-25 08:00",), ("2024-07-25 08:00",)]
+    assert "set timezone" in read(tmp_path, content, zone="America/Chicago").outcome.reason
+
+
+@pytest.mark.parametrize("style", ["%R (%d/%m)", "%H%Mhrs(%-m/%-d)", "%d %b %I:%M %p", "%R on %dth"])
+def test_a_later_day_noted_beside_the_end(tmp_path, style):
+    later = [(row % 6 == 0) * (1 + row % 4) for row in range(ROWS)]
+    noted = [(end + timedelta(days)).strftime(style if days else "%R") for end, days in zip(ENDS, later)]
+    rows, _ = outages(tmp_path, log(DATE | {"Time off": starts("%H %M"), "Time on": noted}))
+    assert rows == [(start, minutes + 1440 * days) for (start, minutes), days in zip(TRUTH, later)]
+
+
+def test_a_noted_day_that_is_not_soon_after_the_start_is_unreadable(tmp_path):
+    content = "Feeder,Start,End\nHill,2024-03-25 08:00,09:00\nLake,2024-03-25 08:00,09:00 (24/03)\n"
+    assert accepted(tmp_path, content, "duration_minutes") == [(60,), (None,)]
 
 
 @pytest.mark.parametrize(

@@ -64,8 +64,12 @@ def _explain(layout: Layout, missing: Sequence[str], source: str) -> str:
 
 def _why_passed_over(layout: Layout, missing: list[str], sample: pl.DataFrame, options: ReadOptions) -> str:
     positions = by_name(layout, options).get("started_at", []) if "started_at" in missing else []
-    named = [each.described for each in profiles_of(layout.names, sample) if each.position in positions]
-    return f" No day can be read from {' + '.join(named)}: write it as in 2024-03-25 14:30." if named else ""
+    columns = [each for each in profiles_of(layout.names, sample) if each.position in positions]
+    if not columns:
+        return ""
+    has_zone = columns[-1].share_matching(r":\d\d(?: ?[ap]m)? (?:[a-z]{1,4}t|\w+/\w+)$") > 0.5
+    remedy = "set timezone to the zone that it names" if has_zone else "write it as in 2024-03-25 14:30"
+    return f" No day can be read from {' + '.join(each.described for each in columns)}: {remedy}."
 
 
 def find_layout(

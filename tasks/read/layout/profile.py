@@ -40,7 +40,7 @@ def _plain_values(written: tuple[str | None, ...]) -> pl.Series:
 
 
 def shape_of(text: str) -> str:
-    if text.startswith("/date(") or re.fullmatch(r"1[0-9]{12}", text):
+    if text.startswith("/date(") or re.fullmatch(r"1[0-9]{12}(?:0{3}|0{6})?", text):
         return "timestamp"
     if CLOCK.fullmatch(text):
         return "clock"

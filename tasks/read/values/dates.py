@@ -45,6 +45,8 @@ UNAMBIGUOUS = [
 NUMERIC = re.compile(r"(?<![\d:])(\d{1,2}) ?([-/.\\]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{2})(?!\d)")
 # 25032024 cannot be year first, as there is no month 20.
 PACKED = re.compile(r"^(\d{1,2})()(\d\d)((?:19|20)\d\d)(?:\.0)?(?!\S)")
+# A slip of the finger changes a separator, or doubles it. With the year in full, it is still no time of day.
+MISTYPED = re.compile(r"^(\d{1,2})([-/., ]{1,2})(\d{1,2})[-/., ]{1,2}((?:19|20)\d\d)(?![^ t])")
 # Beside a date, these make it a period's end or the day of printing.
 PERIOD = (
     r"\b(?:from|to|till|until|week\w*|month\w*|ending|print\w*|generat\w*|updat\w*)\b|\d\w{0,2} ?[-–&] *$"
@@ -92,7 +94,7 @@ def find_date(text: str) -> Dated | None:
         if match := pattern.search(text):
             days = _days(match["y"], match["m"], match["d"])
             return Dated(days, days, days, around(match))
-    if match := NUMERIC.search(text) or PACKED.search(text):
+    if match := NUMERIC.search(text) or PACKED.search(text) or MISTYPED.search(text):
         first, _, second, third = match.groups()
         year_first = _days(first, second, third) if len(first) == len(third) == 2 else None
         return Dated(

@@ -25,6 +25,7 @@ from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NO_REFERENCE, NULLS, 
 from tasks.read.values.conventions import Conventions, column_cells, mapped_cells
 from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
+from tasks.read.values.later_days import with_later_days
 from tasks.read.values.numbers import read_numbers
 from tasks.read.values.outage_times import (
     DURATION_SCALES,
@@ -216,10 +217,8 @@ class BatchParser:
         is_known = pl.coalesce(parts).is_not_null() & ~pl.lit(is_unreadable)
         return pl.select(pl.when(is_known).then(pl.sum_horizontal(parts))).to_series()
 
-    def _timestamps(self, name: str) -> pl.DataFrame:
-        times = read_timestamps(
-            self.cells(name), self.conventions.choose_day, self.timezone, self.layout.serial_shift
-        )
+    def _timestamps(self, name: str, columns: list[pl.Series]) -> pl.DataFrame:
+        times = read_timestamps(columns, self.conventions.choose_day, self.timezone, self.layout.serial_shift)
         headings = " ".join(map(self.layout.heading, self.layout.columns.get(name, [])))
         offset = None if self.options.timezone else offset_in(headings)
         if offset is not None:
@@ -290,9 +289,13 @@ class BatchParser:
 
     def _times(self, rows: pl.DataFrame) -> pl.DataFrame:
         starts, ends = (self.layout.columns.get(name, []) for name in ("started_at", "restored_at"))
-        start = self._timestamps("started_at")
+        start, end_cells = self._timestamps("started_at", self.cells("started_at")), self.cells("restored_at")
+        if len(ends) == 1:
+            end_cells = [with_later_days(end_cells[0], start["day"])]
         shares_date = self.layout.copies_date_to_end or (bool(ends) and ends[:1] == starts[:1])
-        walls = wall_clocks(start, self._timestamps("restored_at"), shares_date, self.layout.clock_hours)
+        walls = wall_clocks(
+            start, self._timestamps("restored_at", end_cells), shares_date, self.layout.clock_hours
+        )
         self.unreadable["restored_at"] = walls["end_is_bad"]
         if self.layout.has_only_ends:
             walls = walls.with_columns(end_wall=pl.lit(None, pl.Int64))

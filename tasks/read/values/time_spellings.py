@@ -15,6 +15,10 @@ REWRITES = {
     r"(?i)^[a-z]{3} ([a-z]{3} +\d{1,2}) (\d\d:\d\d:\d\d(?: [a-z]{3,5})?) (\d{4})$": "${1} ${3} ${2}",
     # JavaScript: 14:30:00 GMT+0100 (West Africa Standard Time)
     r"(?i)(gmt[+-]\d{4}) \(.*\)$": "${1}",
+    # Java: 14:30:00+01:00[Africa/Lagos]
+    r"(\d|Z)\[\w+(?:/[\w-]+)*\]$": "${1}",
+    # As in a file's name: 2024-03-25 14-30-00
+    r"^(\d{4}-\d\d-\d\d)[ T_](\d\d)-(\d\d)-(\d\d)$": "${1} ${2}:${3}:${4}",
     # SQL Server: 14:30:00:000
     r"(\d:\d\d:\d\d):(\d{3})": "${1}.${2}",
     # Windows writes the half of the day in Arabic, Greek and Vietnamese after the time.
@@ -26,9 +30,10 @@ REWRITES = {
     # The Russian regulator's form: 14,30 2024.03.25
     r"^(\d\d?)[,:](\d\d) (\d{4}\.\d\d\.\d\d)$": "${3} ${1}:${2}",
 }
+ONE_DIGIT, FEWEST_UNPADDED = r":(\d)\b", 3
 WHOLE_NUMBER = rf"^[\s{TYPED}]*(\d+)(?:\.0)?\s*$"
 HOURS = rf"^[\s{TYPED}]*((?:[01]?\d|2[0-4])(?:[.,]\d+)?)\s*$"
-MISTYPED_COLON = r"""^\s*(\d\d?) ?(?:[,'"-]|::) ?([0-5]\d)\s*$"""
+MISTYPED_COLON = r"""^\s*(\d\d?) ?(?:[,'" -]|::) ?([0-5]\d)\s*$"""
 # A cell that is formatted as a time takes a typed 14.30 or 1430 for so many days: 343:12:00, or a date before 1911.
 MANY_DAYS = (
     r"^(?:(?<h>4[89]|[5-9]\d|\d{3,5}):(?<m>\d\d):(?<s>\d\d)|(?<day>19(?:0[1-9]|10)-\d\d-\d\d)(?: 00:00:00)?)$"
@@ -43,7 +48,11 @@ def _sample(cells: pl.Series) -> pl.Series:
 
 
 def respelt(cells: pl.Series) -> pl.Series:
-    if _sample(cells).str.contains("|".join(f"(?:{pattern})" for pattern in REWRITES)).any():
+    sample = _sample(cells)
+    # A program that pads no minutes writes 8:5 for 08:05. Among padded ones, it may be a slip for 8:50.
+    if sample.str.contains(ONE_DIGIT).sum() >= FEWEST_UNPADDED and not sample.str.contains(r"\d:0\d").any():
+        cells = cells.str.replace_all(ONE_DIGIT, ":0$1")
+    if sample.str.contains("|".join(f"(?:{pattern})" for pattern in REWRITES)).any():
         for pattern, replacement in REWRITES.items():
             cells = cells.str.replace(pattern, replacement)
     return cells
@@ -98,7 +107,7 @@ def _are_decimal_hours(fractions: pl.Series) -> bool:
 def with_colons(cells: pl.Series) -> pl.Series:
     """A column of times may have a slip for a colon, or be numbers: 8.3 for 08:30, or 8.75 for 08:45."""
     sample = _sample(cells)
-    if sample.str.contains(r"^\s*\d\d?:\d\d\s*$").sum() > len(sample) / 4:
+    if sample.str.contains(r"^\s*\d\d?[: ]\d\d\s*$").sum() > len(sample) / 4:
         return cells.str.replace(MISTYPED_COLON, "$1:$2")
     hours = _hours(sample)
     fractions = (hours % 1).filter(hours % 1 > 0)

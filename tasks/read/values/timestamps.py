@@ -49,11 +49,18 @@ def _zone_offsets(timezone: str) -> dict[str, int]:
     return seasonal_offsets(timezone) | dict.fromkeys(UTC_NAMES, 0)
 
 
+def _names_for_all_seasons(timezone: str) -> str:
+    """A pattern for the zone's names that add nothing to a local time: America/New_York, or ET for EST and EDT."""
+    short = {name[0] + "t" for name in seasonal_offsets(timezone) if re.fullmatch("[acemp][sd]t", name)}
+    names = [*short, *[timezone.lower()] * ("/" in timezone)]
+    return rf" (?:{'|'.join(map(re.escape, names))})$"
+
+
 def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
     """`micros` into the day and `offset` in seconds; `is_bad` where there is text but no time."""
     bare = (
         c("text")
-        .str.replace_all(f"{NEXT_DAY}|{AROUND_CLOCK}", "")
+        .str.replace_all(f"{NEXT_DAY}|{AROUND_CLOCK}|{_names_for_all_seasons(timezone)}", "")
         .str.replace("[时時]", ":")
         .str.strip_chars()
     )
@@ -128,7 +135,7 @@ def _serial(text: pl.Expr, is_time_column: bool, shift: int) -> tuple[pl.Expr, p
     number = pl.when(text.str.contains(NUMBER)).then(
         text.str.replace(",", ".").cast(pl.Float64, strict=False)
     )
-    is_unix = text.str.contains(r"^1\d{9}(\d{3})?(\.\d+)?$")
+    is_unix = text.str.contains(r"^1\d{9}(\d{3}){0,3}(\.\d+)?$")
     # .NET writes milliseconds since 1970 in UTC as /Date(1744621200000)/, and may add an offset that changes nothing.
     dotnet = text.str.extract(r"^/date\((\d+)(?:[+-]\d{4})?\)/$").cast(pl.Float64)
     days = (
@@ -140,7 +147,7 @@ def _serial(text: pl.Expr, is_time_column: bool, shift: int) -> tuple[pl.Expr, p
         )
         .then(number + shift - EXCEL_1970)
         .when(is_unix)
-        .then(pl.when(number > 1e12).then(number / 1000).otherwise(number) / 86_400)
+        .then(number / pl.lit(10.0).pow(number.log10().floor() - 9) / 86_400)
     )
     return days, is_unix | dotnet.is_not_null()
 
