@@ -10,12 +10,17 @@ ASSETS = Input(
     ("asset_id",),
     (
         Field(ASSET_ID, f"{ASSET_HEADINGS}, id", is_required=True, family="asset"),
-        Field(ASSET_TYPE, "equipment type, apparatus type, apprtype, type, kind, tipo", is_required=True),
+        Field(
+            ASSET_TYPE,
+            "equipment type, apparatus type, apprtype, object type, type, kind, tipo",
+            is_required=True,
+        ),
         OPTIONAL_FEEDER,
         Field(
             day("installed_on", "When it entered service"),
             "installed, installation date, install date, date installed, commissioned, commissioned on, installation, "
-            "install, commissioning, in service, energised, energized, instalacao, instalacion, mise en service",
+            "install, commissioning, in service, energised, energized, instalacao, instalacion, mise en service, "
+            "start up date",
         ),
         Field(day("failed_on", "When its life ended in failure"), "failed, failure date, date failed"),
         Field(
@@ -40,7 +45,8 @@ ASSETS = Input(
         Field(
             day("manufactured_on", "When it was made; its age if installed_on is blank"),
             "year of manufacture, manufactured, year manufactured, manufacture year, year "
-            "mfg, mfg year, yom, year built, manufacture, manufacturing, vintage, fabricacao, fabricacion, fabrication",
+            "mfg, mfg year, yom, year built, manufacture, manufacturing, vintage, fabricacao, fabricacion, fabrication, "
+            "construct year, construction year",
         ),
         Field(
             flag("is_in_service", "False for a unit that is out of service since an unknown day"),
@@ -86,15 +92,16 @@ GASES = {
     "o2": "oxygen",
     "n2": "nitrogen",
 }
+# Formulas are also typed with a zero for the O, or in Cyrillic letters that look the same.
 OTHER_GAS_NAMES = {
-    "h2": "hidrogenio, hidrogeno, hydrogene",
-    "ch4": "metano",
-    "c2h6": "etano",
-    "c2h4": "ethene, etileno",
-    "c2h2": "ethyne, acetileno",
-    "co": "monoxido de carbono",
-    "co2": "dioxido de carbono",
-    "o2": "oxigenio, oxigeno, oxygene",
+    "h2": "hidrogenio, hidrogeno, hydrogene, н2",
+    "ch4": "metano, сн4",
+    "c2h6": "etano, с2н6",
+    "c2h4": "ethene, etileno, с2н4",
+    "c2h2": "ethyne, acetileno, с2н2",
+    "co": "monoxido de carbono, c0, со",
+    "co2": "dioxido de carbono, c02, со2",
+    "o2": "oxigenio, oxigeno, oxygene, о2",
     "n2": "nitrogenio, nitrogeno, azote",
 }
 INSPECTIONS = Input(
@@ -103,7 +110,7 @@ INSPECTIONS = Input(
         Field(ASSET_ID, ASSET_HEADINGS, is_required=True, family="asset"),
         Field(
             day("inspected_on", "The day of the inspection"),
-            "inspection date, date inspected, inspected, sample date, date sampled, sampled, "
+            "inspection date, date inspected, inspected, sample date, date sampled, sampled, sampling date, date of sampling, "
             "test date, date, data, fecha",
             is_required=True,
         ),

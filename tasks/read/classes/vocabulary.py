@@ -278,9 +278,9 @@ CHOICES = {
         ),
     },
     "condition": {
-        "1": phrases("d1, c1, good"),
+        "1": phrases("d1, c1, good, very good, excellent"),
         "2": phrases("d2, c2, fair"),
-        "3": phrases("d3, c3, poor"),
+        "3": phrases("d3, c3, poor, very poor, bad, critical"),
     },
     **{flag: {"true": TRUE, "false": FALSE} for flag in ("is_source", "is_excluded")},
     "is_in_service": {"true": [*TRUE, *IN_SERVICE], "false": [*FALSE, *OUT_OF_SERVICE]},

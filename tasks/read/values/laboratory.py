@@ -5,6 +5,8 @@ import polars as pl
 from tasks.read.values.cells import tidy
 
 UNITS_WITH_LIMITS = ("ppm", "kV", "mg KOH/g", "%")
+# A star draws the eye to a high result.
+MARKS = r"^\s*[<>≤≥]=?\s*|\s*\*+\s*$"
 NOT_FOUND = r"(?i)^(n[./]? ?d\.?|bdl|lod|<\s*(lod|loq|dl|mdl)|(not|none?)[ -]detect(ed)?|nil|traces?)$"
 
 
@@ -15,7 +17,7 @@ def without_limits(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     text = tidy(pl.first())
     is_absent = text.str.contains(NOT_FOUND)
     found = cells.to_frame().select(
-        cell=pl.when(is_absent).then(pl.lit("0")).otherwise(pl.first().str.replace(r"^\s*[<>≤≥]=?\s*", "")),
+        cell=pl.when(is_absent).then(pl.lit("0")).otherwise(pl.first().str.replace_all(MARKS, "")),
         is_below=(text.str.contains("^[<≤]") & ~is_absent).fill_null(False),
     )
     return found["cell"], found["is_below"]

@@ -42,6 +42,7 @@ from tasks.read.values.registers import (
     service_from_flag,
     with_early_unix_times,
     with_rough_days,
+    with_typed_years,
     without_placeholders,
 )
 from tasks.read.values.timestamps import read_timestamps
@@ -254,7 +255,7 @@ class BatchParser:
             self.timezone,
             self.layout.serial_shift,
         )
-        days = without_placeholders(dates["day"].cast(pl.Date))
+        days = without_placeholders(with_typed_years(dates["day"].cast(pl.Date), self.layout.serial_shift))
         if name in ("installed_on", "manufactured_on") and not others:
             days = in_their_century(days, cells)
         is_given = dates["is_bad"] | dates["micros"].is_not_null() | dates["day"].is_not_null()

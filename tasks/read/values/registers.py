@@ -5,11 +5,14 @@ import polars as pl
 from tasks.read.classes.classify import has_phrase
 from tasks.read.classes.vocabulary import NO, OUT_OF_SERVICE, YES
 from tasks.read.values.cells import per_distinct, plain
+from tasks.read.values.time_spellings import EXCEL_1970
 
 YEAR, MONTH = r"(19\d\d|20\d\d)", r"(0?[1-9]|1[0-2])"
 # The middle of the year, month or financial year is the best estimate. The first pattern that fits is used.
 ROUGH_DAYS = {
-    rf"^(?:c\.? ?|ca\.? ?|circa |~ ?)?{YEAR}(?:\.0+)?$": "${1}-07-01",
+    rf"^(?:c\.? ?|ca\.? ?|circa |~ ?|fy ?)?{YEAR}(?:\.0+|-00-00)?$": "${1}-07-01",
+    r"^(2[45]\d\d)$": "${1}-07-01",
+    r"^(19\d|20\d)0'?s$|^(19\d|20\d)0 ?- ?(?:19\d|20\d)9$": "${1}${2}5-01-01",
     r"^([12]),([09]\d\d)$": "${1}${2}-07-01",
     rf"^{YEAR}[-/]{MONTH}$": "${1}-${2}-15",
     rf"^{YEAR}(0[1-9]|1[0-2])$": "${1}-${2}-15",
@@ -17,7 +20,7 @@ ROUGH_DAYS = {
     r"^([a-z]{3,9})[-/., ]+(\d\d|\d{4})$": "15 ${1} ${2}",
     rf"^{YEAR} ?[-/] ?(?:\d\d|\d{{4}})$": "${1}-12-31",
 }
-# Systems write 1900 for "not known", and a spreadsheet shows the year 1985 in a date's cell as a day in 1905.
+# Systems write 1900 for "not known".
 EARLIEST_DAY = pl.date(1906, 1, 1)
 UNIX_ZERO = pl.date(1970, 1, 1)
 # Where this share of the days are 1 January, they stand for their years.
@@ -48,6 +51,13 @@ def with_rough_days(cells: pl.Series) -> pl.Series:
     ).to_series()
 
 
+def with_typed_years(days: pl.Series, shift: int) -> pl.Series:
+    """A spreadsheet takes 1985, typed in a date's cell, for its day of that number, which is in 1905."""
+    year = pl.first().cast(pl.Int32) + EXCEL_1970 - shift
+    meant = pl.date(pl.when(year.is_between(1920, 2050)).then(year), 7, 1)
+    return days.to_frame().select(meant.fill_null(pl.first())).to_series()
+
+
 def without_placeholders(days: pl.Series) -> pl.Series:
     day = pl.first()
     new_years = (day.filter(day != UNIX_ZERO).dt.ordinal_day() == 1).mean().fill_null(0)
@@ -63,7 +73,7 @@ def in_their_century(days: pl.Series, cells: pl.Series) -> pl.Series:
 
 def first_voltage(cells: pl.Series) -> pl.Series:
     """A transformer of 33/11 kV is known by its first voltage."""
-    return cells.str.replace(r"(?i)(\d ?(?:k?v)?) ?/ ?\d.*", "$1")
+    return cells.str.replace(r"(?i)(\d ?(?:k?v)?) ?(?:y|grdy)? ?[/-] ?\d.*", "$1")
 
 
 def service_from_flag(cells: pl.Series, heading: str) -> pl.Series:
