@@ -74,8 +74,9 @@ class ReadOptions(Section):
     )
     columns: dict[str, Heading | list[Heading] | Alternatives] = setting(
         {},
-        "Canonical name = heading or position. A list joins texts and adds up numbers, "
-        "an empty list ignores the column, and { any = [...] } gives alternatives",
+        "Canonical name = heading or position. A list joins texts and adds up numbers "
+        "(of voltage drops, it takes the highest), an empty list ignores the column, "
+        "and { any = [...] } gives alternatives",
     )
     feeders_by_substation: bool = setting(
         False, "Whether a feeder's name is joined to its substation's, because several substations use it"

@@ -45,8 +45,8 @@ ASSETS = Input(
         Field(
             day("manufactured_on", "When it was made; its age if installed_on is blank"),
             "year of manufacture, manufactured, year manufactured, manufacture year, year "
-            "mfg, mfg year, yom, year built, manufacture, manufacturing, vintage, fabricacao, fabricacion, fabrication, "
-            "construct year, construction year",
+            "mfg, mfg year, yom, year built, manufacture, manufacturing, vintage, fabricacao, fabricacion, "
+            "fabrication, construct year, construction year",
         ),
         Field(
             flag("is_in_service", "False for a unit that is out of service since an unknown day"),
@@ -110,8 +110,8 @@ INSPECTIONS = Input(
         Field(ASSET_ID, ASSET_HEADINGS, is_required=True, family="asset"),
         Field(
             day("inspected_on", "The day of the inspection"),
-            "inspection date, date inspected, inspected, sample date, date sampled, sampled, sampling date, date of sampling, "
-            "test date, date, data, fecha",
+            "inspection date, date inspected, inspected, sample date, date sampled, sampled, "
+            "sampling date, date of sampling, test date, date, data, fecha",
             is_required=True,
         ),
         Field(

@@ -49,6 +49,10 @@ def reading(tmp_path):
         ("assets", "voltage_kv", "Voltage", "132/33/11 kV", 132),
         ("assets", "voltage_kv", "Voltage", "11kV/415V", 11),
         ("assets", "voltage_kv", "Voltage", "11000/415", 11),
+        ("assets", "voltage_kv", "Voltage", "138Y-13.8", 138),
+        ("inspections", "co2_ppm", "C02", 2000, 2000),
+        ("inspections", "c2h2_ppm", "С2Н2", "35*", 35),
+        ("inspections", "condition", "Condition", "Very poor", 3),
         ("assets", "replacement_cost", "Cost (N'000)", 5, 5e3),
         ("assets", "replacement_cost", "Cost (k€)", 5, 5e3),
         ("assets", "replacement_cost", "Cost (£m)", 1.5, 1.5e6),
@@ -125,6 +129,12 @@ def test_a_wrong_unit_in_the_settings_is_named(units, message):
     [
         ("1985", date(1985, 7, 1)),
         ("1985.0", date(1985, 7, 1)),
+        ("FY1985", date(1985, 7, 1)),
+        ("1985-00-00", date(1985, 7, 1)),
+        ("2528", date(1985, 7, 1)),
+        ("1905-06-07", date(1985, 7, 1)),
+        ("1980s", date(1985, 1, 1)),
+        ("1980-1989", date(1985, 1, 1)),
         ("c. 1965", date(1965, 7, 1)),
         ("Mar-85", date(1985, 3, 15)),
         ("March 1985", date(1985, 3, 15)),
@@ -136,7 +146,7 @@ def test_a_wrong_unit_in_the_settings_is_named(units, message):
         ("1999-2000", date(1999, 12, 31)),
         ("1931-05-20", date(1931, 5, 20)),
         ("1900-01-01", None),
-        ("1905-06-07", None),
+        ("1905-01-15", None),
         ("Phase 12", None),
     ],
 )
@@ -316,3 +326,38 @@ def test_a_length_in_parts_is_added_up(tmp_path, total, asked):
     )
     assert result.accepted["length_km"].to_list() == [pytest.approx(12.8)]
     assert [each.about for each in result.reader.questions] == asked
+
+
+@pytest.mark.parametrize("poles", ["RYB", "ABC", ("L1", "L2", "L3")])
+def test_a_breakers_voltage_drop_is_that_of_its_worst_pole(reading, poles):
+    drops = dict(zip((f"Voltage drop {pole} phase (mV)" for pole in poles), ([9, 4], [5, None], [4, 7])))
+    assert reading("inspections", "voltage_drop_mv", drops) == ([9, 7], set())
+
+
+@pytest.mark.parametrize(
+    ("counts", "meant"),
+    [(range(100, 124), ([None] * ROWS, {"trips"})), ([3, 0, 5, 1, 2], ([3, 0, 5, 1, 2], set()))],
+    ids=["a counter", "counts"],
+)
+def test_a_trip_counter_is_not_taken_for_the_trips_of_each_interval(reading, counts, meant):
+    tests = {"Asset ID": ["B1", "B2"], "Sample date": [f"{year}-03-25" for year in range(2000, 2024)]}
+    found, asked = reading("inspections", "trips", tests | {"Trip count": counts})
+    assert (found[: len(counts)], asked) == meant
+
+
+@pytest.mark.parametrize(
+    ("days", "asked"),
+    [
+        ([f"{year}-03-25" for year in range(2010, 2034)], {"retired_on"}),
+        (["2099-12-31"] * 5 + ["2020-03-25"], set()),
+    ],
+    ids=["book lives", "not yet"],
+)
+def test_a_day_of_retirement_for_every_unit_is_asked_about(reading, days, asked):
+    assert reading("assets", "retired_on", {"Retirement date": days})[1] == asked
+
+
+@pytest.mark.parametrize(("counts", "asked"), [([900, 700, 400], {"customers_served"}), ([900, 700], set())])
+def test_a_substations_customers_beside_each_of_its_feeders_are_asked_about(reading, counts, asked):
+    columns = {"Substation": ["North", "South", "East"], "Customers": counts}
+    assert reading("feeders", "customers_served", columns)[1] == asked

@@ -18,6 +18,9 @@ NO_FAILURE = r"(?i)\b(?:not?|non|risk|prevent\w*|avoid\w*|imminent|likely|tests?
 # Up to this share of grades beyond the scale may be typing slips.
 MOST_SLIPS = 0.02
 LEAST_ON_ONE_DAY, FEWEST_ON_ONE_DAY = 0.2, 20
+FEWEST_RETIRED = 20
+# Counts for each interval fall about as often as they rise.
+FEWEST_RISES, RISES_TO_A_FALL = 12, 5
 
 
 def _kinds(cells: pl.Series) -> pl.Series:
@@ -139,3 +142,36 @@ def drop_other_condition_scale(layout: Layout, profiles: list[Profile], options:
         del layout.columns["condition"]
         text = f"{column.described} is not used as the condition, because it has grades outside 1 (good) to 3 (poor)."
         layout.ask_column("condition", text, [], [column.position])
+
+
+def drop_running_trips(layout: Layout, profiles: list[Profile], options: ReadOptions) -> None:
+    """A counter's readings would be added up, and put every breaker past its limit."""
+    needed = ("asset_id", "trips")
+    if "trips" in options.columns or any(len(layout.columns.get(name, [])) != 1 for name in needed):
+        return
+    asset, trips = (profiles[layout.columns[name][0]] for name in needed)
+    rows = pl.DataFrame({"asset": asset.values, "trips": trips.numbers}).drop_nulls()
+    steps = rows.select(pl.col("trips").diff().over("asset").sign()).to_series()
+    # The tests may be listed newest first. A counter is sometimes set back to 0.
+    against, along = sorted(int((steps == way).sum()) for way in (-1, 1))
+    if along >= FEWEST_RISES + RISES_TO_A_FALL * against:
+        del layout.columns["trips"]
+        text = (
+            f"{trips.described} is not used as the trips since the last inspection, because it keeps rising, as a "
+            "counter does. Add a column of its increases."
+        )
+        layout.ask_column("trips", text, [], [trips.position])
+
+
+def doubt_retirements(layout: Layout, profiles: list[Profile]) -> None:
+    """Accounts give each unit the day on which its book life ends. The oldest would then drop off the worklist."""
+    for column in (profiles[position] for position in layout.columns.get("retired_on", [])[:1]):
+        # One day for most units, such as 2099-12-31, stands for "not yet".
+        commonest = column.values.is_in(column.values.drop_nulls().mode().head(1).implode()).sum()
+        if column.filled > 0.9 and column.values.count() >= max(FEWEST_RETIRED, 2 * commonest):
+            layout.ask(
+                "retired_on",
+                f"Nearly every unit has a day under {column.described}, and counts as out of service from then.",
+                Choice.confirmation("retired_on", "that is right"),
+                Choice.column("retired_on", [], "the days are only planned"),
+            )

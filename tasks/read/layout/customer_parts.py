@@ -1,4 +1,4 @@
-"""Finds columns that divide a count of customers or a length, such as residential and commercial."""
+"""Finds columns that divide a figure, such as residential and commercial customers, or a breaker's poles."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -22,6 +22,7 @@ DIVISIONS = [
         "trunk main backbone spur spurs lateral laterals",
     )
 ]
+POLES = [{*"rybacuvwst123", "l1", "l2", "l3", "red", "yellow", "blue"}]
 ROUNDING = 0.02
 
 
@@ -29,12 +30,12 @@ def added_up(columns: Iterable[Profile]) -> pl.Series:
     return pl.DataFrame({str(each.position): each.numbers for each in columns}).sum_horizontal()
 
 
-def find_parts(counts: Iterable[Profile]) -> list[Profile]:
+def find_parts(counts: Iterable[Profile], divisions: list[set[str]] = DIVISIONS) -> list[Profile]:
     """The most columns whose headings differ only in the words of one division; none if there are not two."""
     groups = defaultdict(list)
     for column in sorted(counts, key=lambda each: each.position):
         said = set(words(column.heading))
-        for number, division in enumerate(DIVISIONS):
+        for number, division in enumerate(divisions):
             if said & division - {"non"}:
                 groups[number, frozenset(said - division)].append(column)
     return max((parts for parts in groups.values() if len(parts) > 1), key=len, default=[])

@@ -149,6 +149,7 @@ def _read_register_evidence(
         register_rows.set_totals_aside(layout, profiles, options.kind)
     if options.kind == "feeders" and {"feeder", "customers_served"} <= set(layout.columns):
         register_rows.doubt_nested_feeders(layout, profiles)
+        register_rows.doubt_substation_totals(layout, profiles)
         if options.set_aside is None and "out_of_service_from" not in layout.columns:
             register_rows.doubt_idle_feeders(layout, profiles)
     if options.kind == "assets":
@@ -159,10 +160,12 @@ def _read_register_evidence(
         asset_records.doubt_repaired(layout, profiles)
         asset_records.doubt_ages(layout, profiles, options)
         asset_records.doubt_default_day(layout, profiles)
+        asset_records.doubt_retirements(layout, profiles)
     if options.kind == "sections" and "device" in layout.columns:
         register_rows.doubt_open_points(layout, profiles)
     if options.kind in ("feeders", "assets"):
         register_rows.doubt_repeated_names(layout, profiles, options)
+    asset_records.drop_running_trips(layout, profiles, options)
     asset_records.drop_other_condition_scale(layout, profiles, options)
 
 

@@ -11,7 +11,7 @@ from schemas.settings import ReadOptions
 from tasks.read.classes.classify import type_from_flag
 from tasks.read.classes.evidence import NO_WORDS, classes_differ, word_shares
 from tasks.read.layout.class_marks import find_class_marks
-from tasks.read.layout.customer_parts import added_up, find_parts, find_total
+from tasks.read.layout.customer_parts import POLES, added_up, find_parts, find_total
 from tasks.read.layout.heading_units import multiple_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.products import FEWEST_ROWS_TO_COMPARE, find_multiplier, is_length_of_time
@@ -119,6 +119,9 @@ class FieldChooser:
         self._weigh_against_feeders()
         for name in (each for each in DIVISIBLE if each in self.scores):
             self._add_up_parts(name)
+        if poles := find_parts(self.scores.get("voltage_drop_mv", {}), POLES):
+            self.layout.columns["voltage_drop_mv"] = [each.position for each in poles]
+            self.layout.notes.append("a breaker's voltage drop is that of its worst pole")
         self._weigh_customer_minutes()
         if self.options.kind == "outages":
             find_class_marks(self.layout, self.profiles, self.options)

@@ -126,6 +126,22 @@ def doubt_nested_feeders(layout: Layout, profiles: list[Profile]) -> None:
             )
 
 
+def doubt_substation_totals(layout: Layout, profiles: list[Profile]) -> None:
+    """A substation's count may be written beside each of its feeders, or merged down their rows."""
+    if len(layout.columns.get("substation", [])) != 1 or len(layout.columns["customers_served"]) != 1:
+        return
+    feeder, substation, counts = (
+        profiles[layout.columns[name][-1]] for name in ("feeder", "substation", "customers_served")
+    )
+    if counts.distinct > 1 and counts.is_fixed_by(substation) and not feeder.is_fixed_by(substation):
+        layout.ask(
+            "customers_served",
+            f"{counts.described} is the same for all the feeders of each substation. If it is the substation's count, "
+            "its customers count several times, and the indices are too low.",
+            Choice.confirmation("customers_served", "it is each feeder's own, or you have made it so"),
+        )
+
+
 def added_up(rows: pl.DataFrame, is_used: pl.Series) -> pl.DataFrame:
     """Each of a feeder's rows with the sums of them all, so that whichever is kept is right."""
     keys = pl.Series([name and name_key(name) for name in rows["feeder"]], dtype=pl.String)

@@ -209,14 +209,15 @@ class BatchParser:
         return whole.set(~is_whole, None)
 
     def _total(self, field: Field) -> pl.Series:
-        """The sum of several columns. A blank part adds nothing, and an unreadable one leaves the sum unknown."""
+        """The sum of several columns, or the worst of a breaker's poles. An unreadable part leaves it unknown."""
         parts, is_unreadable = [], pl.repeat(False, self.batch.height, eager=True)
         for part, cells in enumerate(self.cells(field.name)):
             parts.append(pl.lit(self._number(field, cells, part)))
             is_unreadable |= self.unreadable[field.name]
         self.unreadable[field.name] = is_unreadable
         is_known = pl.coalesce(parts).is_not_null() & ~pl.lit(is_unreadable)
-        return pl.select(pl.when(is_known).then(pl.sum_horizontal(parts))).to_series()
+        combine = pl.max_horizontal if field.name == "voltage_drop_mv" else pl.sum_horizontal
+        return pl.select(pl.when(is_known).then(combine(parts))).to_series()
 
     def _timestamps(self, name: str, columns: list[pl.Series]) -> pl.DataFrame:
         times = read_timestamps(columns, self.conventions.choose_day, self.timezone, self.layout.serial_shift)
