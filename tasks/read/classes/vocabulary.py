@@ -146,6 +146,10 @@ CALLED_OFF = phrases(
     =not availed due to *, =shutdown not availed, =shutdown cancelled due to *, =outage cancelled due to *"""
 )
 NO_OUTAGE = phrases("no outage, no outages, no interruption, no interruptions, no tripping, no trippings")
+COMPLAINTS = phrases(
+    """voltage complaint, voltage fluctuation, voltage problem, flicker, flickering, dim lights, power quality,
+    billing, meter reading, =street light, =street lights, =streetlight"""
+)
 # A town or a company with several services may keep one log for them all.
 ELECTRICITY = phrases(
     """electric, electrical, electricity, =power, =power outage, =power cut, =power failure, strom, elektriciteit,

@@ -16,11 +16,14 @@ DOUBTFUL_FLAGS = (
     (
         known.phrases(
             "=valid, is valid, =include, =included, is outage, =interruption, supply interrupted, supply affected, "
-            "supply lost, loss of supply"
+            "supply lost, loss of supply, =customers interrupted, =customers affected, is current, is latest"
         ),
         known.NO,
     ),
 )
+TOTAL_ROW = r"^(?:grand |sub.?)?totals?$|\stotals?$"
+TEST_FEEDER = r"^(?:test|dummy|training)(?:[ _-]?(?:feeder|fdr|circuit|ckt))?[ _-]?\d*$"
+FEWEST_COMPLAINTS, SHARE_OF_COMPLAINTS = 3, 0.02
 
 
 def _says(heading: str, phrases: list[str]) -> bool:
@@ -100,6 +103,30 @@ def _find_totals_of_steps(layout: Layout, profiles: list[Profile]) -> None:
             layout.set_aside[column.position] = totals
 
 
+def _find_false_feeders(layout: Layout, profiles: list[Profile]) -> None:
+    """A total may carry a date. A feeder may also be named for a Total filling station, but then it has causes."""
+    causes = [profiles[p].values for name in ("cause", "outage_type") for p in layout.columns.get(name, [])]
+    for column in (profiles[position] for position in layout.columns.get("feeder", [])[-1:]):
+        is_total = column.values.str.contains(TOTAL_ROW).fill_null(False)
+        is_doubtful = is_total | column.values.str.contains(TEST_FEEDER).fill_null(False)
+        if not is_doubtful.any():
+            continue
+        if any(each.filter(~is_total).count() > len(each) / 2 for each in causes):
+            is_doubtful &= ~is_total
+            if is_total.any() and not any(each.filter(is_total).count() for each in causes):
+                layout.set_aside[column.position] = known.whole_cells(column.cells.filter(is_total).unique())
+        if is_doubtful.any():
+            _doubt(layout, column, column.cells.filter(is_doubtful))
+
+
+def _doubt_complaints(layout: Layout, profiles: list[Profile]) -> None:
+    """A log of calls also has those about supply that never failed."""
+    for column in (profiles[p] for name in ("outage_type", "cause") for p in layout.columns.get(name, [])):
+        is_complaint = has_phrase(column.cells, known.COMPLAINTS)
+        if is_complaint.sum() >= max(FEWEST_COMPLAINTS, SHARE_OF_COMPLAINTS * len(is_complaint)):
+            _doubt(layout, column, column.cells.filter(is_complaint))
+
+
 def _find_other_services(layout: Layout, profiles: list[Profile]) -> None:
     """Water and gas also cause faults, so the column must hold little but services."""
     for column in (each for each in profiles if each.is_labels and "cause" not in each.ideas):
@@ -123,3 +150,5 @@ def find_no_outage_rows(layout: Layout, profiles: list[Profile]) -> None:
     _find_words(layout, profiles)
     _find_totals_of_steps(layout, profiles)
     _find_other_services(layout, profiles)
+    _find_false_feeders(layout, profiles)
+    _doubt_complaints(layout, profiles)

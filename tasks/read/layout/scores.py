@@ -289,6 +289,9 @@ def _is_ruled_out(it: Evidence, field: Field) -> bool:
         is_flag = it.column.share_matching(f"{YES_OR_NO}|{SERVICE_WORDS}") > 0.9
         is_dated = not is_flag and it.column.shape != "text"
         return is_flag if field.column.type == "DATE" else is_dated
+    # "Customers interrupted?" may hold yes and no.
+    if field.name == "customers_interrupted" and it.column.shape == "text":
+        return it.column.share_matching(YES_OR_NO) > 0.9
     return field.name == "asset_id" and not field.is_required and it.has("feeder")
 
 
