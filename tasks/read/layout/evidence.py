@@ -29,6 +29,7 @@ from tasks.read.layout.model import Layout
 from tasks.read.layout.monthly_reports import find_period, with_whole_dates
 from tasks.read.layout.no_outage_rows import find_no_outage_rows
 from tasks.read.layout.profile import Profile, profiles_of
+from tasks.read.layout.repeated_counts import doubt_repeated_counts
 from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.result_lists import find_result_list, with_a_column_each
 from tasks.read.layout.sections import find_sections
@@ -115,7 +116,7 @@ def _choose_outage_columns(
         _read_outage_evidence(layout, profiles, titles, options)
     if start and layout.switching is None:
         summaries.doubt_regular_rows(layout, profiles, start)
-        summaries.doubt_repeated_customers(layout, profiles, start)
+        doubt_repeated_counts(layout, profiles, start, end)
     if start and end:
         summaries.doubt_near_copies(layout, profiles, start, end)
 

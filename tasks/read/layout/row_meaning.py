@@ -142,6 +142,11 @@ def doubt_whole_feeder(layout: Layout, profiles: list[Profile], options: ReadOpt
             )
 
 
+def _numbers_versions(column: Profile, is_repeat: pl.Series) -> bool:
+    is_named = {"version", "revision", "rev"} & set(words(column.heading))
+    return bool(is_named) and column.distinct > 1 and is_repeat.sum() >= 0.02 * len(is_repeat)
+
+
 def find_snapshots(layout: Layout, profiles: list[Profile]) -> None:
     """Steps of a restoration have different ends. Snapshots repeat an outage, each with the time when it was taken."""
     identity = [
@@ -186,7 +191,8 @@ def find_snapshots(layout: Layout, profiles: list[Profile]) -> None:
         # An outage that is listed with no end, and then again, was still going on the first time.
         is_open = end.values.is_null() if end else pl.repeat(True, rows.height, eager=True)
         is_earlier = ~rows.select(pl.struct(pl.all()).is_last_distinct()).to_series()
-        if not outage_id or (is_earlier & is_open).sum() < 0.1 * rows.height:
+        was_open = outage_id and (is_earlier & is_open).sum() >= 0.1 * rows.height
+        if not was_open and not any(_numbers_versions(each, is_repeat) for each in profiles):
             return
     layout.ask(
         "revisions",

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.questions import Choice
 from tasks.read.layout.model import Layout
 from tasks.read.layout.outage_groups import uncounted
-from tasks.read.layout.profile import Profile, cells_of
+from tasks.read.layout.profile import Profile
 from tasks.read.layout.time_candidates import DAY, Candidate
 
 TALLY = (
@@ -15,7 +15,7 @@ TALLY = (
     r"|^(?:total )?(?:outage|interruption|trip|tripping|fault|breakdown)(?:s|s? count| frequency)$"
 )
 FEWEST_GAPS, LEAST_REGULAR = 20, 0.8
-FEWEST_EVENTS, LEAST_REPEATED = 5, 0.9
+FEWEST_EVENTS = 5
 NEAR_MINUTES, LEAST_COPIED = 5, 0.1
 INTERVALS = {1.0: "day", 7.0: "week", 30.0: "month"}
 
@@ -69,49 +69,6 @@ def doubt_regular_rows(layout: Layout, profiles: list[Profile], start: Candidate
             layout,
             f"Each feeder has a row every {every}, so the rows may be totals or readings. Each counts as an outage.",
         )
-
-
-def _repeats_customers(layout: Layout, profiles: list[Profile], key: list[int]) -> bool:
-    """Whether the rows that share these columns nearly always share their count of customers too."""
-    # Rows that are equal in every column that is used count only once.
-    rows = cells_of([profiles[position] for position in layout.used]).with_columns(
-        **{f"key {position}": profiles[position].values for position in key},
-        customers=profiles[layout.columns["customers_interrupted"][0]].numbers,
-    )
-    outage = pl.selectors.starts_with("key")
-    counts = (
-        rows.unique().filter(pl.col("customers") > 1).drop_nulls(outage).group_by(outage).agg("customers")
-    )
-    several = counts["customers"].filter(counts["customers"].list.len() > 1)
-    repeated = several.filter(several.list.n_unique() == 1).list.first()
-    return repeated.n_unique() >= FEWEST_EVENTS and len(repeated) >= LEAST_REPEATED * len(several)
-
-
-def doubt_repeated_customers(layout: Layout, profiles: list[Profile], start: Candidate) -> None:
-    """An export may have a row for each of an outage's steps, causes, feeders or calls, each with all its customers."""
-    if layout.is_snapshots or len(layout.columns.get("customers_interrupted", [])) != 1:
-        return
-    ids = layout.columns.get("outage_id", [])
-    text = (
-        f"have the same {layout.label('customers_interrupted')}, which may be the whole outage's. "
-        "Each row counts them again, so the indices may be too high."
-    )
-    revisions = (
-        Choice("revisions", "last", "count only the last row of each outage on a feeder"),
-        Choice("revisions", "steps", "each row has its own customers"),
-    )
-    place = [*layout.columns.get("feeder", []), *layout.columns.get("load_point", []), *start.positions]
-    if ids and _repeats_customers(layout, profiles, ids):
-        layout.ask("revisions", f"The rows of one {layout.label('outage_id')} {text}", *revisions)
-    elif (start.minutes > 0).any() and _repeats_customers(layout, profiles, place):
-        text = f"Rows with one feeder and one start {text}"
-        if ids:
-            copies = Choice.column("outage_id", [], "they are one outage under several ids")
-            layout.ask(
-                "outage_id", text, Choice.confirmation("outage_id", "each has its own customers"), copies
-            )
-        else:
-            layout.ask("revisions", text, *revisions)
 
 
 def doubt_near_copies(layout: Layout, profiles: list[Profile], start: Candidate, end: Candidate) -> None:
