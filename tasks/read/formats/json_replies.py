@@ -12,6 +12,17 @@ NEXT_KEYS = (
     "@odata.nextLink",
     "odata.nextLink",
 )
+TOTAL_KEYS = (
+    "total_count",
+    "totalCount",
+    "nhits",
+    "recordsTotal",
+    "numberMatched",
+    "totalFeatures",
+    "@odata.count",
+)
+# Beside one of these, a bare "total" or "count" is of records too, and not of customers.
+PAGE_KEYS = {"limit", "offset", "page", "per_page", "page_size", "pageSize"}
 WRAPPERS = ("links", "_links", "paging", "pagination", "meta", "result", "properties")
 
 
@@ -44,3 +55,13 @@ def next_page(document: Any) -> Any:
             if found := part.get(key):
                 return found.get("href") if isinstance(found, dict) else found
     return None
+
+
+def stated_total(document: Any) -> int:
+    """How many records the service has in all, or 0 if it does not say."""
+    totals = (
+        str(part.get(key))
+        for part in _parts(document)
+        for key in (*TOTAL_KEYS, *(("total", "count") if PAGE_KEYS & set(part) else ()))
+    )
+    return next((int(total) for total in totals if total.isdecimal()), 0)

@@ -6,6 +6,10 @@ from typing import Any
 
 # Lists under these keys describe the columns, as in ArcGIS's and CKAN's replies.
 SCHEMA_KEYS = ("fields", "columns", "schema")
+# Where records come from several lists, this field holds each one's key.
+LIST_FIELD = "list"
+# Two lists hold records of one kind if they share this much of the fields of the one that has fewer.
+SHARE_ALIKE, FEWEST_ALIKE = 0.5, 3
 
 
 def _is_keyed_by_number(value: Any) -> bool:
@@ -20,13 +24,45 @@ def _as_list(value: Any) -> list[Any] | None:
     return value if is_list else None
 
 
-def _lists(value: Any) -> Iterator[list[Any]]:
+def _lists(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], list[Any]]]:
     if (found := _as_list(value)) is not None:
-        yield found
+        yield path, found
     elif isinstance(value, dict):
         for key, inner in value.items():
             if key not in SCHEMA_KEYS:
-                yield from _lists(inner)
+                yield from _lists(inner, (*path, key))
+
+
+def _fields(records: list[Any]) -> set[str]:
+    """A GeoJSON or ArcGIS feature has its own one level down."""
+    own = (
+        each.get("properties") or each.get("attributes") or each
+        for each in records[:100]
+        if isinstance(each, dict)
+    )
+    return {key for each in own if isinstance(each, dict) for key in each}
+
+
+def _are_alike(one: list[Any], other: list[Any]) -> bool:
+    mine, theirs = _fields(one), _fields(other)
+    is_most = len(mine & theirs) >= max(FEWEST_ALIKE, SHARE_ALIKE * min(len(mine), len(theirs)))
+    return is_most or mine == theirs != set()
+
+
+def _with_key(record: Any, key: str) -> Any:
+    return {LIST_FIELD: key} | record if isinstance(record, dict) else record
+
+
+def _joined(lists: dict[tuple[str, ...], list[Any]]) -> list[Any]:
+    """The longest list and those like it, such as one for each month, or for planned and unplanned outages."""
+    longest = max(lists.values(), key=len)
+    alike = {path: each for path, each in lists.items() if _are_alike(each, longest)}
+    # On a night with no faults, the list of planned work stands alone.
+    if len(alike) < 2 and not any(re.search("(?i)planned|scheduled", key) for path in alike for key in path):
+        return longest
+    shared = set.intersection(*map(set, alike)) if len(alike) > 1 else set()
+    names = (" ".join(key for key in path if key not in shared) for path in alike)
+    return [_with_key(record, name) for name, records in zip(names, alike.values()) for record in records]
 
 
 def _plain_fields(record: dict[str, Any]) -> dict[str, Any]:
@@ -39,9 +75,19 @@ def _unwrapped(rows: list[Any]) -> list[Any]:
     A record that has as many fields as those inside it, such as an outage with a list of updates, stays whole.
     """
     outer = [row for row in rows if isinstance(row, dict)]
-    keys = dict.fromkeys(key for row in outer[:100] for key, value in row.items() if _as_list(value))
-    for key in keys:
-        inner = [(row, each) for row in outer for each in _as_list(row.get(key)) or []]
+    samples: dict[str, list[Any]] = {}
+    for row in outer[:100]:
+        for key, value in row.items():
+            if found := _as_list(value):
+                samples.setdefault(key, found)
+    for key, sample in samples.items():
+        keys = [each for each in samples if each == key or _are_alike(samples[each], sample)]
+        inner = [
+            (row, _with_key(each, own) if len(keys) > 1 else each)
+            for row in outer
+            for own in keys
+            for each in _as_list(row.get(own)) or []
+        ]
         widths = [
             (len(_plain_fields(row)), len(_plain_fields(each)))
             for row, each in inner
@@ -90,7 +136,7 @@ def _is_lists_of_cells(document: Any) -> bool:
 
 
 def records_within(document: Any) -> list[Any]:
-    """The longest list of records in the document, else the document itself as one record."""
+    """The document's main list of records, else the document itself as one record."""
     if (
         isinstance(document, dict)
         and not _is_keyed_by_number(document)
@@ -104,4 +150,15 @@ def records_within(document: Any) -> list[Any]:
         ]
     if _is_lists_of_cells(document):
         return [dict(zip(document, cells)) for cells in zip(*document.values())]
-    return list(map(_without_shapes, _unwrapped(max(_lists(document), key=len, default=[document]))))
+    return list(map(_without_shapes, _unwrapped(_joined(dict(_lists(document)) or {(): [document]}))))
+
+
+def unlike_lists(document: Any) -> dict[str, int]:
+    """The lists of records that `records_within` leaves out, with their lengths."""
+    lists = dict(_lists(document))
+    longest = max(lists.values(), key=len, default=[])
+    return {
+        ".".join(path): len(each)
+        for path, each in lists.items()
+        if each is not longest and len(_fields(each)) >= FEWEST_ALIKE and not _are_alike(each, longest)
+    }

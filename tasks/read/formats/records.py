@@ -11,10 +11,11 @@ import polars as pl
 from schemas.errors import RefusedFile
 from schemas.questions import Choice, Question
 from tasks.read.formats.decoding import open_text
-from tasks.read.formats.json_replies import error_in, next_page
-from tasks.read.formats.json_shapes import column_names, records_within
+from tasks.read.formats.json_replies import error_in, next_page, stated_total
+from tasks.read.formats.json_shapes import column_names, records_within, unlike_lists
 from tasks.read.formats.sheets import BATCH_ROWS, TYPED, ReadContext, Sheet, batch_of, number_text
 
+LISTS_NOTED = 5
 _decode = json.JSONDecoder(
     parse_int=str, parse_float=lambda text: number_text(float(text)), parse_constant=str, strict=False
 ).decode
@@ -60,6 +61,17 @@ def _is_object(line: str) -> bool:
         return False
 
 
+def _doubt_first_page(document: Any, records: int, context: ReadContext) -> None:
+    if next_page(document):
+        rest = "records and says that more follow. Give its address as the source's url, and every page is fetched."
+    elif (total := stated_total(document)) > records:
+        rest = f"of {total:,} records. Use an address that gives them all, such as the service's export."
+    else:
+        return
+    choice = Choice.confirmation("url", "the other pages are in other files")
+    context.questions.append(Question("url", f"A JSON file holds {records:,} {rest}", (choice,)))
+
+
 def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> Sheet:
     def lines() -> Iterator[tuple[int, Any]]:
         with open_text(path, encoding) as stream:
@@ -91,14 +103,10 @@ def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> S
         raise RefusedFile(
             f"it is an error reply, not an export ({failure}). Check the source's url and credentials."
         )
-    if rows and next_page(document):
-        text = (
-            f"A JSON file holds {len(rows):,} records and says that more follow. Give its address as the "
-            "source's url, and every page is fetched."
-        )
-        context.questions.append(
-            Question("url", text, (Choice.confirmation("url", "the other pages are in other files"),))
-        )
+    if rows:
+        _doubt_first_page(document, len(rows), context)
+    for name, length in islice(unlike_lists(document).items(), LISTS_NOTED):
+        context.note(f'passed over "{name}", a list of {length:,} with other fields')
     if rows and all(isinstance(row, list) for row in rows):
         context.check_width(width := max(map(len, rows)))
         batch = batch_of([list(map(_text, row)) for row in rows], range(1, len(rows) + 1))
