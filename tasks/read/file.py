@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,6 +26,7 @@ from tasks.read.classes.corrections import Corrections
 from tasks.read.fill_down import Filler
 from tasks.read.formats.detect import open_sheets
 from tasks.read.formats.sheets import ReadContext, Sheet
+from tasks.read.later_rows import doubt_full_sheet, doubt_other_headings
 from tasks.read.layout import non_data_rows
 from tasks.read.layout.dummy_dates import without_dummy_dates
 from tasks.read.layout.find import find_layout
@@ -78,6 +80,7 @@ class FileReader:
     unreadable: Counter[str] = field(default_factory=Counter)
     reasons: list[str] = field(default_factory=list)
     disagreeing_rows: list[int] = field(default_factory=list)
+    last_row: int = 0
     refusal: RefusedFile | None = None
 
     def __post_init__(self) -> None:
@@ -200,6 +203,9 @@ class FileReader:
         if (first + batch.height) // PROGRESS_ROWS > first // PROGRESS_ROWS:
             log.info("%s: %s rows so far", self.name, f"{first + batch.height:,}")
         is_bad = ~is_good & ~is_skipped
+        if is_bad.any() and layout.heading_rows:
+            self.questions += islice(doubt_other_headings(batch.filter(is_bad), layout, self.source.kind), 1)
+        self.last_row = batch["row"][-1] if batch.height else self.last_row
         rows = rows.with_columns(set_aside=set_aside, raw=set_aside.clear(len(set_aside)))
         if (is_set_aside := set_aside.is_not_null()).any():
             rows = rows.with_columns(
@@ -242,6 +248,7 @@ class FileReader:
                     (parser, parser.classify(rows, self.corrections)) for parser, rows in parsed
                 ):
                     self._sort_out(parser, rows, sheet, sink)
+        self.questions += doubt_full_sheet(self.last_row)
         if 2 * (self.counts["rejected"] - self.counts["excused"]) > self.counts["read"]:
             raise RefusedFile(
                 f"{self.counts['rejected']:,} of its {self.counts['read']:,} "

@@ -26,7 +26,7 @@ class Realigner:
         is_candidate = column_cells(batch, 0).is_in(known) | column_cells(batch, 1).is_in(known)
         if not is_candidate.any():
             return {}
-        cells = pl.col(cell_columns(batch)).fill_null("").str.strip_chars()
+        cells = pl.col(cell_columns(batch)).fill_null("").str.strip_chars().str.strip_prefix("\ufeff")
         rows = batch.with_row_index("place").filter(is_candidate).select("place", cells)
         rows = rows.filter(pl.sum_horizontal(pl.exclude("place").is_in(known)) >= FEWEST_HEADINGS)
         return {place: row for place, *row in rows.rows()}

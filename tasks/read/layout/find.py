@@ -19,6 +19,8 @@ from tasks.read.layout.outage_groups import FirstRows
 from tasks.read.layout.profile import SAMPLE_ROWS, profiles_of
 from tasks.read.layout.side_by_side import find_side_by_side, one_outage_a_row
 
+FEWEST_ROWS, FEWEST_COLUMNS = 10, 4
+
 
 def _best_headings(sheet: Sheet, rows: dict[int, Row], options: ReadOptions, required: list[str]) -> Layout:
     """The headings whose known names explain the most columns, else those that look most like headings."""
@@ -72,6 +74,16 @@ def _why_passed_over(layout: Layout, missing: list[str], sample: pl.DataFrame, o
     return f" No day can be read from {' + '.join(each.described for each in columns)}: {remedy}."
 
 
+def _is_dated_table(layout: Layout, sample: pl.DataFrame) -> bool:
+    """A long export may go on in another sheet or file, with no headings."""
+    shapes = [each.shape for each in profiles_of(layout.names, sample) if each.shape != "empty"]
+    return (
+        sample.height >= FEWEST_ROWS
+        and len(shapes) >= FEWEST_COLUMNS
+        and not {"timestamp", "date"}.isdisjoint(shapes)
+    )
+
+
 def find_layout(
     sheet: Sheet, options: ReadOptions, source: str, timezone: str, *, by_name_only: bool = False
 ) -> Layout:
@@ -107,5 +119,9 @@ def find_layout(
     # JSON and lists of results leave out a field that no record has, so there an optional one may be absent.
     if missing or (layout.absent and sheet.headings is None and not layout.results):
         refusal = _explain(layout, missing, source) + _why_passed_over(layout, missing, sample, options)
-        raise MissingColumns(refusal, layout) if missing else RefusedFile(refusal)
+        if not missing:
+            raise RefusedFile(refusal)
+        raise MissingColumns(
+            refusal, layout, lacks_only_headings=not has_headings and _is_dated_table(layout, sample)
+        )
     return layout

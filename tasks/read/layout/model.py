@@ -159,6 +159,6 @@ class Layout:
 
 
 class MissingColumns(RefusedFile):
-    def __init__(self, message: str, layout: Layout) -> None:
+    def __init__(self, message: str, layout: Layout, *, lacks_only_headings: bool = False) -> None:
         super().__init__(message)
-        self.layout, self.resembles_input = layout, len(layout.columns) >= 3
+        self.layout, self.resembles_input = layout, lacks_only_headings or len(layout.columns) >= 3

@@ -6,7 +6,7 @@ from schemas.questions import Choice
 from tasks.read.classes import vocabulary as known
 from tasks.read.classes.classify import has_phrase
 from tasks.read.layout.model import Layout
-from tasks.read.layout.profile import Profile
+from tasks.read.layout.profile import SAMPLE_ROWS, Profile
 from tasks.read.layout.scores import YES_OR_NO
 from tasks.read.layout.words import words
 
@@ -89,7 +89,10 @@ def _find_words(layout: Layout, profiles: list[Profile]) -> None:
         (remarks, known.CALLED_OFF),
     ):
         for position in positions:
-            if position not in layout.set_aside and has_phrase(profiles[position].cells, phrases).any():
+            cells = profiles[position].cells
+            # In a longer sheet, the first such remark may come after the sample.
+            may_come_later = position in remarks and len(cells) == SAMPLE_ROWS
+            if position not in layout.set_aside and (may_come_later or has_phrase(cells, phrases).any()):
                 layout.set_aside[position] = phrases
 
 
