@@ -14,7 +14,10 @@ SOURCE = ZONE + '[[sources]]\nname = "log"\n'
         ('timezone = "Africa/Lagoss"', 'Did you mean "Africa/Lagos"'),
         (ZONE + "[observaton]", 'unknown key "observaton". Did you mean "observation"'),
         (SOURCE + 'dateorder = "dmy"', 'sources[1]: unknown key "dateorder". Did you mean "date_order"'),
-        (SOURCE + 'date_order = "dd/mm"', "sources[1].date_order: Input should be 'dmy', 'mdy' or 'ymd'"),
+        (
+            SOURCE + 'date_order = "dd/mm"',
+            "sources[1].date_order: Input should be 'dmy', 'mdy', 'ymd' or 'mixed'",
+        ),
         (SOURCE + 'columns = {start = "Out"}', 'Did you mean "started_at"'),
         (SOURCE + 'classes = {shedding = ["L/S"]}', 'Did you mean "load_shedding"'),
         (SOURCE + 'encoding = "ansi-ish"', "unknown encoding"),

@@ -109,8 +109,9 @@ def _find_totals_of_steps(layout: Layout, profiles: list[Profile]) -> None:
 def _find_false_feeders(layout: Layout, profiles: list[Profile]) -> None:
     """A total may carry a date. A feeder may also be named for a Total filling station, but then it has causes."""
     causes = [profiles[p].values for name in ("cause", "outage_type") for p in layout.columns.get(name, [])]
+    has_start = profiles[layout.columns["started_at"][-1]].values.is_not_null()
     for column in (profiles[position] for position in layout.columns.get("feeder", [])[-1:]):
-        is_total = column.values.str.contains(TOTAL_ROW).fill_null(False)
+        is_total = column.values.str.contains(TOTAL_ROW).fill_null(False) & has_start
         is_doubtful = is_total | column.values.str.contains(TEST_FEEDER).fill_null(False)
         if not is_doubtful.any():
             continue
