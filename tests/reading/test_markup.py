@@ -75,11 +75,12 @@ def test_a_rejected_row_has_the_number_that_a_spreadsheet_gives_it(tmp_path):
     ("content", "words"),
     [
         (GRID[:-40], "cut short"),
+        ("<table><tr><td><![ x", "damaged"),
         (WORKBOOK[:-40], "cut short"),
         ('<?xml version="1.0"?><outages><outage feeder="Hill"/></outages>', "XML with no table"),
         ("<table><tr><td colspan=999999999>x</table>", "limits.columns"),
     ],
-    ids=["half a page", "half a workbook", "other XML", "a huge cell"],
+    ids=["half a page", "a broken declaration", "half a workbook", "other XML", "a huge cell"],
 )
 def test_what_is_not_a_whole_table_is_refused(tmp_path, content, words):
     assert words in read(tmp_path, content).outcome.reason

@@ -124,7 +124,11 @@ class _Page(HTMLParser):
 
 def _html_tables(text: str, context: ReadContext) -> dict[str, _Grid]:
     page = _Page(context)
-    page.feed(text)
+    try:
+        page.feed(text)
+    except AssertionError as error:
+        # That is how Python's parser reports a broken declaration.
+        raise RefusedFile(CUT_SHORT.format(error)) from None
     if page.open:
         raise RefusedFile(CUT_SHORT.format("a table has no end"))
     return {f"table {number}": grid for number, grid in enumerate(page.grids, 1) if grid.rows}
