@@ -44,6 +44,7 @@ from tests.support.timed_log import (
         "%H,%M %Y.%m.%d",
         "%Y-%-m-%-d %-H:%-M:%-S",
         "%F %H-%M-%S",
+        "%m/%d/%YÂ\u00a0%I:%Mâ€¯%p",
         "%d %m %Y %R",
         "%d//%m.%Y %R",
         "%FT%R+00:00[Africa/Accra]",

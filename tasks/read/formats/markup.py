@@ -60,7 +60,7 @@ class _OpenTable:
 
     def end_cell(self) -> None:
         if self.pieces is not None:
-            self.grid.add("".join(self.pieces).strip(), *self.size)
+            self.grid.add("".join(self.pieces).strip(" \n"), *self.size)
         self.pieces = None
 
 
@@ -115,7 +115,7 @@ class _Page(HTMLParser):
             (self.open.pop() if tag == "table" else self.open[-1]).end_cell()
 
     def handle_data(self, data: str) -> None:
-        text = "" if self.is_unseen else re.sub(r"\s+", " ", data)
+        text = "" if self.is_unseen else re.sub(r"[ \t\n\f]+", " ", data)
         if self.in_title:
             self.titles[-1] += text
         elif self.open and (pieces := self.open[-1].pieces) is not None:

@@ -26,6 +26,8 @@ NO_REFERENCE = r"(?i)^(?:0+|-1|n\.?a\.?|tb[acd]|pending|not (?:available|known|a
 ROUNDED = r"^\d(?:[.,]\d+)?[Ee]\+\d+$"
 # Ways of saying "as above". A bare DO is a drop-out fuse.
 DITTO = r"""(?i)^\s*(?:["”〃]|''|,,|-+ ?do ?-+|ditto)\s*$"""
+# No-break spaces, after a spreadsheet has opened UTF-8 as cp1252.
+GARBLED_SPACE = "Â\u00a0|â€¯"
 # A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
 FORMULA_START = r"[=+\-@]"
 
@@ -52,7 +54,7 @@ def tidy(cell: pl.Expr) -> pl.Expr:
     return (
         cell.str.normalize("NFC")
         .str.replace_all(rf"\x1b\[[0-9;]*m|[{TYPED}\u200b\u200e\u200f\u00ad\ufeff]", "")
-        .str.replace_all(r"[\s\p{Cc}]+", " ")
+        .str.replace_all(rf"(?:{GARBLED_SPACE}|[\s\p{{Cc}}])+", " ")
         .str.strip_chars()
     )
 
