@@ -138,11 +138,19 @@ def test_dates_that_a_program_swapped_as_it_converted_them_are_put_back(tmp_path
     assert outages(tmp_path, content, swapped_dates=False)[0] != TRUTH
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_true_dates_in_no_order_are_not_swapped(tmp_path, seed):
+@pytest.mark.parametrize(("right", "wrong"), [("%d/%m/%Y %R", "%m/%d/%Y %R"), ("%m/%d/%Y %R", "%d/%m/%y %R")])
+def test_such_dates_are_put_back_even_if_they_were_saved_as_text_again(tmp_path, right, wrong):
+    content = log({"Start": [at.strftime(wrong if at.day <= 12 else right) for at in STARTS]} | DURATION)
+    assert outages(tmp_path, content) == (TRUTH, {"swapped_dates"})
+    assert outages(tmp_path, content, swapped_dates=True) == (TRUTH, set())
+    assert outages(tmp_path, content, swapped_dates=False)[0] != TRUTH
+
+
+@pytest.mark.parametrize(("seed", "style"), [(0, "%F %R"), (1, "%F %R"), (2, "%F %R"), (0, "%d/%m/%Y %R")])
+def test_true_dates_in_no_order_are_not_swapped(tmp_path, seed, style):
     days = np.random.default_rng(seed).permutation(360)[:ROWS]
     moments = [datetime(2024, 1, 1, 9) + timedelta(int(day)) for day in days]
-    content = log({"Start": starts("%F %R", moments)} | DURATION)
+    content = log({"Start": starts(style, moments)} | DURATION)
     assert outages(tmp_path, content) == (list(zip(moments, MINUTES)), set())
 
 

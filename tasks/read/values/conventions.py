@@ -25,6 +25,11 @@ SLIP_SHARE = 0.1
 FEWEST_CONTRARY_DAYS = 3
 # With fewer different days than this, lying close together may be chance.
 DENSE_DAYS = 5
+OTHER_ORDER = {"dmy": "mdy", "mdy": "dmy"}
+BETTER_SWAPPED = (
+    "The rows are in far better order with day and month swapped in the dates up to the 12th, "
+    "so a program may have mixed them up."
+)
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -55,7 +60,9 @@ class Conventions:
     source: str
     date_order: str | None = None
     duration_scale: float | None = None
+    # Whether day and month are swapped back in a spreadsheet's true dates, and in texts up to the 12th.
     is_swapped: bool = False
+    swaps_texts: bool = False
     _swaps: SwapEvidence = field(default_factory=SwapEvidence)
     _dates: dict[Dated, tuple[str, str]] = field(default_factory=dict)
     _marks: dict[str, Counter[str]] = field(default_factory=dict)
@@ -126,7 +133,11 @@ class Conventions:
             self.context.note(f"dates read day first, as dotted dates are ({texts[0]})")
 
     def _ask_about_swap(self, text: str) -> None:
-        text += " They are swapped back." if self.is_swapped else " They are left as they are."
+        text += (
+            " They are swapped back."
+            if self.is_swapped or self.swaps_texts
+            else " They are left as they are."
+        )
         choices = (
             Choice("swapped_dates", True, "swap them back"),
             Choice("swapped_dates", False, "they are right"),
@@ -140,10 +151,7 @@ class Conventions:
             return
         self.is_swapped = swaps.was_converted or (swaps.has_pattern and swaps.is_likely)
         if swaps.was_converted:
-            self._ask_about_swap(
-                "The rows are in far better order with day and month swapped in the dates up to the 12th, "
-                "so a program may have mixed them up."
-            )
+            self._ask_about_swap(BETTER_SWAPPED)
         elif swaps.has_pattern and swaps.is_plain:
             self.context.note(
                 "a spreadsheet had swapped day and month up to the 12th, and they are swapped back; "
@@ -171,10 +179,10 @@ class Conventions:
         self.date_order = order
         self.context.note(f"dates read {ORDER_NAMES[order]} ({text})")
 
-    def _doubt_order(self) -> None:
+    def _doubt_order(self, order: str) -> None:
         """Dates in the other order cannot be read if they are after the 12th, but the rest are misread."""
-        other = {"dmy": "mdy", "mdy": "dmy"}.get(self.date_order or "")
-        if other and len(contrary := self._telling()[other]) >= FEWEST_CONTRARY_DAYS:
+        other = OTHER_ORDER[order]
+        if len(contrary := self._telling()[other]) >= FEWEST_CONTRARY_DAYS:
             text = (
                 f"{len(contrary):,} dates can only be {ORDER_NAMES[other]}, such as {self._dates[contrary[0]][0]}, and "
                 "are not read. Others beside them may be read with day and month swapped."
@@ -190,7 +198,12 @@ class Conventions:
         self.date_order = self.context.options.date_order
         if not self.date_order:
             self._infer_order()
-        self._doubt_order()
+        if (order := self.date_order) in OTHER_ORDER:
+            self._doubt_order(order)
+            setting = self.context.options.swapped_dates
+            self.swaps_texts = setting is not False and self._swaps.texts_are_swapped(order)
+            if self.swaps_texts and setting is None:
+                self._ask_about_swap(BETTER_SWAPPED)
 
     def mended_dates(self, columns: list[pl.Series]) -> list[pl.Series]:
         first, *others = map(unswapped, columns) if self.is_swapped else columns
@@ -199,6 +212,8 @@ class Conventions:
     def choose_day(self, dated: Dated) -> int | None:
         if self.date_order == MIXED:
             return only_reading(dated)
+        if self.swaps_texts and None not in (dated.dmy, dated.mdy):
+            return dated.mdy if self.date_order == "dmy" else dated.dmy
         if self.date_order:
             return getattr(dated, self.date_order)
         if dated.dmy == dated.mdy:

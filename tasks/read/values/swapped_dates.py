@@ -3,6 +3,7 @@
 A spreadsheet that expects the month first takes a typed 05/03/2024 for 3 May, and leaves 25/03/2024 as text. Its column
 then has two kinds of cell: true dates, all wrong and none after the 12th, and texts, all after the 12th.
 A program such as pandas makes the same mistake, but converts the texts too. Then only the order of the rows shows it.
+So it is when the spreadsheet is saved as text again, with its true dates in the order of the others.
 """
 
 from dataclasses import dataclass, field
@@ -31,6 +32,7 @@ def _readings(distinct: pl.Series) -> pl.DataFrame:
     )
     columns = {
         "day": [each and (each.dmy or each.mdy) for each in dates],
+        "month_first": [each and (each.mdy or each.dmy) for each in dates],
         "unswapped": [each and (each.dmy or each.mdy) for each in others],
         "orders": [
             bool(each.dmy) + bool(each.mdy) if each and each.depends_on_order else 0 for each in dates
@@ -39,6 +41,11 @@ def _readings(distinct: pl.Series) -> pl.DataFrame:
     return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.Int64)).with_columns(
         day_of_month=texts.str.extract(TRUE_DATE, 3).cast(pl.Int64)
     )
+
+
+def _are_enough(early: int, late: int) -> bool:
+    """Monthly dates also lie closer when swapped, so days after the 12th must be about as common as usual."""
+    return early >= FEWEST_CONVERTED_DAYS and late >= max(FEWEST_CONVERTED_DAYS, early / 2)
 
 
 @dataclass
@@ -51,6 +58,8 @@ class SwapEvidence:
     # The days between each row and the next, added up, with the dates as they are and with them swapped back.
     jumps: float = 0
     jumps_unswapped: float = 0
+    # The same with the doubtful texts read month first. In `jumps` they are day first.
+    jumps_month_first: float = 0
 
     def observe(self, dates: pl.Series) -> None:
         rows = per_distinct(dates, _readings).drop_nulls("day")
@@ -60,6 +69,14 @@ class SwapEvidence:
         self.late_texts |= set(rows.filter(orders=1)["day"].unique())
         self.jumps += float(rows["day"].diff().abs().sum())
         self.jumps_unswapped += float(rows["unswapped"].diff().abs().sum())
+        self.jumps_month_first += float(rows["month_first"].diff().abs().sum())
+
+    def texts_are_swapped(self, order: str) -> bool:
+        """Whether the texts up to the 12th are plainly in better order when read against that of the later ones."""
+        jumps = {"dmy": self.jumps, "mdy": self.jumps_month_first}
+        return min(jumps.values()) < 0.5 * jumps[order] and _are_enough(
+            len(self.early_texts), len(self.late_texts)
+        )
 
     @property
     def has_pattern(self) -> bool:
@@ -77,8 +94,4 @@ class SwapEvidence:
 
     @property
     def was_converted(self) -> bool:
-        """Monthly dates also lie closer when swapped, so days after the 12th must be about as common as usual."""
-        early, late = len(self.early_dates), len(self.late_dates)
-        return (
-            self.is_plain and early >= FEWEST_CONVERTED_DAYS and late >= max(FEWEST_CONVERTED_DAYS, early / 2)
-        )
+        return self.is_plain and _are_enough(len(self.early_dates), len(self.late_dates))
