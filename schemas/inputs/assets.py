@@ -157,7 +157,7 @@ INSPECTIONS = Input(
             "water, water content, moisture, moisture content, h2o",
         ),
         Field(
-            amount("acidity_mg_koh_g", "Acid number", "mg KOH/g"),
+            Column("acidity_mg_koh_g", "DOUBLE", "Acid number", "mg KOH/g", low=0, high=10),
             "acidity, acid number, acidnum, neutralisation number, neutralization number, total acid number",
         ),
         *(

@@ -361,3 +361,14 @@ def test_a_day_of_retirement_for_every_unit_is_asked_about(reading, days, asked)
 def test_a_substations_customers_beside_each_of_its_feeders_are_asked_about(reading, counts, asked):
     columns = {"Substation": ["North", "South", "East"], "Customers": counts}
     assert reading("feeders", "customers_served", columns)[1] == asked
+
+
+@pytest.mark.parametrize(
+    ("counts", "asked"), [(["950", "1", "1.05"], {"customers_served"}), (["950", "1.000", "1.050"], set())]
+)
+def test_counts_whose_thousands_mark_was_taken_for_a_decimal_one_are_asked_about(reading, counts, asked):
+    assert reading("feeders", "customers_served", {"Customers": counts})[1] == asked
+
+
+def test_an_acid_number_that_lost_its_decimal_mark_is_not_used(reading):
+    assert reading("inspections", "acidity_mg_koh_g", {"Acidity": [0.07, 72]})[0] == [0.07, None]

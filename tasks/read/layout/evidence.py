@@ -9,6 +9,7 @@ from tasks.read.layout import (
     daily_reports,
     false_ends,
     feeder_key,
+    mangled_cells,
     register_rows,
     row_meaning,
     summaries,
@@ -34,7 +35,7 @@ from tasks.read.layout.repeats import find_repeats
 from tasks.read.layout.result_lists import find_result_list, with_a_column_each
 from tasks.read.layout.sections import find_sections
 from tasks.read.layout.side_by_side import doubt_overlaps
-from tasks.read.layout.stand_ins import doubt_extremes, doubt_rounded_names, without_stand_ins
+from tasks.read.layout.stand_ins import doubt_extremes, without_stand_ins
 from tasks.read.layout.switching_lists import find_switching
 from tasks.read.layout.time_candidates import TimeCandidates
 from tasks.read.layout.times import TimeChooser
@@ -196,7 +197,8 @@ def choose_by_evidence(
         _read_register_evidence(layout, profiles, titles, options)
     find_repeats(layout, profiles, options)
     doubt_extremes(layout, profiles, options)
-    doubt_rounded_names(layout, profiles)
+    mangled_cells.doubt_rounded_names(layout, profiles)
+    mangled_cells.doubt_fractional_counts(layout, profiles)
     unstated_units.doubt_load_unit(layout, profiles, options)
     unstated_units.find_units(layout, profiles, options)
     unstated_units.find_furan_unit(layout, profiles, options)

@@ -8,7 +8,6 @@ from schemas.settings import ReadOptions
 from tasks.read.formats.sheets import TYPED
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
-from tasks.read.values.cells import ROUNDED
 
 FEWEST_ROWS = 3
 NINES = (999, 9999, 99_999, 999_999)
@@ -38,21 +37,6 @@ def doubt_extremes(layout: Layout, profiles: list[Profile], options: ReadOptions
             if suspects and (is_suspect := column.numbers.eq_missing(suspects[0])).sum() >= FEWEST_ROWS:
                 ask_about_stand_in(
                     layout, column, is_suspect, ". It may stand for a value that is not known."
-                )
-
-
-def doubt_rounded_names(layout: Layout, profiles: list[Profile]) -> None:
-    """A spreadsheet saves a long code as 1.12E+15, which many different feeders or assets then share."""
-    for name in sorted({"feeder", "asset_id"} & set(layout.columns)):
-        for column in (profiles[position] for position in layout.columns[name]):
-            if len(rounded := column.cells.filter(column.cells.str.contains(ROUNDED))) >= FEWEST_ROWS:
-                layout.ask(
-                    name,
-                    f"{len(rounded):,} of the first {len(column.cells):,} rows have a name such as {rounded[0]} under "
-                    f'"{column.heading}". A spreadsheet has rounded them, so different ones may be taken for one. '
-                    "Export the file again, and do not save it from a spreadsheet.",
-                    Choice.confirmation(name, "the names still differ"),
-                    Choice.column(name, "HEADING", "name another column"),
                 )
 
 
