@@ -129,6 +129,7 @@ def test_a_wrong_unit_in_the_settings_is_named(units, message):
     [
         ("1985", date(1985, 7, 1)),
         ("1985.0", date(1985, 7, 1)),
+        ("1985,0", date(1985, 7, 1)),
         ("FY1985", date(1985, 7, 1)),
         ("1985-00-00", date(1985, 7, 1)),
         ("2528", date(1985, 7, 1)),
@@ -372,3 +373,8 @@ def test_counts_whose_thousands_mark_was_taken_for_a_decimal_one_are_asked_about
 
 def test_an_acid_number_that_lost_its_decimal_mark_is_not_used(reading):
     assert reading("inspections", "acidity_mg_koh_g", {"Acidity": [0.07, 72]})[0] == [0.07, None]
+
+
+def test_flags_and_furans_with_decimal_commas(reading):
+    assert reading("assets", "is_in_service", {"In service": ["1,0", "0,0"]}) == ([True, False], set())
+    assert reading("inspections", "furan_ppm", {"Furfural": ["54,0"]}) == ([0.054], {"furan_unit"})

@@ -39,7 +39,7 @@ AMOUNT = {"customers", "load", "power", "energy", "measure", "count", "total"}
 CODE_WORDS = {"code", "cod", "codigo"}
 # Access writes true as -1.
 YES_OR_NO = (
-    r"^(?:true|false|yes|no|y|n|t|f|-1|[01](?:\.0)?|s|sim|nao|si|oui|non|ja|nein|nee"
+    r"^(?:true|false|yes|no|y|n|t|f|-1|[01](?:[.,]0)?|s|sim|nao|si|oui|non|ja|nein|nee"
     r"|verdadeiro|verdadero|falso|vrai|faux|wahr|falsch)$"
 )
 FLAG = f"{YES_OR_NO}|{TICK}|^x$"

@@ -82,7 +82,7 @@ def find_furan_unit(layout: Layout, profiles: list[Profile], options: ReadOption
         return
     if column.cells.str.contains("(?i)pp[mb]").any():
         return
-    if (column.cells.cast(pl.Float64, strict=False) > MOST_FURAN_PPM).any():
+    if (column.values.str.replace(",", ".").cast(pl.Float64, strict=False) > MOST_FURAN_PPM).any():
         layout.units["furan_ppm"], outcome = "ppb", "It is too high for ppm, and is read as ppb."
     else:
         outcome = "It is not used."
