@@ -1,6 +1,6 @@
 """One synthetic log, with its times written as programs and control rooms write them."""
 
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta, timezone
 
 import numpy as np
 import polars as pl
@@ -58,6 +58,24 @@ def test_a_timestamp_in_one_cell(tmp_path, style):
 def test_unix_times_finer_than_milliseconds(tmp_path, digits):
     unix = [int(at.replace(tzinfo=UTC).timestamp()) * 10**digits for at in STARTS]
     assert outages(tmp_path, log({"Start": unix} | DURATION)) == (TRUTH, set())
+
+
+def test_unix_times_from_before_2001_beside_ends_in_another_zone(tmp_path):
+    early = [at.replace(year=1996, tzinfo=UTC) for at in STARTS]
+    local = [
+        (at + timedelta(minutes=each)).astimezone(timezone(timedelta(hours=-8)))
+        for at, each in zip(early, MINUTES)
+    ]
+    rows, asked = outages(
+        tmp_path,
+        log({"Start": [int(at.timestamp()) * 1000 for at in early], "End": starts("%F %R%z", local)}),
+    )
+    assert (rows, asked) == ([(at.replace(year=1996), minutes) for at, minutes in TRUTH], set())
+
+
+def test_times_that_took_the_day_of_their_conversion_beside_dates_named_like_them(tmp_path):
+    columns = {"Date began": starts("%F"), "Time began": starts("2026-01-05 %R")}
+    assert outages(tmp_path, log(columns | DURATION)) == (TRUTH, set())
 
 
 @pytest.mark.parametrize("name", ["ET", "America/New_York"])

@@ -35,7 +35,7 @@ def _has_stale_days(column: Profile, cells: pl.DataFrame, profiles: list[Profile
         and cells["time"].n_unique() > days > 0
         and column.ideas & {"time", "date", "stamp"} == {"time"}
         and any(
-            each.ideas - {"event"} == {"date"}
+            each.ideas - {"event"} in ({"date"}, column.ideas - {"event", "time"} | {"date"})
             and each.shape == "date"
             and each.distinct >= DAYS_FOR_EACH_STALE_ONE * days
             for each in profiles

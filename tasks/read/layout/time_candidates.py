@@ -103,6 +103,8 @@ class Candidate:
     score: float
     days: Values
     minutes: Values
+    # The minutes by which each is ahead of UTC, where it says.
+    offsets: Values
 
     @property
     def positions(self) -> list[int]:
@@ -124,7 +126,8 @@ class Candidate:
     def minutes_until(self, end: "Candidate") -> Values:
         """An end with no date is on the start's day, or the next."""
         undated = (end.minutes - np.nan_to_num(self.minutes)) % DAY
-        return np.where(np.isnan(end.days), undated, end.instants - self.instants)
+        dated = end.instants - self.instants - np.nan_to_num(end.offsets - self.offsets)
+        return np.where(np.isnan(end.days), undated, dated)
 
     def differs_from(self, other: "Candidate") -> bool:
         mine, theirs = (
@@ -175,16 +178,19 @@ class TimeCandidates:
             order for dated in dates if dated for order in ("dmy", "mdy") if getattr(dated, order) is not None
         )
         self._order = "mdy" if orders["mdy"] > orders["dmy"] else "dmy"
-        self._read: dict[tuple[object, ...], tuple[Values, Values]] = {}
+        self._read: dict[tuple[object, ...], tuple[Values, Values, Values]] = {}
 
-    def _values(self, columns: tuple[Profile, ...], name: str) -> tuple[Values, Values]:
+    def _values(self, columns: tuple[Profile, ...], name: str) -> tuple[Values, Values, Values]:
         has_range = any(column.position in self.layout.ranges for column in columns)
         key = (*columns, has_range and name)
         if key not in self._read:
             cells = [self._cells(column, name) for column in columns]
             read = read_timestamps(cells, lambda dated: getattr(dated, self._order), self.timezone)
-            good = read.select(pl.when(~pl.col("is_bad")).then(pl.col("day", "micros")).cast(pl.Float64))
-            self._read[key] = good["day"].to_numpy(), good["micros"].to_numpy() / 60e6
+            good = read.select(
+                pl.when(~pl.col("is_bad")).then(pl.col("day", "micros", "offset")).cast(pl.Float64)
+            )
+            days, micros, offsets = (column.to_numpy() for column in good)
+            self._read[key] = days, micros / 60e6, offsets / 60
         return self._read[key]
 
     def _cells(self, column: Profile, name: str) -> pl.Series:
@@ -224,7 +230,7 @@ class TimeCandidates:
         return own if own in roles else roles[-1]
 
     def _candidate(self, columns: tuple[Profile, ...], name: str, role: str, score: float) -> Candidate:
-        days, minutes = self._values(columns, name)
+        days, minutes, offsets = self._values(columns, name)
         has = frozenset().union(*(column.ideas for column in columns))
         is_known = np.isfinite(days) | (np.isfinite(minutes) & (name == END))
         if len(columns) > 1:
@@ -240,7 +246,7 @@ class TimeCandidates:
         # A time that never changes is the report's own.
         if len(days) > 2 and all(column.distinct == 1 for column in columns) and role != "start":
             score -= 1.5
-        candidate = Candidate(columns, role, score, days, minutes)
+        candidate = Candidate(columns, role, score, days, minutes, offsets)
         return replace(candidate, score=score - 1.4 * candidate.is_indirect)
 
     def _belong_together(self, columns: tuple[Profile, ...], name: str) -> bool:

@@ -135,7 +135,8 @@ def _serial(text: pl.Expr, is_time_column: bool, shift: int) -> tuple[pl.Expr, p
     number = pl.when(text.str.contains(NUMBER)).then(
         text.str.replace(",", ".").cast(pl.Float64, strict=False)
     )
-    is_unix = text.str.contains(r"^1\d{9}(\d{3}){0,3}(\.\d+)?$")
+    # From 1979 to 2033, in seconds or in a thousandth, millionth or billionth of one.
+    is_unix = text.str.contains(r"^(1\d|[3-9])\d{8}(\d{3}){0,3}(\.\d+)?$")
     # .NET writes milliseconds since 1970 in UTC as /Date(1744621200000)/, and may add an offset that changes nothing.
     dotnet = text.str.extract(r"^/date\((\d+)(?:[+-]\d{4})?\)/$").cast(pl.Float64)
     days = (
@@ -147,7 +148,7 @@ def _serial(text: pl.Expr, is_time_column: bool, shift: int) -> tuple[pl.Expr, p
         )
         .then(number + shift - EXCEL_1970)
         .when(is_unix)
-        .then(number / pl.lit(10.0).pow(number.log10().floor() - 9) / 86_400)
+        .then(number / pl.lit(1000.0).pow((number.log(1000) - 3).round()) / 86_400)
     )
     return days, is_unix | dotnet.is_not_null()
 
