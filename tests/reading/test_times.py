@@ -367,3 +367,8 @@ def test_another_time_is_offered_for_rows_that_have_no_start(tmp_path, other):
     answered = accepted(tmp_path, content, "duration_minutes", fallback_columns={"started_at": other})
     assert answered == [(minutes,) for minutes in MINUTES]
     assert read(tmp_path, content, fallback_columns={"started_at": ""}).reader.questions == []
+
+
+def test_an_end_that_is_only_a_date_does_not_take_the_starts_time(tmp_path):
+    columns = {"Date began": starts("%F"), "Time began": starts("%R"), "Date of restoration": ends("%F")}
+    assert [start for start, _ in outages(tmp_path, log(columns))[0]] == STARTS

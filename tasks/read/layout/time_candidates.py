@@ -212,7 +212,9 @@ class TimeCandidates:
             is_undated_end = (
                 name == END and role_of(date[-1]) != "end" and not _are_named_alike(date[-1], clock)
             )
-            is_other_side = name == START and "end" in (role_of(date[-1]), role_of(clock))
+            is_other_side = (
+                "end" in (role_of(date[-1]), role_of(clock)) if name == START else role_of(clock) == "start"
+            )
             if not (is_undated_end or is_other_side):
                 yield *date, clock
 
