@@ -22,7 +22,7 @@ DIVISIONS = [
         "trunk main backbone spur spurs lateral laterals",
     )
 ]
-POLES = [{*"rybacuvwst123", "l1", "l2", "l3", "red", "yellow", "blue"}]
+POLES = [{*"ryb", *"abc", *"uvw", *"rst", *"123", "l1", "l2", "l3", "red", "yellow", "blue"}]
 ROUNDING = 0.02
 
 
