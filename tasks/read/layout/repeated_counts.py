@@ -42,14 +42,14 @@ def _may_be_the_whole(layout: Layout, name: str) -> str:
 
 def _doubt_totals(layout: Layout, profiles: list[Profile], start: Candidate, place: list[int]) -> None:
     name, ids = "customers_interrupted", layout.columns.get("outage_id", [])
-    text, has_clock = _may_be_the_whole(layout, name), (start.minutes > 0).any()
+    text = _may_be_the_whole(layout, name)
     revisions = (
         Choice("revisions", "last", "count only the last row of each outage on a feeder"),
         Choice("revisions", "steps", "each row has its own customers"),
     )
     if ids and _repeats(layout, profiles, name, ids):
         layout.ask("revisions", f"The rows of one {layout.label('outage_id')} {text}", *revisions)
-    elif has_clock and _repeats(layout, profiles, name, place):
+    elif start.has_clock and _repeats(layout, profiles, name, place):
         text = f"Rows with one feeder and one start {text}"
         if ids:
             copies = Choice.column("outage_id", [], "they are one outage under several ids")
@@ -58,13 +58,13 @@ def _doubt_totals(layout: Layout, profiles: list[Profile], start: Candidate, pla
             )
         else:
             layout.ask("revisions", text, *revisions)
-    elif has_clock and _repeats(layout, profiles, name, start.positions):
+    elif start.has_clock and _repeats(layout, profiles, name, start.positions):
         layout.ask(
             name,
             f"Rows with one start, on several feeders, {text}",
             Choice.confirmation(name, "each has its own customers, or you have made it so"),
         )
-    elif has_clock and _repeats(layout, profiles, "customer_minutes", place):
+    elif start.has_clock and _repeats(layout, profiles, "customer_minutes", place):
         text = f"Rows with one feeder and one start {_may_be_the_whole(layout, 'customer_minutes')}"
         layout.ask(
             "customer_minutes",
@@ -110,5 +110,5 @@ def doubt_repeated_counts(
     place = [*layout.columns.get("feeder", []), *layout.columns.get("load_point", []), *start.positions]
     _doubt_totals(layout, profiles, start, place)
     may_be_versions = any(question.about == "revisions" for question in layout.questions)
-    if end and (start.minutes > 0).any() and not may_be_versions:
+    if end and start.has_clock and not may_be_versions:
         _doubt_running_counts(layout, profiles, start, end)

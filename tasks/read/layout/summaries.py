@@ -56,7 +56,7 @@ def doubt_one_outage_a_row(layout: Layout, profiles: list[Profile]) -> None:
 def doubt_regular_rows(layout: Layout, profiles: list[Profile], start: Candidate) -> None:
     """Outages do not come like clockwork. Load shedding does, but then each row has its own length."""
     has_length = {"restored_at", "duration_minutes"} & set(layout.columns)
-    if has_length and (start.minutes > 0).any():
+    if has_length and start.has_clock:
         return
     names = {str(each): profiles[each].cells for each in layout.columns.get("feeder", [])}
     rows = pl.DataFrame({"minute": start.instants, "all": 0, **names}).drop_nans("minute").unique()

@@ -119,6 +119,10 @@ class Candidate:
         return self.days * DAY + np.nan_to_num(self.minutes)
 
     @property
+    def has_clock(self) -> bool:
+        return bool((self.minutes > 0).any())
+
+    @property
     def is_indirect(self) -> bool:
         said = {word for column in self.columns for word in words(column.heading)}
         return bool(said & INDIRECT_WORDS.get(self.role, set()))

@@ -32,7 +32,7 @@ def _may_be_reversed(start: Candidate, end: Candidate) -> bool:
 
 
 def _counts_from_midnight(start: Candidate, end: Candidate) -> bool:
-    return not (start.minutes > 0).any() and (end.minutes > 0).sum() >= FEWEST_ROWS
+    return not start.has_clock and (end.minutes > 0).sum() >= FEWEST_ROWS
 
 
 class TimeChooser:
@@ -187,7 +187,7 @@ class TimeChooser:
             text = f"{start.described} is used as the start, but it may be when the outage was reported."
         elif start.role == "unknown" and not (end and end.role == "end"):
             text = f"{start.described} is used as the start, but its heading does not say that it is."
-        elif clocks and not (start.minutes > 0).any():
+        elif clocks and not start.has_clock:
             text = f"The start {start.described} has no time of day, and {clocks[0].described} is not used."
         elif end and not self._durations and _counts_from_midnight(start, end):
             text = f"The start {start.described} has no time of day, so each outage's length is counted from midnight."
