@@ -135,20 +135,16 @@ def _size(outage: dict[str, Any]) -> str:
 
 
 def _dominant_outage(findings: Findings) -> list[str]:
-    lines = []
-    for row in findings("dominant_outage").to_dicts():
-        if row["share"] >= DOMINANT_SHARE and row["rows"] >= FEWEST_TO_DOMINATE:
-            is_sized = row["customers"] and row["duration_minutes"]
-            size = (
-                f"{plural(row['customers'], 'customer')} for {row['duration_minutes'] / 60:,.1f} hours; "
-                if is_sized
-                else ""
-            )
-            lines.append(
-                f"One outage is {row['share']:.0%} of the last 12 months’ unplanned customer-minutes, so check it: "
-                f"{row['feeder']} on {row['local_day']} ({size}{row['source_file']} row {row['source_row']})."
-            )
-    return lines
+    row = next(findings("dominant_outage").iter_rows(named=True), None)
+    if not row or row["share"] < DOMINANT_SHARE or row["rows"] < FEWEST_TO_DOMINATE:
+        return []
+    size = ""
+    if row["customers"] and row["duration_minutes"]:
+        size = f"{plural(row['customers'], 'customer')} for {row['duration_minutes'] / 60:,.1f} hours; "
+    return [
+        f"One outage is {row['share']:.0%} of the last 12 months’ unplanned customer-minutes, so check it: "
+        f"{row['feeder']} on {row['local_day']} ({size}{row['source_file']} row {row['source_row']})."
+    ]
 
 
 def _against_last_year(findings: Findings) -> list[str]:

@@ -193,6 +193,12 @@ class Conventions:
             )
             self.context.questions.append(Question("date_order", text, choices))
 
+    def _decide_swap_of_texts(self, order: str) -> None:
+        setting = self.context.options.swapped_dates
+        self.swaps_texts = setting is not False and self._swaps.texts_are_swapped(order)
+        if self.swaps_texts and setting is None:
+            self._ask_about_swap(BETTER_SWAPPED)
+
     def decide(self) -> None:
         self._decide_swap()
         self.date_order = self.context.options.date_order
@@ -200,10 +206,7 @@ class Conventions:
             self._infer_order()
         if (order := self.date_order) in OTHER_ORDER:
             self._doubt_order(order)
-            setting = self.context.options.swapped_dates
-            self.swaps_texts = setting is not False and self._swaps.texts_are_swapped(order)
-            if self.swaps_texts and setting is None:
-                self._ask_about_swap(BETTER_SWAPPED)
+            self._decide_swap_of_texts(order)
 
     def mended_dates(self, columns: list[pl.Series]) -> list[pl.Series]:
         first, *others = map(unswapped, columns) if self.is_swapped else columns
@@ -212,10 +215,9 @@ class Conventions:
     def choose_day(self, dated: Dated) -> int | None:
         if self.date_order == MIXED:
             return only_reading(dated)
-        if self.swaps_texts and None not in (dated.dmy, dated.mdy):
-            return dated.mdy if self.date_order == "dmy" else dated.dmy
         if self.date_order:
-            return getattr(dated, self.date_order)
+            is_swapped = self.swaps_texts and None not in (dated.dmy, dated.mdy)
+            return getattr(dated, OTHER_ORDER[self.date_order] if is_swapped else self.date_order)
         if dated.dmy == dated.mdy:
             return dated.dmy
         text, heading = self._dates.get(dated._replace(rest=""), ("late in the file", "a date column"))

@@ -17,6 +17,8 @@ LONGEST_SLIP = 10 * MINUTE
 YEAR, NEAR_ANNIVERSARY = round(365.25 * DAY), 2 * DAY
 # It is no chance if most outages with no end, on so many days, are said to last until one instant.
 MOST, FEWEST_OPEN_DAYS = 0.8, 3
+# So many different negative durations are no stand-in, such as -999.
+FEWEST_OVERNIGHT = 3
 # Hours that are rounded to a tenth are out by this much.
 SAME_INSTANT = 3 * MINUTE
 
@@ -101,7 +103,7 @@ def with_overnight_durations(walls: pl.DataFrame, stated_minutes: pl.Series) -> 
     """One time of day less another is a day too short if the outage passes midnight. Then no other passes it."""
     end_of_day = c("wall") % DAY + c("stated") * MINUTE
     is_overnight = (c("stated") * MINUTE < -DAY / 2) & (end_of_day >= -SAME_INSTANT)
-    is_formula = (c("stated").filter(is_overnight).n_unique() >= FEWEST_OPEN_DAYS) & ~(
+    is_formula = (c("stated").filter(is_overnight).n_unique() >= FEWEST_OVERNIGHT) & ~(
         end_of_day > DAY + SAME_INSTANT
     ).any()
     mended = pl.when(is_overnight & is_formula).then(c("stated") + DAY / MINUTE).otherwise("stated")

@@ -11,6 +11,7 @@ YEAR, MONTH = r"(19\d\d|20\d\d)", r"(0?[1-9]|1[0-2])"
 # The middle of the year, month or financial year is the best estimate. The first pattern that fits is used.
 ROUGH_DAYS = {
     rf"^(?:c\.? ?|ca\.? ?|circa |~ ?|fy ?)?{YEAR}(?:[.,]0+|-00-00)?$": "${1}-07-01",
+    # A Buddhist year, which is converted with the other dates.
     r"^(2[45]\d\d)$": "${1}-07-01",
     r"^(19\d|20\d)0'?s$|^(19\d|20\d)0 ?- ?(?:19\d|20\d)9$": "${1}${2}5-01-01",
     r"^([12]),([09]\d\d)$": "${1}${2}-07-01",
