@@ -61,7 +61,8 @@ def open_questions(connection: Connection, settings: Settings) -> list[tuple[Sou
         .rows()
         for each in json.loads(stored)
     ]
-    asked += [(sources[name], question) for name, question in over_all_rows(connection, settings)]
+    logs = files.filter("is_used", kind="outages").height
+    asked += [(sources[name], question) for name, question in over_all_rows(connection, settings, logs)]
     padded = fetch(connection, "select spelling, name from derived.spellings where is_padded order by all")
     tests = [sources[name] for name in files.filter("is_used", kind="inspections")["source"]]
     if padded.height and tests and all(source.match_padded_ids is None for source in tests):

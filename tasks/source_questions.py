@@ -159,8 +159,10 @@ def _resent_question(row: dict[str, Any]) -> Question:
     )
 
 
-def over_all_rows(connection: Connection, settings: Settings) -> Iterator[tuple[str, Question]]:
-    """Each question with the name of its source."""
+def over_all_rows(connection: Connection, settings: Settings, files: int) -> Iterator[tuple[str, Question]]:
+    """Each question with the name of its source. `files` is the number of outage files in use."""
+    if not files:
+        return
     sources = {source.name: source for source in settings.all_sources}
     for row in current_rows.summary(connection, "source_shares", settings).to_dicts():
         source, mapping = sources[row["source"]], json.loads(row["mapping"] or "{}")
@@ -171,6 +173,6 @@ def over_all_rows(connection: Connection, settings: Settings) -> Iterator[tuple[
             *_about_names(row, mapping, source),
         ):
             yield source.name, question
-    for row in current_rows.summary(connection, "resent_outages", settings).to_dicts():
+    for row in current_rows.summary(connection, "resent_outages", settings).to_dicts() if files > 1 else ():
         if row["resent"] >= max(RESENT * row["searched"], FEWEST_RESENT):
             yield row["source"], _resent_question(row)
