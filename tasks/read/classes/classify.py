@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import polars as pl
 from rapidfuzz import process
@@ -17,7 +18,8 @@ from tasks.read.values.cells import per_distinct
 from tasks.read.values.garbled import ungarbled_cells
 
 DEFAULT_RULE = "default"
-REMEMBERED_CELLS = 500
+LABELS = dict.fromkeys(("class", "rule", "category"), pl.String)
+MOST_LOOKED_UP, MOST_REMEMBERED = 500, 10_000
 # Stands for the ... of a phrase while it is split into words.
 GAP = "anyoneword"
 TICK = r"^\s*[✓✔√]\s*$"
@@ -90,21 +92,27 @@ def _respelt(words: pl.Series) -> pl.Series:
     return words.str.replace_many(slips) if slips else words
 
 
-def cell_labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
-    """The class that each cell names on its own, the rule that found it, and the kind of cause that it names."""
-    if len(distinct) > REMEMBERED_CELLS:
-        return _labels(distinct, column, own)
-    # Batch after batch has the same few cells, and building the patterns costs far more than matching them.
-    order = distinct.arg_sort()
-    return _remembered_labels(tuple(distinct.gather(order)), column, own.model_dump_json())[order.arg_sort()]
+def cell_labels(cells: pl.Series, own: Classes) -> pl.DataFrame:
+    """The `class` that each cell names on its own, the `rule` that found it, and the `category` of its cause."""
+    if len(cells) > MOST_LOOKED_UP:
+        return _labels(cells, own)
+    # Batch after batch and file after file have the same few cells, and building the patterns is most of the cost.
+    remembered = _remembered(own.model_dump_json())
+    found = {cell: remembered.get(cell) for cell in cells}
+    if new := [cell for cell, labels in found.items() if not labels]:
+        found |= zip(new, _labels(pl.Series(new, dtype=pl.String), own).rows())
+        if len(remembered) > MOST_REMEMBERED:
+            remembered.clear()
+        remembered |= found
+    return pl.DataFrame([found[cell] for cell in cells], schema=LABELS, orient="row")
 
 
-@lru_cache(maxsize=64)
-def _remembered_labels(cells: tuple[str | None, ...], column: str, own: str) -> pl.DataFrame:
-    return _labels(pl.Series(cells, dtype=pl.String), column, Classes.model_validate_json(own))
+@lru_cache(maxsize=4)
+def _remembered(own_classes: str) -> dict[str | None, Any]:
+    return {}
 
 
-def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
+def _labels(distinct: pl.Series, own: Classes) -> pl.DataFrame:
     words = pl.col("words")
 
     def said(phrases: Sequence[str], among: str = "telling") -> pl.Expr:
@@ -161,13 +169,13 @@ def _labels(distinct: pl.Series, column: str, own: Classes) -> pl.DataFrame:
     ]
     return found.select(
         pl.coalesce(pl.when(it).then(pl.lit(name)) for it, (name, _, _) in zip(applies, rules)).alias(
-            f"{column}_class"
+            "class"
         ),
         pl.coalesce(
-            pl.when(it).then(f"{column}: " + pl.col(str(i)) + origin)
+            pl.when(it).then(pl.col(str(i)) + origin)
             for i, (it, (_, _, origin)) in enumerate(zip(applies, rules))
-        ).alias(f"{column}_rule"),
-        categories.alias(f"{column}_category"),
+        ).alias("rule"),
+        categories.alias("category"),
     )
 
 
@@ -213,12 +221,15 @@ def classify(
     )
 
 
+def _column_labels(cells: pl.Series, column: str, own: Classes) -> pl.DataFrame:
+    labels = per_distinct(cells, lambda distinct: cell_labels(distinct, own))
+    return labels.with_columns(rule=f"{column}: " + pl.col("rule")).rename(lambda name: f"{column}_{name}")
+
+
 def _classify(
     outage_type: pl.Series, cause: pl.Series, own: Classes, title_class: tuple[str, str] | None
 ) -> pl.DataFrame:
-    labels = per_distinct(outage_type, lambda cells: cell_labels(cells, "outage_type", own)).hstack(
-        per_distinct(cause, lambda cells: cell_labels(cells, "cause", own))
-    )
+    labels = _column_labels(outage_type, "outage_type", own).hstack(_column_labels(cause, "cause", own))
     by_type, by_cause = pl.col("outage_type_class"), pl.col("cause_class")
     if title_class:
         name, title = title_class

@@ -48,16 +48,16 @@ def word_shares(columns: Sequence[pl.Series], own: Classes) -> list[WordShares]:
     rows = pl.concat(
         sample.to_frame("cell").with_columns(column=pl.lit(place)) for place, sample in enumerate(samples)
     )
-    kind = pl.col("cause_class")
+    kind = pl.col("class")
     is_type = has_phrase(rows["cell"], [*TYPE_WORDS, *own.planned, *own.load_shedding, *own.forced])
     shares = (
-        rows.hstack(per_distinct(rows["cell"], lambda cells: cell_labels(cells, "cause", own)))
+        rows.hstack(per_distinct(rows["cell"], lambda cells: cell_labels(cells, own)))
         .with_columns(is_type=is_type & (rows["cell"].str.len_chars() <= 45))
         .group_by("column")
         .agg(
             pl.col("is_type").mean(),
             explained=kind.is_not_null().mean(),
-            faults=(kind.eq_missing("forced") & (pl.col("cause_category") != "equipment")).mean(),
+            faults=(kind.eq_missing("forced") & (pl.col("category") != "equipment")).mean(),
             not_faults=(kind != "forced").fill_null(False).mean(),
         )
     )
@@ -66,8 +66,8 @@ def word_shares(columns: Sequence[pl.Series], own: Classes) -> list[WordShares]:
 
 
 def is_unknown_type(cells: pl.Series, own: Classes) -> pl.Series:
-    labels = per_distinct(cells, lambda distinct: cell_labels(distinct, "cause", own))
-    return labels["cause_class"].is_null() & ~has_phrase(cells, known.NEUTRAL_TYPES)
+    labels = per_distinct(cells, lambda distinct: cell_labels(distinct, own))
+    return labels["class"].is_null() & ~has_phrase(cells, known.NEUTRAL_TYPES)
 
 
 def classes_differ(

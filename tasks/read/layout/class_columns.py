@@ -40,7 +40,7 @@ def as_one(columns: list[pl.Series]) -> pl.Series:
 
 def _named(headings: list[str], options: ReadOptions) -> list[tuple[str | None, str]]:
     """Each heading's class, and its other words."""
-    classes, rules, _ = cell_labels(pl.Series(headings, dtype=pl.String), "", options.classes)
+    classes, rules, _ = cell_labels(pl.Series(headings, dtype=pl.String), options.classes)
     return [
         (name, " ".join(word for word in words(heading) if word not in words(rule or "")))
         for heading, name, rule in zip(headings, classes, rules)

@@ -88,7 +88,7 @@ def _without(words: list[str], label: list[str]) -> str:
 
 
 def _classes(labels: list[str], options: ReadOptions) -> list[str | None]:
-    classes, rules, _ = cell_labels(pl.Series(labels, dtype=pl.String), "type", options.classes)
+    classes, rules, _ = cell_labels(pl.Series(labels, dtype=pl.String), options.classes)
     return classes.set(rules.str.ends_with("(likely)"), None).to_list()
 
 

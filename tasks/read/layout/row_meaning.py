@@ -115,7 +115,7 @@ def doubt_all_planned(layout: Layout, profiles: list[Profile], options: ReadOpti
         return
     labels = kind.cells.filter(kind.values.is_not_null()).str.strip_chars().unique().sort()
     longer = [label for label, other in permutations(labels, 2) if set(words(other)) < set(words(label))]
-    if longer and set(cell_labels(labels, "type", options.classes)["type_class"]) == {"planned"}:
+    if longer and set(cell_labels(labels, options.classes)["class"]) == {"planned"}:
         layout.ask(
             "classes",
             f'In "{kind.heading}", {kind.examples(3)} are all read as planned, so there are no faults.',
