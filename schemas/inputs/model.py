@@ -10,7 +10,8 @@ from schemas.columns import (
 )
 
 
-@dataclass(frozen=True)
+# Each field is declared once, and comparing them by value would slow every search of headings.
+@dataclass(frozen=True, eq=False)
 class Field:
     column: Column
     # Other headings, best first. Case, accents, spacing, punctuation and a unit are ignored.

@@ -10,7 +10,7 @@ from schemas.validation import input_schema
 from tasks.read.classes.classify import has_phrase
 from tasks.read.formats.sheets import TYPED, cell_columns
 from tasks.read.layout.model import Layout
-from tasks.read.values.cells import texts
+from tasks.read.values.cells import repeated, texts
 from tasks.read.values.conventions import column_cells
 from tasks.read.values.parse import BatchParser
 
@@ -41,7 +41,7 @@ def _why_missing(name: str, cells: Sequence[pl.Series]) -> pl.Series:
 
 def validate(rows: pl.DataFrame, parser: BatchParser) -> tuple[pl.DataFrame, pl.Series]:
     """The rows with out-of-range optional values blanked, and why each is rejected (NULL if it is not)."""
-    nothing = pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+    nothing = repeated(None, rows.height)
     reasons = [parser.batch["flaw"]]
     failures = _failures(rows, parser.options.kind).sort("schema_context", "column", "check")
     for (context, name, check), failed in failures.group_by(
@@ -83,7 +83,7 @@ def raw_json(parser: BatchParser, where: pl.Series) -> pl.Series:
 
 def why_set_aside(batch: pl.DataFrame, layout: Layout) -> pl.Series:
     """NULL for a row that is to be used."""
-    reason = pl.repeat(None, batch.height, dtype=pl.String, eager=True)
+    reason = repeated(None, batch.height)
     for position, phrases in layout.set_aside.items():
         cells = column_cells(batch, position)
         why = (

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from tasks.read.formats.decoding import open_text
 from tasks.read.formats.sheets import ReadContext, Sheet, batch_of, cell_columns
 
 SEPARATORS = ",;\t|~^"
-# The first block is small because it is read several times over, to find the headings.
+# The first block is small, and is kept once split, because finding the headings asks for it several times.
 FIRST_BLOCK = 2**18
 # Larger blocks would pass the allocator's 32 MiB threshold, above which memory is slow to obtain.
 BLOCK = 30_000_000
@@ -132,6 +133,9 @@ def _regular(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
     return cells if cells.height == line_ends + (not block.endswith(b"\n")) else None
 
 
+_regular_first = lru_cache(maxsize=1)(_regular)
+
+
 def unpacked(rows: list[list[str | None]]) -> tuple[Sequence[Sequence[str | None]], str | None]:
     """A workbook's sheet may have each line of a CSV file in one cell. Gives its rows, and any such separator."""
     if any(len(row) != 1 for row in rows) or not (lines := [row[0] for row in rows[:200] if row[0]]):
@@ -157,12 +161,12 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext)
     has_row_names = _has_row_names(lines, separator, usual)
 
     def batches() -> Iterator[pl.DataFrame]:
-        row = 2 if declared else 1
+        row = first_row = 2 if declared else 1
         try:
             for block in _blocks(path, encoding, context, bool(declared)):
                 if has_row_names and row == 1:
                     block = separator.encode() + block
-                batch = _regular(block, separator, max(width, 1))
+                batch = (_regular if row > first_row else _regular_first)(block, separator, max(width, 1))
                 if batch is None:
                     records = list(_records(block.decode().removesuffix("\n").split("\n"), separator, usual))
                     context.check_width(max(map(len, records)))

@@ -32,7 +32,7 @@ def _has_stale_days(column: Profile, cells: pl.DataFrame, profiles: list[Profile
     # If only some times have a date, those may be the outages that ended on a later day.
     return (
         (days == 1 or cells.height > 0.9 * column.values.count())
-        and cells["time"].n_unique() > days > 0
+        and cells["time"].n_unique() > days
         and column.ideas & {"time", "date", "stamp"} == {"time"}
         and any(
             each.ideas - {"event"} in ({"date"}, column.ideas - {"event", "time"} | {"date"})
@@ -47,7 +47,8 @@ def find_dummy_dates(layout: Layout, profiles: list[Profile]) -> None:
     for column in profiles:
         if column.shape not in ("clock", "timestamp", "text") or "duration" in column.ideas:
             continue
-        cells = _dated_times(column)
+        if (cells := _dated_times(column)).is_empty():
+            continue
         if _has_first_days(cells):
             layout.dummy_dates[column.position] = FIRST_DAYS
         elif layout.columns.get("started_at") != [column.position] and _has_stale_days(

@@ -131,11 +131,10 @@ def find_feeder_lists(layout: Layout, profiles: list[Profile], options: ReadOpti
             for cell in cells
             if separator in cell and len(parts := listed_feeders(cell, separator)) > 1
         }
+        if not lists:
+            continue
         names = {part for parts in lists.values() for part in parts}
-        alone, is_clear = (
-            len(names.intersection(cells)) / max(len(names), 1),
-            separator in LIST_SEPARATORS[:3],
-        )
+        alone, is_clear = len(names.intersection(cells)) / len(names), separator in LIST_SEPARATORS[:3]
         if is_clear and alone >= 0.5:
             layout.feeder_separator = separator
             layout.notes.append(
@@ -143,7 +142,7 @@ def find_feeder_lists(layout: Layout, profiles: list[Profile], options: ReadOpti
             )
             return
         is_common = feeder.cells.str.strip_chars().is_in(list(lists)).sum() > LISTING_ROWS * len(feeder.cells)
-        if (alone >= 0.25 and is_common) or (lists and separator in "|;"):
+        if (alone >= 0.25 and is_common) or separator in "|;":
             text = (
                 f'Some cells of "{feeder.heading}" may list several feeders, such as '
                 f'"{" ".join(next(iter(lists)).split())[:60]}". Each is taken for one name.'

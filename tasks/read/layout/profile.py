@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import polars as pl
 
 from tasks.read.layout.words import ideas
-from tasks.read.values.cells import DITTO, UNKNOWNS, plain, tidy
+from tasks.read.values.cells import DITTO, UNKNOWNS, plain, repeated, tidy
 from tasks.read.values.dates import find_date
 from tasks.read.values.ranges import holds_ranges, several_dates
 from tasks.read.values.time_spellings import respelt
@@ -180,7 +180,7 @@ def cells_of(profiles: Sequence[Profile]) -> pl.DataFrame:
 
 
 def profiles_of(names: Sequence[list[str]], sample: pl.DataFrame) -> list[Profile]:
-    blank = pl.repeat(None, sample.height, dtype=pl.String, eager=True)
+    blank = repeated(None, sample.height)
     return [
         Profile(position, each, sample.get_column(str(position), default=blank))
         for position, each in enumerate(names)

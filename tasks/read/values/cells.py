@@ -30,11 +30,22 @@ DITTO = r"""(?i)^\s*(?:["”〃]|''|,,|-+ ?do ?-+|ditto)\s*$"""
 GARBLED_SPACE = "Â\u00a0|â€¯"
 # A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
 FORMULA_START = r"[=+\-@]"
+# Parsing fewer repeated cells than this takes less time than looking them up.
+FEWEST_REPEATS = 50
+
+
+def repeated(
+    value: str | bool | None, rows: int, dtype: pl.DataType | type[pl.DataType] = pl.String
+) -> pl.Series:
+    """As pl.repeat gives, but without the cost of a query."""
+    return pl.Series([value], dtype=dtype).new_from_index(0, rows)
 
 
 def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
     """`parse` of every cell, computed on the distinct ones."""
     distinct = cells.unique()
+    if len(cells) - len(distinct) < FEWEST_REPEATS:
+        return parse(cells)
     if len(distinct) == 1:
         return pl.DataFrame([column.new_from_index(0, len(cells)) for column in parse(distinct)])
     parsed = parse(distinct).with_columns(_cell=distinct)

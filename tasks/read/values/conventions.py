@@ -11,7 +11,7 @@ from schemas.inputs import INPUTS
 from schemas.questions import Choice, Question
 from tasks.read.formats.sheets import ReadContext
 from tasks.read.layout.model import Layout
-from tasks.read.values.cells import names_none, plain
+from tasks.read.values.cells import names_none, plain, repeated
 from tasks.read.values.dates import Dated, find_date
 from tasks.read.values.mixed_dates import MIXED, only_reading, settled_by_neighbours
 from tasks.read.values.numbers import mark_evidence
@@ -34,7 +34,7 @@ ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 def column_cells(batch: pl.DataFrame, position: int) -> pl.Series:
-    return batch.get_column(str(position), default=pl.repeat(None, batch.height, dtype=pl.String, eager=True))
+    return batch.get_column(str(position), default=repeated(None, batch.height))
 
 
 def mapped_cells(batch: pl.DataFrame, layout: Layout, name: str) -> list[pl.Series]:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tasks.read.values.cells import tidy
+from tasks.read.values.cells import repeated, tidy
 
 UNITS_WITH_LIMITS = ("ppm", "kV", "mg KOH/g", "%")
 # A star draws the eye to a high result.
@@ -13,7 +13,7 @@ NOT_FOUND = r"(?i)^(n[./]? ?d\.?|bdl|lod|<\s*(lod|loq|dl|mdl)|(not|none?)[ -]det
 def without_limits(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The cells with "<1" and ">60" as their numbers and "ND" as 0; and which were below their number."""
     if cells.cast(pl.Float64, strict=False).null_count() == cells.null_count():
-        return cells, pl.repeat(False, len(cells), eager=True)
+        return cells, repeated(False, len(cells), pl.Boolean)
     text = tidy(pl.first())
     is_absent = text.str.contains(NOT_FOUND)
     found = cells.to_frame().select(

@@ -21,7 +21,16 @@ from tasks.read.layout.heading_units import multiple_in, offset_in, unit_in
 from tasks.read.layout.model import Layout
 from tasks.read.layout.words import ideas
 from tasks.read.split_rows import share_among_feeders
-from tasks.read.values.cells import BLANKS, NO_IDENTIFIER, NO_REFERENCE, NULLS, ROUNDED, per_distinct, texts
+from tasks.read.values.cells import (
+    BLANKS,
+    NO_IDENTIFIER,
+    NO_REFERENCE,
+    NULLS,
+    ROUNDED,
+    per_distinct,
+    repeated,
+    texts,
+)
 from tasks.read.values.conventions import Conventions, column_cells, mapped_cells
 from tasks.read.values.durations import written_out
 from tasks.read.values.laboratory import UNITS_WITH_LIMITS, without_limits
@@ -92,7 +101,7 @@ class BatchParser:
             if constant is None
             else str(constant)
         )
-        return [pl.repeat(text, self.batch.height, dtype=pl.String, eager=True)]
+        return [repeated(text, self.batch.height)]
 
     def _by_class(self, name: str, columns: list[pl.Series]) -> list[pl.Series]:
         if name != "outage_type":
@@ -210,7 +219,7 @@ class BatchParser:
 
     def _total(self, field: Field) -> pl.Series:
         """The sum of several columns, or the worst of a breaker's poles. An unreadable part leaves it unknown."""
-        parts, is_unreadable = [], pl.repeat(False, self.batch.height, eager=True)
+        parts, is_unreadable = [], repeated(False, self.batch.height, pl.Boolean)
         for part, cells in enumerate(self.cells(field.name)):
             parts.append(pl.lit(self._number(field, cells, part)))
             is_unreadable |= self.unreadable[field.name]
@@ -231,7 +240,7 @@ class BatchParser:
     def _value(self, field: Field) -> pl.Series:
         kind = field.column.type
         if self._is_absent(field.name):
-            return pl.repeat(None, self.batch.height, dtype=DTYPES[kind], eager=True)
+            return repeated(None, self.batch.height, DTYPES[kind])
         if kind == "VARCHAR":
             return self._text(field)
         if kind == "BOOLEAN":

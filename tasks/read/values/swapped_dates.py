@@ -63,10 +63,11 @@ class SwapEvidence:
 
     def observe(self, dates: pl.Series) -> None:
         rows = per_distinct(dates, _readings).drop_nulls("day")
-        self.early_dates |= set(rows.filter(pl.col("day_of_month") <= 12)["day"].unique())
-        self.late_dates |= set(rows.filter(pl.col("day_of_month") > 12)["day"].unique())
-        self.early_texts |= set(rows.filter(orders=2)["day"].unique())
-        self.late_texts |= set(rows.filter(orders=1)["day"].unique())
+        for day, day_of_month, orders in rows.select("day", "day_of_month", "orders").unique().rows():
+            if day_of_month is not None:
+                (self.early_dates if day_of_month <= 12 else self.late_dates).add(day)
+            if orders:
+                (self.early_texts if orders == 2 else self.late_texts).add(day)
         self.jumps += float(rows["day"].diff().abs().sum())
         self.jumps_unswapped += float(rows["unswapped"].diff().abs().sum())
         self.jumps_month_first += float(rows["month_first"].diff().abs().sum())

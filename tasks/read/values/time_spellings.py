@@ -16,7 +16,7 @@ REWRITES = {
     # JavaScript: 14:30:00 GMT+0100 (West Africa Standard Time)
     r"(?i)(gmt[+-]\d{4}) \(.*\)$": "${1}",
     # Java: 14:30:00+01:00[Africa/Lagos]
-    r"(\d|Z)\[\w+(?:/[\w-]+)*\]$": "${1}",
+    r"(\d|Z)\[[[:word:]]+(?:/[[:word:]-]+)*\]$": "${1}",
     # As in a file's name: 2024-03-25 14-30-00
     r"^(\d{4}-\d\d-\d\d)[ T_](\d\d)-(\d\d)-(\d\d)$": "${1} ${2}:${3}:${4}",
     # SQL Server: 14:30:00:000

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from tasks.read.values.cells import per_distinct, plain
+from tasks.read.values.cells import per_distinct, plain, repeated
 from tasks.read.values.dates import YEARS, Dated, find_date
 from tasks.read.values.time_spellings import EXCEL_1970, as_typed, respelt, with_colons, with_leading_zeros
 
@@ -220,6 +220,9 @@ def _iso_column(cells: pl.Series) -> pl.DataFrame | None:
 def _read_column(
     cells: pl.Series, choose: ChooseDay, timezone: str, shift: int, is_time_column: bool
 ) -> pl.DataFrame:
+    if not cells.count():
+        unknown = dict.fromkeys(("micros", "day", "offset"), repeated(None, len(cells), pl.Int64))
+        return pl.DataFrame({**unknown, "is_bad": repeated(False, len(cells), pl.Boolean)})
     if (plain_iso := _iso_column(cells)) is not None:
         return plain_iso
     parts = date_parts(with_colons(with_leading_zeros(as_typed(cells, shift), is_time_column)))
