@@ -28,6 +28,7 @@ MOMENT_WORDS = {
 PART_OF = {word: part for part, words in MOMENT_WORDS.items() for word in words.split()}
 LONGEST_FIRST = sorted(PART_OF, key=len, reverse=True)
 BRACKETED = re.compile(r"[(\[].*?[)\]]")
+LETTER = re.compile(r"[^\W\d_]")
 
 
 @lru_cache(maxsize=256)
@@ -115,12 +116,13 @@ def match_by_name(
     """The `free` columns whose heading is a known name of a field that is not `settled`."""
     columns: dict[str, list[int]] = {}
     free = list(free)
+    # Each of a sheet's first rows is tried as its headings, so most names are only numbers and dates.
+    worded = [(name, depth, at) for at in free for depth, name in enumerate(names[at]) if LETTER.search(name)]
     candidates = sorted(
         (rank, depth, order, position)
         for order, field in enumerate(INPUTS[kind].fields)
         if field.name not in settled and field.column.type != "TIMESTAMPTZ"
-        for position in free
-        for depth, name in enumerate(names[position])
+        for name, depth, position in worded
         if (rank := synonym_rank(name, field)) is not None
     )
     for _, _, order, position in candidates:
