@@ -9,7 +9,9 @@ install: .venv/.installed
 demo: install
 	$(BIN)/feederlife demo demo
 
+# Many tests start the command. Where Python may not save bytecode, each would compile the source again.
 test: .venv/.dev
+	@$(BIN)/python -m compileall -q feederlife flows schemas tasks warehouse
 	$(BIN)/pytest -n 3 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/.dev
