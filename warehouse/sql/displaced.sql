@@ -2,43 +2,56 @@
 insert into derived.displaced (file_key, position, fate, is_repeat_in_file, is_moved)
 with contested as (
     select
-        file_key, position, load_order, member,
+        file_key, position,
+        load_order::bigint * 1000000000000 + position as ordinal,
+        load_order::bigint * 1000000000 + member as file_order,
         ({identity}, 0) as identity,
         hash({content}) as content,
         {start} as start,
-        {day} as day,
-        {keeps_last} as keeps_last,
-        coalesce({opens_episode}, false)::integer as opens_episode
+        {keeps_last} as keeps_last
     from derived.all_{kind}
     where hash({identity}) in (from shared)
-    window by_start as (partition by {identity} order by {start})
+),
+
+-- Exports that overlap are mostly copies of each other. So equal rows are judged once, and only then sorted.
+versions as (
+    select
+        identity, content, min(start) as start, min(ordinal) as first_copy, max(ordinal) as last_copy,
+        max(file_order) as file_order, arg_max(keeps_last, ordinal) as keeps_last
+    from contested
+    group by identity, content
 ),
 
 -- An id that comes back much later belongs to another outage.
 episodes as (
-    select *, sum(opens_episode) over (partition by identity order by start) as episode
-    from contested
+    select *, sum(opens_episode) over by_start as episode
+    from (
+        select *, coalesce({opens_episode}, false)::integer as opens_episode
+        from versions
+        window by_start as (partition by identity order by start)
+    )
+    window by_start as (partition by identity order by start)
 ),
 
 judged as (
-    select
-        *,
-        case when keeps_last then row_number() over last_row else rank() over last_file end = 1 as is_last_word
+    select *, if(keeps_last, last_copy = max(last_copy) over rivals, file_order = max(file_order) over rivals) as is_last_word
     from episodes
-    window
-        last_file as (partition by identity, episode order by load_order desc, member desc),
-        last_row as (partition by identity, episode order by load_order desc, member desc, position desc)
+    window rivals as (partition by identity, episode)
+),
+
+verdicts as (
+    select
+        identity, content, first_copy, is_last_word,
+        not bool_or(is_last_word) over (partition by identity, episode, {day}) as is_moved
+    from judged
 )
 
 select
     file_key,
     position,
-    case
-        when row_number() over (copies order by load_order, position) > 1 then 'duplicate'
-        when not bool_or(is_last_word) over copies then 'superseded'
-    end as fate,
-    row_number() over (partition by identity, episode, content, file_key, member order by position) > 1,
-    not is_last_word and not bool_or(is_last_word) over (partition by identity, episode, day)
-from judged
-window copies as (partition by identity, episode, content)
+    case when ordinal > first_copy then 'duplicate' when not is_last_word then 'superseded' end as fate,
+    position > min(position) over (partition by first_copy, file_order),
+    is_moved
+from contested
+join verdicts using (identity, content)
 qualify fate is not null

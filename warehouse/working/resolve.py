@@ -79,7 +79,7 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
     if kind == "outages":
         # A file that is saved again by a spreadsheet loses its seconds.
         identity = "source, feeder, outage_id, if(outage_id is null, epoch_us(started_at) // 60000000, null)"
-        episode = f"epoch(started_at) - epoch(lag(started_at) over by_start) > {float(id_reuse_days)} * 86400"
+        episode = f"epoch(start) - epoch(lag(start) over by_start) > {float(id_reuse_days)} * 86400"
     if kind == "inspections":
         # A laboratory sends one day's compartments, gases and furans in separate rows, and often in separate files.
         identity += ", compartment, apparatus, coalesce(h2_ppm, c2h2_ppm) is null, furan_ppm is null"
@@ -92,7 +92,7 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
         content=quoted([*INPUTS[kind].names, "set_aside"]),
         start="started_at" if kind == "outages" else "position",
         opens_episode=episode,
-        day="local_day(started_at)" if kind == "outages" else "0",
+        day="local_day(start)" if kind == "outages" else "0",
         keeps_last="true" if INPUTS[kind].is_register else "keeps_last",
     )
     connection.execute(statement)
