@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from schemas.settings import Classes
-from tasks.read.classes.classify import classify, components
+from tasks.read.classes.classify import cell_labels, classify, components
 from tasks.read.misspellings import similar_feeders
 
 CAUSES = {
@@ -162,3 +162,13 @@ def test_protection_that_operated_is_not_what_failed():
     assert components(causes).to_list() == [None, "cable", "breaker"]
     categories = classify(causes.clear(len(causes)), causes, Classes())["cause_category"]
     assert categories.to_list() == ["unknown", "equipment", "equipment"]
+
+
+def test_a_cell_has_one_class_whatever_was_classed_before_it_or_beside_it(monkeypatch):
+    causes = pl.Series(["L/S", "Tripped after L/S", "Maintenence", "NÃ£o programada", None, "Goats"])
+    many = pl.concat([causes, pl.Series([f"Pole {number} broken" for number in range(600)])])
+    monkeypatch.setattr("tasks.read.classes.classify.MOST_REMEMBERED", 3)
+    for own in (Classes(), Classes(planned=["goats"]), Classes()):
+        alone = [cell_labels(causes[place : place + 1], own).row(0) for place in range(len(causes))]
+        assert alone == cell_labels(causes, own).rows() == cell_labels(many, own).head(len(causes)).rows()
+        assert alone[-1][0] == ("planned" if own.planned else None)
