@@ -9,6 +9,7 @@ USUAL = (
     mathematics.fits,
     mathematics.scaling,
     pipeline.national,
+    pipeline.overlap,
     pipeline.postgres,
     pipeline.messy,
     pipeline.demo,

@@ -20,7 +20,7 @@ from tasks.read.file import FileReader
 from tests.support.servers import private_postgres
 
 LARGE, SMALL = 10_000_000, 1_000_000
-ROUNDS = 2
+ROUNDS, COPIES = 2, 6
 EMPTY_FLOW = "import flows; from prefect import flow; flow(lambda: None, name='empty')()"
 
 
@@ -71,6 +71,22 @@ def memory() -> None:
             peaks.append(_run(Path(name))[1])
     detail = f"{peaks[1]:.2f} and {peaks[0]:.2f} GiB"
     report("Peak memory, 30 million rows against 10", peaks[1] / peaks[0], "x", detail, at_most=1.5)
+
+
+def overlap() -> None:
+    """Many utilities export their whole log each time, under a new name."""
+    with tempfile.TemporaryDirectory() as name:
+        project = Path(name)
+        log = national_log.write_project(project, SMALL)
+        _run(project)
+        alone = _run(project)[0]
+        for copy in range(1, COPIES):
+            # A file that equals an earlier one would be skipped.
+            log.with_stem(f"history-{copy}").write_bytes(log.read_bytes() + b"\n" * copy)
+        _run(project)
+        repeated = _run(project)[0]
+    work = f"A night with 1 million rows stored {COPIES} times over, against once"
+    report(work, repeated / alone, "x", f"{repeated:.0f} and {alone:.0f} s")
 
 
 def postgres() -> None:
