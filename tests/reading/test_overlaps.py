@@ -76,6 +76,8 @@ def test_each_row_has_the_fate_that_the_rules_give_it(tmp_path, revisions):
     }
     counts = Counter((row.file, fate) for row, fate in expected)
     assert {fate for _, fate in counts} == {"accepted", "duplicate", "superseded"}
+    # With so many rows displaced, the current ones are also copied to a table of their own.
+    assert table("current_outages").height == sum(fate == "accepted" for _, fate in expected)
     for file in table("source_files").to_dicts():
         for fate in ("duplicate", "superseded"):
             assert file[f"rows_{fate}"] == counts[file["source_file"], fate]

@@ -98,6 +98,16 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
     connection.execute(statement)
 
 
+def _copy_current_outages(connection: Connection) -> None:
+    """Where most stored rows are displaced, copying the others once is quicker than picking them out for each query."""
+    current = "select coalesce(sum(rows_accepted), 0) from derived.source_files where kind = 'outages'"
+    if fetch(connection, f"select count(*) >= greatest(({current}), 1) from derived.displaced").item():
+        connection.execute(
+            "create table derived.current_outages as from derived.outages; "
+            "create or replace view derived.outages as from derived.current_outages"
+        )
+
+
 def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool = True) -> None:
     """Afterwards `derived.<kind>` holds each kind's current rows, and two views account for all the others."""
     sources = pl.DataFrame(
@@ -131,3 +141,4 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
             connection.execute(sql("contradictions"))
         stored = " union all ".join(f"select file_key from {kind}_rows" for kind in INPUTS)
         connection.execute(sql("accounts", stored=stored))
+        _copy_current_outages(connection)
