@@ -173,6 +173,8 @@ def over_all_rows(connection: Connection, settings: Settings, files: int) -> Ite
             *_about_names(row, mapping, source),
         ):
             yield source.name, question
-    for row in current_rows.summary(connection, "resent_outages", settings).to_dicts() if files > 1 else ():
+    if files == 1:
+        return
+    for row in current_rows.summary(connection, "resent_outages", settings).to_dicts():
         if row["resent"] >= max(RESENT * row["searched"], FEWEST_RESENT):
             yield row["source"], _resent_question(row)

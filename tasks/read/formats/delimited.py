@@ -166,7 +166,8 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext)
             for block in _blocks(path, encoding, context, bool(declared)):
                 if has_row_names and row == 1:
                     block = separator.encode() + block
-                batch = (_regular if row > first_row else _regular_first)(block, separator, max(width, 1))
+                split = _regular_first if row == first_row else _regular
+                batch = split(block, separator, max(width, 1))
                 if batch is None:
                     records = list(_records(block.decode().removesuffix("\n").split("\n"), separator, usual))
                     context.check_width(max(map(len, records)))

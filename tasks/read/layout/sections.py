@@ -71,7 +71,9 @@ def find_sections(layout: Layout, profiles: list[Profile], titles: list[str], op
     if not names:
         return
     above, cells = pl.Series(titles, dtype=pl.String), section_cells(cells_of(profiles))
-    for name in names if titles or cells.count() else ():
+    if not titles and not cells.count():
+        return
+    for name in names:
         if len(found := _examples(name, above, cells)):
             layout.sections[name] = next(iter(section_values(above, name).drop_nulls()), None)
             layout.notes.append(f'{name} is taken from titles such as "{found[0]}"')

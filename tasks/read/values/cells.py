@@ -42,7 +42,7 @@ def repeated(
 
 
 def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
-    """`parse` of every cell, computed on the distinct ones."""
+    """`parse` of every cell, computed on the distinct ones if many repeat. It must judge each cell by itself."""
     distinct = cells.unique()
     if len(cells) - len(distinct) < FEWEST_REPEATS:
         return parse(cells)
