@@ -36,13 +36,13 @@ episodes as (
 ),
 
 judged as (
-    select *, if(keeps_last, ordinal = max(ordinal) over episode, file_order = max(file_order) over episode) as is_last_word
+    select *, if(keeps_last, ordinal = max(ordinal) over one_outage, file_order = max(file_order) over one_outage) as is_last_word
     from episodes
-    window episode as (partition by identity, episode)
+    window one_outage as (partition by identity, episode)
 ),
 
 superseded as (
-    select first_copy, not bool_or(is_last_word) over (partition by identity, episode, {day}) as is_moved
+    select first_copy, true as is_superseded, not bool_or(is_last_word) over (partition by identity, episode, {day}) as is_moved
     from judged
     qualify not is_last_word
 )
@@ -50,7 +50,7 @@ superseded as (
 select
     file_key,
     position,
-    case when ordinal > first_copy then 'duplicate' when is_moved is not null then 'superseded' end as fate,
+    case when ordinal > first_copy then 'duplicate' when is_superseded then 'superseded' end as fate,
     position > min(position) over (partition by first_copy, file_order),
     coalesce(is_moved, false)
 from contested
