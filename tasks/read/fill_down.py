@@ -9,7 +9,7 @@ from tasks.read.formats.sheets import cell_columns
 from tasks.read.layout.daily_reports import day_rows
 from tasks.read.layout.model import Layout
 from tasks.read.layout.sections import section_cells, section_values
-from tasks.read.values.cells import DITTO, is_unwritten
+from tasks.read.values.cells import DITTO, is_unwritten, repeated
 from tasks.read.values.conventions import column_cells
 
 
@@ -28,7 +28,7 @@ class Filler:
 
     def _is_whole_otherwise(self, batch: pl.DataFrame) -> pl.Series:
         """Only such rows have their blanks filled, so that a total or a note does not become a record."""
-        is_whole = pl.repeat(True, batch.height, eager=True)
+        is_whole = repeated(True, batch.height, pl.Boolean)
         for name in INPUTS[self.kind].required:
             for position in set(self.layout.columns.get(name, [])) - self.layout.fill_down:
                 is_whole &= ~is_unwritten(column_cells(batch, position))

@@ -13,6 +13,7 @@ from tasks.read.classes.evidence import is_unknown_type, word_shares
 from tasks.read.layout.model import Layout
 from tasks.read.layout.profile import Profile
 from tasks.read.layout.words import ideas, words
+from tasks.read.values.cells import repeated
 
 # Other words for shedding, such as "load management", also name the departments that head a report.
 SHEDDING = r"(?i)load.?shed|\bl/s\b|^ls$|d[eé]lestage|rationing|racionam"
@@ -189,7 +190,7 @@ def find_snapshots(layout: Layout, profiles: list[Profile]) -> None:
     else:
         end, outage_id = (_column(layout, profiles, name) for name in ("restored_at", "outage_id"))
         # An outage that is listed with no end, and then again, was still going on the first time.
-        is_open = end.values.is_null() if end else pl.repeat(True, rows.height, eager=True)
+        is_open = end.values.is_null() if end else repeated(True, rows.height, pl.Boolean)
         is_earlier = ~rows.select(pl.struct(pl.all()).is_last_distinct()).to_series()
         was_open = outage_id and (is_earlier & is_open).sum() >= 0.1 * rows.height
         if not was_open and not any(_numbers_versions(each, is_repeat) for each in profiles):
