@@ -8,7 +8,7 @@ import polars as pl
 
 import feederlife
 from benchmarks import changing_feeders, decisions, fleets, weather
-from tasks.report.text import as_markdown
+from tasks.text import as_markdown
 
 SAMPLES = 20_000
 WEATHER_RUNS = 40

@@ -15,8 +15,9 @@ from benchmarks import national_log
 from benchmarks.measure import command, report, seconds
 from flows.server.launch import prefect_server
 from schemas.settings import Settings, Source
+from tasks.layout.book import LayoutBook
+from tasks.layout.settle import Surveyor
 from tasks.project.demo import write_demo
-from tasks.read.file import FileReader
 from tests.support.servers import private_postgres
 
 LARGE, SMALL = 10_000_000, 1_000_000
@@ -117,10 +118,10 @@ def postgres() -> None:
 
 
 def _reading_seconds(path: Path, rows: int) -> float:
+    surveyor = Surveyor(LayoutBook(), Source(name="log"), Settings(timezone="Africa/Lagos"), "")
+
     def read() -> None:
-        outcome = FileReader(Source(name="log"), Settings(timezone="Africa/Lagos"), "").read(
-            path, lambda *_: None
-        )
+        outcome = surveyor.read(path, lambda: lambda *_: None)[1]
         if (outcome.reason, outcome.rows_read, outcome.values_unreadable) != (None, rows, 0):
             raise SystemExit(f"{path.name} was misread: {outcome}")
 

@@ -5,7 +5,7 @@ from prefect.artifacts import create_markdown_artifact
 
 from schemas.audit import PROBLEMS
 from schemas.project import Project
-from tasks.report.text import as_markdown
+from tasks.text import as_markdown
 from warehouse.publication.query import published_findings
 
 SHOWN_ROWS = 50

@@ -24,7 +24,7 @@ class RefusedFile(FeederlifeError):
 
 
 class Undecided(RefusedFile):
-    """The file can be read in several ways, and only a setting can say which is right."""
+    """The file uses a convention that its layout does not give yet. `setting` is that convention's key."""
 
     def __init__(self, problem: str, setting: str, choices: tuple[str, ...], where: str) -> None:
         options = " or ".join(f'"{choice}"' for choice in choices)

@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -13,6 +13,8 @@ from schemas.setting_checks import unknown
 from schemas.settings import Settings, Source
 
 SETTINGS_FILE = "feederlife.toml"
+LAYOUTS_FOLDER = "layouts"
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def section_of(annotation: Any) -> type[BaseModel] | None:
@@ -21,8 +23,8 @@ def section_of(annotation: Any) -> type[BaseModel] | None:
     return next((each for each in candidates if isinstance(each, type) and issubclass(each, BaseModel)), None)
 
 
-def _explain(error: Mapping[str, Any]) -> str:
-    model: type[BaseModel] | None = Settings
+def _explain(error: Mapping[str, Any], root: type[BaseModel]) -> str:
+    model: type[BaseModel] | None = root
     place: list[str] = []
     for step in error["loc"]:
         if isinstance(step, int):
@@ -32,7 +34,7 @@ def _explain(error: Mapping[str, Any]) -> str:
             model = section_of(model.model_fields[step].annotation)
         elif model:
             where = f"{'.'.join(place)}: " if place else ""
-            misplaced = step in Settings.model_fields
+            misplaced = step in root.model_fields
             return where + (
                 f'"{step}" belongs at the top of the file'
                 if misplaced
@@ -47,15 +49,28 @@ def _explain(error: Mapping[str, Any]) -> str:
     return f"{'.'.join(place)}: {message}" if place else message
 
 
-def parse_settings(text: str, origin: object = SETTINGS_FILE) -> Settings:
+def read_toml(path: Path) -> str:
+    """Notepad may have saved it as UTF-16."""
+    content = path.read_bytes()
     try:
-        return Settings.model_validate(tomllib.loads(text))
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise UsageError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def parse_settings(text: str, origin: object = SETTINGS_FILE) -> Settings:
+    return parse_toml(Settings, text, origin)
+
+
+def parse_toml(model: type[Model], text: str, origin: object, **given: object) -> Model:
+    try:
+        return model.model_validate(tomllib.loads(text) | given)
     except tomllib.TOMLDecodeError as error:
         raise UsageError(
             f"{origin}: not valid TOML: {error}. Text needs quotes, and paths need / or 'single quotes'."
         ) from None
     except ValidationError as error:
-        problems = dict.fromkeys(_explain(each) for each in error.errors())
+        problems = dict.fromkeys(_explain(each, model) for each in error.errors())
         raise UsageError(
             "\n".join(f"{origin}: {text}{'' if text.endswith('?') else '.'}" for text in problems)
         ) from None
@@ -76,14 +91,11 @@ class Project:
     def open(cls, folder: str | Path) -> "Project":
         path = Path(folder) / SETTINGS_FILE
         try:
-            content = path.read_bytes()
-            text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+            text = read_toml(path)
         except (FileNotFoundError, NotADirectoryError):
             raise UsageError(
                 f"{path} does not exist. Pass --project, or make one with `feederlife init {folder}`."
             ) from None
-        except UnicodeDecodeError:
-            raise UsageError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
         root = Path(folder).resolve()
         if any("\udc80" <= letter <= "\udcff" for letter in str(root)):
             raise UsageError(f"the name of {root} is not UTF-8, which DuckDB needs. Rename the folder.")
@@ -92,6 +104,10 @@ class Project:
     @property
     def causes_file(self) -> Path:
         return self.root / "causes.csv"
+
+    @property
+    def layouts(self) -> Path:
+        return self.root / LAYOUTS_FOLDER
 
     @property
     def state(self) -> Path:

@@ -2,13 +2,29 @@
 
 import json
 import re
+import tomllib
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple
+
+NONE_OF_THESE = "none of these"
+COMMENT = "    # "
+
+
+def toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
 def toml_value(value: object) -> str:
-    """Text, numbers, booleans and lists of them are written the same way in JSON and in TOML."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "")
+    """Text, numbers and booleans are written the same way in JSON and in TOML."""
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{toml_key(key)} = {toml_value(each)}" for key, each in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    return (
+        str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False).replace("\x7f", "")
+    )
 
 
 class Choice(NamedTuple):
@@ -30,9 +46,23 @@ class Choice(NamedTuple):
     @property
     def line(self) -> str:
         """As it is written: a column under [sources.columns], and anything else directly under [[sources]]."""
-        key = self.key if re.fullmatch(r"[A-Za-z0-9_-]+", self.key) else toml_value(self.key)
         prefix = "" if self.table in ("", "columns") else f"{self.table}."
-        return f"{prefix}{key} = {toml_value(self.value)}"
+        return f"{prefix}{toml_key(self.key)} = {toml_value(self.value)}"
+
+    @property
+    def text(self) -> str:
+        """One line of TOML with its table named, and its meaning as a comment."""
+        meaning = f"{COMMENT}{' '.join(self.meaning.replace('#', '').split())}" if self.meaning else ""
+        return f"{'columns.' * (self.table == 'columns')}{self.line}{meaning}"
+
+    @classmethod
+    def from_text(cls, text: str) -> "Choice":
+        ((key, value),) = tomllib.loads(text).items()
+        meaning = text.rpartition(COMMENT)[2] if COMMENT in text else ""
+        if isinstance(value, dict) and value:
+            ((inner, value),) = value.items()
+            return cls(inner, value, meaning, key)
+        return cls(key, value, meaning)
 
     @property
     def instruction(self) -> str:
@@ -47,6 +77,12 @@ class Question:
     about: str
     text: str
     choices: tuple[Choice, ...]
+
+    def __post_init__(self) -> None:
+        """Wherever columns are offered, so is none of them."""
+        offered = [each.value for each in self.choices if (each.table, each.key) == ("columns", self.about)]
+        if offered and [] not in offered:
+            object.__setattr__(self, "choices", (*self.choices, Choice.column(self.about, [], NONE_OF_THESE)))
 
     @property
     def remedy(self) -> str:

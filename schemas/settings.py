@@ -37,46 +37,68 @@ class Alternatives(Section):
 
 
 class ReadOptions(Section):
-    """The settings of a source that decide what its files say. Changing one rereads its history."""
+    """How a table's rows are read. A layout holds these, and a source's settings override it."""
 
     kind: Kind = setting("outages", "What the files hold")
-    timezone: TimeZone | None = setting(None, "The zone of times without an offset, if not the project's")
+    encoding: Annotated[str, AfterValidator(checks.encoding)] | None = setting(
+        None, "The code page of files that are not Unicode, such as cp1252"
+    )
+    timezone: TimeZone | None = setting(None, "The zone of all times without an offset, if not the project's")
+    utc_offsets: dict[str, Annotated[float, Field(ge=-14, le=14)]] = setting(
+        {}, "Heading = the hours by which its times are ahead of UTC"
+    )
+    zone_column: str | None = setting(None, 'The heading that gives the zone of each row, or "" for none')
     date_order: Literal["dmy", "mdy", "ymd", "mixed"] | None = setting(
-        None, "Order of day, month and year; else inferred. With mixed, the rows around each date decide"
+        None, "Order of day, month and year. With mixed, the rows around each date decide"
+    )
+    year: Annotated[int, Field(ge=1950, le=2200)] | str | None = setting(
+        None, "For dates that have none: the year, or the heading of a year or of a nearby date"
     )
     swapped_dates: bool | None = setting(
-        None, "Whether a spreadsheet swapped day and month in the dates up to the 12th; else inferred"
+        None, "Whether a spreadsheet swapped day and month in the dates up to the 12th"
     )
-    clock_hours: Literal[12, 24] | None = setting(
-        None, "12 if times are on a 12-hour clock with no AM or PM; else inferred"
+    time_form: Literal["hhmm", "hhmmss", "h.mm", "hours", "days"] | None = setting(
+        None,
+        "How times of day are written as plain numbers. Half past eight is 830, 83000, 8.3, 8.5 or 0.354",
     )
-    fill_down: list[str] | None = setting(
-        None, "Headings under which a blank means the same as the row above; else inferred for dates"
+    clock_hours: Literal[12, 24] | None = setting(None, "12 if times are on a 12-hour clock with no AM or PM")
+    range_columns: list[str] = setting(
+        [], "Headings whose cells hold a start and an end, such as 09:00-13:00"
     )
-    decimal: Literal[".", ","] | None = setting(None, "Decimal mark; else inferred")
-    encoding: Annotated[str, AfterValidator(checks.encoding)] | None = setting(
-        None, "Such as cp1252; else guessed"
+    duration_unit: Literal["seconds", "minutes", "hours", "days", "h.mm", "hhmm"] | None = setting(
+        None, "Unit of plain durations. 90 minutes is 1.30 with h.mm, and 130 with hhmm"
     )
-    separator: str | None = setting(None, "Field separator; else inferred", pattern=r"^[\t -!#-~]$")
-    header: bool = setting(True, "False for files with no heading row: map columns by position, from 1")
-    sheets: list[str] = setting(
-        [], "Sheets to read, with * as a wildcard; else all that have the required columns"
-    )
-    duration_unit: Literal["seconds", "minutes", "hours", "days", "h.mm"] | None = setting(
-        None, "Unit of plain durations. With h.mm, 1.30 is 90 minutes"
-    )
-    load_unit: Literal["kW", "MW"] | None = setting(None, "Unit of the load column; else from its heading")
-    furan_unit: Literal["ppb", "ppm"] | None = setting(
-        None, "Unit of the furan column; else from its heading"
-    )
+    duration_form: Literal["h:m:s", "m:s", "d:h:m"] = setting("h:m:s", "What the colons of a duration divide")
+    decimal: Literal[".", ","] | None = setting(None, "Decimal mark of numbers such as 1,234")
+    load_unit: Literal["kW", "MW"] | None = setting(None, "Unit of the load column")
+    furan_unit: Literal["ppb", "ppm"] | None = setting(None, "Unit of the furan column")
     units: dict[str, str] = setting(
         {}, 'Canonical name = the unit of its plain numbers, such as length_km = "ft"; else from its heading'
     )
-    columns: dict[str, Heading | list[Heading] | Alternatives] = setting(
-        {},
-        "Canonical name = heading or position. A list joins texts and adds up numbers "
-        "(of voltage drops, it takes the highest), an empty list ignores the column, "
-        "and { any = [...] } gives alternatives",
+    no_value: dict[str, list[str]] = setting(
+        {}, 'Heading = the cells that stand for no value there, such as "00:00" or "9999"'
+    )
+    set_aside: dict[str, list[str]] | None = setting(
+        None, "Heading = the values of rows that are not to be used"
+    )
+    yes_means: dict[str, str] = setting(
+        {}, 'Heading of a flag = what a yes or a tick says there, such as "planned" or "out of service"'
+    )
+    default_class: Literal["forced", "planned", "load_shedding"] = setting(
+        "forced",
+        "The class of every row whose type says nothing, unless its cause says unplanned or shedding",
+    )
+    shedding_columns: list[str] | None = setting(
+        None, "Headings beside the type and the cause that can mark load shedding"
+    )
+    upstream_columns: list[str] | None = setting(
+        None, "Headings beside the type and the cause that can mark a fault as upstream"
+    )
+    revisions: Literal["steps", "last"] | None = setting(
+        None, "Rows of one file with one identity: keep all as steps of a restoration, or only the last"
+    )
+    feeder_separator: str | None = setting(
+        None, 'What divides several feeders in one cell, or "" for never', max_length=10
     )
     feeders_by_substation: bool = setting(
         False, "Whether a feeder's name is joined to its substation's, because several substations use it"
@@ -85,37 +107,30 @@ class ReadOptions(Section):
         {},
         'feeder, started_at or restored_at = the heading to use where its own cell is blank, or "" for none',
     )
-    feeder_separator: str | None = setting(
-        None, 'What parts several feeders in one cell, or "" for never; else inferred', max_length=10
+    fill_down: list[str] | None = setting(
+        None, "Headings under which a blank or a ditto mark means the same as the row above"
+    )
+    switching_column: str | None = setting(
+        None, 'In a SCADA list, the heading that says open or closed, or "" for none'
     )
     add_up_rows: bool = setting(
         False, "Whether a feeder's rows in a register are its parts, such as its transformers, to be added up"
     )
-    shedding_columns: list[str] | None = setting(
-        None, "Headings beside the type and the cause that can mark load shedding; else inferred"
-    )
-    upstream_columns: list[str] | None = setting(
-        None, "Headings beside the type and the cause that can mark a fault as upstream; else inferred"
-    )
-    switching_column: str | None = setting(
-        None, 'In a SCADA list, the heading that says open or closed, or "" for none; else inferred'
-    )
-    set_aside: dict[str, list[str]] | None = setting(
-        None,
-        "Heading = the values of rows that are not to be used; else rows with a status such as cancelled",
-    )
-    no_value: dict[str, list[str]] = setting(
-        {}, 'Heading = the cells that stand for no value there, such as "00:00" or "9999"'
-    )
+    unheaded_columns: int = setting(0, "How many cells a row of CSV may have beyond the last heading", ge=0)
     constants: dict[str, str | bool | float | date] = setting(
         {}, f'Canonical name = a value for every row, or "{SHEET_NAME}" for the name of its sheet'
     )
-    classes: Classes = setting(
-        Classes(), "Your own words for the outage classes, tried before the built-in ones"
+    columns: dict[str, Heading | list[Heading] | Alternatives] = setting(
+        {},
+        "Canonical name = heading or position. A list joins texts and adds up numbers "
+        "(of voltage drops, it takes the highest), an empty list ignores the column, "
+        "and { any = [...] } gives alternatives",
     )
 
     def unit_of(self, name: str) -> str | None:
-        """The unit that `units`, `load_unit` or `furan_unit` gives a canonical column."""
+        """The unit that `units`, or a setting such as `load_unit`, gives a canonical column."""
+        if name == "duration_minutes" and self.duration_unit:
+            return self.duration_unit
         if name in self.units:
             return self.units[name]
         if INPUTS[self.kind][name].column.unit == "kW":
@@ -151,9 +166,13 @@ class Source(ReadOptions):
     mode: Literal["append", "snapshot"] = setting(
         "append", "snapshot: a changed file replaces all it said before"
     )
-    revisions: Literal["steps", "last"] | None = setting(
-        None,
-        "Rows of one file with one identity: keep all, or the last; else all, unless they are plainly snapshots",
+    separator: str | None = setting(None, "Field separator; else found in each file", pattern=r"^[\t -!#-~]$")
+    header: bool = setting(True, "False for files with no heading row: map columns by position, from 1")
+    sheets: list[str] = setting(
+        [], "Sheets to read, with * as a wildcard; else all that have the required columns"
+    )
+    classes: Classes = setting(
+        Classes(), "Your own words for the outage classes, tried before the built-in ones"
     )
     match_padded_ids: bool | None = setting(
         None,

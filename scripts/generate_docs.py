@@ -97,7 +97,7 @@ def settings() -> Iterator[str]:
 
 def input_columns() -> Iterator[str]:
     yield from ("# Input columns", "", NOTICE, "")
-    yield "Bold columns are required. [Reading exports](reading.md#headings) says how headings are matched."
+    yield "Bold columns are required. [Reading exports](reading.md#layouts) says how headings are matched."
     for kind, each in INPUTS.items():
         yield from ("", f"## {kind}", *_table("Column", "Meaning", "Also recognised as"))
         for field in each.fields:

@@ -1,52 +1,25 @@
 """From sources to the working database: pull, read what needs reading, store, and resolve."""
 
-import hashlib
-import json
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import partial
 from operator import eq
-from pathlib import Path
 
 import polars as pl
 
 from schemas.errors import FeederlifeError
 from schemas.inputs import INPUTS
-from schemas.project import Project, where_settings_go
-from schemas.settings import ReadOptions, Settings, Source
-from schemas.zones import clock_changes
+from schemas.project import Project
 from tasks.fetch.listing import claims
 from tasks.fetch.pull import Pull
+from tasks.layout.book import LayoutBook, write_layouts
 from tasks.progress import log, plural
-from tasks.project.causes_file import LISTED_CAUSES, read_corrections, write_causes
-from tasks.read.classes.corrections import Corrections
-from tasks.read.fallback import read_file
-from tasks.read.file import READER_VERSION, FileReader, Sink
+from tasks.reading_jobs import FileJob, ParsedFile, fingerprint
+from tasks.record.classes.causes_file import LISTED_CAUSES, labeller, read_own_labels, write_causes
 from warehouse.database import Connection, transaction, working_database
-from warehouse.results import write_parquet
-from warehouse.working import current_rows, ledger
-from warehouse.working.ledger import Outcome
+from warehouse.working import current_rows, ledger, rereading
 from warehouse.working.resolve import resolve
 
-
-@dataclass(frozen=True)
-class FileJob:
-    file_key: int
-    source: Source
-    source_file: str
-    sha256: str | None
-    size_bytes: int
-    corrections: Corrections
-
-
-@dataclass(frozen=True)
-class ParsedFile:
-    """What reading a file came to, and the scratch files that hold its accepted and its rejected rows."""
-
-    outcome: Outcome
-    accepted: Sequence[Path] = ()
-    rejected: Sequence[Path] = ()
+FILES_NAMED = 10
 
 
 @dataclass
@@ -64,20 +37,6 @@ class Intake:
     def require_something_to_publish(self) -> None:
         if self.obstacle:
             raise FeederlifeError(self.obstacle)
-
-
-def fingerprint(settings: Settings, source: Source, corrections: Corrections) -> str:
-    """Changes with anything that could change what a file of this source says."""
-    reading = source.model_dump(mode="json", include=set(ReadOptions.model_fields), exclude_defaults=True)
-    facts = [
-        READER_VERSION,
-        reading,
-        settings.timezone,
-        clock_changes(source.timezone or settings.timezone),
-        settings.aliases,
-        corrections,
-    ]
-    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 
 def _follow_renamed_sources(connection: Connection, project: Project) -> None:
@@ -130,13 +89,15 @@ def _is_oddly_empty(pull: Pull, has_files: bool) -> bool:
 
 def pull_sources(project: Project, now: datetime) -> Intake:
     """Copies new files, and lists for reading new ones, refused ones that matter, and all whose settings changed."""
-    intake, causes = Intake(), read_corrections(project.causes_file)
+    intake = Intake()
     project.raw_copies.mkdir(exist_ok=True)
     with working_database(project) as connection:
+        if not project.layouts.exists():
+            write_layouts(project.layouts, ledger.stored_layouts(connection))
+        book = LayoutBook.open(project.layouts)
         _follow_renamed_sources(connection, project)
         with_files = set(ledger.file_versions(connection)["source"])
         for source in project.settings.all_sources:
-            corrections = causes if source.kind == "outages" else {}
             known = ledger.sightings(connection, source.name)
             has_copy = {
                 name: seen
@@ -166,21 +127,18 @@ def pull_sources(project: Project, now: datetime) -> Intake:
             if _is_oddly_empty(pull, source.name in with_files):
                 intake.empty_sources.append(f'"{source.name}" ({source.location.partition("?")[0]})')
             present = {seen.sha256 or name for name, seen in pull.sightings.items()}
-            is_present = pl.coalesce("sha256", "source_file").is_in(list(present))
-            due = versions.filter(
-                pl.col("fingerprint").ne_missing(fingerprint(project.settings, source, corrections))
-                | (pl.col("reason").is_not_null() & (is_present | pl.col("was_loaded"))),
-                source=source.name,
-                kind=source.kind,
-                is_withdrawn=False,
-            )
-            intake.jobs += [
-                FileJob(key, source, name, sha256, size, corrections)
-                for key, name, sha256, size in due.select(
-                    "file_key", "source_file", "sha256", "size_bytes"
-                ).rows()
-            ]
-            intake.read_ids += due["file_id"].to_list()
+            layouts, marks = book.of(source, project.settings), dict[str, str]()
+            for file in versions.filter(source=source.name, kind=source.kind, is_withdrawn=False).to_dicts():
+                if (used := str(file["layouts"])) not in marks:
+                    marks[used] = fingerprint(project.settings, source, layouts, file["layouts"])
+                is_present = (file["sha256"] or file["source_file"]) in present
+                # What an earlier release read in a layout that is no longer known is tried only after a change.
+                is_unmended = (file["reason"] and (is_present or file["was_loaded"])) or (
+                    file["kept_reason"] and file["layouts"]
+                )
+                if file["fingerprint"] != marks[used] or is_unmended:
+                    intake.jobs.append(FileJob.of(file, source, layouts))
+                    intake.read_ids.append(file["file_id"])
     for problem in intake.problems:
         log.warning(problem)
     for name in intake.waiting:
@@ -188,88 +146,73 @@ def pull_sources(project: Project, now: datetime) -> Intake:
     return intake
 
 
-def batches(jobs: list[FileJob], wanted: int) -> list[list[FileJob]]:
-    """Deals the files out, largest first, so that there are few tasks however many files there are."""
-    by_size = sorted(jobs, key=lambda job: -job.size_bytes)
-    return [by_size[first::wanted] for first in range(min(wanted, len(jobs)))]
-
-
-def _read(project: Project, job: FileJob) -> ParsedFile:
-    if job.sha256 is None:
-        limit = project.settings.limits.file_gib
-        return ParsedFile(
-            Outcome(f"it is over the limit of {limit:g} GiB. Split it, or raise limits.file_gib.")
-        )
-    path = project.raw_copies / job.sha256
-    if not path.exists():
-        raise FeederlifeError(
-            f"{path}, the raw copy of {job.source_file}, is missing. Restore it from a backup, put the file back "
-            "in its source, or withdraw it. With Dask, workers must see the project at this path."
-        )
-    parts: tuple[list[Path], list[Path]] = ([], [])
-
-    def keep(accepted: pl.DataFrame, rejected: pl.DataFrame) -> None:
-        for fate, rows, written in zip(("accepted", "rejected"), (accepted, rejected), parts):
-            if rows.height:
-                target = project.scratch / "parsed" / f"{job.file_key}-{fate}-{len(written)}.parquet"
-                written.append(write_parquet(rows.with_columns(file_key=job.file_key), target))
-
-    def new_sink() -> Sink:
-        for written in parts:
-            written.clear()
-        return keep
-
-    new_reader = partial(
-        FileReader,
-        job.source,
-        project.settings,
-        where_settings_go(job.source),
-        job.source_file,
-        job.corrections,
-    )
-    _, outcome = read_file(new_reader, path, new_sink, project.scratch)
-    return ParsedFile(outcome) if outcome.reason else ParsedFile(outcome, *parts)
-
-
-def read_files(project: Project, jobs: list[FileJob]) -> dict[int, ParsedFile]:
-    """Parses, validates and classifies into scratch files. It needs no database, so it can run anywhere."""
-    return {job.file_key: _read(project, job) for job in jobs}
-
-
 def _store(
     connection: Connection, project: Project, jobs: list[FileJob], parsed: dict[int, ParsedFile]
 ) -> None:
-    keys = [job.file_key for job in jobs]
+    """A file that was loaded and is now refused keeps its rows."""
+    book = LayoutBook.open(project.layouts)
+    ledger.store_layouts(connection, book.texts)
+    replaced = []
+    for job in jobs:
+        outcome, layouts = parsed[job.file_key].outcome, book.of(job.source, project.settings)
+        if outcome.reason and job.has_rows:
+            read_under = fingerprint(project.settings, job.source, layouts, job.read_by)
+            ledger.keep_rows(connection, job.file_key, read_under, outcome.reason)
+        else:
+            read_under = fingerprint(project.settings, job.source, layouts, outcome.layouts)
+            ledger.record_outcome(connection, job.file_key, read_under, outcome)
+            replaced.append(job)
+    keys = [job.file_key for job in replaced]
     # Every kind, since a file may have been read as another one before.
-    for kind in INPUTS if jobs else ():
-        parts = [part for job in jobs if job.source.kind == kind for part in parsed[job.file_key].accepted]
+    for kind in INPUTS if keys else ():
+        parts = [
+            part for job in replaced if job.source.kind == kind for part in parsed[job.file_key].accepted
+        ]
         ledger.replace_rows(connection, f"{kind}_rows", keys, parts)
     ledger.replace_rows(connection, "rejected", keys, [part for key in keys for part in parsed[key].rejected])
-    for job in jobs:
-        read_under = fingerprint(project.settings, job.source, job.corrections)
-        ledger.record_outcome(connection, job.file_key, read_under, parsed[job.file_key].outcome)
+
+
+def _report_changes(connection: Connection, reread: list[int]) -> None:
+    changed = rereading.changed_rows(connection, reread)
+    for file_key, _, rows in changed.rows():
+        ledger.add_note(connection, file_key, f"{plural(rows, 'row')} changed when it was read again")
+    named = [f"{rows:,} in {name}" for _, name, rows in changed.head(FILES_NAMED).rows()]
+    named += ["more in source_files.notes"] * (changed.height > FILES_NAMED)
+    (log.warning if named else log.info)(
+        "Read %s again. Rows that now read differently: %s",
+        plural(len(reread), "file"),
+        "; ".join(named) or "none",
+    )
 
 
 def store_files(project: Project, intake: Intake, parsed: dict[int, ParsedFile]) -> Intake:
     """Stores every file's rows in one transaction, and settles which rows are current."""
     loaded = [each for each in parsed.values() if not each.outcome.reason]
+    reread = [job.file_key for job in intake.jobs if job.has_rows and not parsed[job.file_key].outcome.reason]
+    label = labeller(project.settings, read_own_labels(project.causes_file))
     with working_database(project) as connection:
+        if reread:
+            rereading.remember_rows(connection, reread)
         with transaction(connection):
             _store(connection, project, intake.jobs, parsed)
-        resolve(connection, project.settings)
+        resolve(connection, project.settings, label)
+        if reread:
+            _report_changes(connection, reread)
         accounts = current_rows.accounts(connection, "source_files")
-        if intake.jobs or not project.causes_file.exists():
-            causes = current_rows.summary(connection, "causes", project.settings, most=LISTED_CAUSES)
-            if causes.height:
-                write_causes(project.causes_file, causes)
+        causes = current_rows.summary(connection, "causes", project.settings, most=LISTED_CAUSES)
+        if causes.height:
+            write_causes(project.causes_file, causes)
     tonight = accounts.filter(pl.col("file_id").is_in(intake.read_ids))
-    intake.refused = dict(
-        tonight.filter(status="refused")
-        .select("file_id", pl.format("{}: {}", "source_file", "reason"))
-        .rows()
+    problems = dict(
+        tonight.select("file_id", pl.format("{}: {}", "source_file", "reason")).drop_nulls().rows()
     )
+    for file_id, job in zip(intake.read_ids, intake.jobs):
+        if file_id in problems and job.has_rows and not job.read_by:
+            log.warning("%s", problems[file_id])
+        elif file_id in problems:
+            intake.refused[file_id] = problems[file_id]
     for name, notes in (
-        tonight.filter(status="loaded").select("source_file", "notes").drop_nulls().head(10).rows()
+        tonight.filter(status="loaded").select("source_file", "notes").drop_nulls().head(FILES_NAMED).rows()
     ):
         log.info("%s: %s", name, notes)
     for refusal in intake.refused.values():

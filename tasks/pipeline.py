@@ -1,4 +1,4 @@
-"""A night, written once: inbox -> read -> validate -> classify -> DuckDB -> analyse -> audit -> publish.
+"""A night, written once: inbox -> read -> validate -> DuckDB -> the record -> analyse -> audit -> publish.
 
 `Orchestrator` runs each step as a plain call, which is how the tests run them. flows/ makes each a Prefect task.
 """
@@ -23,6 +23,7 @@ from tasks.progress import log, plural
 from tasks.project.lock import exclusive
 from tasks.publish import steps
 from tasks.publish.run_record import Run, recorded_run, save_history
+from tasks.reading_jobs import FileJob, ParsedFile, batches, propose_layouts, read_files
 from warehouse.database import working_database
 from warehouse.publication.staging import stage_outages, staged_database
 from warehouse.publication.swap import publish
@@ -69,14 +70,23 @@ class Orchestrator:
         """Shows the findings, and what became of tonight's files, beside the run."""
 
 
+def _read(project: Project, jobs: list[FileJob], run: Orchestrator) -> dict[int, ParsedFile]:
+    """A file that stops for new headings, or for a convention that its layout leaves open, is read again with them."""
+    parsed: dict[int, ParsedFile] = {}
+    while jobs:
+        for part in run.map("Read and validate", read_files, [project], batches(jobs, run.parallel)):
+            parsed |= part
+        stopped = [(job, lacks) for job in jobs if (lacks := parsed[job.file_key].lacks)]
+        jobs = run.step("Propose layouts", propose_layouts, project, stopped) if stopped else []
+    return parsed
+
+
 def ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
     # While one connection stays open, the steps' own are quick to make.
     with working_database(project):
         intake = run.step("Pull sources", load.pull_sources, project, now)
         log.info("Reading %s", plural(len(intake.jobs), "file"))
-        parsed, batches = {}, load.batches(intake.jobs, run.parallel)
-        for part in run.map("Read, validate and classify", load.read_files, [project], batches):
-            parsed.update(part)
+        parsed = _read(project, intake.jobs, run)
         for problem in intake.problems:
             run.alert("source.unreachable", problem)
         intake = run.step("Store rows", load.store_files, project, intake, parsed)

@@ -136,7 +136,6 @@ def _about_repeats(row: dict[str, Any], source: Source) -> Iterator[Question]:
 
 
 def _about_names(row: dict[str, Any], mapping: dict[str, Any], source: Source) -> Iterator[Question]:
-    # `init` writes down the feeder's column, so with a substation from elsewhere that is no answer.
     is_answered = "feeder" in source.columns and "substation" in mapping
     is_shared = (row["elsewhere"] or 0) > UNDER_ANOTHER_SUBSTATION * row["outages"]
     if is_shared and "feeder" in mapping and not is_answered:

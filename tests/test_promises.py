@@ -8,7 +8,14 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from scripts.list_interface import RECORD, interface, recorded
-from tests.support.pipeline import RESULTS, assert_same_tables, audit_in_sql, drop, publish, query, run
+from tests.support.pipeline import RESULTS, assert_same_tables, audit_in_sql, drop, load, publish, query, run
+
+
+def unpack(archive, root):
+    with tarfile.open(archive) as members:
+        # Debian 12's Python has no filters.
+        members.extraction_filter = getattr(tarfile, "data_filter", None)
+        members.extractall(root)
 
 
 def test_no_public_name_has_gone_or_changed():
@@ -20,10 +27,7 @@ def test_no_public_name_has_gone_or_changed():
 def test_a_project_stored_by_a_release_carries_on(tmp_path, archive):
     """Each archive holds two runs on 31 outages, with a rejected row, a correction and a withdrawn file."""
     root, afresh = tmp_path / "stored", tmp_path / "afresh"
-    with tarfile.open(archive) as members:
-        # Debian 12's Python has no filters.
-        members.extraction_filter = getattr(tarfile, "data_filter", None)
-        members.extractall(root)
+    unpack(archive, root)
     shutil.copytree(root, afresh, ignore=shutil.ignore_patterns("state", "mistake.csv"))
     shutil.rmtree(root / "inbox")
     (root / "state" / "partitions_cache").mkdir(exist_ok=True)
@@ -46,3 +50,21 @@ def test_a_project_stored_by_a_release_carries_on(tmp_path, archive):
     )
     assert query(root, "select count(*) from pipeline_runs where status = 'published'").item() == 3
     assert query(root, "select count(distinct as_of) from result_history").item() == 3
+
+
+def test_an_upgrade_says_which_rows_changed_and_keeps_those_that_it_can_no_longer_read(tmp_path):
+    """The archive has no inbox. Its release misread two files, and read two in layouts that are now refused."""
+    unpack(RECORD.parent / "misread" / "synthetic-format-3.tar.xz", tmp_path)
+    for read_tonight in (6, 0):
+        intake, table = load(tmp_path)
+        assert (len(intake.jobs), intake.refused) == (read_tonight, {})
+    name = pl.col("source_file").str.extract(r"(\w+)\.csv")
+    files = table("source_files").with_columns(name)
+    changed = files.select("source_file", pl.col("notes").str.extract(r"(\d+) rows? changed")).drop_nulls()
+    assert dict(changed.rows()) == {"storm_night": "5", "linea_rota": "4"}
+    assert set(files.drop_nulls("reason")["source_file"]) == {"side_by_side", "daily_report"}
+    kept = table("outages").filter(name.is_in(["side_by_side", "daily_report"]))
+    assert sorted(kept.select("feeder", "outage_class").rows()) == [("Hill", "forced")] * 2 + [
+        ("unnamed", "load_shedding")
+    ]
+    assert len(list((tmp_path / "layouts").iterdir())) == 3

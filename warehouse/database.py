@@ -138,7 +138,7 @@ def _add_declared_columns(connection: Connection, *, is_new: bool) -> None:
     for kind, declared in INPUTS.items():
         table = f"{kind}_rows"
         columns = ROW_COLUMNS | {field.name: field.column.type for field in declared.fields}
-        columns |= dict.fromkeys(declared.labels, "varchar")
+        columns |= dict.fromkeys(declared.marks, "varchar")
         stored = connection.table(table).columns if (table,) in tables else []
         missing = [
             column_definition(name, sql_type) for name, sql_type in columns.items() if name not in stored

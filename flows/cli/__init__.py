@@ -85,7 +85,7 @@ def command_line() -> argparse.ArgumentParser:
     init = command("init", "make a project folder", uses_project=False)
     init.add_argument("folder", type=Path, metavar="DIR", help="the folder to make")
     init.add_argument(
-        "--from", dest="sample", type=Path, metavar="FILE", help="an export to infer the settings from"
+        "--from", dest="sample", type=Path, metavar="FILE", help="an export to propose the layout from"
     )
     init.add_argument("--kind", choices=list(INPUTS), help="what that file holds (default: inferred)")
     init.add_argument("--timezone", metavar="ZONE", help="such as Africa/Lagos (default: this machine's)")

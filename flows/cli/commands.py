@@ -100,7 +100,7 @@ def _ask(question: "Question") -> "Choice | None":
 
 
 def init(arguments: Namespace) -> int:
-    from schemas.project import SETTINGS_FILE
+    from schemas.project import LAYOUTS_FOLDER, SETTINGS_FILE
     from tasks.project.describe import describe_briefly
     from tasks.project.init import create_project, local_timezone
 
@@ -115,6 +115,10 @@ def init(arguments: Namespace) -> int:
             f"Read {arguments.sample.name}, and copied it to {folder / 'inbox' / sample.reader.source.kind}.",
             *describe_briefly(sample),
         )
+        if sample.proposed:
+            to_do.append(
+                f"Correct anything above that is wrong in {folder / LAYOUTS_FOLDER / sample.proposed[0]}.toml."
+            )
         if sample.questions:
             to_do.append(f"Answer each QUESTION in {SETTINGS_FILE}, where its choices are.")
         if sample.causes.height:
@@ -132,21 +136,21 @@ def init(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     from schemas.project import SETTINGS_FILE
     from schemas.settings import Settings
-    from tasks.project.causes_file import read_corrections
     from tasks.project.check import choose_source, preview
     from tasks.project.describe import as_json, describe, remarks
-    from tasks.report.text import as_csv
+    from tasks.text import as_csv
 
     if arguments.csv and arguments.json:
         raise UsageError("--csv and --json both write to the output. Choose one.")
     project = _project(arguments) if arguments.project or Path(SETTINGS_FILE).exists() else None
     source = choose_source(project, arguments.file, arguments.kind, arguments.source)
+    where = (
+        ""
+        if project
+        else f"in a project's {SETTINGS_FILE} (start one with `feederlife init DIR --from FILE`)"
+    )
     result = preview(
-        arguments.file,
-        source,
-        project.settings if project else Settings(timezone="UTC"),
-        has_project=bool(project),
-        corrections=read_corrections(project.causes_file) if project else None,
+        arguments.file, source, project.settings if project else Settings(timezone="UTC"), project, where
     )
     if arguments.json:
         say(as_json(result))
@@ -167,7 +171,7 @@ def check(arguments: Namespace) -> int:
 def sql(arguments: Namespace) -> int:
     import polars as pl
 
-    from tasks.report.text import as_csv, as_table
+    from tasks.text import as_csv, as_table
     from warehouse.publication.query import user_query
 
     shown, total = [], 0

@@ -81,6 +81,8 @@ OUTAGES = Input(
     ),
     is_register=False,
     spelling_rank=5,
+    # The last is the class that an earlier release stored, until its file is read again.
+    marks=("marked_class", "marked_by", "former_class"),
     labels=("outage_class", "class_rule", "cause_category"),
 )
 FEEDERS = Input(

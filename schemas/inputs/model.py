@@ -45,7 +45,8 @@ class Input:
     is_register: bool = True
     # Where inputs spell a name differently, the spelling of the lowest rank is shown.
     spelling_rank: int = 9
-    # What reading adds to each row, beside the canonical columns.
+    # What a stored row has beside the canonical columns, and what every run adds to it.
+    marks: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
     # A list that people keep by hand. Its inbox folder is read as snapshots, so that a row can be taken out again,
     # and the analyses are given each row's `origin`, to name it in their reasons.

@@ -95,7 +95,7 @@ TABLES = (
             "Whether its rows are used; set_aside means that its source left the settings",
             "loaded refused withdrawn set_aside",
         ),
-        text("reason", "Why it is not used, and what to do"),
+        text("reason", "Why it is not used, or could not be read again, and what to do"),
         count(
             "rows_read",
             "Data rows: accepted, superseded, duplicate or rejected; 0 for a file that is not loaded",

@@ -19,7 +19,7 @@ from tasks.analyse.observation import choose_window, last_whole_day, separate_lo
 from tasks.analyse.partitions import places, with_partitions, write_partitions
 from tasks.progress import log, plural
 from tasks.questions import open_questions, questions_table
-from tasks.read.misspellings import similar_feeders
+from tasks.record.misspellings import similar_feeders
 from warehouse.database import working_database
 from warehouse.results import Results, write_parquet
 from warehouse.working import current_rows

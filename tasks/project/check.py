@@ -2,23 +2,22 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from schemas.errors import UsageError
 from schemas.inputs import INPUTS
-from schemas.project import SETTINGS_FILE, Project, where_settings_go
+from schemas.project import Project, where_settings_go
 from schemas.questions import Question
 from schemas.setting_checks import unknown
 from schemas.settings import Settings, Source
 from tasks.fetch.listing import claims, file_name
-from tasks.project import causes_file
+from tasks.layout.book import LayoutBook
+from tasks.layout.settle import Surveyor
 from tasks.questions import open_questions
-from tasks.read.classes.corrections import Corrections
-from tasks.read.fallback import read_file
 from tasks.read.file import FileReader, Sink
+from tasks.record.classes import causes_file
 from warehouse.database import memory_database
 from warehouse.working import current_rows, ledger
 from warehouse.working.resolve import resolve
@@ -27,6 +26,9 @@ from warehouse.working.resolve import resolve
 @dataclass(frozen=True)
 class Preview:
     reader: FileReader
+    # The project's layouts with those that the file would add, and the names of those.
+    book: LayoutBook
+    proposed: list[str]
     outcome: ledger.Outcome
     accepted: pl.DataFrame
     rejected: pl.DataFrame
@@ -69,22 +71,17 @@ def choose_source(project: Project | None, path: Path, kind: str | None, name: s
 
 
 def preview(
-    path: Path,
-    source: Source,
-    settings: Settings,
-    *,
-    has_project: bool = True,
-    corrections: Corrections | None = None,
+    path: Path, source: Source, settings: Settings, project: Project | None = None, where: str = ""
 ) -> Preview:
-    """Goes through the same reading and the same SQL as a run, in memory."""
+    """Goes through the same reading and the same SQL as a run, in memory, with the layouts and causes of `project`."""
     if not path.is_file():
         raise UsageError(f"{path} is not a file. Give the path of one export.")
-    where = (
-        where_settings_go(source)
-        if has_project
-        else f"in a project's {SETTINGS_FILE} (start one with `feederlife init DIR --from FILE`)"
-    )
+    book = LayoutBook.open(project.layouts) if project else LayoutBook()
+    known, surveyor = set(book.texts), Surveyor(book, source, settings, where or where_settings_go(source))
     settings = settings.model_copy(update={"sources": [source]})
+    label = causes_file.labeller(
+        settings, causes_file.read_own_labels(project.causes_file) if project else {}
+    )
     with memory_database(settings.timezone) as connection:
         ledger.record_sightings(
             connection, source, {path.name: ledger.Sighting(None, "", 0)}, (), datetime.now(UTC)
@@ -100,16 +97,16 @@ def preview(
                 ledger.replace_rows(connection, table, [1], [])
             return keep
 
-        reader, outcome = read_file(
-            partial(FileReader, source, settings, where, path.name, corrections or {}), path, new_sink
-        )
+        reader, outcome = surveyor.read(path, new_sink)
         # Even a refused file shows what was read of it.
         ledger.record_outcome(connection, 1, "", replace(outcome, reason=None, rows_skipped=0))
-        resolve(connection, settings, has_all_inputs=False)
+        resolve(connection, settings, label, has_all_inputs=False)
         counts = current_rows.accounts(connection, "source_files").select("^rows_.*$").row(0, named=True)
         set_aside = counts.pop("rows_set_aside")
         return Preview(
             reader,
+            book,
+            [name for name in book.texts if name not in known],
             outcome,
             current_rows.rows_of(connection, source.kind),
             current_rows.accounts(connection, "rejected_rows"),

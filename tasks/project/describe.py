@@ -6,19 +6,26 @@ import textwrap
 import polars as pl
 
 from schemas.inputs import INPUTS
-from schemas.questions import Question
+from schemas.project import LAYOUTS_FOLDER
+from schemas.questions import Question, toml_value
+from schemas.settings import ReadOptions
 from tasks.progress import plural
 from tasks.project.check import Preview
-from tasks.read.layout.model import MissingColumns
-from tasks.read.misspellings import similar_feeders
+from tasks.read.formats.sheets import column_cells
+from tasks.read.table import Table
+from tasks.read.values.cells import tidy
 from tasks.read.values.local_time import wall_clock
-from tasks.report.text import as_table
+from tasks.record.misspellings import similar_feeders
+from tasks.text import as_table
 
 SHOWN_CAUSES = 1000
 SHOWN_REJECTIONS = 20
 WIDTH = 100
 ROWS = "rows_"
 SHOWN_MISSPELLINGS = 5
+CELL_WIDTH = 30
+# Of a layout, these are shown in the table of columns, or say nothing about a file.
+SHOWN_ELSEWHERE = ("kind", "columns", "constants")
 MISSPELLINGS = "Possible misspellings (not merged; merge one under [aliases])"
 
 
@@ -70,30 +77,89 @@ def _cause_lines(result: Preview) -> list[str]:
     return lines
 
 
+def _short(text: str) -> str:
+    return text if len(text) <= CELL_WIDTH else f"{text[: CELL_WIDTH - 1]}…"
+
+
+def _as_read(values: pl.Series, timezone: str) -> pl.Series:
+    if values.dtype == pl.Datetime:
+        return (
+            wall_clock(values.dt.convert_time_zone(timezone))
+            .dt.strftime("%-d %b %Y %T")
+            .str.strip_suffix(":00")
+        )
+    if values.dtype == pl.Date:
+        return values.dt.strftime("%-d %b %Y")
+    return (
+        values.round(3).cast(pl.String).str.strip_suffix(".0")
+        if values.dtype.is_float()
+        else values.cast(pl.String)
+    )
+
+
+def _column_table(
+    table: Table, sample: tuple[pl.DataFrame, pl.DataFrame] | None, timezone: str
+) -> pl.DataFrame:
+    """Each canonical column with its headings, and with its first value as written and as read."""
+    lines = []
+    for name in INPUTS[table.options.kind].names:
+        written = read = ""
+        if sample and name in table.columns:
+            cells = [column_cells(sample[0], position) for position in table.columns[name]]
+            values = _as_read(sample[1][name], timezone)
+            row = (values.is_not_null() & cells[-1].is_not_null()).arg_true().first()
+            row = int(row if row is not None else cells[-1].is_not_null().arg_true().first() or 0)  # type: ignore[arg-type]
+            written, read = " ".join(tidy(each[row] or "") for each in cells), values[row] or "(none)"
+        if name in table.columns:
+            lines.append(
+                (
+                    " + ".join(map(table.headings.label, table.columns[name])),
+                    name,
+                    _short(written),
+                    _short(read),
+                )
+            )
+        elif name in table.options.constants:
+            lines.append(("(every row)", name, "", _short(str(table.options.constants[name]))))
+    return pl.DataFrame(lines, ["Heading", "Taken for", "As written", "As read"], orient="row")
+
+
+def _layout_lines(table: Table, result: Preview) -> list[str]:
+    options, name = table.options, table.layout.name
+    sample = next((each[1:] for each in result.reader.samples if each[0] is table), None)
+    sheet = f' for "{table.sheet.name}"' if table.sheet.name else ""
+    lines = [
+        "",
+        f"{'Proposed layout' if name in result.proposed else 'Layout'}{sheet} ({LAYOUTS_FOLDER}/{name}.toml):",
+    ]
+    lines.append(as_table(_column_table(table, sample, result.reader.settings.timezone), "  "))
+    rules = [
+        f"{key} = {toml_value(value)}"
+        for key, field in ReadOptions.model_fields.items()
+        if key not in SHOWN_ELSEWHERE
+        and (value := getattr(options, key))
+        and value not in (field.default, 24, "steps")
+    ]
+    named = [
+        options.zone_column,
+        options.switching_column,
+        *options.fallback_columns.values(),
+        *(options.set_aside or {}),
+    ]
+    taken = {
+        *table.used,
+        *table.positions([*named, *(options.shedding_columns or []), *(options.upstream_columns or [])]),
+    }
+    unused = [
+        label for position, label in enumerate(table.headings.labels) if label and position not in taken
+    ]
+    lines += wrapped(f"Not used: {', '.join(unused)}.", "  ", most_lines=4) if unused else []
+    return lines + (wrapped(f"Rules: {'; '.join(rules)}.", "  ", most_lines=4) if rules else [])
+
+
 def _column_lines(result: Preview) -> list[str]:
-    lines, source = [], result.reader.source
-    shown: list[dict[str, str]] = []
-    for sheet, layout in result.reader.layouts:
-        mapping = {name: layout.label(name) for name in INPUTS[source.kind].names if name in layout.columns}
-        if mapping not in shown:
-            shown.append(mapping)
-            lines += ["", "Columns" + (f' in "{sheet.name}"' if sheet.name else "") + ":"]
-            lines += [f"  {name:<26} {heading}" for name, heading in mapping.items()]
-            if layout.switching is not None:
-                lines.append(f'  {"(open or closed)":<26} "{layout.heading(layout.switching)}"')
-            lines += [
-                f"  {name:<26} always {value!r}"
-                for name, value in {**layout.constants, **source.constants}.items()
-            ]
-            if unused := [
-                names[0]
-                for position, names in enumerate(layout.names)
-                if names
-                and position
-                not in {*layout.used, *layout.marking, layout.switching, *layout.fallbacks.values()}
-            ]:
-                lines.append(f"  {'(not used)':<26} {', '.join(unused)}")
-    return lines
+    first_of_each = {table.layout.name: table for table in reversed(result.reader.tables)}
+    return [line for table in reversed(first_of_each.values()) for line in _layout_lines(table, result)]
 
 
 def describe(result: Preview) -> str:
@@ -119,14 +185,8 @@ def describe(result: Preview) -> str:
 
 
 def describe_briefly(result: Preview) -> list[str]:
-    """At most eighteen lines."""
-    columns = [
-        f"{name} = {layout.label(name)}"
-        for _, layout in result.reader.layouts[:1]
-        for name in INPUTS[result.reader.source.kind].names
-        if name in layout.columns
-    ]
-    lines = wrapped(f"Columns: {'; '.join(columns)}.", most_lines=5) if columns else []
+    """On one screen."""
+    lines = [*_column_lines(result), ""]
     if result.outcome.reason:
         lines += wrapped(f"A run will refuse this file: {result.outcome.reason}", most_lines=4)
     else:
@@ -157,19 +217,14 @@ def remarks(result: Preview) -> list[str]:
 
 
 def as_json(result: Preview) -> str:
-    refusal = result.reader.refusal
-    layouts = [layout for _, layout in result.reader.layouts] or (
-        [refusal.layout] if isinstance(refusal, MissingColumns) else []
-    )
-    names = INPUTS[result.reader.source.kind].names
+    columns = result.reader.survey.columns if result.reader.survey else {}
+    for table in reversed(result.reader.tables):
+        columns = columns | {name: [*map(table.headings.label, at)] for name, at in table.columns.items()}
     found = {
         "kind": result.reader.source.kind,
         "refused": result.outcome.reason,
         "columns": {
-            name: list(map(layout.heading, layout.columns[name]))
-            for layout in layouts[::-1]
-            for name in names
-            if name in layout.columns
+            name: columns[name] for name in INPUTS[result.reader.source.kind].names if name in columns
         },
         "rows": {
             name: result.counts[ROWS + name]

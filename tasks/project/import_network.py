@@ -13,7 +13,7 @@ from schemas.errors import UsageError
 from schemas.project import Project
 from tasks.progress import plural
 from tasks.project.opendss import Circuit, read_circuit
-from tasks.report.text import as_csv
+from tasks.text import as_csv
 from warehouse.publication.query import published_findings
 
 # The engine's default rate is per unit of length, so on a line measured in feet it passes this many a km and year.

@@ -1,4 +1,4 @@
-"""Writes a new project's feederlife.toml: what the sample settles, and its questions as comments."""
+"""Writes a new project's feederlife.toml: the answers that were given, and the open questions as comments."""
 
 from collections.abc import Sequence
 
@@ -47,7 +47,7 @@ def _question_lines(questions: Sequence[Question], *, of_columns: bool) -> list[
 
 
 def settings_text(
-    timezone: str, kind: str | None = None, settled: Sequence[Choice] = (), questions: Sequence[Question] = ()
+    timezone: str, kind: str | None = None, answers: Sequence[Choice] = (), questions: Sequence[Question] = ()
 ) -> str:
     """With no `kind` there was no sample, and the inbox folders are read as they are."""
     header = HEADER.format(timezone=toml_value(timezone))
@@ -58,11 +58,11 @@ def settings_text(
         f'name = "{"outage-log" if kind == "outages" else kind}"',
         f'kind = "{kind}"',
         f'url = "inbox/{kind}"',
-        *(choice.line for choice in settled if choice.table != "columns"),
+        *(choice.line for choice in answers if choice.table != "columns"),
         *_question_lines(questions, of_columns=False),
         "",
-        '[sources.columns]    # canonical name = heading; a list joins columns; { any = ["Old", "New"] } allows either',
-        *(choice.line for choice in settled if choice.table == "columns"),
+        "[sources.columns]    # canonical name = heading, to override the layouts of this source",
+        *(choice.line for choice in answers if choice.table == "columns"),
         *_question_lines(questions, of_columns=True),
     ]
     return "\n".join([header, *lines, ""])

@@ -1,1 +1,1 @@
-"""From a file of any format to validated, classified rows."""
+"""Reads a file by its layout. The values of a row depend on that row and the layout alone."""

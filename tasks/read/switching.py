@@ -4,13 +4,20 @@ from datetime import timedelta
 
 import polars as pl
 
-from tasks.read.layout.switching_lists import is_closing
+from tasks.read.phrases import has_phrase
+from tasks.read.vocabulary import CLOSING, OPENING
 
 # A relay's trip and its breaker's opening are often two rows, this close together.
 SAME_OPENING = timedelta(minutes=1)
 DEVICE = ("feeder", "substation", "asset_id")
 
 c = pl.col
+
+
+def is_closing(cells: pl.Series) -> pl.Series:
+    """False for an opening. NULL for any other event, and for a cell that names both."""
+    opens, closes = has_phrase(cells, OPENING), has_phrase(cells, CLOSING)
+    return closes.set(opens == closes, None)
 
 
 def _in_order(listed: pl.DataFrame) -> pl.DataFrame:

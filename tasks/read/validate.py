@@ -1,18 +1,22 @@
 """Validates parsed rows with pandera, and keeps each rejected one with its reasons."""
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
 from pandera.errors import SchemaErrors
 
 from schemas.inputs import INPUTS
+from schemas.inputs.model import Field
 from schemas.validation import input_schema
-from tasks.read.classes.classify import has_phrase
-from tasks.read.formats.sheets import TYPED, cell_columns
-from tasks.read.layout.model import Layout
-from tasks.read.values.cells import repeated, texts
-from tasks.read.values.conventions import column_cells
+from tasks.read.formats.sheets import TYPED, cell_columns, column_cells
+from tasks.read.phrases import has_phrase, whole_cells
+from tasks.read.table import Table
+from tasks.read.values.cells import mapped, repeated, texts
+from tasks.read.values.dates import YEARLESS, find_date
 from tasks.read.values.parse import BatchParser
+from tasks.read.values.ranges import SEVERAL_TIMES
+from tasks.read.values.timestamps import time_text
 
 EXAMPLE_CHARACTERS = 60
 
@@ -31,12 +35,28 @@ def _failures(rows: pl.DataFrame, kind: str) -> pl.DataFrame:
     )
 
 
-def _why_missing(name: str, cells: Sequence[pl.Series]) -> pl.Series:
-    shown = pl.concat_str((pl.lit(texts(part)) for part in cells), separator=" ", ignore_nulls=True)
-    unreadable = pl.format('{} cannot be read from "{}"', pl.lit(name), shown.str.head(EXAMPLE_CHARACTERS))
-    return pl.select(
-        pl.when(shown == "").then(pl.lit(f"{name} is missing")).otherwise(unreadable)
-    ).to_series()
+def date_remedy(text: str) -> str:
+    """For a start or a day that cannot be read."""
+    if find_date(text):
+        return ": it names another zone. Set timezone to that zone" * bool(
+            re.search(r":\d\d.* (\w{1,4}t|\w+/\w+)$", text)
+        )
+    if YEARLESS.search(text):
+        return ': it has no year. Set year to a number, or to the heading of a nearby date, as in year = "Restored"'
+    return ": it has no date. Give each row its whole date" * bool(re.match(r"\d\d?(\W|$)", text))
+
+
+def _why_missing(field: Field, columns: Sequence[pl.Series]) -> pl.Series:
+    def why(shown: str) -> str:
+        if not shown:
+            return f"{field.name} is missing"
+        remedy = date_remedy(time_text(shown) or "") if field.column.type != "VARCHAR" else ""
+        return f'{field.name} cannot be read from "{shown[:EXAMPLE_CHARACTERS]}"{remedy}'
+
+    shown = pl.concat_str((pl.lit(texts(part)) for part in columns), separator=" ", ignore_nulls=True)
+    reasons = mapped(pl.select(shown).to_series(), why)
+    lists_times = columns[-1].str.contains(SEVERAL_TIMES).fill_null(False)
+    return reasons.set(lists_times, "it lists several times. Give each outage a row of its own")
 
 
 def validate(rows: pl.DataFrame, parser: BatchParser) -> tuple[pl.DataFrame, pl.Series]:
@@ -53,7 +73,7 @@ def validate(rows: pl.DataFrame, parser: BatchParser) -> tuple[pl.DataFrame, pl.
         elif check == "not_nullable":
             reasons.append(
                 nothing.clone().scatter(
-                    where, _why_missing(name, [c.gather(where) for c in parser.cells(name)])
+                    where, _why_missing(parser.kind[name], [c.gather(where) for c in parser.cells(name)])
                 )
             )
         else:
@@ -71,9 +91,8 @@ def raw_json(parser: BatchParser, where: pl.Series) -> pl.Series:
     """The chosen rows as they stood in the file, by heading."""
     cells, names = parser.batch.filter(where), dict[str, str]()
     for name in cell_columns(cells):
-        heading = parser.layout.heading(int(name))
-        is_named = int(name) < len(parser.layout.names) and parser.layout.names[int(name)]
-        if is_named or cells[name].count():
+        heading = parser.table.headings.label(int(name))
+        if heading in parser.table.headings.labels or cells[name].count():
             names[name] = f"{heading} (column {int(name) + 1})" if heading in names.values() else heading
     if not names:
         return cells["flaw"].clear(cells.height)
@@ -81,13 +100,14 @@ def raw_json(parser: BatchParser, where: pl.Series) -> pl.Series:
     return cells.select(record.struct.json_encode()).to_series()
 
 
-def why_set_aside(batch: pl.DataFrame, layout: Layout) -> pl.Series:
+def why_set_aside(batch: pl.DataFrame, table: Table) -> pl.Series:
     """NULL for a row that is to be used."""
     reason = repeated(None, batch.height)
-    for position, phrases in layout.set_aside.items():
-        cells = column_cells(batch, position)
+    rules = table.options.set_aside or {}
+    for position, heading in table.positions(rules).items():
+        cells, phrases = column_cells(batch, position), whole_cells(rules[heading])
         why = (
-            pl.lit(f'set aside: "{layout.heading(position)}" is "')
+            pl.lit(f'set aside: "{table.headings.label(position)}" is "')
             + pl.lit(texts(cells)).str.head(EXAMPLE_CHARACTERS)
             + '"'
         )

@@ -15,7 +15,7 @@ from schemas.inputs.assets import INSPECTIONS
 from tasks.report.section import ReportData
 from tasks.report.sections import SECTIONS
 from tasks.report.stories import STORIES_IN_A_FILE, write_stories
-from tasks.report.text import filled_columns
+from tasks.text import filled_columns
 
 MACROS = '{% from "macros.html" import charts, table %}'
 

@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from tasks.progress import plural
-from tasks.report.text import listed
+from tasks.text import listed
 from warehouse.publication.query import Findings
 
 TOLD_AT_MOST = 2

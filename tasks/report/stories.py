@@ -11,7 +11,7 @@ from rapidfuzz import process
 
 from schemas.errors import UsageError
 from schemas.names import name_key
-from tasks.report.text import as_table, filled_columns
+from tasks.text import as_table, filled_columns
 from warehouse.database import sql
 from warehouse.publication.query import Findings
 

@@ -9,7 +9,7 @@ import polars as pl
 from schemas.audit import PROBLEMS
 from tasks.progress import plural
 from tasks.report.promises import short_runs, targets_at_risk
-from tasks.report.text import listed
+from tasks.text import listed
 from warehouse.publication.query import Findings
 
 EXPLAINED_AT_MOST = 4

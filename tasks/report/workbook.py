@@ -8,7 +8,7 @@ import xlsxwriter
 
 from schemas.errors import UsageError
 from tasks.report.summary import summarise
-from tasks.report.text import filled_columns
+from tasks.text import filled_columns
 from warehouse.publication.query import Findings
 
 SHEETS = {

@@ -45,7 +45,7 @@ def test_check_explains_a_file_and_writes_nothing(tmp_path):
     assert all(
         words in shown.stdout
         for words in (
-            '"Date Out" + "Time Out"',
+            "Date Out + Time Out",
             "3 read, 2 accepted",
             "cause: l/s",
             'cannot be read from "never"',
@@ -128,7 +128,7 @@ def test_from_a_sample_to_findings_on_a_temporary_server(tmp_path):
         feederlife("init", "p", "--from", "sample.csv", "--timezone", "Africa/Lagos", cwd=tmp_path).returncode
         == 0
     )
-    settings = (tmp_path / "p" / "feederlife.toml").read_text()
+    settings = (tmp_path / "p" / "layouts" / "outage-log-1.toml").read_text()
     assert all(line in settings for line in ('date_order = "dmy"', 'started_at = ["Date Out", "Time Out"]'))
     (temporary := tmp_path / "tmp").mkdir()
     result = feederlife("run", cwd=tmp_path / "p", env=environment(TMPDIR=str(temporary)))

@@ -3,12 +3,9 @@
 import polars as pl
 import pytest
 
-from schemas.project import Project
 from tasks.project.init import create_project
-from tasks.questions import open_questions
-from tests.support.pipeline import analyse, audit_in_sql, drop, load, make_project, outage_source, query, run
+from tests.support.pipeline import analyse, audit_in_sql, drop, make_project, outage_source, query, run
 from tests.support.shared import ROOT, one, shared
-from warehouse.database import working_database
 
 AUSGRID, ANEEL, BPA = "ausgrid_2020_2021.csv", "aneel_2025_sample.jsonl", "bpa_1999_customer_service.csv"
 DOE, UNION = "doe_oe417_2000_2014.csv", "union_power_2018.json"
@@ -137,6 +134,12 @@ FROM_INIT = {
     DOE: ("America/New_York", ['feeder = "Respondent"'], {"rows": 1652 - 29}),
     UNION: ("America/New_York", [], {"rows": 145, "forced": 145, "no_end": 145}),
     "bchydro_2021_2025.csv.gz": ("America/Vancouver", [], {"rows": 95_201}),
+    "nipsco_2012_2013.csv.gz": (
+        # Its ends were worked out from durations, with no regard to summer time.
+        "UTC",
+        ["confirmed.classes = true"],
+        {"customers": 762_901, "customer_minutes": 93_666_581, "no_end": 0},
+    ),
     "aneel_2024_01.csv.gz": (
         "America/Rio_Branco",
         ['feeder = ["DscSubestacaoDistribuicao", "DscAlimentadorSubestacao"]'],
@@ -177,8 +180,8 @@ def test_from_init_to_the_right_figures_by_answering_only_what_is_asked(tmp_path
     for line in answers:
         text = text.replace(f"# {line}", line)
     (tmp_path / "feederlife.toml").write_text(text)
-    intake, table = load(tmp_path)
-    rows = table("outages")
+    run(audit_in_sql(tmp_path))
+    rows = query(tmp_path, "from outages")
     found = dict(rows["outage_class"].value_counts().rows()) | {
         "rows": rows.height,
         "feeders": rows["feeder"].n_unique(),
@@ -186,16 +189,25 @@ def test_from_init_to_the_right_figures_by_answering_only_what_is_asked(tmp_path
         "customers": rows["customers_interrupted"].sum(),
         "customer_minutes": round((rows["customers_interrupted"] * rows["duration_minutes"]).sum()),
     }
-    assert ({key: found[key] for key in expected}, intake.refused) == (expected, {})
-    project = Project.open(tmp_path)
-    with working_database(project) as connection:
-        assert open_questions(connection, project.settings) == []
+    assert {key: found[key] for key in expected} == expected
+    assert query(tmp_path, "from open_questions").is_empty()
     if name in LONG_ENOUGH_TO_FORECAST:
-        scores = analyse(tmp_path)["forecast_backtests"].group_by("model").agg(pl.col("log_score").mean())
+        scores = query(tmp_path, "from forecast_backtests").group_by("model").agg(pl.col("log_score").mean())
         assert scores.sort("log_score")["model"][0] == "pooled"
 
 
 def test_init_knows_a_register(tmp_path):
     shown = create_project(tmp_path, "Asia/Kolkata", shared("data/bescom_feeder_customers.xlsx"))
-    feeders = analyse(tmp_path)["feeders"]
+    run(audit_in_sql(tmp_path))
+    feeders = query(tmp_path, "from feeders")
     assert (shown.questions, feeders.height, feeders.filter(customers_served=0).height) == ([], 1918, 604)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "rows"), [("equipment", "assets", 452), ("tests", "inspections", 5561)]
+)
+def test_init_knows_a_laboratorys_exports(tmp_path, name, kind, rows):
+    create_project(tmp_path, "UTC", shared(f"data/oil_lab_{name}.csv.gz"))
+    drop(tmp_path, "register.csv.gz", shared("data/oil_lab_equipment.csv.gz").read_bytes(), "assets")
+    run(audit_in_sql(tmp_path))
+    assert one(query(tmp_path, "from source_files"), kind=kind)["rows_read"] == rows

@@ -8,7 +8,7 @@ import pytest
 from schemas.project import Project
 from tasks.project.init import create_project
 from tasks.report.summary import summarise
-from tests.support.pipeline import analyse, load, publish
+from tests.support.pipeline import analyse, drop, load, publish, settle_at_once
 from tests.support.reading import check
 from warehouse.publication.query import published_findings
 
@@ -109,3 +109,84 @@ def test_carried_over_rows_or_one_day_give_no_verdict(tmp_path, case):
     create_project(tmp_path, "UTC", CASES[case])
     found = analyse(tmp_path)["trend_findings"]
     assert found.height and found["verdict"].count() == 0
+
+
+FOLDER = Path(__file__).parent / "cases"
+NEW_YORK = "America/New_York"
+# A name with a history is the night's file, read in a project that was made from that history.
+CORRECT = {
+    "correct/claim_status.csv": {"rows": 8},
+    "correct/dig_in_by.csv": {"rows": 10},
+    "correct/storm_night.csv": {"minutes": 8335},
+    "correct/hours_from_10s_scan.csv": {"minutes": 2420},
+    "correct/closed_today_night.csv": {"minutes": 23_850},
+    "correct/steps_last_updated.csv": {"rows": 18, "customers": 5925, "asks": ["revisions"]},
+    "correct/shed_scheme_night.csv": {"classes": {"forced": 3}},
+    "correct/om_title_night.csv": {"classes": {"forced": 3}},
+    "correct/hhmm_night.csv": {"first": "2024-06-14 00:15", "minutes": 85},
+    "correct/offset_column.csv": {"minutes": 300},
+    "correct/cp1251_night.csv": {"feeders": {"Ф-10", "Ф-12"}},
+    "correct/feeder_nat.csv": {"rows": 8},
+    "correct/linea_rota.csv": {"classes": {"forced": 6}},
+    "correct/year_long.csv": {"first": "2023-04-01 08:00", "last": "2024-03-31 17:00"},
+    "exports/seconds_dropped.csv": {"rows": 7, "customers": 704, "momentary": 0},
+    "exports/dates_and_restoration_minutes.csv": {"minutes": 1489, "momentary": 1},
+    "exports/kva_report_with_indices.xlsx": {
+        "rows": 8,
+        "kva": 1160,
+        "customers": 0,
+        "asks": ["customers_interrupted"],
+    },
+    "exports/incident_id_and_origin.csv": {"ids": 5, "asks": ["classes"]},
+    "exports/open_quote_swallows_rows.tsv": {"rows": 8},
+    "exports/notes_under_blank_headings.csv": {"rows": 6, "customers": 210},
+    "exports/backslash_quote.csv": {"rows": 6},
+}
+REFUSED = {
+    "correct/first_of_month.csv": "cannot tell day from month",
+    "exports/transformers_taken_for_feeders.csv": "no column was recognised",
+    "exports/formula_without_value.xlsx": '"Customers affected" holds formulas with no stored value',
+    "exports/start_without_year.csv": "it has no year. Set year",
+}
+
+
+def test_every_case_is_listed():
+    names = {path.relative_to(FOLDER).as_posix() for path in FOLDER.glob("*/*") if "history" not in path.name}
+    assert names == {*CORRECT, *REFUSED}
+
+
+@pytest.mark.parametrize("name", CORRECT)
+def test_a_correct_file_is_read_as_it_is_written(tmp_path, name):
+    history = FOLDER / name.replace("_night", "_history")
+    shown = create_project(tmp_path, NEW_YORK if "offset" in name else "UTC", history)
+    drop(tmp_path, Path(name).name, (FOLDER / name).read_bytes())
+    settle_at_once(tmp_path)
+    intake, table = load(tmp_path)
+    rows = table("outages").filter(pl.col("source_file").str.ends_with(Path(name).name))
+    found = {
+        "rows": rows.height,
+        "minutes": round(rows["duration_minutes"].sum()),
+        "customers": rows["customers_interrupted"].sum(),
+        "kva": rows["kva_interrupted"].sum(),
+        "classes": dict(rows["outage_class"].value_counts().rows()),
+        "feeders": set(rows["feeder"]),
+        "ids": rows["outage_id"].n_unique(),
+        "momentary": (rows["duration_minutes"] <= 5).sum(),
+        "first": f"{rows['started_at'].min():%F %R}",
+        "last": f"{rows['restored_at'].max():%F %R}",
+        "asks": [question.about for question in shown.questions],
+    }
+    expected = {"asks": []} | CORRECT[name]
+    assert ({key: found[key] for key in expected}, intake.refused) == (expected, {})
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_a_file_that_cannot_be_read_for_sure_is_refused_with_the_cause(tmp_path, name):
+    assert REFUSED[name] in create_project(tmp_path, NEW_YORK, FOLDER / name).outcome.reason
+
+
+@pytest.mark.parametrize("year", [2023, "estRestoreFullDateTime"])
+def test_a_missing_year_can_be_given(tmp_path, year):
+    content = (FOLDER / "exports/start_without_year.csv").read_bytes()
+    assert figures(check(tmp_path, content, year=year))["starts"][:2] == ["03:15", "06:40"]
+    assert set(check(tmp_path, content, year=year).accepted["started_at"].dt.strftime("%Y-%m")) == {"2023-03"}

@@ -50,16 +50,9 @@ def test_the_settings_that_init_writes_read_a_day_with_one_class(tmp_path):
     assert rows.rows() == [("planned", 30), ("forced", 45), ("forced", 10)]
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        log("Planned duration (hrs),Forced duration (hrs)", "1,2", "3,1", "0,2"),
-        log("Planned duration (min),Forced duration (hrs)", "20,", ",2", "30,"),
-    ],
-    ids=["a day's totals", "different units"],
-)
-def test_other_durations_are_not_merged(tmp_path, content):
-    assert len(read(tmp_path, content).reader.layouts[0][1].columns["duration_minutes"]) == 1
+def test_a_days_totals_for_each_class_are_not_merged(tmp_path):
+    content = log("Planned duration (hrs),Forced duration (hrs)", "1,2", "3,1", "0,2")
+    assert len(read(tmp_path, content).reader.tables[0].columns["duration_minutes"]) == 1
 
 
 def test_a_column_of_types_outranks_the_headings(tmp_path):

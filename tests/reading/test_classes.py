@@ -2,8 +2,8 @@ import polars as pl
 import pytest
 
 from schemas.settings import Classes
-from tasks.read.classes.classify import cell_labels, classify, components
-from tasks.read.misspellings import similar_feeders
+from tasks.record.classes.classify import cell_labels, classify, components
+from tasks.record.misspellings import similar_feeders
 
 CAUSES = {
     "load_shedding": "L/S|L/S GS|330KV L/S|T/LS|LOAD-SHEDDING|Scheduled load shedding|Shed Firm Load"
@@ -167,7 +167,7 @@ def test_protection_that_operated_is_not_what_failed():
 def test_a_cell_has_one_class_whatever_was_classed_before_it_or_beside_it(monkeypatch):
     causes = pl.Series(["L/S", "Tripped after L/S", "Maintenence", "NÃ£o programada", None, "Goats"])
     many = pl.concat([causes, pl.Series([f"Pole {number} broken" for number in range(600)])])
-    monkeypatch.setattr("tasks.read.classes.classify.MOST_REMEMBERED", 3)
+    monkeypatch.setattr("tasks.record.classes.classify.MOST_REMEMBERED", 3)
     for own in (Classes(), Classes(planned=["goats"]), Classes()):
         alone = [cell_labels(causes[place : place + 1], own).row(0) for place in range(len(causes))]
         assert alone == cell_labels(causes, own).rows() == cell_labels(many, own).head(len(causes)).rows()

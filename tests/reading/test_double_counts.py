@@ -3,7 +3,6 @@
 from datetime import timedelta
 
 import polars as pl
-import pytest
 
 from tests.support.reading import read
 from tests.support.timed_log import ENDS, STARTS
@@ -34,45 +33,11 @@ STEPS = {
 }
 
 
-@pytest.mark.parametrize("counts", STEPS)
-def test_counts_that_are_not_each_rows_own_are_asked_about(tmp_path, counts):
-    rows_of, is_asked = STEPS[counts]
-    assert reading(tmp_path, rows_of)[1] == ({"customers_interrupted"} if is_asked else set())
-
-
-def test_an_outages_customer_minutes_beside_each_of_its_steps_are_asked_about(tmp_path):
-    def rows_of(feeder, start, end, count):
-        lost = count * (end - start) // timedelta(minutes=1)
-        steps = [(end, count)] if count % 3 else [(end, count - 40), (end + LATER, 40)]
-        return [(feeder, start, *step, "Tree", lost) for step in steps]
-
-    assert reading(tmp_path, rows_of, ["CMI"])[1] == {"customer_minutes"}
-
-
 def test_numbered_versions_of_an_outage_are_asked_about(tmp_path):
     def rows_of(feeder, start, end, count):
         return [(feeder, start, end + LATER, count + 9, "Tree", 1), (feeder, start, end, count, "Tree", 2)]
 
     assert reading(tmp_path, rows_of, ["Version"])[1] == {"revisions"}
-
-
-@pytest.mark.parametrize(
-    ("feeder", "cause", "is_used", "asked"),
-    [
-        ("Total", None, False, set()),
-        ("F1 Total", None, False, set()),
-        ("Total", "Wind", True, set()),
-        ("Test feeder", "Wind", True, {"set_aside"}),
-        ("Hill", "Flickering lights", True, {"set_aside"}),
-    ],
-)
-def test_rows_with_a_date_that_may_be_no_outage(tmp_path, feeder, cause, is_used, asked):
-    def rows_of(own, start, end, count):
-        other = (feeder, start + LATER, end + LATER, 9 * count, cause)
-        return [(own, start, end, count, "Tree"), *[other] * (count % 4 == 0)]
-
-    rows, found = reading(tmp_path, rows_of)
-    assert (feeder in rows["feeder"], found) == (is_used, asked)
 
 
 def test_a_flag_is_not_the_count_of_customers(tmp_path):

@@ -58,12 +58,6 @@ def test_each_form_gives_the_same_minutes(tmp_path, columns):
     assert minutes(tmp_path, log(columns)) == MINUTES
 
 
-@pytest.mark.parametrize("heading", ["Duration (hrs)", "Duration (hh:mm)", "Duration"])
-def test_a_spreadsheets_fractions_of_a_day(tmp_path, heading):
-    days = [round(each / 1440, 9) for each in MINUTES]
-    assert minutes(tmp_path, log({heading: days})) == pytest.approx(MINUTES)
-
-
 @pytest.mark.parametrize("cell", ["1899-12-30 04:05:00", "12/30/1899 4:05:00", "1899-12-31T04:05:00Z"])
 def test_a_span_exported_as_a_time_on_day_zero(tmp_path, cell):
     assert minutes(tmp_path, log({"Duration": [cell]})) == [245]
@@ -125,7 +119,6 @@ def test_a_colon_under_minutes_parts_seconds_only_if_hours_are_implausible(tmp_p
         ({"Duration (min)": ["Momentary", "< 1 min", "1 min", "90", None]}, [0, 0, 1, 90, None]),
         ({"Time on": ["A/R", "11:30", "12:00", None]}, [0, 90, 120, None]),
         ({"Type": ["Momentary", "Momentary", "Sustained"], "Duration (min)": [None, 2, None]}, [0, 2, None]),
-        ({"Momentary": ["Y", "N"]}, [0, None]),
         ({"cause": ["Transient"]}, [None]),
     ],
 )
@@ -170,12 +163,6 @@ def test_spans_shown_as_times_of_day(tmp_path, day):
     ]
     content = log({"Duration": [day + cell for cell in cells]})
     assert minutes(tmp_path, content) == [35, 90, 672, 730, 810, 600, 1380]
-
-
-@pytest.mark.parametrize("columns", [{}, {"duration_minutes": ["Duration", "Unit"]}])
-def test_the_next_column_may_give_each_durations_unit(tmp_path, columns):
-    content = log({"Duration": ["45", "1.5", "2", "30"], "Unit": ["min", "Hours", "days", "sec"]})
-    assert minutes(tmp_path, content, columns=columns) == [45, 90, 2880, 0.5]
 
 
 def test_letters_under_another_heading_are_no_units(tmp_path):

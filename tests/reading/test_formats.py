@@ -72,7 +72,7 @@ def test_a_code_page_is_guessed_and_the_guess_is_reported(tmp_path, encoding, na
 def test_a_setting_overrides_the_guess(tmp_path):
     content = "feeder,start\nŁódź,2024-03-25\n".encode("cp1250")
     assert accepted(tmp_path, content, "feeder", encoding="cp1250") == [("Łódź",)]
-    assert "not valid utf-8" in read(tmp_path, content, encoding="utf-8").outcome.reason
+    assert "not Unicode" in read(tmp_path, content, encoding="utf-8").outcome.reason
 
 
 @pytest.mark.parametrize("cause", ["Ångström 変電所", '5" Ångström'], ids=["regular", "with a stray quote"])
@@ -80,7 +80,7 @@ def test_utf_8_is_whole_and_checked_far_into_a_file(tmp_path, cause):
     content = "feeder,start,cause\r\n" + "".join(f"Å{n},2024-03-25,{cause}\r\n" for n in range(9000))
     assert accepted(tmp_path, content, "feeder", "cause") == [(f"Å{n}", cause) for n in range(9000)]
     damaged = content.encode() + b"A,2024-03-25,\xe9\r\n"
-    assert "not valid utf-8" in read(tmp_path, damaged, encoding="utf-8").outcome.reason
+    assert "not utf-8 text" in read(tmp_path, damaged, encoding="utf-8").outcome.reason
 
 
 def test_stray_quotes_and_separators_cost_no_other_row(tmp_path):

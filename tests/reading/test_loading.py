@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from schemas.errors import FeederlifeError, UsageError
+from schemas.errors import UsageError
 from schemas.project import Project
 from tests.support.formats import zipped
 from tests.support.pipeline import drop, load, make_project, outage_source
@@ -139,13 +139,12 @@ def test_history_is_reread_under_new_settings_after_the_inbox_is_emptied(tmp_pat
     assert (feeder, start.month, outage_class) == ("New", 3, "load_shedding")
 
 
-def test_a_missing_raw_copy_stops_the_run_and_drops_nothing(tmp_path):
+def test_a_missing_raw_copy_is_reported_and_drops_nothing(tmp_path):
     load(make_project(tmp_path, outages=HEAD + "a,F,2024-03-01,10,\n"))
     for folder in ("inbox", "state/raw"):
         shutil.rmtree(tmp_path / folder)
-    with pytest.raises(FeederlifeError, match=r"raw copy of inbox/outages/outages\.csv"):
-        load(make_project(tmp_path, timezone="Africa/Lagos"))
-    assert durations(make_project(tmp_path)) == [10]
+    intake, table = load(make_project(tmp_path, timezone="Africa/Lagos"))
+    assert "raw copy" in str(intake.refused) and table("outages")["duration_minutes"].to_list() == [10]
 
 
 def test_renaming_a_source_loads_nothing_twice(tmp_path):

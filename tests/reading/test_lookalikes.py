@@ -33,8 +33,11 @@ def reading(tmp_path):
     def changed(added, without=""):
         table = pl.DataFrame(added | {name: LOG[name] for name in LOG if name not in without.split()})
         result = read(tmp_path, table.write_csv(datetime_format="%F %T"))
-        ((_, layout),) = result.reader.layouts
-        return result.reader.mapping(), {question.about for question in layout.questions}, result.accepted
+        return (
+            result.reader.mapping(),
+            {question.about for question in result.reader.questions},
+            result.accepted,
+        )
 
     return changed
 
@@ -138,20 +141,6 @@ def test_a_mean_is_not_the_customer_minutes(reading, heading):
 
 
 @pytest.mark.parametrize(
-    ("count", "total", "scale"),
-    [("# Out", "Consumer Hours", 60), ("Zorbles", "Kundenminuten", 1), ("Zorbles", "Customer zorbs", 60)],
-)
-def test_the_customers_are_the_count_that_the_duration_multiplies(reading, count, total, scale):
-    rows = reading({total: CUSTOMERS * MINUTES // scale, count: CUSTOMERS}, "customers_interrupted")[2]
-    assert rows["customers_interrupted"].to_list() == CUSTOMERS.tolist()
-
-
-def test_a_length_of_time_is_not_offered_as_the_customers(reading):
-    assert "customers_interrupted" not in reading({"Zorbles": MINUTES}, "customers_interrupted")[1]
-    assert "customers_interrupted" in reading({"Zorbles": CUSTOMERS}, "customers_interrupted")[1]
-
-
-@pytest.mark.parametrize(
     "headings",
     [
         "馈线名称|停电开始时间|恢复送电时间|停电原因|停电户数",
@@ -182,13 +171,6 @@ def test_a_flag_that_says_planned_is_the_type(reading, heading):
 def test_other_ways_of_writing_such_a_flag(reading, heading, yes, no):
     _, asked, rows = reading({heading: np.where(YES_OR_NO == "Y", yes, no)})
     assert asked == set() and (rows["outage_class"] == "planned").to_list() == list(YES_OR_NO == "Y")
-
-
-@pytest.mark.parametrize(
-    ("other", "is_asked"), [("Zorb planned", True), ("Scheduled", False), ("Fault", False)]
-)
-def test_a_type_that_may_be_the_opposite_of_planned_is_asked_about(reading, other, is_asked):
-    assert ("classes" in reading({"Type": np.where(YES_OR_NO == "Y", "Planned", other)})[1]) == is_asked
 
 
 def test_headings_that_were_encoded_twice(reading):

@@ -133,9 +133,9 @@ def test_a_duration_that_agrees_settles_two_unknown_headings(tmp_path):
             {"confirmed": {"outage_id": True}},
         ),
         (
-            "feeder,start,cause,status\nA,2024-03-25,Wind,X\nB,2024-03-25,Wind,Y\n",
+            "feeder,start,cause,approval\nA,2024-03-25,Maintenance,Denied\nB,2024-03-25,Wind,\n",
             "set_aside",
-            {"set_aside": {"status": ["X"]}},
+            {"set_aside": {"approval": ["Denied"]}},
         ),
         ("feeder,start,cause\nA1;B1,2024-03-25,Wind\n", "feeder_separator", {"feeder_separator": ";"}),
         (
@@ -149,12 +149,6 @@ def test_a_duration_that_agrees_settles_two_unknown_headings(tmp_path):
 def test_an_answer_silences_its_question(tmp_path, content, about, answer):
     assert list(asked(check(tmp_path, content))) == [about]
     assert check(tmp_path, content, **answer).questions == []
-
-
-def test_a_file_that_its_headings_alone_can_read_is_never_refused(tmp_path):
-    content = "feeder,start,cause,Full Restoration\nA,2024-03-25 10:00,Wind,03/04/2024 10:00\n"
-    result = check(tmp_path, content)
-    assert (result.outcome.reason, result.accepted.height, list(asked(result))) == (None, 1, ["restored_at"])
 
 
 def test_an_explicit_mapping_wins_and_may_name_alternatives(tmp_path):

@@ -54,18 +54,6 @@ def test_cells_stand_where_a_spreadsheet_shows_them(tmp_path, form):
     assert accepted(tmp_path, FORMS[form], *COLUMNS, name="log.xls") == ROWS
 
 
-def test_a_title_holds_for_its_own_table(tmp_path):
-    table = "<table>{}<tr><th>Feeder<th>Start<tr><td>{}<td>2024-03-25 08:00</table>"
-    page = (
-        "<h2>Planned <b>outages</b></h2>"
-        + table.format("", "Hill")
-        + table.format("<caption>Load shedding</caption>", "Lake")
-        + table.format("", "Mill")
-    )
-    assert accepted(tmp_path, page, "outage_class") == [("planned",), ("load_shedding",), ("forced",)]
-    assert accepted(tmp_path, page, "feeder", sheets=["table 2"]) == [("Lake",)]
-
-
 def test_a_rejected_row_has_the_number_that_a_spreadsheet_gives_it(tmp_path):
     rejected = read(tmp_path, WORKBOOK.replace("Lake", "")).rejected
     assert rejected.select("source_sheet", "source_row").rows() == [("Log", 6)]

@@ -15,8 +15,8 @@ import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from schemas.project import Project
-from tasks.load import fingerprint
 from tasks.read.values.local_time import instants, wall_clock
+from tasks.reading_jobs import fingerprint
 from tests.support.pipeline import analyse, drop, load, make_project, outage_source
 
 HEAD = "ID,feeder,start,cause\n"
@@ -201,9 +201,9 @@ def test_wall_clocks_and_instants_are_pythons(name):
 
 def test_a_change_in_the_zones_rules_rereads_history(tmp_path, monkeypatch):
     settings = Project.open(make_project(tmp_path)).settings
-    before = fingerprint(settings, settings.sources[0], {})
-    monkeypatch.setattr("tasks.load.clock_changes", lambda _: ((0, 3600),))
-    assert fingerprint(settings, settings.sources[0], {}) != before
+    before = fingerprint(settings, settings.sources[0], [], None)
+    monkeypatch.setattr("tasks.reading_jobs.clock_changes", lambda _: ((0, 3600),))
+    assert fingerprint(settings, settings.sources[0], [], None) != before
 
 
 def test_an_old_workbook_may_count_from_1904_too(tmp_path):

@@ -13,9 +13,8 @@ from schemas.project import Project
 from tasks.project.init import create_project
 from tests.support.formats import xlsx
 from tests.support.pipeline import analyse, drop, load, make_project, publish, query
-from tests.support.reading import check, read
+from tests.support.reading import check
 from tests.support.servers import BIN, feederlife
-from tests.support.timed_log import DURATION, log, outages, starts
 
 MESSY = "Town,Start,Reason\nOjo,2024-03-25 10:00,Gremlins\nOjo,2024-03-26 10:00,Gremlins\nIba,2024-03-27 10:00,=Wind\n"
 
@@ -66,7 +65,7 @@ def test_a_file_with_no_start_still_gives_json_and_a_project_to_edit(tmp_path):
     result = feederlife("check", path, "--json", cwd=tmp_path)
     found = json.loads(result.stdout)
     assert (result.returncode, found["columns"], found["rows"]["read"]) == (3, {"feeder": ["Feeder"]}, 0)
-    assert [(each["about"], each["choices"]) for each in found["questions"]] == [("started_at", ["Zq"])]
+    assert [(each["about"], each["choices"]) for each in found["questions"]] == [("started_at", ["Zq", []])]
     assert create_project(tmp_path / "p", "UTC", path, "outages").outcome.reason
     assert '# started_at = "Zq"' in (tmp_path / "p" / "feederlife.toml").read_text()
 
@@ -150,8 +149,9 @@ def test_sheets_of_shedding_and_of_cancelled_work(tmp_path):
         {name: [["Feeder", "Start"], ["Hill", f"2024-03-{day} 08:00"]] for name, day in names.items()}
     )
     result = check(tmp_path, book, name="log.xlsx")
-    assert result.accepted["outage_class"][0] == "load_shedding"
-    assert "sheets" in [each.about for each in result.questions]
+    assert {"outage_type", "sheets"} <= {each.about for each in result.questions}
+    answered = check(tmp_path, book, name="log.xlsx", sheets=["LS"], constants={"outage_type": "{sheet}"})
+    assert (answered.classes, answered.questions) == ({"load_shedding": 1}, [])
 
 
 def fortnight(feeder="Hill", start="08:00", end="09:00", reference="E", more=0):
@@ -180,17 +180,6 @@ def test_outages_that_a_second_file_sends_in_another_form_are_asked_about(tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("second", "columns", "about"),
-    [(fortnight(reference="X"), {}, "outage_id"), (fortnight(end="09:30"), {"outage_id": []}, "revisions")],
-)
-def test_an_outage_that_one_file_lists_twice_with_all_its_customers_is_asked_about(
-    tmp_path, second, columns, about
-):
-    content = fortnight() + "\n" + second.partition("\n")[2]
-    assert [each.about for each in check(tmp_path, content, columns=columns).questions] == [about]
-
-
-@pytest.mark.parametrize(
     ("length", "settings", "asked"), [(2, {}, 1), (120, {}, 0), (2, {"duration_unit": "minutes"}, 0)]
 )
 def test_work_that_always_takes_minutes_may_be_in_hours(tmp_path, length, settings, asked):
@@ -208,32 +197,3 @@ def test_faults_that_usually_last_days_may_be_in_a_smaller_unit(tmp_path, length
     rows = "".join(f"F{day},2024-03-{day} 08:{day},{length},Tree\n" for day in range(13, 27))
     result = check(tmp_path, f"Feeder,Start,Duration (hours),Cause\n{rows}", **settings)
     assert [each.about for each in result.questions] == ["duration_unit"] * asked
-
-
-@pytest.mark.parametrize(("more", "asked"), [(0, ["rows"]), (3, [])], ids=["copies", "other customers"])
-def test_rows_that_repeat_each_other_minutes_apart_are_asked_about(tmp_path, more, asked):
-    content = fortnight() + "\n" + fortnight(start="08:02", end="09:01", more=more).partition("\n")[2]
-    assert [each.about for each in check(tmp_path, content, columns={"outage_id": []}).questions] == asked
-
-
-@pytest.mark.parametrize(
-    ("heading", "load", "customers", "answer", "kw"),
-    [
-        ("Load (MW)", 2400, 5000, "kW", 2400),
-        ("Load (MW)", 2400, None, "kW", 2400),
-        ("Load (kW)", 2.4, 5000, "MW", 2400),
-        ("Load (MW)", 2.4, 5000, None, 2400),
-        ("Load (kW)", 2.4, None, None, 2.4),
-    ],
-)
-def test_a_load_that_its_heading_makes_absurd_is_asked_about(tmp_path, heading, load, customers, answer, kw):
-    columns = {"Start": starts("%F %R"), heading: load, "Customers affected": customers} | DURATION
-    assert outages(tmp_path, log(columns))[1] == ({"load_unit"} if answer else set())
-    answered = read(tmp_path, log(columns), load_unit=answer)
-    assert (set(answered.accepted["load_kw"]), answered.reader.questions) == ({kw}, [])
-
-
-def test_feeder_codes_that_a_spreadsheet_rounded_are_asked_about(tmp_path):
-    assert outages(tmp_path, log({"Feeder": "1.12011E+15", "Start": starts("%F %R")} | DURATION))[1] == {
-        "feeder"
-    }

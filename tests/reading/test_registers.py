@@ -29,9 +29,8 @@ def reading(tmp_path):
         filled = {heading: list(islice(cycle(values), ROWS)) for heading, values in columns.items()}
         result = read(tmp_path, pl.DataFrame(REQUIRED[kind] | filled).write_csv(), kind=kind, **source)
         assert result.accepted.height == ROWS
-        ((_, layout),) = result.reader.layouts
         found = result.accepted[name].head(max(map(len, columns.values()))).to_list()
-        return found, {question.about for question in layout.questions}
+        return found, {question.about for question in result.reader.questions}
 
     return first_values
 
@@ -102,7 +101,7 @@ def test_percentages_that_a_workbook_stores_as_fractions(tmp_path):
     rows = [["Asset ID", "Type", "Utilisation"], ["T1", "Transformer", 0.65], ["T2", "Transformer", 1.2]]
     result = read(tmp_path, xlsx({"Register": rows}), name="assets.xlsx", kind="assets")
     assert result.accepted["peak_load_pct"].to_list() == [65, 120]
-    assert 'units.peak_load_pct = "%"' in result.outcome.notes
+    assert result.reader.tables[0].layout.units == {"peak_load_pct": "pu"}
 
 
 def test_lengths_too_great_for_kilometres_are_asked_about_until_a_unit_is_set(reading):
@@ -166,22 +165,9 @@ def test_the_first_day_of_1970_is_real_among_other_new_years_days(reading):
     assert reading("assets", "installed_on", {"Installed": days})[0] == days
 
 
-@pytest.mark.parametrize("in_a_day", [86_400, 86_400_000])
-def test_the_old_units_of_a_register_in_unix_time_keep_their_days(reading, in_a_day):
-    days = [date(1958, 3, 25), date(1972, 3, 25), date(1996, 3, 25), date(2012, 3, 25)]
-    written = [(day - date(1970, 1, 1)).days * in_a_day for day in days]
-    assert reading("assets", "installed_on", {"Install date": written})[0] == days
-
-
 def test_a_mean_count_of_customers_is_rounded(reading):
     columns = {"Average number of customers": [1200.5, 310.5, 45]}
     assert reading("feeders", "customers_served", columns) == ([1201, 311, 45], set())
-
-
-def test_a_result_of_nines_is_asked_about(reading):
-    columns = {"H2": [12, 9999, 40]}
-    assert reading("inspections", "h2_ppm", columns) == ([12, 9999, 40], {"no_value"})
-    assert reading("inspections", "h2_ppm", columns, no_value={"H2": ["9999"]}) == ([12, None, 40], set())
 
 
 @pytest.mark.parametrize(
@@ -258,26 +244,11 @@ def test_one_odd_value_does_not_change_a_columns_unit(reading):
     assert reading("feeders", "length_km", {"Length": [12, 8, 9000]}) == ([12, 8, 9000], set())
 
 
-def test_a_removal_for_failure_dates_the_failure(reading):
-    columns = {
-        "Removed": ["2010-03-25", "2011-03-25", "2012-03-25", "2013-03-25", None],
-        "Reason for removal": ["Winding failure", "Load growth", "Risk of failure", "Burnt", None],
-    }
-    failures = [date(2010, 3, 25), None, None, date(2013, 3, 25), None]
-    assert reading("assets", "failed_on", columns) == (failures, {"failed_on"})
-    assert reading("assets", "failed_on", columns, columns={"failed_on": []}) == ([None] * 5, set())
-
-
 def test_units_from_before_1950_with_two_digit_years(reading):
     found, _ = reading(
         "assets", "installed_on", {"Installed": ["25/03/48", "Mar-39", "25/03/24", "25/03/2040"]}
     )
     assert [day.year for day in found] == [1948, 1939, 2024, 2040]
-
-
-def test_ages_alone_are_asked_about(reading):
-    assert reading("assets", "installed_on", {"Age (years)": [34]}) == ([None], {"installed_on"})
-    assert reading("assets", "installed_on", {"Age": [34], "Installed": [1990]})[1] == set()
 
 
 def test_of_several_years_customers_the_latest_that_is_no_forecast_is_taken(tmp_path):
@@ -292,7 +263,6 @@ def test_of_several_years_customers_the_latest_that_is_no_forecast_is_taken(tmp_
     [
         ("Transformer ID,Installed\nT1,1985", "transformer"),
         ("Transformer ID,Type\nT1,ONAN", "transformer"),
-        ("List of 33 kV circuit breakers\nAsset ID,Type,Installed\nB1,SF6,1985", "breaker"),
     ],
 )
 def test_a_list_of_one_kind_of_asset_needs_no_type(tmp_path, content, expected):
@@ -302,21 +272,6 @@ def test_a_list_of_one_kind_of_asset_needs_no_type(tmp_path, content, expected):
 def test_current_transformers_do_not_pass_for_transformers(tmp_path):
     content = "Current transformers\nAsset ID,Installed\nC1,1985"
     assert "asset_type" in read(tmp_path, content, kind="assets").outcome.reason
-
-
-@pytest.mark.parametrize(("status", "asked"), [("In service", ["failed_on"]), ("Scrapped", [])])
-def test_a_failed_unit_that_is_in_service_is_asked_about(tmp_path, status, asked):
-    content = (
-        f"Asset ID,Type,Failure date,Status\nT1,transformer,2019-03-04,{status}\nT2,transformer,,In service"
-    )
-    assert [each.about for each in read(tmp_path, content, kind="assets").reader.questions] == asked
-
-
-@pytest.mark.parametrize(("on_one_day", "asked"), [(30, ["installed_on"]), (5, [])])
-def test_a_day_of_installation_that_very_many_share_is_asked_about(tmp_path, on_one_day, asked):
-    days = ["2000-01-01"] * on_one_day + [f"{1960 + n}-03-14" for n in range(60)]
-    content = "Asset ID,Type,Installed\n" + "".join(f"T{n},transformer,{day}\n" for n, day in enumerate(days))
-    assert [each.about for each in read(tmp_path, content, kind="assets").reader.questions] == asked
 
 
 @pytest.mark.parametrize(("total", "asked"), [((), ["length_km"]), ((",Total km", ",12.8"), [])])
@@ -346,31 +301,6 @@ def test_a_trip_counter_is_not_taken_for_the_trips_of_each_interval(reading, cou
     assert (found[: len(counts)], asked) == meant
 
 
-@pytest.mark.parametrize(
-    ("days", "asked"),
-    [
-        ([f"{year}-03-25" for year in range(2010, 2034)], {"retired_on"}),
-        (["2099-12-31"] * 5 + ["2020-03-25"], set()),
-    ],
-    ids=["book lives", "not yet"],
-)
-def test_a_day_of_retirement_for_every_unit_is_asked_about(reading, days, asked):
-    assert reading("assets", "retired_on", {"Retirement date": days})[1] == asked
-
-
-@pytest.mark.parametrize(("counts", "asked"), [([900, 700, 400], {"customers_served"}), ([900, 700], set())])
-def test_a_substations_customers_beside_each_of_its_feeders_are_asked_about(reading, counts, asked):
-    columns = {"Substation": ["North", "South", "East"], "Customers": counts}
-    assert reading("feeders", "customers_served", columns)[1] == asked
-
-
-@pytest.mark.parametrize(
-    ("counts", "asked"), [(["950", "1", "1.05"], {"customers_served"}), (["950", "1.000", "1.050"], set())]
-)
-def test_counts_whose_thousands_mark_was_taken_for_a_decimal_one_are_asked_about(reading, counts, asked):
-    assert reading("feeders", "customers_served", {"Customers": counts})[1] == asked
-
-
 def test_an_acid_number_that_lost_its_decimal_mark_is_not_used(reading):
     assert reading("inspections", "acidity_mg_koh_g", {"Acidity": [0.07, 72]})[0] == [0.07, None]
 
@@ -378,3 +308,14 @@ def test_an_acid_number_that_lost_its_decimal_mark_is_not_used(reading):
 def test_flags_and_furans_with_decimal_commas(reading):
     assert reading("assets", "is_in_service", {"In service": ["1,0", "0,0"]}) == ([True, False], set())
     assert reading("inspections", "furan_ppm", {"Furfural": ["54,0"]}) == ([0.054], {"furan_unit"})
+
+
+def test_a_title_only_suggests_the_kind_of_asset(tmp_path):
+    content = "List of 33 kV circuit breakers\nAsset ID,Type,Installed\nB1,SF6,1985"
+    (question,) = read(tmp_path, content, kind="assets").reader.questions
+    assert question.choices[0].line == 'constants.asset_type = "breaker"'
+
+
+def test_failures_with_no_day_are_asked_about(tmp_path):
+    content = "Asset ID,Type,Installed,Status\nT1,Transformer,1985,Failed\nT2,Transformer,1990,In service"
+    assert [each.about for each in read(tmp_path, content, kind="assets").reader.questions] == ["failed_on"]

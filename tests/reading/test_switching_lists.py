@@ -40,14 +40,17 @@ def outages_in(tmp_path, rows, **source):
 )
 def test_each_opening_lasts_until_its_feeders_closing(tmp_path, words, step):
     rows, outages = events(*words)
-    assert outages_in(tmp_path, rows[::step]) == outages
+    assert outages_in(tmp_path, rows[::step], switching_column="Event") == outages
+    unpaired = read(tmp_path, HEAD + "".join(rows[::step]))
+    assert unpaired.accepted.height == len(rows)
+    assert "switching_column" in [question.about for question in unpaired.reader.questions]
 
 
 def test_a_pair_may_span_two_blocks_of_the_file(tmp_path, monkeypatch):
     for name in ("FIRST_BLOCK", "BLOCK"):
         monkeypatch.setattr(delimited, name, 1000)
     rows, outages = events()
-    assert outages_in(tmp_path, rows) == outages
+    assert outages_in(tmp_path, rows, switching_column="Event") == outages
 
 
 @pytest.mark.parametrize("step", [1, -1])
@@ -92,20 +95,14 @@ def test_tickets_that_are_open_or_closed_are_each_an_outage(tmp_path, feeders):
     assert len(outages_in(tmp_path, rows)) == 60
 
 
-@pytest.mark.parametrize(("states", "asked"), [("01", ["rows"]), ("0001", [])])
-def test_states_in_digits_are_asked_about_if_they_take_turns(tmp_path, states, asked):
-    rows = "".join(
-        f"Hill,2024-03-{13 + n // 4} {n % 4 * 5:02}:{n * n % 60:02},{states[n % len(states)]}\n"
-        for n in range(60)
-    )
-    assert [
-        each.about for each in read(tmp_path, f"Feeder,Timestamp,Value\n{rows}").reader.questions
-    ] == asked
-
-
 def test_a_duration_on_the_closings_row_does_not_make_it_an_outage(tmp_path):
     rows = "".join(
         f"Hill,2024-03-{day} 08:00,Tripped,\nHill,2024-03-{day} 09:00,Restored,01:00\n"
         for day in (25, 26, 27)
     )
-    assert accepted(tmp_path, f"Feeder,Time,Event,Duration\n{rows}", "duration_minutes") == [(60,)] * 3
+    assert (
+        accepted(
+            tmp_path, f"Feeder,Time,Event,Duration\n{rows}", "duration_minutes", switching_column="Event"
+        )
+        == [(60,)] * 3
+    )

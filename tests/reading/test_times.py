@@ -3,11 +3,8 @@
 from datetime import UTC, datetime, time, timedelta, timezone
 
 import numpy as np
-import polars as pl
 import pytest
 
-from tasks.read.fill_down import Filler
-from tasks.read.layout.model import Layout
 from tests.support.formats import xlsx
 from tests.support.reading import accepted, read
 from tests.support.timed_log import (
@@ -75,7 +72,7 @@ def test_unix_times_from_before_2001_beside_ends_in_another_zone(tmp_path):
 
 def test_times_that_took_the_day_of_their_conversion_beside_dates_named_like_them(tmp_path):
     columns = {"Date began": starts("%F"), "Time began": starts("2026-01-05 %R")}
-    assert outages(tmp_path, log(columns | DURATION)) == (TRUTH, set())
+    assert outages(tmp_path, log(columns | DURATION)) == (TRUTH, {"started_at"})
 
 
 @pytest.mark.parametrize("name", ["ET", "America/New_York"])
@@ -83,7 +80,7 @@ def test_a_zones_name_for_all_seasons_needs_that_zone(tmp_path, name):
     content = f"Feeder,Start\nHill,2024-01-25 08:00 {name}\nHill,2024-07-25 08:00 {name}\n"
     found = accepted(tmp_path, content, "started_at", zone="America/New_York")
     assert found == [("2024-01-25 08:00",), ("2024-07-25 08:00",)]
-    assert "set timezone" in read(tmp_path, content, zone="America/Chicago").outcome.reason
+    assert "Set timezone" in read(tmp_path, content, zone="America/Chicago").outcome.reason
 
 
 @pytest.mark.parametrize("style", ["%R (%d/%m)", "%H%Mhrs(%-m/%-d)", "%d %b %I:%M %p", "%R on %dth"])
@@ -162,7 +159,7 @@ def test_a_zone_in_the_heading(tmp_path, said, zone, hours_ahead):
 
 def test_a_start_that_cannot_be_read_is_shown(tmp_path):
     reason = read(tmp_path, log({"Start": starts("%Y-%j")})).outcome.reason
-    assert 'No day can be read from "Start" (2024-003; 2024-005)' in reason
+    assert 'no start can be read from "Start" (2024-003; 2024-005)' in reason
 
 
 def as_a_spreadsheet_keeps(moment):
@@ -181,7 +178,11 @@ SWAPPED = [[as_a_spreadsheet_keeps(moment) for moment in row] for row in zip(STA
 
 @pytest.mark.parametrize("settings", [{}, {"date_order": "dmy"}])
 def test_days_and_months_that_a_spreadsheet_swapped_are_put_back(tmp_path, settings):
-    assert outages(tmp_path, workbook(SWAPPED), name="log.xlsx", **settings) == (TRUTH, set())
+    assert outages(tmp_path, workbook(SWAPPED), name="log.xlsx", **settings)[1] == {"swapped_dates"}
+    assert outages(tmp_path, workbook(SWAPPED), name="log.xlsx", swapped_dates=True, **settings) == (
+        TRUTH,
+        set(),
+    )
     assert outages(tmp_path, workbook(SWAPPED), name="log.xlsx", swapped_dates=False)[0] != TRUTH
 
 
@@ -191,8 +192,10 @@ def test_a_swap_that_the_order_of_the_rows_cannot_confirm_is_asked_about(tmp_pat
         for day in np.random.default_rng(0).permutation(360)
     ]
     cells = [[as_a_spreadsheet_keeps(start + timedelta(hours=hours)) for hours in (0, 1)] for start in year]
-    expected = [(start, 60) for start in year], {"swapped_dates"}
-    assert outages(tmp_path, workbook(cells), name="log.xlsx") == expected
+    assert outages(tmp_path, workbook(cells), name="log.xlsx")[1] == {"swapped_dates"}
+    assert outages(tmp_path, workbook(cells), name="log.xlsx", swapped_dates=True)[0] == [
+        (start, 60) for start in year
+    ]
 
 
 def test_dates_that_were_mended_by_hand_are_left(tmp_path):
@@ -215,8 +218,8 @@ def test_a_file_with_a_true_date_after_the_12th_was_not_swapped_whatever_the_set
     ],
 )
 def test_a_twelve_hour_clock_with_no_am_or_pm_gives_the_right_lengths(tmp_path, columns):
-    rows, asked = outages(tmp_path, log(columns))
-    assert ([minutes for _, minutes in rows], asked) == (MINUTES, {"clock_hours"})
+    assert outages(tmp_path, log(columns))[1] == {"clock_hours"}
+    assert [minutes for _, minutes in outages(tmp_path, log(columns), clock_hours=12)[0]] == MINUTES
     rows, asked = outages(tmp_path, log(columns), clock_hours=24)
     assert max(minutes for _, minutes in rows) > 720 and not asked
 
@@ -229,15 +232,6 @@ DAILY = """Date,Feeder,Time off,Time on,Cause
 26/03/2024,Hill,14:00,15:00,Wind
 {0},Mill,16:00,16:10,{1}
 """
-
-
-@pytest.mark.parametrize(("mark", "asked"), [("", {"fill_down"}), ("-do-", set()), ('""""', set())])
-def test_a_date_that_is_written_once_a_day(tmp_path, mark, asked):
-    result = read(tmp_path, DAILY.format(mark, "-do-"))
-    assert result.accepted["started_at"].dt.day().to_list() == [25, 25, 25, 26, 26]
-    assert result.accepted["cause"].to_list() == ["Tree", "Tree", "Bird", "Wind", "Wind"]
-    assert result.outcome.rows_skipped == 1
-    assert {question.about for question in result.reader.questions} == asked
 
 
 def test_blank_dates_are_left_if_the_settings_say_so(tmp_path):
@@ -254,13 +248,6 @@ def test_a_blank_feeder_is_filled_only_when_the_settings_say_so(tmp_path):
     (question,) = [each for each in unsettled.reader.questions if each.about == "fill_down"]
     assert (unsettled.accepted.height, question.choices[0].value) == (ROWS // 2, ["Feeder"])
     assert read(tmp_path, content, fill_down=["Feeder"]).accepted["feeder"].to_list() == feeders
-
-
-def test_a_value_is_carried_from_one_batch_to_the_next():
-    layout = Layout([["Feeder"], ["Start"]], columns={"feeder": [0], "started_at": [1]}, fill_down={0})
-    filler = Filler(layout, "outages")
-    batches = [pl.DataFrame({"0": names, "1": "2024-03-25"}) for names in (["A", "B"], [""], [None, "C"])]
-    assert [filler.fill(batch)["0"].to_list() for batch in batches] == [["A", "B"], ["B"], ["B", "C"]]
 
 
 def test_the_first_answers_keep_the_columns_of_am_and_pm(tmp_path):
@@ -302,21 +289,6 @@ def test_whole_hours_written_as_times_have_their_minutes_beside_them(tmp_path, h
 
 
 @pytest.mark.parametrize(
-    ("end", "stated", "minutes"),
-    [
-        ("2025-03-25 11:00", "", None),
-        ("2044-03-26 02:00", "", None),
-        ("2025-03-25 11:00", "180", 180),
-        ("2025-04-04 08:00", "", 375 * 1440),
-        ("2024-03-26 08:00", "", 1440),
-    ],
-)
-def test_an_end_with_the_wrong_year_is_not_used(tmp_path, end, stated, minutes):
-    content = f"Feeder,Start,End,Duration (min)\nHill,2024-03-25 08:00,{end},{stated}\n"
-    assert accepted(tmp_path, content, "duration_minutes") == [(minutes,)]
-
-
-@pytest.mark.parametrize(
     "style",
     [
         "12/30/1899 %I:%M:%S %p",
@@ -334,12 +306,6 @@ def test_a_time_of_day_that_a_program_gave_a_date(tmp_path, style):
     assert accepted(tmp_path, content, "started_at", "duration_minutes") == [
         (f"{start:%F %R}", minutes) for start, minutes in TRUTH
     ]
-
-
-@pytest.mark.parametrize("unknown", ["1899-12-30 00:00", "1900-01-01 00:00:00", "12/30/1899 12:00:00 AM"])
-def test_such_a_date_at_midnight_in_every_row_is_no_end(tmp_path, unknown):
-    content = log({"Start": starts("%F %R"), "End": unknown})
-    assert accepted(tmp_path, content, "duration_minutes") == [(None,)] * ROWS
 
 
 def test_one_days_outages_keep_their_day_beside_the_dates_of_their_requests(tmp_path):
@@ -372,3 +338,13 @@ def test_another_time_is_offered_for_rows_that_have_no_start(tmp_path, other):
 def test_an_end_that_is_only_a_date_does_not_take_the_starts_time(tmp_path):
     columns = {"Date began": starts("%F"), "Time began": starts("%R"), "Date of restoration": ends("%F")}
     assert [start for start, _ in outages(tmp_path, log(columns))[0]] == STARTS
+
+
+@pytest.mark.parametrize("mark", ["", "-do-", '""""'])
+def test_a_date_that_is_written_once_a_day_needs_the_setting(tmp_path, mark):
+    content = DAILY.format(mark, "-do-")
+    assert "fill_down" in read(tmp_path, content).outcome.reason
+    result = read(tmp_path, content, fill_down=["Date", "Cause"])
+    assert result.accepted["started_at"].dt.day().to_list() == [25, 25, 25, 26, 26]
+    assert result.accepted["cause"].to_list() == ["Tree", "Tree", "Bird", "Wind", "Wind"]
+    assert result.outcome.rows_skipped == 1

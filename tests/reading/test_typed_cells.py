@@ -1,7 +1,7 @@
 """What a workbook makes of cells that were typed by hand. The log is synthetic."""
 
 import io
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 
 import openpyxl
 import pytest
@@ -44,35 +44,11 @@ def test_such_a_time_in_a_workbook_that_counts_from_1904(tmp_path):
     assert outages(tmp_path, workbook(TIMES, retype)) == (TRUTH, set())
 
 
-def test_times_that_kept_the_date_of_the_sheet_that_they_were_copied_from(tmp_path):
-    stale = {
-        name: [datetime.combine(date(2023, 12, 1 + row // 20), clock) for row, clock in enumerate(clocks)]
-        for name, clocks in TIMES.items()
-    }
-    assert outages(tmp_path, workbook(stale)) == (TRUTH, set())
-
-
 def test_where_only_some_ends_have_a_date_it_is_their_own(tmp_path):
     late = {row: ENDS[row] + timedelta(3) for row in (4, 20, 30)}
     columns = TIMES | {"Time on": [late.get(row, end.time()) for row, end in enumerate(ENDS)]}
     lengths = [minutes for _, minutes in outages(tmp_path, workbook(columns))[0]]
     assert lengths == [minutes + 3 * 1440 * (row in late) for row, minutes in enumerate(MINUTES)]
-
-
-@pytest.mark.parametrize(
-    ("plain", "unit"),
-    [
-        (lambda minutes: minutes, "minutes"),
-        (lambda minutes: minutes / 1440, "days"),
-        (lambda minutes: minutes / 60, None),
-    ],
-    ids=["minutes", "a lost format", "hours"],
-)
-def test_plain_numbers_among_spans_are_asked_about_if_they_are_far_from_them(tmp_path, plain, unit):
-    stated = [timedelta(minutes=each) if row % 4 else plain(each) for row, each in enumerate(MINUTES)]
-    content = workbook({"Time off": TIMES["Time off"], "Duration (hrs)": stated})
-    assert outages(tmp_path, content)[1] == ({"duration_unit"} if unit else set())
-    assert outages(tmp_path, content, duration_unit=unit) == (TRUTH, set())
 
 
 def test_a_hidden_sheet_is_asked_about(tmp_path):

@@ -70,7 +70,7 @@ def test_a_start_that_cannot_be_placed_rejects_its_row(tmp_path, cells):
     ("dates", "words"),
     [
         (["03/04/2024", "05/06/2024"], "day from month"),
-        (["13/04/2024", "04/14/2024"], "mixes"),
+        (["13/04/2024", "04/14/2024"], "mixed"),
         (["24-03-15", "24-03-28"], "day from year"),
     ],
 )
@@ -78,7 +78,8 @@ def test_an_unclear_date_order_is_refused_until_it_is_set(tmp_path, dates, words
     content = "feeder,Date Out\n" + "".join(f"A,{day}\n" for day in dates)
     reason = read(tmp_path, content).outcome.reason
     assert words in reason and "date_order" in reason and '"Date Out"' in reason
-    assert read(tmp_path, content, date_order="ymd" if "year" in words else "dmy").accepted.height
+    answer = {"date_order": "ymd" if "year" in words else "dmy", "confirmed": {"date_order": True}}
+    assert read(tmp_path, content, **answer).accepted.height
 
 
 def test_one_telling_date_settles_the_whole_file_however_late_it_comes(tmp_path):
@@ -103,7 +104,7 @@ def test_one_telling_date_settles_the_whole_file_however_late_it_comes(tmp_path)
         ("", "2 days 01:00:30", 2940.5, 0, 0),
         ("still out", "N/A", None, 0, 0),
         ("soon", "long", None, 2, 0),
-        ("9999-12-31 00:00", "", None, 1, 0),
+        ("9999-12-31 00:00", "", None, 0, 0),
         ("2024-03-25", "", None, 1, 0),
     ],
 )

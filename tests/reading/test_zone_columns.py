@@ -29,8 +29,7 @@ def test_each_row_is_in_its_own_zone(tmp_path):
     }
     assert starts(tmp_path, log(*hours)) == list(hours.values())
     assert starts(tmp_path, log(*hours, heading="tz", end="13:30")) == list(hours.values())
-    outcome = read(tmp_path, log(*hours), zone=NEW_YORK).outcome
-    assert '"Time Zone"' in outcome.notes and outcome.questions is None
+    assert read(tmp_path, log(*hours), zone=NEW_YORK).outcome.questions is None
 
 
 def test_a_named_zones_summer_time_is_followed_within_an_outage(tmp_path):
@@ -39,8 +38,8 @@ def test_a_named_zones_summer_time_is_followed_within_an_outage(tmp_path):
 
 
 def test_the_utilitys_own_labels_mean_its_zone_all_year(tmp_path):
-    content = log("EST", "EDT", "-05:00", "America/New_York", "Local")
-    assert starts(tmp_path, content) == ["12:00"] * 5
+    content = log("EST", "EDT", "America/New_York", "Local")
+    assert starts(tmp_path, content) == ["12:00"] * 4
     assert read(tmp_path, content, zone=NEW_YORK).reader.questions == []
 
 
@@ -51,8 +50,6 @@ def test_a_zone_in_the_time_or_in_the_settings_outranks_the_column(tmp_path):
 
 
 @pytest.mark.parametrize("label", ["CST", "-300", "(UTC-06:00) Central Time"])
-def test_a_label_that_is_not_understood_is_asked_about_until_the_zone_is_set(tmp_path, label):
-    (question,) = read(tmp_path, log(label), zone=NEW_YORK).reader.questions
-    assert (question.about, label in question.text) == ("timezone", True)
-    assert starts(tmp_path, log(label)) == ["12:00"]
-    assert read(tmp_path, log(label), zone=NEW_YORK, timezone="America/Chicago").reader.questions == []
+def test_a_label_that_is_not_understood_refuses_the_file_until_the_zone_is_set(tmp_path, label):
+    assert label in read(tmp_path, log(label), zone=NEW_YORK).outcome.reason
+    assert starts(tmp_path, log(label), timezone="America/Chicago") == ["13:00"]

@@ -45,6 +45,15 @@ def audit_in_sql(root):
     return root
 
 
+def settle_at_once(root):
+    """For a project that `init` made."""
+    settings = root / "feederlife.toml"
+    settings.write_text(
+        settings.read_text("utf-8").replace("\nkind =", "\nsettle_seconds = 0\nkind ="), "utf-8"
+    )
+    return root
+
+
 def copy_of(demo, tmp_path):
     return audit_in_sql(shutil.copytree(demo, tmp_path / "copy"))
 

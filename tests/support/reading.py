@@ -1,6 +1,5 @@
 """Reads a file as `feederlife check` does, as far as a test needs it."""
 
-from functools import partial
 from types import SimpleNamespace
 
 import polars as pl
@@ -8,9 +7,10 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.project import where_settings_go
 from schemas.settings import Settings, Source
+from tasks.layout.book import LayoutBook
+from tasks.layout.settle import Surveyor
 from tasks.project.check import preview
-from tasks.read.fallback import read_file
-from tasks.read.file import FileReader
+from tasks.record.classes.own_labels import labelled
 
 
 def _given(tmp_path, content, name="log.csv", zone="UTC", settings=None, **source):
@@ -25,19 +25,26 @@ def check(*arguments, **options):
     return preview(*_given(*arguments, **options))
 
 
-def read(*arguments, **options):
-    """Stops before the rows are stored."""
+def read(*arguments, book=None, **options):
+    """Stops before the rows are stored. A `book` keeps the layouts from one call to the next."""
     (path, source, settings), batches = _given(*arguments, **options), []
 
     def new_sink():
         batches.clear()
         return lambda *rows: batches.append(rows)
 
-    new_reader = partial(FileReader, source, settings, where_settings_go(source), path.name)
-    reader, outcome = read_file(new_reader, path, new_sink)
+    reader, outcome = Surveyor(book or LayoutBook(), source, settings, where_settings_go(source)).read(
+        path, new_sink
+    )
     result, kind = SimpleNamespace(reader=reader, outcome=outcome), INPUTS[source.kind]
     if batches:
         kept, result.rejected = map(pl.concat, zip(*batches))
+        if source.kind == "outages":
+            words = kept.select("outage_type", "cause", "marked_class", "marked_by", source=pl.lit("log"))
+            labels = labelled(words, {"log": source.classes}, {})
+            kept = kept.with_columns(
+                *labels.select(kind.labels), pl.col("component").fill_null(labels["component"])
+            )
         result.accepted = (
             kept.filter(pl.col("set_aside").is_null())
             .select(*kind.names, *kind.labels)

@@ -41,7 +41,7 @@ select
     case status
         when 'withdrawn' then 'withdrawn by hand. Undo with: feederlife withdraw --undo ' || file_id
         when 'set_aside' then 'its source is no longer in the settings. Restore the source to use it again.'
-        else reason
+        else coalesce(reason, 'its rows are kept as they were last read, since it is now refused: ' || kept_reason)
     end as reason,
     if(status = 'loaded', rows_read, 0) as rows_read,
     if(is_used, coalesce(stored - superseded - duplicate - contradicted, 0), 0) as rows_accepted,

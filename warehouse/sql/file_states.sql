@@ -2,7 +2,8 @@
 create table derived.files as
 with states as (
     select
-        files.*,
+        -- A night whose counts are all blank is still from a log that has counts.
+        files.* replace (bool_or(has_customer_column) over (partition by source, coalesce(layouts, [sha256])) as has_customer_column),
         {file_id} as file_id,
         case
             when is_withdrawn then 'withdrawn'

@@ -39,6 +39,7 @@ class Outcome:
     questions: str | None = None
     mapping: str | None = None
     is_snapshots: bool = False
+    layouts: list[str] | None = None
 
 
 # The published id does not depend on when the file was loaded.
@@ -148,12 +149,43 @@ def rename_file(connection: Connection, source: str, old: str, new: str) -> None
 
 
 def record_outcome(connection: Connection, file_key: int, fingerprint: str, outcome: Outcome) -> None:
-    values = asdict(outcome) | {"fingerprint": fingerprint}
+    values = asdict(outcome) | {"fingerprint": fingerprint, "kept_reason": None}
     assignments = ", ".join(f"{name} = ${name}" for name in values)
     connection.execute(
         f"update files set {assignments}, was_loaded = was_loaded or $reason is null where file_key = $file_key",
         values | {"file_key": file_key},
     )
+
+
+def keep_rows(connection: Connection, file_key: int, fingerprint: str, reason: str) -> None:
+    """For a file that was loaded, and is refused now. Its stored rows stay in use."""
+    connection.execute(
+        "update files set kept_reason = ?, fingerprint = ? where file_key = ?",
+        [reason, fingerprint, file_key],
+    )
+
+
+def add_note(connection: Connection, file_key: int, note: str) -> None:
+    """To the ledger, and to tonight's account of it."""
+    noted = "notes = concat_ws('; ', $note, notes)"
+    for statement in (
+        f"update files set {noted} where file_key = $key",
+        f"update derived.source_files set {noted} where file_id in (select {FILE_ID} from files where file_key = $key)",
+    ):
+        connection.execute(statement, {"note": note, "key": file_key})
+
+
+def stored_layouts(connection: Connection) -> dict[str, str]:
+    return dict(connection.execute("select name, text from layouts").fetchall())
+
+
+def store_layouts(connection: Connection, texts: Mapping[str, str]) -> None:
+    if stored_layouts(connection) != texts:
+        connection.execute("delete from layouts")
+        connection.execute(
+            "insert into layouts select unnest(?::varchar[]), unnest(?::varchar[])",
+            [[*texts], [*texts.values()]],
+        )
 
 
 def replace_rows(connection: Connection, table: str, file_keys: list[int], parts: Iterable[Path]) -> None:

@@ -1,6 +1,7 @@
 """Decides which stored rows are current, and gives each name one spelling. Rebuilt on every run."""
 
 import re
+from collections.abc import Callable
 
 import polars as pl
 
@@ -10,6 +11,14 @@ from schemas.settings import Settings
 from warehouse.database import Connection, fetch, quoted, sql, store, transaction
 from warehouse.shared_hashes import find_shared_hashes
 from warehouse.working.ledger import FILE_ID
+
+# What an outage's class depends on, besides its source.
+CLASSED_BY = ("outage_type", "cause", "marked_class", "marked_by")
+SAME_WORDS = " and ".join(
+    f"rows.{name} is not distinct from classes.{name}" for name in ("source", *CLASSED_BY)
+)
+# Adds `outage_class`, `class_rule`, `cause_category` and `component` to a frame of those columns.
+Labeller = Callable[[pl.DataFrame], pl.DataFrame]
 
 
 def _unpadded(name: str) -> str:
@@ -33,7 +42,7 @@ def _padded_ids(connection: Connection) -> dict[str, str]:
 
 
 def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> pl.DataFrame:
-    """Each spelling that is not its name's first, with that first one."""
+    """Each spelling that is not its name's first, or has an alias, with the name to show."""
     first = {("feeder", name_key(name)): name for name in reversed(settings.aliases.values())}
     others, seen = {}, dict[str, pl.Series]()
     for kind in sorted(kinds, key=lambda kind: INPUTS[kind].spelling_rank):
@@ -45,7 +54,12 @@ def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> 
                 spellings = spellings.filter(~spellings.is_in(met.implode()))
                 seen[field.family] = pl.concat([met, spellings])
                 for spelling in spellings.to_list():
-                    name = first.setdefault((field.family, name_key(spelling)), spelling)
+                    name = (
+                        settings.aliases.get(name_key(spelling), spelling)
+                        if field.family == "feeder"
+                        else spelling
+                    )
+                    name = first.setdefault((field.family, name_key(name)), name)
                     if name != spelling:
                         others[field.family, spelling] = name, False
     if "inspections" in kinds and all(source.match_padded_ids is not False for source in settings.sources):
@@ -70,7 +84,7 @@ def _named_view(kind: str, families: set[str], has_counters: bool) -> str:
         for f in renamed
     ]
     return sql(
-        "named_rows", kind=kind, columns=", ".join([*columns, *INPUTS[kind].labels]), joins="\n".join(joins)
+        "named_rows", kind=kind, columns=", ".join([*columns, *INPUTS[kind].marks]), joins="\n".join(joins)
     )
 
 
@@ -89,7 +103,7 @@ def _displace(connection: Connection, kind: str, id_reuse_days: float) -> None:
         "displaced",
         kind=kind,
         identity=identity,
-        content=quoted([*INPUTS[kind].names, "set_aside"]),
+        content=quoted([*INPUTS[kind].names, *INPUTS[kind].marks[:1], "set_aside"]),
         start="started_at" if kind == "outages" else "position",
         opens_episode=episode,
         day="local_day(start)" if kind == "outages" else "0",
@@ -108,7 +122,9 @@ def _copy_current_outages(connection: Connection) -> None:
         )
 
 
-def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool = True) -> None:
+def resolve(
+    connection: Connection, settings: Settings, label: Labeller, *, has_all_inputs: bool = True
+) -> None:
     """Afterwards `derived.<kind>` holds each kind's current rows, and two views account for all the others."""
     sources = pl.DataFrame(
         {
@@ -130,6 +146,9 @@ def resolve(connection: Connection, settings: Settings, *, has_all_inputs: bool 
         has_counters = not fetch(connection, "from derived.counted_files").is_empty()
         for kind in INPUTS:
             connection.execute(_named_view(kind, set(spellings["family"]), has_counters))
+        words = fetch(connection, f"select distinct source, {', '.join(CLASSED_BY)} from derived.all_outages")
+        store(connection, "create table derived.classes as from incoming", label(words))
+        connection.execute(sql("classed_outages", same_words=SAME_WORDS))
         for kind in used:
             _displace(connection, kind, settings.outages.id_reuse_days)
             connection.execute(sql("set_aside", kind=kind))

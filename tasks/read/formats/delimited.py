@@ -5,13 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from tasks.read.formats.decoding import open_text
-from tasks.read.formats.sheets import ReadContext, Sheet, batch_of, cell_columns
+from tasks.read.formats.sheets import HEADING_SEARCH_ROWS, ReadContext, Sheet, batch_of, cell_columns
 
 SEPARATORS = ",;\t|~^"
 # The first block is small, and is kept once split, because finding the headings asks for it several times.
@@ -49,8 +49,13 @@ def _sniff(lines: list[str], separator: str) -> tuple[float, int]:
     return (usual > 1) * (count / len(lines) + has_heading / 2 + min(usual, 20) / 100), usual
 
 
-def _likeliest_separator(lines: list[str]) -> str:
+def _likeliest_separator(lines: list[str], headings: frozenset[str] = frozenset()) -> str:
+    """The one that yields known headings, else the one that best divides the lines into a table."""
     found = [each for each in SEPARATORS if each == "," or any(each in line for line in lines)]
+    for line, separator in product(lines[:HEADING_SEARCH_ROWS] if headings else (), found):
+        cells = set(_split(line, separator)) - {""}
+        if len(cells) > 1 and cells <= headings:
+            return separator
     return max(found, key=lambda each: _sniff(lines, each)[0])
 
 
@@ -66,10 +71,24 @@ def _without_text_formulas(batch: pl.DataFrame) -> pl.DataFrame:
     return batch.with_columns(pl.col(cell_columns(batch)).str.replace(r'^="([^"]*)"$', "$1"))
 
 
+def _is_like(line: str, first: str, separator: str, width: int) -> bool:
+    """Whether a line that a quote would swallow is a row of its own: as wide as the table, and numbered like
+    the first.
+    """
+    own, firsts = line.split(separator), first.split(separator)
+    return min(len(own), len(firsts)) >= width and any(
+        mine.lstrip('" ')[:1].isdigit() and theirs.lstrip('" ')[:1].isdigit()
+        for mine, theirs in zip(own, firsts)
+    )
+
+
 def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]]:
     position = 0
     while position < len(lines):
         line, used = lines[position], 1
+        # Some programs write a quote inside quotes as \".
+        if '\\"' in line and (doubled := line.replace('\\"', '""')).count('"') % 2 == 0:
+            line = doubled if len(_split(doubled, separator)) == width else line
         cells = _split(line, separator) if '"' in line else line.split(separator)
         if line.count('"') % 2:
             ahead = (text + "\n" for text in lines[position : position + MAX_LINES_IN_A_CELL])
@@ -78,26 +97,19 @@ def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]
                 joined = next(parser)
             except csv.Error:
                 joined = None
-            # A stray quote must not swallow the whole rows that follow it.
-            spanned = lines[position : position + parser.line_num]
-            if joined and (
-                len(spanned) == 1
-                or len(joined) == width
-                or sum(text.count(separator) >= width - 1 for text in spanned) < 2
-            ):
+            swallowed = lines[position + 1 : position + parser.line_num]
+            if joined and not any(_is_like(each, line, separator, width) for each in swallowed):
                 cells, used = joined, parser.line_num
         yield cells
         position += used
 
 
-def _blocks(
-    path: Path, encoding: tuple[str, str], context: ReadContext, skips_first_line: bool
-) -> Iterator[bytes]:
+def _blocks(path: Path, encoding: str, context: ReadContext, skips_first_line: bool) -> Iterator[bytes]:
     """Whole lines, in UTF-8."""
     longest_line = context.limits.cell_characters * 80
     # Latin-1 lets the bytes of a UTF-8 file through as they are, which is far quicker than recoding them.
-    is_utf8, size = encoding == ("utf-8", "strict"), FIRST_BLOCK
-    with open_text(path, ("latin-1", "strict") if is_utf8 else encoding) as stream:
+    is_utf8, size = encoding == "utf_8", FIRST_BLOCK
+    with path.open(encoding="latin-1" if is_utf8 else encoding) as stream:
         if skips_first_line:
             stream.readline()
         while block := stream.read(size):
@@ -115,7 +127,7 @@ def _blocks(
 def _regular(block: bytes, separator: str, width: int) -> pl.DataFrame | None:
     """The block split by Polars, if every line is one well-formed record."""
     # Looking for one character is far quicker than counting it or looking for three, and most logs have no quote.
-    if (b'"' in block and f'{separator} "'.encode() in block) or block.startswith(b"\n"):
+    if (b'"' in block and (f'{separator} "'.encode() in block or b'\\"' in block)) or block.startswith(b"\n"):
         return None
     schema = dict.fromkeys(map(str, range(width)), pl.String)
     try:
@@ -146,22 +158,24 @@ def unpacked(rows: list[list[str | None]]) -> tuple[Sequence[Sequence[str | None
     return [_split((row[0] or "").replace("\n", " "), separator) for row in rows], separator
 
 
-def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> Sheet:
+def delimited_sheet(path: Path, encoding: str, context: ReadContext) -> Sheet:
     csv.field_size_limit(2**31 - 1)
-    with open_text(path, encoding) as stream:
+    with path.open(encoding=encoding) as stream:
         head = stream.read(FIRST_BLOCK)
     declared = re.match(r'"?sep=([ -~\t])"?[,;\t]*\n', head, re.IGNORECASE)
-    lines = [
-        line for line in _logical_lines(head[declared.end() if declared else 0 :])[:200] if line.strip()
-    ] or [""]
+    first_lines, first_row = (
+        _logical_lines(head[declared.end() if declared else 0 :])[:200],
+        1 + bool(declared),
+    )
+    lines = [line for line in first_lines if line.strip()] or [""]
     stated = context.options.separator or (declared and declared[1])
-    separator = stated or _likeliest_separator(lines)
+    separator = stated or _likeliest_separator(lines, context.known_headings)
     usual, width = _sniff(lines, separator)[1], max(len(_split(line, separator)) for line in lines)
     context.check_width(width)
     has_row_names = _has_row_names(lines, separator, usual)
 
     def batches() -> Iterator[pl.DataFrame]:
-        row = first_row = 2 if declared else 1
+        row = first_row
         try:
             for block in _blocks(path, encoding, context, bool(declared)):
                 if has_row_names and row == 1:
@@ -181,4 +195,8 @@ def delimited_sheet(path: Path, encoding: tuple[str, str], context: ReadContext)
         except csv.Error:
             raise context.long_cell(row) from None
 
-    return Sheet(batches, separator=separator)
+    widths = {
+        row: len(_split(line, separator)) + has_row_names
+        for row, line in enumerate(first_lines[:HEADING_SEARCH_ROWS], first_row)
+    }
+    return Sheet(batches, separator=separator, widths=widths)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from schemas.errors import RefusedFile
-from tasks.read.formats.decoding import find_encoding, open_text
+from tasks.read.formats.decoding import find_encoding
 from tasks.read.formats.delimited import delimited_sheet
 from tasks.read.formats.markup import MARKUP, markup_sheets
 from tasks.read.formats.records import json_sheet, parquet_sheet
@@ -55,19 +55,22 @@ class _Unpacker:
 
 
 def _text_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
-    encoding = find_encoding(path, context)
-    with open_text(path, encoding) as stream:
+    encoding = find_encoding(path, context.code_pages)
+    with path.open(encoding=encoding) as stream:
         head = stream.read(4096).lstrip()
     if not head:
         raise RefusedFile("it is empty. Export it again, or remove it.")
     if head.startswith("%PDF"):
         raise RefusedFile("it is a PDF. Export it as CSV or xlsx.")
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > len(head) / 25:
+        raise RefusedFile("it is not text, a workbook, Parquet, gzip or zip. Export it as CSV or xlsx.")
     if MARKUP.match(head):
-        yield from markup_sheets(path, encoding, context)
+        sheets = list(markup_sheets(path, encoding, context))
     elif re.match(r'\{|\[\s*([{\["\]]|$)', head):
-        yield json_sheet(path, encoding, context)
+        sheets = [json_sheet(path, encoding, context)]
     else:
-        yield delimited_sheet(path, encoding, context)
+        sheets = [delimited_sheet(path, encoding, context)]
+    return (replace(sheet, encoding=encoding) for sheet in sheets)
 
 
 def _zip_sheets(archive: zipfile.ZipFile, unpacker: _Unpacker, depth: int) -> Iterator[Sheet]:
@@ -85,7 +88,7 @@ def _zip_sheets(archive: zipfile.ZipFile, unpacker: _Unpacker, depth: int) -> It
                 name = "/".join(filter(None, (member.filename, sheet.name)))
                 yield replace(sheet, name=name, member=unpacker.members, is_optional=True)
         except RefusedFile as refusal:
-            raise RefusedFile(f"{member.filename}: {refusal}") from None
+            raise type(refusal)(f"{member.filename}: {refusal}") from None
 
 
 def _sheets(path: Path, unpacker: _Unpacker, depth: int) -> Iterator[Sheet]:

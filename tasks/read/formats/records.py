@@ -10,7 +10,6 @@ import polars as pl
 
 from schemas.errors import RefusedFile
 from schemas.questions import Choice, Question
-from tasks.read.formats.decoding import open_text
 from tasks.read.formats.json_replies import error_in, next_page, stated_total
 from tasks.read.formats.json_shapes import column_names, records_within, unlike_lists
 from tasks.read.formats.sheets import BATCH_ROWS, TYPED, ReadContext, Sheet, batch_of, number_text
@@ -72,9 +71,9 @@ def _doubt_first_page(document: Any, records: int, context: ReadContext) -> None
     context.questions.append(Question("url", f"A JSON file holds {records:,} {rest}", (choice,)))
 
 
-def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> Sheet:
+def json_sheet(path: Path, encoding: str, context: ReadContext) -> Sheet:
     def lines() -> Iterator[tuple[int, Any]]:
-        with open_text(path, encoding) as stream:
+        with path.open(encoding=encoding) as stream:
             for number, line in enumerate(stream, 1):
                 try:
                     if line.strip():
@@ -82,7 +81,7 @@ def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> S
                 except json.JSONDecodeError:
                     yield number, line.strip()
 
-    with open_text(path, encoding) as stream:
+    with path.open(encoding=encoding) as stream:
         head = [line for line in stream.read(2**20).split("\n") if line.strip()][:20]
     if (
         len(head) > 1
@@ -92,7 +91,7 @@ def json_sheet(path: Path, encoding: tuple[str, str], context: ReadContext) -> S
         return _record_sheet(lines, context)
     context.check_size(path.stat().st_size, "in_memory_gib", "the JSON document")
     try:
-        with open_text(path, encoding) as stream:
+        with path.open(encoding=encoding) as stream:
             document = _decode(stream.read())
     except json.JSONDecodeError as error:
         raise RefusedFile(

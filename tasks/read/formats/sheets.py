@@ -10,10 +10,11 @@ import polars as pl
 
 from schemas.errors import RefusedFile
 from schemas.questions import Question
-from schemas.settings import Limits, ReadOptions
+from schemas.settings import Limits, Source
 
 GIB = 2**30
 BATCH_ROWS = 200_000
+HEADING_SEARCH_ROWS = 50
 # Marks a fraction that the file stored as a number, so that its point is never read as a thousands mark.
 TYPED = "\ue000"
 
@@ -27,6 +28,11 @@ class Sheet:
     # Set where the format names its fields, so that no heading row need be sought.
     headings: list[str] | None = None
     separator: str | None = None
+    encoding: str | None = None
+    # In delimited text, how many cells each of the first rows has, blank ones included.
+    widths: dict[int, int] = field(default_factory=dict)
+    # The positions of the columns that hold formulas whose values were never stored.
+    uncalculated: frozenset[int] = frozenset()
     # A later member of an archive counts as a later file.
     member: int = 0
     is_optional: bool = False
@@ -44,8 +50,12 @@ class Sheet:
 class ReadContext:
     """What opening one file needs, and what it has to tell the user."""
 
-    options: ReadOptions
+    options: Source
     limits: Limits
+    # What a file that is not Unicode may be in.
+    code_pages: Sequence[str] = ()
+    # The headings of the source's layouts.
+    known_headings: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
 
@@ -83,12 +93,18 @@ class ReadContext:
         limit = self.limits.cell_characters
         for name in cell_columns(batch):
             cells = batch[name]
-            if (cells.str.len_bytes() > limit).any() and (long := cells.str.len_chars() > limit).any():
+            may_be_long = cells.estimated_size() > limit and (cells.str.len_bytes() > limit).any()
+            if may_be_long and (long := cells.str.len_chars() > limit).any():
                 raise self.long_cell(batch["row"].filter(long)[0])
 
 
 def cell_columns(batch: pl.DataFrame) -> list[str]:
     return [name for name in batch.columns if name.isdigit()]
+
+
+def column_cells(batch: pl.DataFrame, position: int) -> pl.Series:
+    name = str(position)
+    return batch[name] if name in batch.columns else pl.Series(name, dtype=pl.String).clear(batch.height)
 
 
 def batch_of(

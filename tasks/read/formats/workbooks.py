@@ -23,6 +23,8 @@ MAX_CELLS = 100_000_000
 # A sheet whose grid has more cells than this, and than its XML has bytes, is nearly all empty.
 MAX_EMPTY_CELLS = 10_000_000
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+# A formula that gave empty text is marked t="str".
+NO_STORED_VALUE = rb'<c r="([A-Z]+)\d+"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 
 Merge = tuple[tuple[int, int], tuple[int, int]]
 
@@ -70,6 +72,24 @@ def _ods_merges(content: bytes) -> dict[str, list[Merge]]:
     return merges
 
 
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+
+
+def _uncalculated(archive: zipfile.ZipFile) -> dict[str, frozenset[int]]:
+    """Each xlsx sheet's columns with a formula that has no stored value, as programs other than spreadsheets write."""
+    if "xl/_rels/workbook.xml.rels" not in archive.namelist():
+        return {}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    parts = {link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/xl/") for link in links}
+    found = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        part = next((parts.get(link) for key, link in sheet.items() if key.endswith("}id")), None)
+        cells = re.findall(NO_STORED_VALUE, archive.read(part)) if part in archive.namelist() else []
+        found[sheet.get("name", "")] = frozenset(_column_number(letters) - 1 for letters in cells)
+    return found
+
+
 def _extent(archive: zipfile.ZipFile, sheet: zipfile.ZipInfo) -> tuple[bytes, int]:
     """The last column and row. A small sheet's cells are looked at, since its stated extent may be wrong."""
     with archive.open(sheet) as stream:
@@ -89,7 +109,7 @@ def _check_extent(archive: zipfile.ZipFile, context: ReadContext) -> None:
     for sheet in archive.infolist():
         if sheet.filename.startswith("xl/worksheets/") and sheet.filename.endswith(".xml"):
             letters, rows = _extent(archive, sheet)
-            columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+            columns = _column_number(letters)
             limit = min(max(MAX_EMPTY_CELLS, 3 * sheet.file_size), MAX_CELLS)
             if columns * rows > limit:
                 raise RefusedFile(
@@ -109,9 +129,11 @@ def _counts_from_1904(path: Path) -> bool:
 
 def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
     ods_merges: dict[str, list[Merge]] = {}
+    uncalculated: dict[str, frozenset[int]] = {}
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             _check_extent(archive, context)
+            uncalculated = _uncalculated(archive)
             if "content.xml" in archive.namelist():
                 ods_merges = _ods_merges(archive.read("content.xml"))
     context.check_size(path.stat().st_size, "in_memory_gib", "the workbook")
@@ -137,5 +159,6 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
             separator=separator,
             is_optional=not context.options.sheets,
             is_hidden=name in hidden,
+            uncalculated=uncalculated.get(name, frozenset()),
             serial_shift=(zero - ZERO_1900).days,
         )

@@ -1,50 +1,59 @@
-"""Text cells: tidying them, and doing costly work once for each distinct value."""
+"""Text cells: tidying them, and parsing each distinct one only once."""
 
-from collections.abc import Callable
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import polars as pl
 
 from tasks.read.formats.sheets import TYPED
 
 # Ways of saying that there is no value. They are not counted as unreadable.
-NULLS = ["", "n/a", "n.a.", "#n/a", "null", "nan", "nat", "\\n"]
-BLANKS = [*NULLS, "-", "--", "---", "–", "—", "?"]
-NO_IDENTIFIER = [*BLANKS, "unknown", "none", "nil"]
-UNKNOWNS = [
-    *BLANKS,
-    *("na", "none", "nil", "unknown", "unk", "undetermined", "tbd", "tbc", "not known", "not available"),
+NULLS = frozenset(["", "n/a", "n.a.", "#n/a", "null", "\\n"])
+# Programs write these in exactly this case. NAT and Nan are names.
+PROGRAM_NULLS = ("nan", "NaN", "NaT")
+BLANKS = NULLS | {"-", "--", "---", "–", "—", "?"}
+NO_IDENTIFIER = BLANKS | {"unknown", "none", "nil"}
+UNKNOWNS = NO_IDENTIFIER | {
+    *("nan", "nat", "na", "unk", "undetermined", "tbd", "tbc", "not known", "not available"),
     *("still out", "still off", "ongoing", "on going", "open", "pending", "not restored", "not yet restored"),
     *("n/d", "desconhecido", "desconocido", "inconnu", "em aberto", "en curso", "en cours"),
-]
+}
 # The day that spreadsheets and databases count from. They write it before a time that has no date.
 DAY_ZERO = (
     r"1899-12-3[01]|12/3[01]/1899|3[01][/.]12[/.]1899|30-dec-(?:18)?99"
     r"|0?1/0?0/1900|0?0[/.]0?1[/.]1900|1900-01-00"
 )
-# What stands in for an outage's id: a word, a zero, or a long number that a spreadsheet has rounded.
-NO_REFERENCE = r"(?i)^(?:0+|-1|n\.?a\.?|tb[acd]|pending|not (?:available|known|applicable))$"
-ROUNDED = r"^\d(?:[.,]\d+)?[Ee]\+\d+$"
 # Ways of saying "as above". A bare DO is a drop-out fuse.
 DITTO = r"""(?i)^\s*(?:["”〃]|''|,,|-+ ?do ?-+|ditto)\s*$"""
-# No-break spaces, after a spreadsheet has opened UTF-8 as cp1252.
-GARBLED_SPACE = "Â\u00a0|â€¯"
 # A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
 FORMULA_START = r"[=+\-@]"
-# Parsing fewer repeated cells than this takes less time than looking them up.
-FEWEST_REPEATS = 50
+INVISIBLE = re.compile(rf"\x1b\[[0-9;]*m|[{TYPED}\u200b\u200e\u200f\u00ad\ufeff]")
+# The first two are no-break spaces, after a spreadsheet has opened UTF-8 as cp1252.
+SPACING = re.compile(r"(?:Â\u00a0|â€¯|[\s\x00-\x1f\x7f-\x9f])+")
+OTHER_DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹०१२३४५६७८९০১২৩৪৫৬৭৮৯−٫", "0123456789" * 4 + "-.")
+# Up to this many cells are parsed sooner than their repeats are found.
+FEW_CELLS = 300
+
+DataType = pl.DataType | type[pl.DataType]
 
 
-def repeated(
-    value: str | bool | None, rows: int, dtype: pl.DataType | type[pl.DataType] = pl.String
-) -> pl.Series:
+class UnsettledCell(Exception):
+    """A cell needs a `setting` that the layout lacks, or contradicts the one that it has."""
+
+    def __init__(self, setting: str, cell: str) -> None:
+        self.setting, self.cell = setting, cell
+
+
+def repeated(value: str | bool | None, rows: int, dtype: DataType = pl.String) -> pl.Series:
     """As pl.repeat gives, but without the cost of a query."""
     return pl.Series([value], dtype=dtype).new_from_index(0, rows)
 
 
 def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
-    """`parse` of every cell, computed on the distinct ones if many repeat. It must judge each cell by itself."""
-    distinct = cells.unique()
-    if len(cells) - len(distinct) < FEWEST_REPEATS:
+    """`parse` of every cell, computed on the distinct ones. It must judge each cell by itself."""
+    if len(cells) <= FEW_CELLS or len(distinct := cells.unique()) == len(cells):
         return parse(cells)
     if len(distinct) == 1:
         return pl.DataFrame([column.new_from_index(0, len(cells)) for column in parse(distinct)])
@@ -56,44 +65,57 @@ def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -
     )
 
 
+def each_cell(
+    cells: pl.Series, parse: Callable[[str], tuple[Any, ...]], schema: Mapping[str, DataType]
+) -> pl.DataFrame:
+    """A row of values from each cell. A NULL is parsed as an empty text."""
+
+    def rows(distinct: pl.Series) -> pl.DataFrame:
+        columns = list(zip(*(parse(cell or "") for cell in distinct.to_list()))) or [()] * len(schema)
+        return pl.DataFrame(
+            [pl.Series(name, each, dtype) for (name, dtype), each in zip(schema.items(), columns)]
+        )
+
+    return per_distinct(cells, rows)
+
+
+def mapped(cells: pl.Series, parse: Callable[[str], Any], dtype: DataType = pl.String) -> pl.Series:
+    return each_cell(cells, lambda cell: (parse(cell),), {cells.name: dtype}).to_series()
+
+
 def is_unwritten(cells: pl.Series) -> pl.Series:
     return ~cells.str.contains(r"\S").fill_null(False)
 
 
-def tidy(cell: pl.Expr) -> pl.Expr:
+def tidy(cell: str) -> str:
     """One form for accents, single spaces for all spacing, and no invisible characters."""
-    return (
-        cell.str.normalize("NFC")
-        .str.replace_all(rf"\x1b\[[0-9;]*m|[{TYPED}\u200b\u200e\u200f\u00ad\ufeff]", "")
-        .str.replace_all(rf"(?:{GARBLED_SPACE}|[\s\p{{Cc}}])+", " ")
-        .str.strip_chars()
-    )
+    if cell.isascii() and cell.isprintable():
+        return " ".join(cell.split())
+    return SPACING.sub(" ", INVISIBLE.sub("", unicodedata.normalize("NFC", cell))).strip()
 
 
-def plain(cell: pl.Expr) -> pl.Expr:
-    """For dates and numbers: lower case with ordinary digits and signs, and NULL for an unknown."""
-    other_digits = "٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹०१२३४५६७८९০১২৩৪৫৬৭৮৯"
-    text = tidy(cell).str.normalize("NFKC").str.to_lowercase()
-    text = text.str.replace_many([*other_digits, "−", "٫"], [*("0123456789" * 4), "-", "."])
-    return text.replace(UNKNOWNS, None)
+def plain(cell: str) -> str | None:
+    """For dates and numbers: lower case with ordinary digits and signs, and None for an unknown."""
+    text = unicodedata.normalize("NFKC", tidy(cell)).lower().translate(OTHER_DIGITS)
+    return None if text in UNKNOWNS else text
 
 
-def names_none(cells: pl.Series) -> pl.Series:
-    """Whether a cell is blank, unknown, or stands for all feeders."""
-    return pl.select(plain(pl.lit(cells)).str.contains("^all(?: feeders)?$").fill_null(True)).to_series()
-
-
-def texts(cells: pl.Series, *, is_identifier: bool = False, absent: list[str] = BLANKS) -> pl.Series:
+def texts(cells: pl.Series, *, is_identifier: bool = False, absent: frozenset[str] = BLANKS) -> pl.Series:
     """An identifier keeps its leading zeros, and loses the ".0" that a numeric export adds."""
 
-    def parse(distinct: pl.Series) -> pl.DataFrame:
-        text = tidy(pl.first()).str.replace(rf"^'({FORMULA_START})", "$1")
-        if is_identifier:
-            text = text.str.replace(r"^(\d+)\.0$", "$1")
-        tidied = distinct.to_frame().select(text)
-        return tidied.select(pl.when(~pl.first().str.to_lowercase().is_in(absent)).then(pl.first()))
+    def parse(cell: str) -> str | None:
+        text = tidy(cell)
+        if text.startswith("'") and re.match(FORMULA_START, text[1:]):
+            text = text[1:]
+        if is_identifier and text.endswith(".0") and text[:-2].isdigit():
+            text = text[:-2]
+        return None if text.lower() in absent or text in PROGRAM_NULLS else text
 
     # Ids are nearly all distinct and nearly always clean already.
-    if is_identifier and cells.str.contains(r"^[A-Za-z_-]*[0-9][A-Za-z0-9_-]*$").all():
+    if (
+        is_identifier
+        and len(cells) > FEW_CELLS
+        and cells.str.contains(r"^[A-Za-z_-]*[0-9][A-Za-z0-9_/-]*$").all()
+    ):
         return cells
-    return per_distinct(cells, parse).to_series()
+    return mapped(cells, parse)

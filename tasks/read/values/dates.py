@@ -47,9 +47,10 @@ NUMERIC = re.compile(r"(?<![\d:])(\d{1,2}) ?([-/.\\]) ?(\d{1,2}) ?\2 ?(\d{4}|\d{
 PACKED = re.compile(r"^(\d{1,2})()(\d\d)((?:19|20)\d\d)(?:\.0)?(?!\S)")
 # A slip of the finger changes a separator, or doubles it. With the year in full, it is still no time of day.
 MISTYPED = re.compile(r"^(\d{1,2})([-/., ]{1,2})(\d{1,2})[-/., ]{1,2}((?:19|20)\d\d)(?![^ t])")
-# Beside a date, these make it a period's end or the day of printing.
-PERIOD = (
-    r"\b(?:from|to|till|until|week\w*|month\w*|ending|print\w*|generat\w*|updat\w*)\b|\d\w{0,2} ?[-–&] *$"
+# A day and a month, which are a date once they are given a year.
+YEARLESS = re.compile(
+    rf"(?<![\d:/.])(?:\d\d?(?:st|nd|rd|th)?[-/. ]?(?:{'|'.join(MONTHS)})\b"
+    rf"|\b(?:{'|'.join(MONTHS)})[-/. ]+\d\d?|\d\d?/\d\d?)(?![\d:/])"
 )
 FILLER = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|lundi|mardi|mercredi|jeudi|vendredi|"
@@ -100,14 +101,4 @@ def find_date(text: str) -> Dated | None:
         return Dated(
             _days(third, second, first), _days(third, first, second), year_first, around(match), True
         )
-    return None
-
-
-def only_date(text: str) -> str | None:
-    """The date in a lower-case title, as it is written. None if there are several, as in a period."""
-    text = unaccented(text)
-    for pattern in (*UNAMBIGUOUS, NUMERIC):
-        if match := pattern.search(text):
-            rest = text[: match.start()] + text[match.end() :]
-            return None if find_date(rest) or re.search(PERIOD, rest) else match[0]
     return None

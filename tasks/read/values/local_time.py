@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from schemas.zones import clock_changes
-
-SECOND = 1_000_000
+from tasks.read.values.clocks import SECOND
 
 
 @cache

@@ -1,122 +1,129 @@
 """Numbers and durations as people write them, with their units."""
 
+import math
+import re
+from functools import partial
+from typing import NamedTuple
+
 import polars as pl
 
 from schemas.units import UNITS
 from tasks.read.formats.sheets import TYPED
-from tasks.read.values.cells import DAY_ZERO, per_distinct, plain
+from tasks.read.values.cells import DAY_ZERO, FEW_CELLS, UnsettledCell, each_cell, plain
 
 # "1,234" is a thousand and more in English, and one and a bit in Portuguese.
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+EITHER_MARK = "either"
 ABOUT = r"(?:approx(?:imately)?|aprox|about|around|ca|environ)\.? ?|[~≈約约]"
+AMOUNT = re.compile(rf"(?:{ABOUT})?[$€£₦]? ?([+-]?[\d.,][\d.,' ’]*?(?:e[+-]?\d+)?) ?([a-z%/]+|[軒戸户])?\.?")
 BY_MARK = {
-    mark: rf"^[+-]?(\d+|\d{{1,3}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})?([{mark}]\d*)?(e[+-]?\d+)?$"
+    mark: re.compile(
+        rf"[+-]?(\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})?([{mark}]\d*)?(e[+-]?\d+)?"
+    )
     for mark, group in (".,", ",.")
 }
-SPANS = (
-    r"^p?(?:(?<days>\d+) ?(?:d|days?|dias?|jours?),? ?)?t?"
-    r"(?:(?<h>\d+):(?<m>[0-5]?\d)(?::(?<s>[0-5]?\d(?:\.\d+)?))? ?(?:hrs?|h)?"
-    r"|(?:(?<h2>\d+) ?(?:h|hrs?|hours?|horas?|heures?)[,.]? ?(?:and )?)?"
-    r"(?:(?<m2>\d+) ?(?:m|'|mins?|minutes?|minutos?)?[,.]? ?)?"
-    r"(?:(?<s2>\d+(?:\.\d+)?) ?(?:s|secs?|seconds?))?)$"
+SPAN = re.compile(
+    r"p?(?:(\d+) ?(?:d|days?|dias?|jours?),? ?)?t?"
+    r"(?:(\d+):([0-5]?\d)(?::([0-5]?\d(?:\.\d+)?))? ?(?:hrs?|h)?"
+    r"|(?:(\d+) ?(?:h|hrs?|hours?|horas?|heures?)[,.]? ?(?:and )?)?"
+    r"(?:(\d+) ?(?:m|'|mins?|minutes?|minutos?)?[,.]? ?)?"
+    r"(?:(\d+(?:\.\d+)?) ?(?:s|secs?|seconds?))?)"
 )
+# The minutes in each of its groups.
+SPAN_MINUTES = (1440, 60, 1, 1 / 60, 60, 1, 1 / 60)
 # Other spellings of a span, as patterns and what replaces them.
 SPAN_REWRITES = {
     # .NET writes a day and two hours as 1.02:00:00, and Oracle as +01 02:00:00.
-    r"^\+?(\d+)[. ](\d\d:\d\d:)": "${1}d $2",
-    # A spreadsheet's span, exported as a time on its day zero.
-    rf"^(?:{DAY_ZERO})[ t](.*?)z?$": "$1",
-    r"^(\d+):(\d\d?:\d\d:\d\d)$": "${1}d $2",
+    r"^\+?(\d+)[. ](\d\d:\d\d:)": r"\1d \2",
+    # A spreadsheet's span, exported as a time on its day zero or on the days after it.
+    rf"^(?:{DAY_ZERO})[ t](.*?)z?$": r"\1",
+    r"^1900-01-(\d\d)[ t]": r"\1d ",
+    # A span shown as a time of day.
+    r"\b(?:12|(\d\d?))(:\d\d:\d\d) ?am$": r"0\1\2",
+    r"^(\d+):(\d\d?:\d\d:\d\d)$": r"\1d \2",
     # PostgreSQL's drivers write out every unit.
     r"^0 years 0 mons |\(s\)": "",
-    r"([a-z]) ?: ?": "$1 ",
+    r"([a-z]) ?: ?": r"\1 ",
 }
-
-c = pl.col
-
-
-def _pieces(distinct: pl.Series) -> pl.DataFrame:
-    """Each cell's `digits` and `unit`, and which decimal marks it could be written with."""
-    parts = c("text").str.extract_groups(
-        rf"^(?:{ABOUT})?[$€£₦]? ?(?<digits>[+-]?[\d.,][\d.,' ’]*?(?:e[+-]?\d+)?) ?(?<unit>[a-z%/]+|[軒戸户])?\.?$"
-    )
-    return (
-        distinct.to_frame("cell")
-        .select(text=plain(c("cell")), is_typed=c("cell").str.starts_with(TYPED))
-        .with_columns(parts=parts)
-        .unnest("parts")
-        .with_columns(c("digits").str.replace_all(r"[' ’](\d{3})", "$1"))
-        .with_columns(
-            is_ambiguous=c("digits").str.contains(AMBIGUOUS) & ~c("is_typed"),
-            **{
-                mark: c("digits").str.contains(pattern) & ~c("digits").str.contains(rf"^[+-]?0[^{mark}\de]")
-                for mark, pattern in BY_MARK.items()
-            },
-        )
-    )
+AFTERNOON = re.compile(r"\b(\d\d?)(:\d\d:\d\d) ?pm$")
+# How a duration is written out under each `duration_form` and `duration_unit` that its cells do not show.
+FORMS = {
+    "d:h:m": (r"(\d+):(\d+):(\d+)", r"\1d \2h \3m"),
+    "m:s": (r"(\d+):(\d+)", r"\1m \2s"),
+    "hhmm": (r"(\d*?)([0-5]?\d)", r"0\1h \2m"),
+}
+HOURS_POINT_MINUTES = re.compile(r"(?=[\d.,]*\d)(\d*)(?:[.,](\d+))?(?: ?(?:h|hrs?|hours?)\.?)?")
+SCHEMA = {"bare": pl.Float64, "converted": pl.Float64, "is_given": pl.Boolean, "mark": pl.String}
 
 
-def mark_evidence(cells: pl.Series) -> tuple[int, int, str | None]:
-    """How many distinct cells can only have a decimal point, how many only a comma, and one that could be either."""
-    pieces = _pieces(cells.unique()).filter(~c("is_typed"))
-    clear = pieces.filter(~c("is_ambiguous"))
-    either = pieces.filter("is_ambiguous")["digits"].min()
-    return (
-        int((clear["."] & ~clear[","]).sum()),
-        int((clear[","] & ~clear["."]).sum()),
-        None if either is None else str(either),
-    )
+class Number(NamedTuple):
+    # The number if the cell names no unit, or else in the column's own unit.
+    bare: float | None = None
+    converted: float | None = None
+    is_given: bool = True
+    # The decimal mark that the cell shows, or EITHER_MARK.
+    mark: str | None = None
 
 
-def _numbers(distinct: pl.Series, mark: str | None, units: dict[str, float]) -> pl.DataFrame:
-    with_point = c("digits").str.replace_all(",", "", literal=True)
-    with_comma = c("digits").str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True)
-    as_thousands = c("digits").str.replace_all("[.,]", "")
-    number = (
-        pl.when("is_ambiguous")
-        .then(as_thousands if mark is None else with_point if mark == "." else with_comma)
-        .when(c("."))
-        .then(with_point)
-        .when(c(","))
-        .then(with_comma)
-        .cast(pl.Float64, strict=False)
-    )
-    number = pl.when(number.is_finite()).then(number)
-    return _pieces(distinct).select(
-        "text",
-        "is_ambiguous",
-        bare=pl.when(c("unit").is_null()).then(number),
-        converted=number * c("unit").replace_strict(units, default=None, return_dtype=pl.Float64),
-    )
+def _span_minutes(text: str) -> float | None:
+    text = AFTERNOON.sub(lambda found: f"{int(found[1]) % 12 + 12}{found[2]}", text)
+    for pattern, replacement in SPAN_REWRITES.items():
+        text = re.sub(pattern, replacement, text)
+    if not (span := SPAN.fullmatch(text)) or not any(span.groups()):
+        return None
+    return sum(float(part) * minutes for part, minutes in zip(span.groups(), SPAN_MINUTES) if part)
 
 
-def read_numbers(cells: pl.Series, mark: str | None, unit: str) -> pl.DataFrame:
-    """`bare` numbers, those `converted` to `unit` from one of their own, `is_given` and `is_ambiguous`.
+def read_number(cell: str, mark: str | None, unit: str = "", is_count: bool = False) -> Number:
+    """`mark` settles only numbers such as 1,234. Without one they are read as thousands, and marked EITHER_MARK."""
+    if not (text := plain(cell)):
+        return Number(is_given=False)
+    amount, units = AMOUNT.fullmatch(text), UNITS.get(unit, UNITS[""])
+    digits = re.sub(r"[' ’](\d{3})", r"\1", amount[1]) if amount else ""
+    fits = [each for each, pattern in BY_MARK.items() if pattern.fullmatch(digits)]
+    if not (amount and fits and re.search(r"^[^e]*\d", digits) and (not amount[2] or amount[2] in units)):
+        minutes = _span_minutes(text) if unit in ("minutes", "hours") else None
+        return Number(converted=None if minutes is None else minutes * units["min"])
+    shown, point = (fits[0] if len(fits) == 1 else None), fits[0]
+    if cell.startswith(TYPED):
+        shown = None
+    elif re.search(AMBIGUOUS, digits):
+        thousands = "," if "." in digits else "."
+        # A count is whole, so only 12.000 could be either.
+        is_clear = is_count and not digits.endswith("000")
+        shown, point = (thousands, thousands) if is_clear else (EITHER_MARK, mark or thousands)
+    value = float(digits.replace("," if point == "." else ".", "").replace(",", "."))
+    if not math.isfinite(value):
+        return Number()
+    return Number(converted=value * units[amount[2]], mark=shown) if amount[2] else Number(value, mark=shown)
 
-    With no decimal `mark`, an ambiguous number is taken to have a thousands mark.
-    """
 
-    if cells.str.contains(r"^[0-9]{1,15}(\.[0-9]+)?$" if mark == "." else r"^[0-9]{1,15}$").all():
-        plain_numbers = cells.cast(pl.Float64).to_frame("bare")
-        return plain_numbers.with_columns(
-            converted=pl.lit(None, pl.Float64), is_ambiguous=False, is_given=c("bare").is_not_null()
-        )
-
-    def parse(distinct: pl.Series) -> pl.DataFrame:
-        numbers = _numbers(distinct, mark, UNITS.get(unit, UNITS[""]))
-        if unit in ("minutes", "hours"):
-            text: pl.Expr = pl.when(c("bare").is_null() & c("text").str.contains(r"\d")).then("text")
-            for pattern, replacement in SPAN_REWRITES.items():
-                text = text.str.replace_all(pattern, replacement)
-            span = text.str.extract_groups(SPANS)
-            scales = {"days": 1440, "h": 60, "h2": 60, "m": 1, "m2": 1, "s": 1 / 60, "s2": 1 / 60}
-            parts = [c("span").struct[name].cast(pl.Float64) * scale for name, scale in scales.items()]
-            minutes = pl.when(pl.coalesce(parts).is_not_null()).then(pl.sum_horizontal(parts))
-            numbers = numbers.with_columns(span=span).with_columns(
-                c("converted").fill_null(minutes * UNITS[unit]["min"])
+def read_numbers(cells: pl.Series, mark: str | None, unit: str = "", is_count: bool = False) -> pl.DataFrame:
+    """A `Number` for each cell."""
+    is_plain = r"^[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,}))?$" if mark == "." else r"^[0-9]{1,15}$"
+    if len(cells) > FEW_CELLS and cells.str.contains(is_plain).all():
+        return (
+            cells.cast(pl.Float64)
+            .to_frame("bare")
+            .with_columns(
+                converted=pl.lit(None, pl.Float64),
+                is_given=pl.col("bare").is_not_null(),
+                mark=pl.lit(None, pl.String),
             )
-        return numbers.select(
-            "bare", "converted", c("is_ambiguous").fill_null(False), is_given=c("text").is_not_null()
         )
+    return each_cell(cells, partial(read_number, mark=mark, unit=unit, is_count=is_count), SCHEMA)
 
-    return per_distinct(cells, parse)
+
+def written_out(cell: str, form: str, unit: str | None) -> str:
+    """A duration with its units, where the layout's `duration_form` or `duration_unit` is needed to know them."""
+    text = plain(cell) or ""
+    if unit == "h.mm" and (found := HOURS_POINT_MINUTES.fullmatch(text)):
+        # A spreadsheet shortens 4.50 to 4.5.
+        minutes = round(float(f"0.{found[2] or 0}") * 100, 6)
+        if minutes >= 60 or not minutes.is_integer():
+            raise UnsettledCell("duration_unit", cell)
+        return f"0{found[1]}h {minutes:.0f}m"
+    for pattern, replacement in (FORMS[each] for each in (form, unit) if each in FORMS):
+        if found := re.fullmatch(pattern, text):
+            return found.expand(replacement)
+    return cell

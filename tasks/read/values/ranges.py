@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import polars as pl
 
-from tasks.read.values.cells import per_distinct, plain
+from tasks.read.values.cells import mapped, plain
 from tasks.read.values.dates import find_date
 
 _HALF = r"(?: ?(?P<{0}_half>[ap])\.? ?m\b\.?| ?noon| ?midnight)?"
@@ -18,12 +18,10 @@ CLOCK_RANGE = re.compile(
     rf"{_TO}(?P<last>{_CLOCK.format('last')})"
 )
 DATED_RANGE = re.compile(r"(?:from )?(.{6,30}?) (?:[-–—~]|to|till|until|hasta|bis) (.{6,30})")
-# "14:30-05:00" is more often a time and its offset from UTC. No offset is beyond -12:00.
-MAY_BE_OFFSET = re.compile(r"\d:\d\d(?::\d\d)?-(?:0\d|1[0-2]):?(?:00|30)$")
 BETWEEN_DATES = re.compile(r"\s*(?:[\r\n;&]|,\s*(?=\d{1,4}[-/.])|\band\b)+\s*")
 _TIME = r"\d{1,2}[:.]\d\d(?::\d\d)?(?: ?(?:[ap]\.?m\.?|hrs?\.?))?"
-TIME_OR_RANGE = rf"(?i){_TIME}(?: ?(?:[-–—]|to) ?{_TIME})?"
-SEVERAL_TIMES = rf"^\s*({TIME_OR_RANGE})(?:\s*(?:[\r\n;,&]|and)\s*{TIME_OR_RANGE})+\s*$"
+_TIME_OR_RANGE = rf"{_TIME}(?: ?(?:[-–—]|to) ?{_TIME})?"
+SEVERAL_TIMES = rf"(?i)^\s*{_TIME_OR_RANGE}(?:\s*(?:[\r\n;,&]|and)\s*{_TIME_OR_RANGE})+\s*$"
 
 
 @lru_cache(maxsize=2**14)
@@ -47,28 +45,9 @@ def split_range(text: str) -> tuple[str, str] | None:
     return (match["date"] or "") + first, last
 
 
-def holds_ranges(texts: list[str]) -> bool:
-    """Whether most of a column's cells are ranges, and not times with an offset."""
-    ranges = [(text, halves) for text in texts if (halves := split_range(text))]
-    if 2 * len(ranges) <= len(texts):
-        return False
-    if not all(MAY_BE_OFFSET.search(text) for text, _ in ranges):
-        return True
-    # A place has at most two offsets. A range with no date of its own ends after it starts.
-    return len({last for _, (_, last) in ranges}) > 2 or all(
-        len(first) <= len("00:00") and first.zfill(5) < last for _, (first, last) in ranges
-    )
-
-
 def half_of_range(cells: pl.Series, half: int) -> pl.Series:
     """The start (0) or the end (1) of each range. A cell that is no range is a start with no end."""
-
-    def halves(distinct: pl.Series) -> pl.DataFrame:
-        texts = distinct.to_frame().select(plain(pl.first())).to_series()
-        found = [text and (split_range(text) or (text, None))[half] for text in texts]
-        return pl.Series("half", found, pl.String).to_frame()
-
-    return per_distinct(cells, halves).to_series()
+    return mapped(cells, lambda cell: (split_range(plain(cell) or "") or (cell, None))[half])
 
 
 def several_dates(cell: str) -> list[str]:

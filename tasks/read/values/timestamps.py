@@ -1,202 +1,164 @@
-"""Reads dates and times of day from one or several columns, and converts them to UTC."""
+"""A date and a time of day, from one cell or from several of a row."""
 
 import re
-from collections.abc import Callable, Sequence
-from datetime import datetime
-from zoneinfo import ZoneInfo
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import partial
+from typing import Literal, NamedTuple
 
 import polars as pl
 
-from tasks.read.values.cells import per_distinct, plain, repeated
-from tasks.read.values.dates import YEARS, Dated, find_date
-from tasks.read.values.time_spellings import EXCEL_1970, as_typed, respelt, with_colons, with_leading_zeros
+from tasks.read.values.cells import DAY_ZERO, FEW_CELLS, UnsettledCell, each_cell, plain, tidy
+from tasks.read.values.clocks import DAY, SECOND, Clock, clock_of_number, read_clock
+from tasks.read.values.dates import EPOCH, MONTHS, YEARLESS, YEARS, Dated, find_date
 
-SECOND = 1_000_000
-HOUR = 3600 * SECOND
-DAY = 24 * HOUR
-UTC_NAMES = ("z", "utc", "gmt")
-CLOCK = (
-    r"^(?:(?<h>\d{1,2})(?: ?[:.h;] ?(?:(?<m>\d\d)(?: ?[:.m] ?(?:(?<s>\d\d(?:[.,]\d+)?)s?)?)?)?)?"
-    r"|(?<h4>\d{1,2})(?<m4>\d\d)|(?<h6>\d\d)(?<m6>\d\d)(?<s6>\d\d))?"
-    r" ?(?:hrs?|hours?|horas?|hs|h)?\.?"
-    r" ?(?<half>noon|midday|midi|meio-dia|midnight|minuit|meia-noite|[ap]\.*(?: ?m\b\.*)?)?"
-    r" ?(?<zone>[a-z]{1,5})? ?(?:(?<sign>[+-])(?<oh>\d{1,2}):?(?<om>\d\d)?)?$"
+EXCEL_1970 = 25_569
+# How some programs spell a timestamp, as patterns and what replaces them.
+REWRITES = {
+    # Access writes #...#, and an export for Excel writes ="..." or a leading apostrophe.
+    r"""^(?:#(\d.*)#|="(\d.*)"|'(\d.*))$""": r"\1\2\3",
+    # SAS: 25MAR2024:14:30:00
+    r"^(\d{1,2}[a-z]{3}\d{2,4}):": r"\1 ",
+    # C and Java: Mon Mar 25 14:30:00 UTC 2024
+    r"^[a-z]{3} ([a-z]{3} +\d{1,2}) (\d\d:\d\d:\d\d(?: [a-z]{3,5})?) (\d{4})$": r"\1 \3 \2",
+    # JavaScript: 14:30:00 GMT+0100 (West Africa Standard Time). Java: 14:30:00+01:00[Africa/Lagos]
+    r"(gmt[+-]\d{4}) \(.*\)$|(\d|z)\[\w+(?:/[\w-]+)*\]$": r"\1\2",
+    # As in a file's name: 2024-03-25 14-30-00
+    r"^(\d{4}-\d\d-\d\d)[ t_](\d\d)-(\d\d)-(\d\d)$": r"\1 \2:\3:\4",
+    # SQL Server: 14:30:00:000
+    r"(\d:\d\d:\d\d):(\d{3})": r"\1.\2",
+    # Windows writes the half of the day in Arabic, Greek and Vietnamese after the time.
+    r"(\d:\d\d) ?(?:ص|π\.?μ\.?|sa)\W*$": r"\1 am",
+    r"(\d:\d\d) ?(?:م|μ\.?μ\.?|ch)\W*$": r"\1 pm",
+    # In Chinese, Japanese and Korean it comes first.
+    r"(?:上午|午前|오전) ?(\d{1,2}:[\d:]+)": r" \1 am",
+    r"(?:下午|午後|오후) ?(\d{1,2}:[\d:]+)": r" \1 pm",
+    # The Russian regulator's form: 14,30 2024.03.25
+    r"^(\d\d?)[,:](\d\d) (\d{4}\.\d\d\.\d\d)$": r"\3 \1:\2",
+    # A time of day that was given a dummy date.
+    rf"^(?:{DAY_ZERO})[ t]+(?=\d)|^(?:1900-01-01|1970-01-01|0?1/0?1/1900)[ t](?!0?0:00(?::00)?\b(?!:))": "",
+}
+NEEDS_REWRITING = re.compile("|".join(REWRITES))
+# Systems write these where a time is not known.
+PLACEHOLDER = re.compile(r"000[01]-|9999-|/date\(-")
+NUMBER = re.compile(r"\d+([.,]\d+)?(e[+-]?\d+)?")
+# From 1979 to 2033, in seconds or in a thousandth, millionth or billionth of one.
+UNIX_TIME = re.compile(r"(1\d|[3-9])\d{8}(?P<finer>(\d{3}){0,3})(\.\d+)?")
+# .NET writes milliseconds since 1970 in UTC, and may add an offset that changes nothing.
+DOTNET_TIME = re.compile(r"/date\((\d{1,13})(?:[+-]\d{4})?\)/")
+# A spreadsheet's day numbers from 1950 on.
+FIRST_SERIAL, LAST_SERIAL = 18_264, 80_000
+# A cell that is formatted as a time takes a typed 14.30 or 1430 for so many days: 343:12:00, or a date before 1911.
+MANY_DAYS = re.compile(r"(4[89]|[5-9]\d|\d{3,5}):(\d\d):(\d\d)|(19(?:0[1-9]|10)-\d\d-\d\d)(?: 00:00:00)?")
+# An end on a later day, as a clerk notes it beside the time: 02:30 (26/03), or 0230hrs on 26th.
+_TIME = r"[0-9]{1,2}[:.]?[0-9]{2}(?::[0-9]{2})? ?(?:hrs?|[ap]m)?"
+_DAY = r"\d\d?/\d\d?|\d\d?(?:st|nd|rd|th)?[- ]?[a-z]{3,9}|\d\d?(?:st|nd|rd|th)"
+NOTED_DAY = rf"({_TIME})(?: on | of |[ (]+)({_DAY})\)?|\(?({_DAY})[ )]+(?:at )?({_TIME})"
+# Within so many days of the start, day and month in either order can only mean one day.
+MOST_DAYS_LATER = 26
+DATE_THEN_TIME = (
+    r"^(?:20[0-9]{2}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.](?:20)?[0-9]{2})[ T]"
+    r"[012]?[0-9]:[0-9]{2}[0-9:. +ZAPMapm-]*$"
 )
-AROUND_CLOCK = r"[()分]|^/|min$|\b(?:uhr|uur|kl|of|г)\b\.?"
-# Without its brackets or its "day", +1 is an offset from UTC.
-NEXT_DAY = r"\(\+ ?1\)|\+ ?1 ?d(?:ay)?\b|\b(?:next|following) day\b"
-# A column of hours may write 8 as 08:00, and leave the minutes to the next column.
-ON_THE_HOUR = r"^\D*(?:1899-12-3[01][ T])?(\d{1,2}):00(?::00)?\s*$"
-NUMBER = r"^\d+([.,]\d+)?(e[+-]?\d+)?$"
+SCHEMA = {"day": pl.Int64, "micros": pl.Int64, "offset": pl.Int64, "is_bad": pl.Boolean}
 
+# What a cell holds: only a date, only a time of day, or either or both.
+Part = Literal["date", "time", "any"]
 c = pl.col
-# Picks the days since 1970 from a date's possible readings.
-ChooseDay = Callable[[Dated], int | None]
 
 
-def seasonal_offsets(timezone: str) -> dict[str, int]:
-    """The zone's abbreviations in winter and in summer, with their offsets in seconds."""
-    seasons = [datetime(2024, month, 1, tzinfo=ZoneInfo(timezone)) for month in (1, 7)]
-    return {
-        str(at.tzname()).lower(): int(offset.total_seconds())
-        for at in seasons
-        if (offset := at.utcoffset()) is not None
-    }
+class TimeRules(NamedTuple):
+    """What the layout says of dates and times."""
+
+    timezone: str
+    date_order: str | None
+    time_form: str | None
+    # The days by which a workbook's day zero is after the usual one.
+    serial_shift: int = 0
+    # Whether a date that fits only the other order is just unreadable.
+    allows_slips: bool = False
 
 
-def _zone_offsets(timezone: str) -> dict[str, int]:
-    """Abbreviations are ambiguous around the world, so only the utility's own are understood."""
-    return seasonal_offsets(timezone) | dict.fromkeys(UTC_NAMES, 0)
+class Moment(NamedTuple):
+    # Since 1970.
+    day: int | None = None
+    micros: int | None = None
+    offset: int | None = None
+    # Whether there is text that cannot be read.
+    is_bad: bool = False
 
 
-def _names_for_all_seasons(timezone: str) -> str:
-    """A pattern for the zone's names that add nothing to a local time: America/New_York, or ET for EST and EDT."""
-    short = {name[0] + "t" for name in seasonal_offsets(timezone) if re.fullmatch("[acemp][sd]t", name)}
-    names = [*short, *[timezone.lower()] * ("/" in timezone)]
-    return rf" (?:{'|'.join(map(re.escape, names))})$"
+def time_text(cell: str) -> str | None:
+    """In the usual spelling, and None for an unknown or a placeholder."""
+    text = plain(cell)
+    if text and NEEDS_REWRITING.search(text):
+        for pattern, replacement in REWRITES.items():
+            text = re.sub(pattern, replacement, text).strip()
+    return None if not text or PLACEHOLDER.match(text) else text
 
 
-def _any_clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
-    """`micros` into the day and `offset` in seconds; `is_bad` where there is text but no time."""
-    bare = (
-        c("text")
-        .str.replace_all(f"{NEXT_DAY}|{AROUND_CLOCK}|{_names_for_all_seasons(timezone)}", "")
-        .str.replace("[时時]", ":")
-        .str.strip_chars()
-    )
-    parts = distinct.to_frame().select(text=plain(pl.first()))
-    parts = parts.select(text=bare.replace("", None), later=c("text").str.contains(NEXT_DAY) * DAY)
-    parts = parts.with_columns(groups=c("text").str.extract_groups(CLOCK)).unnest("groups")
-    parts = parts.with_columns(
-        *(pl.coalesce(n, f"{n}4", f"{n}6").cast(pl.Int64) for n in "hm"),
-        second=pl.coalesce("s", "s6").str.replace(",", ".").cast(pl.Float64).fill_null(0),
-        named=c("zone").replace_strict(_zone_offsets(timezone), default=None, return_dtype=pl.Int64),
-        stated=(c("sign") + "1").cast(pl.Int64)
-        * (c("oh").cast(pl.Int64) * 3600 + c("om").cast(pl.Int64).fill_null(0) * 60),
-    )
-    is_noon = c("half").is_in(["noon", "midday", "midi", "meio-dia"])
-    is_midnight = c("half").is_in(["midnight", "minuit", "meia-noite"])
-    hour = (
-        pl.when(is_noon | is_midnight)
-        .then(pl.when(c("h").is_null() | (c("h") % 12 == 0)).then(12 * is_noon))
-        .when(c("half").str.starts_with("p") & (c("h") < 12))
-        .then(c("h") + 12)
-        .when(c("half").str.starts_with("a") & (c("h") >= 12))
-        .then(pl.when(c("h") == 12).then(0))
-        .otherwise("h")
-    )
-    parts = parts.with_columns(seconds=hour * 3600 + c("m").fill_null(0) * 60)
-    is_valid = (
-        (c("seconds") <= 86_400)
-        & (c("m").fill_null(0) < 60)
-        & (c("second") < 61)
-        & (c("zone").is_null() | c("named").is_not_null())
-        & (c("stated").abs() <= 14 * 3600).fill_null(True)
-    )
-    micros = pl.when(is_valid).then(c("seconds") * SECOND + (c("second") * SECOND).round().cast(pl.Int64))
-    return parts.with_columns(micros=micros + c("later")).select(
-        "micros",
-        offset=pl.coalesce("stated", "named"),
-        is_bad=c("text").is_not_null() & c("micros").is_null(),
-    )
+def day_in(dated: Dated, cell: str, rules: TimeRules) -> int | None:
+    readings = {dated.dmy, dated.mdy} - {None}
+    if not dated.depends_on_order or rules.date_order == "mixed":
+        return readings.pop() if len(readings) == 1 else None
+    if rules.date_order is None:
+        if dated.dmy == dated.mdy and dated.ymd in (None, dated.dmy):
+            return dated.dmy
+        raise UnsettledCell("date_order", cell)
+    day = getattr(dated, rules.date_order)
+    if day is None and readings and not rules.allows_slips:
+        raise UnsettledCell("date_order", cell)
+    return day
 
 
-def _clock(distinct: pl.Series, timezone: str) -> pl.DataFrame:
-    """Most clocks are plain HH:MM or HH:MM:SS, of which there are too many to put through the general pattern."""
-    text = pl.first()
-    hour, minute, second = (text.str.slice(at, 2).cast(pl.Int64, strict=False) for at in (0, 3, 6))
-    is_plain = text.str.contains(r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$")
-    seconds = hour * 3600 + minute * 60 + second.fill_null(0)
-    micros = distinct.to_frame().select(micros=pl.when(is_plain).then(seconds * SECOND)).to_series()
-    rest = distinct.set(micros.is_not_null(), None)
-    if not rest.str.len_bytes().sum():
-        return micros.to_frame().with_columns(offset=pl.lit(None, pl.Int64), is_bad=False)
-    others = per_distinct(rest, lambda each: _any_clock(each, timezone))
-    return others.with_columns(c("micros").fill_null(micros))
+def _of_clock(clock: Clock | None, day: int | None = None) -> Moment:
+    return Moment(day, *clock) if clock else Moment(day, is_bad=True)
 
 
-def date_parts(cells: pl.Series) -> pl.DataFrame:
-    """Splits each cell into its date and its time of day. Each half has far fewer distinct values to parse."""
-    cells = respelt(cells)
-    halved = cells.str.splitn(":", 2).struct.unnest()
-    halved = halved.select(
-        cell=cells,
-        before=c("field_0").str.strip_chars_end("0123456789"),
-        has_colon=c("field_1").is_not_null(),
-    )
-    # A long cell that starts with its time has its date at the back.
-    is_cut = c("has_colon") & ((c("before") != "") | (c("cell").str.len_bytes() < 15))
-    front = halved.with_columns(front=pl.when(is_cut).then("before").otherwise("cell"))
-    return front.select("front", back=c("cell").str.strip_prefix(c("front")))
+def _of_number(text: str, cell: str, rules: TimeRules, part: Part) -> Moment | None:
+    """None if it may be a date without separators."""
+    value = float(text.replace(",", "."))
+    if unix := UNIX_TIME.fullmatch(text):
+        day, seconds = divmod(round(value / 10 ** len(unix["finer"])), 86_400)
+        return Moment(day, seconds * SECOND, 0)
+    is_clock = value.is_integer() and (part == "time" or (part == "any" and rules.time_form == "hhmmss"))
+    if FIRST_SERIAL <= value < LAST_SERIAL and not is_clock:
+        day, seconds = divmod(round(value * 86_400), 86_400)
+        return Moment(day + rules.serial_shift - EXCEL_1970, None if value.is_integer() else seconds * SECOND)
+    if value > 240_000 or part == "date":
+        return None
+    if rules.time_form is None:
+        raise UnsettledCell("time_form", cell)
+    clock = clock_of_number(text, rules.time_form)
+    if not clock and rules.time_form == "h.mm" and value < 24 and not rules.allows_slips:
+        raise UnsettledCell("time_form", cell)
+    return _of_clock(clock)
 
 
-def _serial(text: pl.Expr, is_time_column: bool, shift: int) -> tuple[pl.Expr, pl.Expr]:
-    """The days since 1970 that a bare number stands for, and whether they count in UTC."""
-    number = pl.when(text.str.contains(NUMBER)).then(
-        text.str.replace(",", ".").cast(pl.Float64, strict=False)
-    )
-    # From 1979 to 2033, in seconds or in a thousandth, millionth or billionth of one.
-    is_unix = text.str.contains(r"^(1\d|[3-9])\d{8}(\d{3}){0,3}(\.\d+)?$")
-    # .NET writes milliseconds since 1970 in UTC as /Date(1744621200000)/, and may add an offset that changes nothing.
-    dotnet = text.str.extract(r"^/date\((\d+)(?:[+-]\d{4})?\)/$").cast(pl.Float64)
-    days = (
-        pl.when(dotnet.is_not_null())
-        .then(dotnet / 86_400_000)
-        .when(
-            number.is_between(18_264, 80_000, closed="left")
-            & (not is_time_column or text.str.contains("[.,]"))
-        )
-        .then(number + shift - EXCEL_1970)
-        .when(is_unix)
-        .then(number / pl.lit(1000.0).pow((number.log(1000) - 3).round()) / 86_400)
-    )
-    return days, is_unix | dotnet.is_not_null()
+def _as_typed(found: re.Match[str], rules: TimeRules) -> Moment:
+    if found[4]:
+        days = float((find_date(found[4]) or Dated(0, 0, 0, "")).dmy or 0) + EXCEL_1970 - rules.serial_shift
+    else:
+        days = (3600 * int(found[1]) + 60 * int(found[2]) + int(found[3])) / 86_400
+    return _of_clock(clock_of_number(f"{days:.4f}", "h.mm"))
 
 
-def _fronts(distinct: pl.Series, choose: ChooseDay, is_time_column: bool, shift: int) -> pl.DataFrame:
-    frame = distinct.to_frame("cell").select(
-        "cell", text=plain(c("cell")).str.replace(r"^/date\(-.*", "").replace("", None)
-    )
-    days, is_unix = _serial(c("text"), is_time_column, shift)
-    frame = frame.with_columns(serial=days, is_unix=is_unix)
-    found = [
-        find_date(text) if text else None
-        for text in frame.select(pl.when(c("serial").is_null()).then("text")).to_series()
-    ]
-    frame = frame.with_columns(
-        day=pl.Series([dated and choose(dated) for dated in found], dtype=pl.Int64),
-        rest=pl.Series([dated and dated.rest for dated in found], dtype=pl.String),
-    )
-    # A spreadsheet stores a time of day as a fraction of a day. It also stores a typed 8.30 as the number 8.3.
-    is_typed = c("cell").str.contains(r"^\p{Co}")
-    is_fraction = c("text").str.contains(r"^0[.,](\d|\d{3,})$|e-") | (
-        is_typed & c("text").str.starts_with("0")
-    )
-    fraction = pl.when(is_fraction).then(c("text").str.replace(",", ".").cast(pl.Float64, strict=False))
-    frame = frame.with_columns(
-        seconds=(pl.coalesce(c("serial") % 1, fraction) * 86_400).round().cast(pl.Int64)
-    )
-    seconds = c("seconds")
-    clock = pl.format(
-        "{}:{}:{}",
-        *(
-            (part).cast(pl.String).str.zfill(2)
-            for part in (seconds // 3600, seconds // 60 % 60, seconds % 60)
-        ),
-    )
-    is_whole_day = (c("serial") % 1 == 0) & ~c("is_unix")
-    serial_clock = (
-        pl.when(is_whole_day)
-        .then(pl.lit(""))
-        .otherwise(clock + pl.when("is_unix").then(pl.lit("z")).otherwise(pl.lit("")))
-    )
-    return frame.select(
-        day=pl.coalesce("day", c("serial").floor().cast(pl.Int64)),
-        rest=pl.coalesce(
-            "rest", serial_clock, c("text").str.replace(r"^(\d{1,2}\.\d)$", "${1}0"), pl.lit("")
-        ),
-        has_bad_date=c("rest").is_not_null() & c("day").is_null(),
-    )
+def read_moment(cell: str, rules: TimeRules, part: Part = "any") -> Moment:
+    if not (text := time_text(cell)):
+        return Moment()
+    if dotnet := DOTNET_TIME.fullmatch(text):
+        return Moment(*divmod(round(int(dotnet[1]) / 1000) * SECOND, DAY), 0)
+    if NUMBER.fullmatch(text) and (moment := _of_number(text, cell, rules, part)):
+        return moment
+    if part != "date" and (many := MANY_DAYS.fullmatch(text)):
+        return _as_typed(many, rules)
+    if not (dated := find_date(text)):
+        return Moment(is_bad=True) if part == "date" else _of_clock(read_clock(text, rules.timezone))
+    # A time column may carry a dummy date.
+    day = day_in(dated, cell, rules._replace(allows_slips=True) if part == "time" else rules)
+    if day is None and part != "time":
+        return Moment(is_bad=True)
+    return _of_clock(read_clock(dated.rest, rules.timezone), day) if dated.rest.strip(" .") else Moment(day)
 
 
 def _iso_column(cells: pl.Series) -> pl.DataFrame | None:
@@ -206,80 +168,105 @@ def _iso_column(cells: pl.Series) -> pl.DataFrame | None:
         return None
     style = f"%Y-%m-%d{first[1]}%H:%M{':%S' if first[2] else ''}"
     moments = cells.str.to_datetime(style, time_unit="us", strict=False, cache=False)
-    extremes = moments.min(), moments.max()
-    if moments.null_count() > cells.null_count() or any(
-        getattr(each, "year", 0) not in YEARS for each in extremes
-    ):
+    years = [getattr(each, "year", 0) for each in (moments.min(), moments.max())]
+    if moments.null_count() > cells.null_count() or years[0] <= EPOCH.year or years[1] not in YEARS:
         return None
     wall = moments.dt.epoch("us")
-    return pl.DataFrame({"micros": wall % DAY, "day": wall // DAY}).with_columns(
+    return pl.DataFrame({"day": wall // DAY, "micros": wall % DAY}).with_columns(
         offset=pl.lit(None, pl.Int64), is_bad=False
     )
 
 
-def _read_column(
-    cells: pl.Series, choose: ChooseDay, timezone: str, shift: int, is_time_column: bool
-) -> pl.DataFrame:
-    if not cells.count():
-        unknown = dict.fromkeys(("micros", "day", "offset"), repeated(None, len(cells), pl.Int64))
-        return pl.DataFrame({**unknown, "is_bad": repeated(False, len(cells), pl.Boolean)})
+def _read_column(cells: pl.Series, rules: TimeRules, part: Part) -> pl.DataFrame:
+    read = partial(read_moment, rules=rules, part=part)
+    if len(cells) <= FEW_CELLS:
+        return each_cell(cells, read, SCHEMA)
     if (plain_iso := _iso_column(cells)) is not None:
         return plain_iso
-    parts = date_parts(with_colons(with_leading_zeros(as_typed(cells, shift), is_time_column)))
-    if not parts["front"].str.len_bytes().sum():
-        clocks = per_distinct(parts["back"], lambda distinct: _clock(distinct, timezone))
-        return clocks.with_columns(day=pl.lit(None, pl.Int64))
-    fronts = per_distinct(parts["front"], lambda distinct: _fronts(distinct, choose, is_time_column, shift))
-    clocks = per_distinct(fronts["rest"] + parts["back"], lambda distinct: _clock(distinct, timezone))
-    return clocks.with_columns(day=fronts["day"], is_bad=c("is_bad") | fronts["has_bad_date"])
-
-
-def _is_whole_numbers(cells: pl.Series, largest: int) -> bool:
-    numbers = cells.str.strip_chars().cast(pl.Int64, strict=False)
-    return (numbers <= largest).sum() > (cells.str.strip_chars().str.len_bytes() > 0).sum() / 2
-
-
-def date_and_time(columns: Sequence[pl.Series]) -> tuple[pl.Series, pl.Series | None]:
-    """Joins three date columns, and columns of hours, minutes and seconds, into at most two."""
-
-    def joined(parts: Sequence[pl.Series], separator: str) -> pl.Series:
-        cells = [pl.lit(part.str.strip_chars()) for part in parts]
-        padded = [pl.when(cell != "").then(cell.str.zfill(2)) for cell in cells]
-        return pl.select(pl.concat_str(padded, separator=separator, ignore_nulls=True)).to_series()
-
-    dates = 3 if len(columns) >= 3 and _is_whole_numbers(columns[0], 2262) else 1
-    times = columns[dates:]
-    if len(times) > 1:
-        if _is_whole_numbers(times[1], 59) and times[0].str.contains(f"{ON_THE_HOUR}|^[^:]*$").all():
-            times = [times[0].str.replace(ON_THE_HOUR, "$1"), *times[1:]]
-        # A blank hour becomes "?", so that the minutes are not read as the hour.
-        clock = joined([times[0].fill_null("?"), *times[1:]], ":").str.replace(r"(?i):([ap]\.?m\.?)$", " $1")
-        times = [clock.replace("0?", None)]
-    return joined(columns[:3], "-") if dates == 3 else columns[0], times[0] if times else None
-
-
-def read_timestamps(
-    columns: Sequence[pl.Series], choose: ChooseDay, timezone: str, shift: int = 0
-) -> pl.DataFrame:
-    """`day` since 1970, `micros` into it, `offset`, `is_bad`, and `lacks_time` where a time column is blank.
-
-    `shift` is the days that a spreadsheet's serial numbers count from after the usual day zero.
-    """
-    dates, times = date_and_time(columns)
-    first = _read_column(dates, choose, timezone, shift, is_time_column=False)
-    if times is None:
-        return first.with_columns(lacks_time=False)
-    second = _read_column(times, choose, timezone, shift, is_time_column=True).select(
-        pl.all().name.suffix("_2")
+    # A date and a time each have far fewer distinct values than the two together.
+    is_usual = cells.str.contains(DATE_THEN_TIME).fill_null(False)
+    dates, times = cells.str.replace("T", " ", literal=True).str.splitn(" ", 2).struct.unnest()
+    fronts = each_cell(dates.zip_with(is_usual, cells), read, SCHEMA)
+    backs = each_cell(times.set(~is_usual, None), partial(read_moment, rules=rules), SCHEMA)
+    is_bad = fronts["is_bad"] | backs["is_bad"]
+    return fronts.with_columns(
+        *(fronts[name].fill_null(backs[name]).set(is_bad, None) for name in ("micros", "offset")), is_bad
     )
+
+
+def _join_pieces(pieces: str) -> tuple[str, str]:
+    """A date and a time, from a row's cells: up to three for the date, then hour, minute and second or AM."""
+    cells = [tidy(cell) for cell in pieces.split("\x1f")]
+    dates = 3 if re.fullmatch(r"\d{1,4}", cells[0]) and len(cells) >= 3 else 1
+    hour, *rest = cells[dates:] or [""]
+    if hour and any(rest):
+        # A column of hours may write 8 as 08:00, and leave the minutes to the next column.
+        hour = (
+            re.sub(r"^(?:1899-12-3[01][ T])?(\d\d?):00(?::00)?$", r"\1", hour) if rest[0].isdigit() else hour
+        )
+        hour += "".join(f":{cell.zfill(2)}" if cell.isdigit() else f" {cell}" for cell in rest if cell)
+    elif rest and hour.isdigit():
+        hour += ":00"
+    day = "-".join(cell.zfill(2) for cell in cells[:3]) if dates == 3 else cells[0]
+    # With no column for the time, the date is given as one too, so that the time does not count as missing.
+    return day, day if len(cells) == dates else hour
+
+
+def date_and_time(columns: Sequence[pl.Series]) -> Sequence[pl.Series]:
+    """Joins more than two columns into a date and a time."""
+    if len(columns) <= 2:
+        return columns
+    pieces = pl.select(pl.concat_str((each.fill_null("") for each in columns), separator="\x1f")).to_series()
+    dates, times = each_cell(pieces, _join_pieces, {"date": pl.String, "time": pl.String})
+    return [dates, times]
+
+
+def read_timestamps(columns: Sequence[pl.Series], rules: TimeRules, part: Part = "any") -> pl.DataFrame:
+    """`day` since 1970, `micros` into it, `offset`, `is_bad`, and `lacks_time` where a time column is blank."""
+    dates, *times = date_and_time(columns)
+    if not times:
+        return _read_column(dates, rules, part).with_columns(lacks_time=False)
+    second = _read_column(times[0], rules, "time").rename(lambda name: f"{name}_2")
     micros = pl.coalesce(
         "micros_2", pl.when(c("day_2").is_not_null()).then(0), pl.when(c("micros") > 0).then("micros")
     )
-    return first.hstack(second).select(
-        # A time column may carry a dummy date, such as Excel's day zero.
-        day=pl.coalesce("day", pl.when(c("day_2") > 0).then("day_2")),
-        micros=micros,
-        offset=pl.coalesce("offset_2", "offset"),
-        is_bad=c("is_bad") | c("is_bad_2"),
-        lacks_time=micros.is_null(),
+    return (
+        _read_column(dates, rules, "date")
+        .hstack(second)
+        .select(
+            day=pl.coalesce("day", pl.when(c("day_2") > 0).then("day_2")),
+            micros=micros,
+            offset=pl.coalesce("offset_2", "offset"),
+            is_bad=c("is_bad") | c("is_bad_2"),
+            lacks_time=micros.is_null(),
+        )
     )
+
+
+def with_year(cell: str, near: str, rules: TimeRules) -> str:
+    """A cell whose date has no year, with the one that `near` gives, or that puts it nearest to the date there."""
+    text, beside = time_text(cell), read_moment(near, rules, "date").day
+    if not text or find_date(text) or not (found := YEARLESS.search(text)):
+        return cell
+
+    def dated(year: int | str) -> str:
+        return f"{text[: found.end()]}{'/' if re.fullmatch(r'[0-9/]+', found[0]) else ' '}{year}{text[found.end() :]}"
+
+    if beside is None:
+        return dated(year[0]) if (year := re.search(r"\b(?:19|20)\d\d\b", near)) else cell
+    around = (EPOCH + timedelta(beside)).year
+    days = {each: read_moment(each, rules).day for each in map(dated, range(around - 1, around + 2))}
+    return min(days, key=lambda each: abs((days[each] or 0) - beside))
+
+
+def with_noted_day(cell: str, start: date | None) -> str:
+    """An end that notes its day, with its whole date: the first that fits from the start's day on."""
+    if not (start and (noted := re.fullmatch(NOTED_DAY, plain(cell) or ""))):
+        return cell
+    written = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", noted[2] or noted[3])
+    numbers = sorted(map(int, re.findall(r"\d+", written)))
+    months = [MONTHS.get(word) for word in re.findall("[a-z]+", written)]
+    for day in (start + timedelta(later) for later in range(MOST_DAYS_LATER + 1)):
+        if numbers == sorted((day.day, day.month)) or (numbers == [day.day] and months in ([], [day.month])):
+            return f"{day} {noted[1] or noted[4]}"
+    return cell

@@ -1,6 +1,10 @@
 select source_file || ' (' || status || ')' as subject, 1 as value
 from derived.files
-where status = 'set_aside' or list_contains($refused_files::varchar[], file_id)
+where status = 'set_aside' or (status = 'refused' and list_contains($refused_files::varchar[], file_id))
+union all
+select source_file || ' (it can no longer be read, and keeps its stored rows)', 1
+from derived.files
+where is_used and kept_reason is not null
 union all
 select source_file || ' (a sheet that looks like data was passed over)', doubtful_sheets
 from derived.files

@@ -1,0 +1,1 @@
+"""Proposes a layout for headings that a source has not had before, and keeps it in the project."""

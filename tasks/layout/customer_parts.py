@@ -1,0 +1,49 @@
+"""Finds columns that divide a figure, such as residential and commercial customers, or a breaker's poles."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import polars as pl
+
+from tasks.layout.profile import Profile
+from tasks.read.headings import words
+
+# Each way of dividing, by the words of its parts.
+DIVISIONS = [
+    set(text.split())
+    for text in (
+        "residential domestic commercial industrial agricultural agriculture business other others non",
+        "urban rural",
+        "ht lt hv mv lv",
+        "metered unmetered non",
+        "prepaid postpaid",
+        "md nmd non",
+        "overhead underground oh ug",
+        "trunk main backbone spur spurs lateral laterals",
+    )
+]
+POLES = [{*"ryb", *"abc", *"uvw", *"rst", *"123", "l1", "l2", "l3", "red", "yellow", "blue"}]
+ROUNDING = 0.02
+
+
+def added_up(columns: Iterable[Profile]) -> pl.Series:
+    return pl.DataFrame({str(each.position): each.numbers for each in columns}).sum_horizontal()
+
+
+def find_parts(counts: Iterable[Profile], divisions: list[set[str]] = DIVISIONS) -> list[Profile]:
+    """The most columns whose headings differ only in the words of one division; none if there are not two."""
+    groups = defaultdict(list)
+    for column in sorted(counts, key=lambda each: each.position):
+        said = set(words(column.heading))
+        for number, division in enumerate(divisions):
+            if said & division - {"non"}:
+                groups[number, frozenset(said - division)].append(column)
+    return max((parts for parts in groups.values() if len(parts) > 1), key=len, default=[])
+
+
+def find_total(parts: list[Profile], others: Iterable[Profile]) -> Profile | None:
+    total = added_up(parts)
+    least = max(0.9 * int((total > 0).sum()), 1)
+    return next(
+        (each for each in others if int(((each.numbers - total).abs() < ROUNDING).sum()) >= least), None
+    )

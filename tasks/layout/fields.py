@@ -1,0 +1,250 @@
+"""Gives each field the column that fits it best, and asks where the evidence is close."""
+
+import re
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.units import UNITS
+from tasks.layout.class_words import NO_WORDS, classes_differ, word_shares, yes_means
+from tasks.layout.customer_parts import POLES, added_up, find_parts, find_total
+from tasks.layout.draft import Draft
+from tasks.layout.profile import Profile
+from tasks.layout.row_classes import find_class_marks
+from tasks.layout.scores import CANONICAL, DOUBTFUL, TAKEN, Evidence, score
+from tasks.layout.time_candidates import Values
+from tasks.layout.times import CLOSE
+from tasks.read.heading_units import multiple_in, unit_in
+from tasks.read.values.choices import MARKING_SETTINGS, from_flag
+
+FEWEST_ROWS_TO_COMPARE = 5
+CLASSED_BY = ("outage_type", "cause")
+# A wrong or missing column here changes a result, so it is asked about. So is any required column.
+DECIDING = {
+    "customers_interrupted": "the customers cut off",
+    "duration_minutes": "the duration",
+    "customers_served": "the customers served",
+    "customers": "the customers served",
+    "installed_on": "the day of installation",
+    "failed_on": "the day of failure",
+    "retired_on": "the day of retirement",
+    "failures_per_year": "the failure rate",
+    "repair_hours": "the repair time",
+    "outage_type": "the type",
+    "cause": "the cause",
+}
+DIVISIBLE = ("customers_interrupted", "customers_served", "customers", "length_km")
+# Customer-minutes over customers times duration is usually within this range. Restoration in steps keeps it under 1.
+USUAL_SHARE_LOST = (0.05, 2.0)
+
+
+def _words(column: Profile) -> pl.Series:
+    return from_flag(column.cells, yes_means(column.heading))
+
+
+def _year_in(heading: str) -> int:
+    """Of "Customers 2023" and "Customers 2024", the later is taken."""
+    return max(map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", heading)), default=0)
+
+
+@dataclass
+class FieldChooser:
+    draft: Draft
+    # Each outage's minutes from start to end, if there is an end.
+    lengths: Values | None = None
+
+    def __post_init__(self) -> None:
+        self.options, self.profiles, free = self.draft.options, self.draft.profiles, self.draft.free
+        self.kind = INPUTS[self.options.kind]
+        # In a file that Feederlife wrote, the class is a result. It follows again from the type and the cause.
+        if {"outage_type", "outage_class"} <= {each.heading for each in self.profiles}:
+            free = [each for each in free if each.heading != "outage_class"]
+        texts = [each for each in free if self.options.kind == "outages" and each.shape == "text"]
+        self.shares = dict(zip(texts, word_shares([each.cells for each in texts], self.options.classes)))
+        self.scores = {
+            field.name: {
+                each: found
+                for each in free
+                if (found := score(Evidence(each, self.shares.get(each, NO_WORDS)), field)) >= DOUBTFUL
+            }
+            for field in self.kind.fields
+            if self.draft.lacks(field.name) and field.column.type != "TIMESTAMPTZ"
+        }
+
+    def _drop_group_totals(self) -> None:
+        """A count that is fixed for each feeder or place, and never below another count, is that group's total."""
+        counts = self.scores.get("customers_interrupted", {})
+        rivals = [each for each in counts if counts[each] >= TAKEN]
+        for total in [each for each in counts if len(rivals) > (each in rivals) and counts[each] < CANONICAL]:
+            is_above = any(
+                each is not total
+                and (total.numbers >= each.numbers).all()
+                and (total.numbers > each.numbers).any()
+                for each in rivals
+            )
+            if is_above and any(total.is_fixed_by(group) for group in self.profiles if group.shape == "text"):
+                del counts[total]
+
+    def choose(self) -> None:
+        self._drop_group_totals()
+        ranked = sorted(
+            (-found, order, -_year_in(column.heading), column.position, name)
+            for order, (name, columns) in enumerate(self.scores.items())
+            for column, found in columns.items()
+            if found >= (DOUBTFUL if self.kind[name].is_required else TAKEN)
+        )
+        for *_, position, name in ranked:
+            if name not in self.draft.columns and position not in self.draft.used:
+                self.draft.columns[name] = [position]
+        # A column of causes that is all the log has is its cause, even if its words are those of a type.
+        kind = self.draft.first("outage_type")
+        if (
+            kind
+            and "cause" not in self.draft.columns
+            and "outage_type" in self.scores
+            and self.scores.get("cause", {}).get(kind, 0) > TAKEN + 1
+        ):
+            self.draft.columns["cause"] = self.draft.columns.pop("outage_type")
+        self._weigh_against_feeders()
+        for name in (each for each in DIVISIBLE if each in self.scores):
+            self._add_up_parts(name)
+        if poles := find_parts(self.scores.get("voltage_drop_mv", {}), POLES):
+            self.draft.columns["voltage_drop_mv"] = [each.position for each in poles]
+        self._weigh_customer_minutes()
+        if self.options.kind == "outages":
+            find_class_marks(self.draft)
+        for name in self.scores:
+            if name in DECIDING or self.kind[name].is_required:
+                self._doubt(name)
+
+    def _weigh_against_feeders(self) -> None:
+        """A count that changes between a feeder's outages is the outage's own. One that never does may be a total."""
+        name, feeder = "customers_interrupted", self.draft.first("feeder")
+        if name not in self.scores or not feeder or feeder.values.count() - feeder.distinct < 5:
+            return
+        if current := self.draft.first(name):
+            if (
+                not current.ideas & {"affected", "start"}
+                and current.distinct > 1
+                and current.is_fixed_by(feeder)
+            ):
+                text = (
+                    f"{current.described} is used as the customers cut off, but it hardly varies "
+                    "between a feeder's outages."
+                )
+                self.draft.ask_column(name, text, [current.position], [])
+            return
+        groups = [each for each in self.profiles if each.shape == "text" or each is feeder]
+        for total in self.scores[name]:
+            if total.ideas == {"total", "customers"} and not any(map(total.is_fixed_by, groups)):
+                self.draft.columns[name], self.scores[name] = [total.position], {total: TAKEN}
+                return
+
+    def _add_up_parts(self, name: str) -> None:
+        """Any one part would pass for the whole count."""
+        parts, current = find_parts(self.scores[name]), self.draft.first(name)
+        if not parts or (current and current not in parts):
+            return
+        unused = [
+            each for each in self.profiles if each.position not in self.draft.used and each not in parts
+        ]
+        total = find_total(parts, unused)
+        self.draft.columns[name] = [each.position for each in ([total] if total else parts)]
+        self.scores[name] = {}
+        if not total:
+            meaning = DECIDING.get(name, "the length")
+            text = (
+                f"{self.draft.headings.described(self.draft.columns[name])} are added up as {meaning}, "
+                "but there may be others."
+            )
+            self.draft.ask_column(name, text, self.draft.columns[name], *([each.position] for each in parts))
+
+    def _minutes(self, name: str) -> pl.Series | None:
+        column = self.draft.first(name)
+        if not column:
+            return None
+        scale = UNITS["minutes"][unit_in(column.heading, self.kind[name]) or "minutes"]
+        return column.numbers * scale * multiple_in(column.heading)
+
+    def _lengths(self) -> pl.Series | None:
+        return self._minutes("duration_minutes") if self.lengths is None else pl.Series(self.lengths)
+
+    def _share_lost(self) -> float | None:
+        """The median of customer-minutes over customers times duration, if enough rows give all three."""
+        total, customers = self._minutes("customer_minutes"), self.draft.columns.get("customers_interrupted")
+        lengths = self._lengths()
+        if total is None or customers is None or lengths is None:
+            return None
+        shares = total / (added_up(self.profiles[position] for position in customers) * lengths)
+        shares = shares.filter(shares.is_finite() & (shares > 0))
+        return shares.quantile(0.5) if len(shares) >= FEWEST_ROWS_TO_COMPARE else None
+
+    def _weigh_customer_minutes(self) -> None:
+        """Their usual headings are also used for a part of SAIDI, and for one customer's time without supply."""
+        name, (least, most) = "customer_minutes", USUAL_SHARE_LOST
+        total = self.draft.first(name)
+        if not total or name not in self.scores or total.heading == name:
+            return
+        share = self._share_lost()
+        if share is None and "duration" in total.ideas and "total" not in total.ideas:
+            why = "it may be the time that one customer was off"
+        elif share is not None and not least <= share <= most:
+            why = f"it is about {share:.2g} times the customers multiplied by the duration"
+        else:
+            return
+        del self.draft.columns[name]
+        text = f"{total.described} is not used as the customer-minutes, because {why}."
+        self.draft.ask_column(name, text, [], [total.position])
+
+    def _would_change(self, name: str, other: Profile) -> bool:
+        current = self.draft.first(name)
+        if name not in CLASSED_BY:
+            return current is None or current.values.ne_missing(other.values).sum() > 0.05 * len(other.values)
+        now = {each: _words(column) if (column := self.draft.first(each)) else None for each in CLASSED_BY}
+        return classes_differ(now, now | {name: _words(other)}, self.options.classes)
+
+    def _doubt(self, name: str) -> None:
+        current, scores, meaning = self.draft.first(name), self.scores[name], DECIDING.get(name, name)
+        if name == "duration_minutes" and "restored_at" in self.draft.columns:
+            return
+        marking = [
+            each for setting in MARKING_SETTINGS.values() for each in self.draft.found.get(setting, [])
+        ]
+        unused = [
+            each
+            for each in sorted(scores, key=lambda each: -scores[each])
+            if each.position not in self.draft.used and each.heading not in marking and each.shape != "empty"
+        ]
+        floor = scores.get(current, 0) - CLOSE if current else 0
+        # Words for planned work or shedding in an unused column matter, whatever its heading.
+        telling = [
+            each for each in unused if name in CLASSED_BY and self.shares.get(each, NO_WORDS).not_faults > 0.1
+        ]
+        if (name == "cause" and self.draft.first("outage_type")) or (
+            current and self.shares.get(current, NO_WORDS).typed > 0.9
+        ):
+            telling = []
+        rivals = [
+            each
+            for each in unused
+            if (scores[each] > floor or each in telling) and self._would_change(name, each)
+        ][:3]
+        if name == "feeder":
+            # An id beside a name is no rival. feeder_key.py decides whether to join them.
+            rivals = [each for each in rivals if not each.ideas & {"id", "number"}]
+        options = [[each.position] for each in rivals]
+        if current and rivals:
+            text = f"{meaning.capitalize()} could be {current.described} or {rivals[0].described}. The first is used."
+            self.draft.ask_column(name, text, [current.position], *options)
+        elif current and scores.get(current, TAKEN) < TAKEN:
+            self.draft.is_guess = True
+            text = (
+                f"{current.described} is used as {meaning}, but its heading does not clearly say that it is."
+            )
+            self.draft.ask_column(name, text, [current.position], *([each.position] for each in unused[:2]))
+        elif rivals:
+            unit = " If it is not in minutes, set duration_unit too." if name == "duration_minutes" else ""
+            self.draft.ask_column(
+                name, f"{rivals[0].described} is not used, but may be {meaning}.{unit}", *options, []
+            )

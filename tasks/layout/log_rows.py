@@ -1,0 +1,199 @@
+"""Whether each row of a log is one outage. What needs neighbouring rows, or rests on weak evidence, is only asked."""
+
+import re
+
+import numpy as np
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.questions import Choice
+from schemas.units import UNITS
+from tasks.layout.conventions import DURATION
+from tasks.layout.draft import Draft
+from tasks.layout.profile import Profile
+from tasks.layout.row_classes import share_of_faults
+from tasks.layout.time_candidates import DAY, Candidate
+from tasks.read import vocabulary as known
+from tasks.read.heading_units import unit_in
+from tasks.read.headings import words
+from tasks.read.phrases import has_phrase, whole_cells
+from tasks.read.switching import is_closing
+from tasks.read.values.cells import DITTO, is_unwritten
+
+# A status column lists these beside those that its first file shows.
+USUAL_CANCELLATIONS = ["cancelled", "canceled", "withdrawn", "rejected", "void", "deleted", "duplicate"]
+# With only these ideas beside it, a status is the row's own.
+OWN_STATUS = {"status", "event", "permit", "work", "subset", "actual"}
+ZONE_HEADING = re.compile(
+    r"(?:outage|event|local)?(?:timezone|tz|(?:utc|gmt)offset|fusohorario|zonahoraria|fuseauhoraire)"
+    r"(?:name|id|code|offset)?"
+)
+# How a heading names each form of a duration.
+NAMED_FORMS = {
+    "d:h:m": r"\bd(?:d|ays?)?:h[a-z]*:m[a-z]*(?![a-z:])",
+    "m:s": r"(?<![a-z:])m(?:m|ins?)?:s(?:s|ecs?)?\b",
+}
+LEAST_BLANK = 0.2
+FEWEST_BLANKS = 3
+FEWEST_PAIRS = 3
+FEWEST_DAYS = 10
+# Tickets are open or closed too, but a feeder's tickets do not take turns at it.
+LEAST_IN_TURN = 0.9
+
+
+def _ask_whether_they_happened(draft: Draft, column: Profile, values: list[str]) -> None:
+    rules = draft.found.get("set_aside", {})
+    draft.ask(
+        "set_aside",
+        f'Rows whose "{column.heading}" is {"; ".join(values[:4])} count as outages. Did they happen?',
+        Choice("set_aside", rules | {column.heading: values}, "they did not")
+        if rules
+        else Choice(column.heading, values, "they did not", "set_aside"),
+        Choice.confirmation("set_aside", "they did"),
+    )
+
+
+def find_cancellations(draft: Draft) -> None:
+    """The row's own status or flag is applied. Such words anywhere else are asked about."""
+    doubts = []
+    called_off = [*known.CALLED_OFF, *whole_cells([*known.DID_NOT_HAPPEN, *known.NO_OUTAGE])]
+    for column in (each for each in draft.profiles if each.shape in ("text", "empty") or each.is_flag):
+        is_free, heading = column.position not in draft.used, pl.Series([column.heading])
+        if is_free and column.is_flag and has_phrase(heading, known.DID_NOT_HAPPEN).item():
+            draft.put(
+                "set_aside",
+                column.heading,
+                ["yes", "y", "true", "1", *column.written(has_phrase(column.cells, known.YES))],
+            )
+        elif is_free and "status" in column.ideas and column.ideas <= OWN_STATUS:
+            seen = column.written(has_phrase(column.cells, known.DID_NOT_HAPPEN))
+            draft.put(
+                "set_aside",
+                column.heading,
+                list(dict.fromkeys([*map(str.lower, seen), *USUAL_CANCELLATIONS])),
+            )
+        elif is_free and column.is_flag and has_phrase(heading, ["exclude", "excluded", "invalid"]).item():
+            doubts.append((column, column.written(has_phrase(column.cells, known.YES))))
+        elif (marks := has_phrase(column.cells, called_off)).any() and share_of_faults(draft, marks) <= 0.5:
+            doubts.append((column, column.written(marks)))
+    steps = [each for each in draft.free if {"step", "stage"} & set(words(each.heading))]
+    for column in (*draft.profiles_of("feeder")[-1:], *steps):
+        has_start = draft.profiles_of("started_at")[-1].values.is_not_null()
+        doubts.append(
+            (column, column.written(has_phrase(column.cells, whole_cells(known.TOTALS)) & has_start))
+        )
+    for column, values in doubts:
+        if values:
+            _ask_whether_they_happened(draft, column, values)
+
+
+def doubt_totals(draft: Draft, start: Candidate) -> None:
+    """A column may count outages, or each feeder may have a row for every day and no times."""
+    feeders = next((each.values for each in draft.profiles_of("feeder")), None)
+    steps = (
+        pl.DataFrame({"day": start.days})
+        .select(pl.col("day").diff().over(pl.lit(feeders)).drop_nulls())
+        .to_series()
+    )
+    if not start.has_clock and (steps.abs() == 1).sum() >= max(LEAST_IN_TURN * len(steps), FEWEST_DAYS):
+        text = (
+            "The rows come every day and have no times, so they may be totals, but each counts as one outage."
+        )
+        draft.ask("rows", text, Choice.confirmation("rows", "each row is one outage"))
+    for column in draft.free:
+        counts_them = "count" in column.ideas and column.ideas - {"count", "total"} in ({"event"}, {"start"})
+        if counts_them and (column.numbers > 1).any():
+            draft.ask(
+                "rows",
+                f"{column.described} suggests that a row may hold several outages, but each counts as one. "
+                "Export a row for each outage.",
+                Choice.confirmation("rows", "each row is one outage"),
+            )
+
+
+def doubt_blanks(draft: Draft) -> None:
+    """A date or a name may be written once, with blanks in the rows below it."""
+    kind = INPUTS[draft.options.kind]
+    *dates, key = draft.profiles_of(kind.required[-1])
+
+    def is_written_once(column: Profile) -> bool:
+        cells = column.cells.filter(key.values.is_not_null())
+        is_blank = is_unwritten(cells) | cells.str.contains(DITTO).fill_null(False)
+        written = cells.filter(~is_blank)
+        is_often = is_blank.sum() >= max(LEAST_BLANK * len(cells), FEWEST_BLANKS)
+        return is_often and not is_blank[0] and written.n_unique() >= 0.9 * len(written)
+
+    if headings := [
+        each.heading for each in (*dates, *draft.profiles_of(kind.required[0])) if is_written_once(each)
+    ]:
+        draft.ask(
+            "fill_down",
+            f'Under "{" and ".join(headings)}", each value is written once and followed by blanks. '
+            "Those rows are rejected.",
+            Choice("fill_down", headings, "a blank repeats the row above"),
+            Choice("fill_down", [], "a blank is unknown"),
+        )
+
+
+def doubt_switching_list(draft: Draft) -> None:
+    """In a SCADA list, one row opens a breaker and a later one closes it. The list may run either way."""
+    feeders = pl.concat_str(
+        pl.lit(""), *(each.cells for each in draft.profiles_of("feeder")), ignore_nulls=True
+    )
+    closes = pl.col("closes")
+    for column in (each for each in draft.profiles if each.names and each.shape == "text"):
+        events = pl.select(closes=is_closing(column.cells), feeder=feeders).drop_nulls()
+        before, after = (closes.shift(step).over("feeder") for step in (1, -1))
+        in_turn = events.select(
+            ((~before | ~after).fill_null(False) & ~before.fill_null(False)).filter(closes)
+        ).to_series()
+        if in_turn.sum() >= max(LEAST_IN_TURN * len(in_turn), FEWEST_PAIRS):
+            draft.ask(
+                "switching_column",
+                f'"{column.heading}" seems to list openings and closings, but every row counts as an outage.',
+                Choice(
+                    "switching_column", column.heading, "an opening lasts until the feeder's next closing"
+                ),
+                Choice("switching_column", "", "every row is an outage"),
+            )
+
+
+def doubt_twelve_hours(draft: Draft, start: Candidate, end: Candidate) -> None:
+    minutes = np.concatenate([start.minutes, end.minutes])
+    minutes = minutes[np.isfinite(minutes)]
+    has_half = any(each.share_matching(r"[ap]\.? ?m\b") for each in draft.profiles_of("started_at"))
+    is_morning = len(minutes) >= 2 * FEWEST_PAIRS and minutes.min() >= 60 and minutes.max() < DAY / 2 + 60
+    if is_morning and not has_half and ((end.minutes < start.minutes) & ~(end.days > start.days)).any():
+        draft.ask(
+            "clock_hours",
+            "No time is after 12:59, and some ends are earlier than their starts. They are read on a 24-hour clock.",
+            Choice("clock_hours", 12, "such an end is in the other half of the day"),
+            Choice("clock_hours", 24),
+        )
+
+
+def find_zones(draft: Draft) -> None:
+    """From a column of zones, or from a heading such as "Start (UTC+1)". GMT/BST is a local time."""
+    for column in draft.profiles:
+        said = words(column.heading)
+        if ZONE_HEADING.fullmatch("".join(said)):
+            draft.found["zone_column"] = column.heading
+        elif stated := re.search(
+            r"(?:utc|gmt) ?([+−-]) ?(\d|1[0-3]|0\d):?([0-5]\d)?(?!\d)", column.heading.lower()
+        ):
+            hours = int(stated[2]) + int(stated[3] or 0) / 60
+            draft.put("utc_offsets", column.heading, hours if stated[1] == "+" else -hours)
+        elif "utc" in column.ideas or {"gmt", "bst"} & set(said) == {"gmt"}:
+            draft.put("utc_offsets", column.heading, 0)
+
+
+def find_duration_form(draft: Draft) -> None:
+    """Under "minutes", 0:45 is often 45 minutes. But if 45:10 is usual, most outages would last days."""
+    for column in draft.profiles_of("duration_minutes")[:1]:
+        named = [form for form, name in NAMED_FORMS.items() if re.search(name, column.heading.lower())]
+        is_long = column.share_matching(r"^(?:2[4-9]|[3-9]\d|\d{3,}):\d\d$") > 0.5
+        if not named and is_long and UNITS["minutes"].get(unit_in(column.heading, DURATION) or "") == 1:
+            named = ["m:s"]
+            text = f"{column.described} is read as minutes and seconds, so that 90:00 is 90 minutes."
+            draft.ask("duration_form", text, Choice("duration_form", "m:s"), Choice("duration_form", "h:m:s"))
+        draft.found["duration_form"] = next(iter(named), "h:m:s")

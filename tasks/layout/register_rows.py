@@ -1,0 +1,202 @@
+"""What the rows of a register or of a laboratory's export are, and the units of their numbers."""
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.questions import Choice
+from schemas.units import UNITS
+from tasks.layout.draft import Draft
+from tasks.read import vocabulary as known
+from tasks.read.heading_units import unit_in
+from tasks.read.headings import words
+from tasks.read.phrases import has_phrase, spaced_words, whole_cells
+from tasks.read.values.choices import choices, undescribed
+
+COMPARTMENT = r"(?i)\b(o?ltc|tap ?changer|div(erter)?|sel(ector)?|tank \d|compartment|bushing)\b"
+LISTING = r"(?i)\b(?:id|no|number|name|serial|tag|code|list|register|inventory|details|data|of)\b"
+MOST_REPLACED = 0.05
+# The range in which most of a column's values lie in its own unit, and the unit that it is likely in otherwise.
+USUAL = {
+    "voltage_kv": (0, 1200, "V"),
+    **dict.fromkeys(("dielectric_kv", "dielectric_1mm_kv", "dielectric_2mm_kv"), (0, 1000, "V")),
+    "interfacial_tension_mn_m": (0.1, float("inf"), "N/m"),
+    # A spreadsheet stores 65% as 0.65.
+    "peak_load_pct": (2.5, float("inf"), "pu"),
+    **dict.fromkeys(("success_probability", "share_removed"), (0, 2.5, "%")),
+    "switching_hours": (0, 12, "minutes"),
+    "length_km": (0, 1000, "m"),
+}
+MAY_BE_IN_OTHERS = {"switching_hours": "seconds", "length_km": "ft"}
+# Paper is spent at about 5 ppm, so a column that passes this is in ppb.
+MOST_FURAN_PPM = 30
+# Up to this share of grades beyond the scale may be typing slips.
+MOST_SLIPS = 0.02
+
+
+def _kinds(cells: pl.Series) -> pl.Series:
+    """Transformer or breaker, else NULL."""
+    kinds = choices(cells, "asset_type")
+    return kinds.set(~kinds.is_in(known.CHOICES["asset_type"].keys()), None)
+
+
+def find_asset_type(draft: Draft, titles: list[str]) -> None:
+    """A list of one kind of asset names it in its title or its ids' heading. Its "Type" is then such as ONAN or SF6."""
+    if "asset_type" in draft.settled or any(
+        _kinds(each.cells).count() for each in draft.profiles_of("asset_type")
+    ):
+        return
+    by_id, by_title = (
+        _kinds(
+            pl.Series(said, dtype=pl.String).str.replace_all("_", " ").str.replace_all(LISTING, " ")
+        ).drop_nulls()
+        for said in ([each.heading for each in draft.profiles_of("asset_id")], titles)
+    )
+    if len(by_id):
+        draft.columns.pop("asset_type", None)
+        draft.put("constants", "asset_type", by_id[0])
+    elif len(by_title):
+        # Another sheet or file with these headings may be of the other kind.
+        draft.columns.pop("asset_type", None)
+        draft.ask(
+            "asset_type",
+            f"No column gives the kind of asset, though a title suggests {by_title[0]}s.",
+            Choice("asset_type", by_title[0], "they all are", "constants"),
+            Choice("asset_type", "{sheet}", "each sheet is named for its kind", "constants"),
+        )
+
+
+def set_other_rows_aside(draft: Draft) -> None:
+    """Totals, and equipment such as a tap changer that is listed under its transformer's id."""
+    kind = draft.options.kind
+    for names in (
+        draft.profiles_of(INPUTS[kind].required[0])[-1:] if kind in ("feeders", "nodes", "projects") else ()
+    ):
+        totals = [*known.TOTALS, "all feeders"]
+        draft.put("set_aside", names.heading, totals)
+        # A feeder may be named for a Total filling station.
+        if others := names.written(
+            has_phrase(names.cells, known.TOTALS) & ~has_phrase(names.cells, whole_cells(totals))
+        ):
+            draft.ask(
+                "set_aside",
+                f'"{others[0]}" may be a total of other rows, but counts as one of the {kind}.',
+                Choice(names.heading, [*others, *totals], "they are totals", "set_aside"),
+                Choice.confirmation("set_aside", "they are not"),
+            )
+    equipment = whole_cells(
+        name for names in (*known.COMPONENTS.values(), known.OTHER_EQUIPMENT) for name in names
+    )
+    for types in draft.profiles_of("asset_type")[:1]:
+        bare = pl.select(undescribed(spaced_words(pl.lit(types.cells)))).to_series()
+        is_other = (types.cells.str.contains(COMPARTMENT) | has_phrase(bare, equipment)) & _kinds(
+            types.cells
+        ).is_null()
+        if values := types.written(is_other):
+            draft.put("set_aside", types.heading, values)
+
+
+def doubt_repeated_names(draft: Draft) -> None:
+    """Only a name's last row is used, which is right only if the others are earlier versions."""
+    declared = INPUTS[draft.options.kind]
+    name, names = declared.required[0], draft.profiles_of(declared.required[0])
+    if not names:
+        return
+    is_used = names[-1].values.is_not_null()
+    for column in draft.profiles:
+        is_used &= ~has_phrase(
+            column.cells, whole_cells(draft.found.get("set_aside", {}).get(column.heading, []))
+        )
+    key = [str(at) for each in declared.identity for at in draft.columns.get(each, [])]
+    rows = pl.DataFrame({str(each.position): each.cells for each in draft.profiles}).filter(is_used)
+    versions = rows.unique([*map(str, draft.used)], maintain_order=True)
+    replaced = versions.filter(~pl.struct(key).is_last_distinct())
+    if replaced.height <= MOST_REPLACED * rows.height:
+        return
+    answers = []
+    for column in (each for each in draft.profiles if str(each.position) not in key):
+        if rows.n_unique([*key, str(column.position)]) < versions.height:
+            continue
+        if column.ideas & {"calendar", "date"} and draft.options.kind == "feeders":
+            answers.append(Choice.column("valid_from", column.heading, "each row holds from that time"))
+        elif column.ideas & {"substation", "place", "feeder"}:
+            joined = draft.headings.as_setting([column.position, *draft.columns[name]])
+            answers.append(Choice.column(name, joined, "they are different ones"))
+    draft.ask(
+        "revisions",
+        f"{replaced.height:,} of the first {rows.height:,} rows are not used, because a later row has the same "
+        f'name, such as "{replaced[0, str(names[-1].position)].strip()}".',
+        *answers[:2],
+        *[Choice("add_up_rows", True, "they are parts of the feeder")] * (draft.options.kind == "feeders"),
+        Choice("revisions", "last", "the last row is right"),
+    )
+
+
+def read_service_flags(draft: Draft) -> None:
+    """A life is fitted to the ages at which units failed, so a failure with no day would make every life too long."""
+    for column in draft.profiles:
+        if column.is_flag and has_phrase(pl.Series([column.heading]), known.OUT_OF_SERVICE).item():
+            draft.put("yes_means", column.heading, "out of service")
+        marks = [*(known.YES if "failed" in words(column.heading) else []), *known.FAILED, "=failure"]
+        is_telling = "failed" in words(column.heading) or column.ideas & {"status", "cause"}
+        if draft.lacks("failed_on") and is_telling and has_phrase(column.cells, marks).any():
+            draft.ask(
+                "failed_on",
+                f"{column.described} marks some units as failed, but no column gives the day. "
+                "Those failures do not count in the fitted lives, which may be too long.",
+                Choice.column("failed_on", "HEADING", "name a column that has a day for failed units only"),
+            )
+
+
+def doubt_other_scales(draft: Draft) -> None:
+    """On a scale of 1 to 5, the middle would pass for the worst. A counter's readings would be added up."""
+    grades, trips, asset = (draft.first(name) for name in ("condition", "trips", "asset_id"))
+    doubts = {}
+    if grades and grades.share_matching(r"^[cd]?(?:[4-9]|\d\d+)(?:\.\d+)?$") > MOST_SLIPS:
+        doubts["condition"] = grades, "it has grades outside 1 (good) to 3 (poor)"
+    if trips and asset:
+        rows = pl.DataFrame({"asset": asset.values, "trips": trips.numbers}).drop_nulls()
+        steps = rows.select(pl.col("trips").diff().over("asset").sign()).to_series()
+        # Counts for each interval fall about as often as they rise. The tests may be listed newest first.
+        against, along = sorted(int((steps == way).sum()) for way in (-1, 1))
+        if along >= 12 + 5 * against:
+            doubts["trips"] = trips, "it keeps rising, as a counter does"
+    for name, (column, why) in doubts.items():
+        if name not in draft.settled:
+            del draft.columns[name]
+            draft.ask_column(
+                name, f"{column.described} is not used as {name}, because {why}.", [], [column.position]
+            )
+
+
+def find_units(draft: Draft) -> None:
+    """From each heading, unless the values rule that unit out."""
+    for name, positions in draft.columns.items():
+        field = INPUTS[draft.options.kind][name]
+        if len(positions) != 1 or field.column.unit not in UNITS or name == "duration_minutes":
+            continue
+        column = draft.profiles[positions[0]]
+        unit = unit_in(column.heading, field)
+        # Of a ratio such as 11000/415, the first number is used.
+        numbers = column.numbers.fill_null(column.values.str.extract(r"^(\d+) ?/").cast(pl.Float64))
+        least, most, other = USUAL.get(name, (0, float("inf"), ""))
+        given = numbers.filter(numbers > 0)
+        if (
+            UNITS[field.column.unit].get(unit or "", 1) == 1
+            and (~given.is_between(least, most)).sum() > len(given) / 2
+        ):
+            unit, own = other, field.column.unit.replace("0 to 1", "fraction")
+            text = f"{column.described} is read in {unit}, since its values rule out the usual unit."
+            if name in MAY_BE_IN_OTHERS:
+                draft.ask(
+                    name,
+                    text,
+                    *(Choice(name, each, table="units") for each in (unit, MAY_BE_IN_OTHERS[name], own)),
+                )
+        if name == "furan_ppm" and not unit and len(given):
+            unit = "ppb" if (given > MOST_FURAN_PPM).any() else None
+            draft.found["furan_unit"] = unit
+            outcome = "It is too high for ppm, and is read as ppb." if unit else "It is not used."
+            text = f"{column.described} gives furans with no unit. {outcome}"
+            draft.ask("furan_unit", text, Choice("furan_unit", "ppb"), Choice("furan_unit", "ppm"))
+        elif unit:
+            draft.put("units", name, unit)

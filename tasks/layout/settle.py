@@ -1,0 +1,245 @@
+"""Gives a file the layouts that it lacks, and writes the conventions that it is the first to show."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from schemas.errors import RefusedFile
+from schemas.inputs import INPUTS
+from schemas.layouts import MERGED, Layout
+from schemas.questions import Choice, Question
+from schemas.settings import ReadOptions, Settings, Source
+from tasks.layout.book import LayoutBook
+from tasks.layout.conventions import CONVENTIONS
+from tasks.layout.draft import Draft, MissingColumns
+from tasks.layout.propose import draft_layout, forerunner, sample_of
+from tasks.read.file import FileReader, Sink, Survey, read_context, refusing_damage
+from tasks.read.formats.decoding import CODE_PAGES, UNICODE, UNMARKED, NotUnicode
+from tasks.read.formats.detect import open_sheets
+from tasks.read.formats.sheets import Sheet
+from tasks.read.table import Table, data_rows, find_layout
+from tasks.read.values.cells import is_unwritten
+from warehouse.working.ledger import Outcome
+
+# What a layout says where nothing in its first file suggests otherwise.
+USUAL: dict[str, Any] = {
+    **dict.fromkeys(("zone_column", "feeder_separator", "switching_column"), ""),
+    **{key: [] for key in ("fill_down", "shedding_columns", "upstream_columns")},
+    "set_aside": {},
+    "clock_hours": 24,
+}
+MOST_OFFERED = 12
+
+
+def _code_page(sheet: Sheet) -> str | None:
+    return None if sheet.encoding in (None, "utf_8_sig", *UNICODE, *UNMARKED) else sheet.encoding
+
+
+def _place(sheet: Sheet) -> str:
+    return f'in "{sheet.name}", ' if sheet.name else ""
+
+
+def _unheaded_columns(draft: Draft, sheet: Sheet) -> int:
+    """Cells beyond the last heading are a column, and no sign of a split text, if most rows have them."""
+    width = sheet.widths.get(draft.headings.last_row - len(draft.headings.rows) + 1, len(draft.profiles))
+    usual = [
+        each.position
+        for each in draft.profiles[width:]
+        if (~is_unwritten(each.cells)).sum() > len(each.cells) / 2
+    ]
+    return max(usual, default=width - 1) + 1 - width
+
+
+def _ask_for_columns(draft: Draft) -> list[Question]:
+    missing = [name for name in INPUTS[draft.options.kind].required if draft.lacks(name)]
+    asked = [question for question in draft.questions if question.about in missing]
+    offered = [draft.headings.as_setting([each.position]) for each in draft.free[:MOST_OFFERED]]
+    return asked or [
+        Question(
+            name,
+            f"No column was recognised as {name}, so the file is not loaded.",
+            tuple(Choice.column(name, each) for each in offered),
+        )
+        for name in missing
+        if offered
+    ]
+
+
+@dataclass
+class Surveyor:
+    """Works on one source's files. `where` tells the user where its settings go."""
+
+    book: LayoutBook
+    source: Source
+    settings: Settings
+    where: str
+    scratch: Path | None = None
+
+    @property
+    def layouts(self) -> list[Layout]:
+        return self.book.of(self.source, self.settings)
+
+    @contextmanager
+    def sheets(self, path: Path) -> Iterator[list[Sheet]]:
+        context = read_context(self.source, self.settings, self.layouts)
+        with refusing_damage(self.where), tempfile.TemporaryDirectory(dir=self.scratch) as folder:
+            try:
+                sheets = open_sheets(path, context, Path(folder))
+            except NotUnicode:
+                sheets = open_sheets(
+                    path, replace(context, code_pages=context.code_pages or CODE_PAGES), Path(folder)
+                )
+            yield [sheet for sheet in sheets if sheet.headings != []]
+
+    def draft(self, sheet: Sheet) -> Draft:
+        return draft_layout(sheet, self.source, self.layouts, self.settings.timezone, self.where)
+
+    def _table(self, sheet: Sheet) -> Table | None:
+        found = find_layout(sheet, self.layouts, self.source)
+        return Table(sheet, *found, self.source, self.settings.timezone, self.where) if found else None
+
+    def _propose(self, sheet: Sheet, draft: Draft) -> None:
+        """An earlier layout of the same export hands on all that it says, and the source its conventions."""
+        values: dict[str, Any] = USUAL | draft.found | {"unheaded_columns": _unheaded_columns(draft, sheet)}
+        earlier = forerunner(draft.headings, self.layouts)
+        columns = {name: draft.headings.as_setting(at) for name, at in draft.columns.items()}
+        inherited = dict(earlier or {})
+        for name, headings in earlier.columns.items() if earlier else ():
+            if earlier and columns.get(name) != headings:
+                inherited |= earlier.without_unit(name, inherited["units"])
+        for key, value in inherited.items():
+            if key in (*MERGED, "set_aside"):
+                values[key] = values.get(key, {}) | (value or {})
+            elif key in ReadOptions.model_fields and (value or key not in values):
+                values[key] = value
+        values |= {
+            key: value for key in CONVENTIONS if (value := getattr(self.source, key)) not in (None, "mixed")
+        }
+        values |= {
+            "name": self.book.new_name(self.source),
+            "source": self.source.name,
+            "kind": self.source.kind,
+            "headings": list(filter(None, draft.headings.labels)),
+            "columns": {name: columns.get(name, []) for name in INPUTS[self.source.kind].names},
+            "questions": earlier.questions if earlier else [],
+        }
+        layout = self.book.add(Layout.model_validate(values).asking(draft.questions))
+        for key in CONVENTIONS:
+            table = Table(sheet, draft.headings, layout, self.source, self.settings.timezone, self.where)
+            is_open = getattr(table.options, key) is None and (key != "revisions" or layout.kind == "outages")
+            if is_open and (found := CONVENTIONS[key](table, [sample_of(sheet, draft.headings)])).value:
+                layout = self.book.settle(layout, key, found.value, found.question)
+
+    def _propose_all(self, sheets: list[Sheet], survey: Survey) -> None:
+        """Beside a sheet that plainly holds the rows, one that needs a guess is more likely a summary."""
+        guesses, misses, has_plain = [], [], False
+        for sheet in sheets:
+            try:
+                draft = None if self._table(sheet) else self.draft(sheet)
+            except MissingColumns as missing:
+                misses.append((sheet, missing))
+                continue
+            except RefusedFile as refusal:
+                raise RefusedFile(f"{_place(sheet)}{refusal}") from None
+            if draft and draft.is_guess and sheet.is_optional:
+                guesses.append((sheet, draft))
+                continue
+            has_plain = True
+            # Headings with no rows under them are too little to decide by.
+            if draft and len(draft.profiles[0].cells):
+                self._propose(sheet, draft)
+        for sheet, draft in guesses:
+            if has_plain:
+                misses.append((sheet, MissingColumns("its required columns could only be guessed", draft)))
+            elif not self._table(sheet):
+                self._propose(sheet, draft)
+        if needed := [
+            (sheet, miss) for sheet, miss in misses if not (sheet.is_optional and (has_plain or guesses))
+        ]:
+            sheet, miss = max(needed, key=lambda each: len(each[1].draft.columns))
+            survey.questions += _ask_for_columns(miss.draft)
+            survey.columns = {
+                name: [*map(miss.draft.headings.label, at)] for name, at in miss.draft.columns.items()
+            }
+            raise RefusedFile(f"{_place(sheet)}{miss}")
+        for sheet, miss in misses:
+            survey.doubtful_sheets += miss.resembles_input
+            why = (
+                f"though it looks like data: {miss}"
+                if miss.resembles_input
+                else "which lacks the required columns"
+            )
+            survey.notes.append(f'passed over "{sheet.name}", {why}')
+
+    def _learn(self, sheets: list[Sheet], key: str, survey: Survey) -> None:
+        """From all the rows of all the sheets that share a layout."""
+        tables = list(filter(None, map(self._table, sheets)))
+        for name in dict.fromkeys(
+            table.layout.name for table in tables if getattr(table.options, key) is None
+        ):
+            for table in (each for each in tables if each.layout.name == name):
+                found = CONVENTIONS[key](table, data_rows(table.sheet, table.headings))
+                if found.value:
+                    self.book.settle(table.layout, key, found.value, found.question)
+                    break
+                if found.problem:
+                    survey.unsettled[key] = found.problem, found.values
+
+    def survey(self, path: Path, lacks: str) -> Survey:
+        """`lacks` is what the reader last stopped for."""
+        survey = Survey()
+        try:
+            with self.sheets(path) as sheets:
+                self._propose_all(sheets, survey)
+                for sheet in (each for each in sheets if _code_page(each)):
+                    if (table := self._table(sheet)) and not table.layout.encoding:
+                        self.book.settle(table.layout, "encoding", str(sheet.encoding))
+                        survey.notes += [
+                            f"encoding guessed as {sheet.encoding}; change it if names look wrong"
+                        ] * (not self.source.encoding)
+                if lacks in CONVENTIONS:
+                    self._learn(sheets, lacks, survey)
+        except NotUnicode:
+            # The reader finds the same, and says what to set.
+            pass
+        except RefusedFile as refusal:
+            survey.refusal = str(refusal)
+        return survey
+
+    def read(self, path: Path, new_sink: Callable[[], Sink]) -> tuple[FileReader, Outcome]:
+        """Reads one file, proposing what it lacks. `new_sink` must forget the rows of the attempt before."""
+        survey, asked = None, set()
+        while True:
+            reader = FileReader(self.source, self.settings, self.layouts, self.where, path.name, survey)
+            outcome = reader.read(path, new_sink(), self.scratch)
+            if not reader.lacks or reader.lacks in asked:
+                return reader, outcome
+            asked.add(reader.lacks)
+            survey = self.survey(path, reader.lacks)
+
+
+def likeliest_kind(path: Path, settings: Settings) -> str:
+    """The kind of input that explains the most columns. A file with plain starts and times of day is a log."""
+    fits = dict.fromkeys(INPUTS, 0)
+    with (
+        suppress(RefusedFile),
+        Surveyor(LayoutBook(), Source(name="sample"), settings, "").sheets(path) as sheets,
+    ):
+        for kind, sheet in ((kind, sheet) for kind in INPUTS for sheet in sheets[:MOST_OFFERED]):
+            try:
+                draft = draft_layout(sheet, Source(name=kind, kind=kind), [], settings.timezone, "")
+            except MissingColumns as miss:
+                # A log whose start cannot be read is still a log.
+                is_log = kind == "outages" and str(miss).startswith("no start")
+                fits[kind] = max(fits[kind], is_log * (len(miss.draft.used) + 2))
+                continue
+            except RefusedFile:
+                return kind
+            if draft.has_clock and not draft.is_guess:
+                return kind
+            plain = len(draft.used) - draft.is_guess + 3 * draft.has_clock
+            fits[kind] = max(fits[kind], plain if kind == "outages" or not draft.is_guess else 0)
+    return max(fits, key=fits.__getitem__)

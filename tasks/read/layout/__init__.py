@@ -1,1 +1,0 @@
-"""Finds the headings of a sheet, and which column holds what."""

@@ -1,0 +1,147 @@
+"""The settings that need a row's neighbours. Only a person switches them on, and the sheet is then read whole."""
+
+import re
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.names import name_key
+from schemas.settings import ReadOptions
+from tasks.read.formats.sheets import column_cells
+from tasks.read.table import Table
+from tasks.read.values.cells import DITTO, each_cell, is_unwritten, mapped
+from tasks.read.values.dates import find_date
+from tasks.read.values.timestamps import time_text
+
+NUMERIC_DATE = r"\b(\d{1,2})( ?[-/.\\] ?)(\d{1,2})( ?[-/.\\] ?(?:\d{4}|\d\d))"
+# A workbook's true date, with a day that could be a month.
+EARLY_TRUE_DATE = r"^(\d{4})-(\d\d)-(0\d|1[0-2])"
+# The two readings of a date are at least 27 days apart.
+NEAR_DAYS = 26
+# The rows are in order of time if this share of them are near the one before.
+IN_ORDER = 0.8
+# The columns of a feeder that are sums over its parts.
+SUMS = ("customers_served", "connected_kva", "average_load_kw", "length_km")
+
+c = pl.col
+
+
+def needs_whole_sheet(options: ReadOptions) -> bool:
+    return any(
+        (
+            options.fill_down,
+            options.switching_column,
+            options.add_up_rows,
+            options.swapped_dates,
+            options.date_order == "mixed",
+        )
+    )
+
+
+def _filled_down(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """Only rows with all their other required cells have blanks filled, so that a total does not become a record."""
+    filled = table.positions(table.options.fill_down)
+    required = {at for name in INPUTS[table.options.kind].required for at in table.columns.get(name, [])}
+    is_whole = rows["row"].is_not_null()
+    for position in required - set(filled):
+        is_whole &= ~is_unwritten(column_cells(rows, position))
+    for cells in (column_cells(rows, position) for position in filled):
+        is_blank, is_ditto = is_unwritten(cells), cells.str.contains(DITTO).fill_null(False)
+        above = cells.set(is_blank | is_ditto, None).forward_fill()
+        rows = rows.with_columns(above.zip_with(is_ditto | (is_blank & is_whole), cells))
+    return rows
+
+
+def date_readings(cells: pl.Series) -> pl.DataFrame:
+    """Each cell's days since 1970 as `dmy` and as `mdy`, and its `sure` day if it has only one."""
+
+    def readings(cell: str) -> tuple[int | None, ...]:
+        dated = find_date(time_text(cell) or "")
+        days = {dated.dmy, dated.mdy} - {None} if dated else set()
+        return dated and dated.dmy, dated and dated.mdy, days.pop() if len(days) == 1 else None
+
+    return each_cell(cells, readings, dict.fromkeys(("dmy", "mdy", "sure"), pl.Int32))
+
+
+def _settled_by_neighbours(cells: pl.Series) -> pl.Series:
+    """A date with two readings is written year first, if one of them is far nearer the sure dates around it."""
+    around = c("sure").forward_fill(), c("sure").backward_fill()
+    span = pl.min_horizontal(around), pl.max_horizontal(around)
+    dmy_off, mdy_off = ((c(order) - c(order).clip(*span)).abs() for order in ("dmy", "mdy"))
+    is_clear = (pl.min_horizontal(dmy_off, mdy_off) <= NEAR_DAYS) & (
+        (dmy_off - mdy_off).abs() > NEAR_DAYS / 2
+    )
+    is_in_order = (c("sure").drop_nulls().diff().abs() <= NEAR_DAYS).mean() >= IN_ORDER
+    day = pl.when(is_in_order & is_clear).then(pl.when(dmy_off < mdy_off).then("dmy").otherwise("mdy"))
+    # "$0" leaves a date as it is.
+    written = day.cast(pl.Date).cast(pl.String).fill_null("$0")
+    return date_readings(cells).select(pl.lit(cells).str.replace(NUMERIC_DATE, written)).to_series()
+
+
+def _swapped(cells: pl.Series) -> pl.Series:
+    def swap(cell: str) -> str:
+        cell = re.sub(EARLY_TRUE_DATE, r"\1-\3-\2", cell)
+        return re.sub(
+            NUMERIC_DATE,
+            lambda at: at[0] if max(int(at[1]), int(at[3])) > 12 else at.expand(r"\3\2\1\4"),
+            cell,
+        )
+
+    return mapped(cells, swap)
+
+
+def is_better_swapped(cells: pl.Series, date_order: str | None) -> bool:
+    """Whether the rows are in far better order with day and month swapped in the dates up to the 12th."""
+    order = "mdy" if date_order == "mdy" else "dmy"
+    as_written, swapped = (
+        date_readings(each)[order].drop_nulls().diff().abs().sum() for each in (cells, _swapped(cells))
+    )
+    return swapped < as_written / 2
+
+
+def has_only_early_true_dates(cells: pl.Series) -> bool:
+    """A spreadsheet that expects the month first takes 05/03/2024 for 3 May, and leaves 25/03/2024 as text."""
+    return 0 < cells.str.contains(EARLY_TRUE_DATE).sum() == cells.str.contains(r"^\d{4}-\d\d-\d\d").sum()
+
+
+def _swapped_back(rows: pl.DataFrame, table: Table, positions: list[int]) -> pl.DataFrame:
+    """A file that shows no sign of the swap is left as it is."""
+    first = column_cells(rows, positions[0])
+    if has_only_early_true_dates(first):
+        return rows.with_columns(
+            column_cells(rows, at).str.replace(EARLY_TRUE_DATE, "${1}-${3}-${2}") for at in positions
+        )
+    if is_better_swapped(first, table.options.date_order):
+        return rows.with_columns(_swapped(column_cells(rows, at)) for at in positions)
+    return rows
+
+
+def date_columns(table: Table) -> list[int]:
+    """The first column of each date or timestamp."""
+    dated = (
+        each.name for each in INPUTS[table.options.kind].fields if each.column.type in ("DATE", "TIMESTAMPTZ")
+    )
+    return list(dict.fromkeys(table.columns[name][0] for name in dated if name in table.columns))
+
+
+def completed(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """A whole sheet's cells, with blanks filled down and dates put in one order, as its settings say."""
+    rows, dates = _filled_down(rows, table), date_columns(table)
+    if table.options.swapped_dates and dates:
+        rows = _swapped_back(rows, table, dates)
+    if table.options.date_order == "mixed":
+        rows = rows.with_columns(
+            _settled_by_neighbours(column_cells(rows, at)).alias(str(at)) for at in dates
+        )
+    return rows
+
+
+def added_up(rows: pl.DataFrame, is_used: pl.Series) -> pl.DataFrame:
+    """Each of a feeder's rows with the sums of them all, so that whichever is kept is right."""
+    parts = {name: pl.when("is_used").then(name) for name in SUMS}
+    sums = {
+        name: pl.when(each.count() > 0).then(each.sum()).over("key", "valid_from")
+        for name, each in parts.items()
+    }
+    keyed = rows.with_columns(key=mapped(rows["feeder"], name_key), is_used=is_used)
+    return keyed.with_columns(**sums).drop("key", "is_used")

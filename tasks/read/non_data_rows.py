@@ -1,0 +1,84 @@
+"""Rows that are part of a sheet's design and not of its data."""
+
+import re
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from tasks.read.formats.sheets import cell_columns
+from tasks.read.headings import Row, squashed
+from tasks.read.table import Table
+from tasks.read.values.cells import is_unwritten, tidy
+
+TOTAL = r"(?:(?:grand|sub|monthly|daily)[ -]?)?(?:totals?|totais|totales|totaux|sum|average)\b"
+# A template row has at most a serial number, a prefilled zero or a formula's error.
+UNFILLED = re.compile(r"[0:.,-]*|#[a-z/0]+[!?]?")
+HAS_DATE = r"\d{4}\D\d\d?\D\d|[1-9]\d?\D\d\d?\D\d{2,4}\b"
+ROWS_SEARCHED = 200
+
+
+def overflows(batch: pl.DataFrame, table: Table) -> pl.Series:
+    """Why a row's cells cannot be trusted to be under their headings, where that is so."""
+    width = table.sheet.widths.get(table.headings.last_row - len(table.headings.rows) + 1)
+    if not (width and table.headings.rows):
+        return batch["flaw"]
+    extra = cell_columns(batch)[max(width + table.options.unheaded_columns, max(table.used, default=0) + 1) :]
+    if not extra:
+        return batch["flaw"]
+    reason = "it has more cells than there are headings, as when a text holds the separator but no quotes"
+    is_long = pl.any_horizontal(pl.lit(~is_unwritten(batch[name])) for name in extra)
+    return pl.select(pl.when(is_long).then(pl.lit(reason))).to_series()
+
+
+def _is_total(row: Row, keys: Row, causes: Row) -> bool:
+    """ "Total for March" opens its line. "Total system collapse" is a cause, and "Total Gas Depot" has one."""
+    opens_so = re.match(TOTAL, next(filter(None, row), "")) and not re.search(r"[^\W\d]", "".join(causes))
+    is_labelled = opens_so or any(re.fullmatch(rf"{TOTAL}[\W\d]*", cell) for cell in row)
+    return bool(is_labelled) and all(
+        UNFILLED.fullmatch(key) or re.match(rf"{TOTAL}|\d{{1,4}}$", key) for key in keys
+    )
+
+
+def _repeats_headings(row: Row, table: Table) -> bool:
+    """As exports do that were joined end to end."""
+    own = [*map(squashed, row), *[""] * len(table.headings.labels)]
+    return any(
+        any(own)
+        and all(own[at] == squashed(heading) for at, heading in enumerate(headings) if at in table.used)
+        for headings in table.headings.rows
+    )
+
+
+def other_headings(rejected: pl.DataFrame, table: Table) -> int | None:
+    """The first of these rows that has some of the table's headings, but not each in its place."""
+    known = {squashed(table.headings.label(at)) for at in table.used} - {""}
+    for number, *cells in rejected.head(ROWS_SEARCHED).select("row", *cell_columns(rejected)).rows():
+        written = [squashed(cell[:200]) for cell in cells if cell]
+        if len(written) > 1 and known.intersection(written):
+            return number
+    return None
+
+
+def is_not_data(rows: pl.DataFrame, table: Table) -> pl.Series:
+    """Among rows that failed validation: totals, repeated headings, column numbers and unfilled templates."""
+    names, key = cell_columns(rows), table.columns.get(INPUTS[table.options.kind].required[-1], [])
+    keys, causes = ([at for at in each if at < len(names)] for each in (key, table.columns.get("cause", [])))
+
+    def judge(*cells: str | None) -> bool:
+        row = [tidy(cell or "").lower() for cell in cells]
+        written = list(filter(None, row))
+        return (
+            (len(written) > 1 and written == [str(count + 1) for count in range(len(written))])
+            or all(
+                UNFILLED.fullmatch(cell) or (at not in table.used and re.fullmatch(r"\d+\.?", cell))
+                for at, cell in enumerate(row)
+            )
+            or _is_total(row, [row[at] for at in keys], [row[at] for at in causes])
+            or _repeats_headings(row, table)
+        )
+
+    # Millions of rows may fail, and those with a date need no closer look.
+    is_skipped = rows["row"].is_null()
+    undated = ~rows[names[keys[0]]].str.contains(HAS_DATE).fill_null(False) if keys else ~is_skipped
+    verdicts = [judge(*row) for row in rows.filter(undated).select(names).rows()]
+    return is_skipped.scatter(undated.arg_true(), pl.Series(verdicts, dtype=pl.Boolean))

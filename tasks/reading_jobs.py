@@ -1,0 +1,136 @@
+"""Tonight's files as units of work: reading them into scratch files, and proposing the layouts that they lack."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+import polars as pl
+
+from schemas.layouts import Layout
+from schemas.project import LAYOUTS_FOLDER, Project, where_settings_go
+from schemas.settings import ReadOptions, Settings, Source
+from schemas.zones import clock_changes
+from tasks.layout.book import LayoutBook
+from tasks.layout.settle import Surveyor
+from tasks.progress import log
+from tasks.read.file import HEADINGS, READER_VERSION, FileReader, Survey
+from warehouse.results import write_parquet
+from warehouse.working.ledger import Outcome
+
+READING_SETTINGS = {*ReadOptions.model_fields, "separator", "header", "sheets"}
+
+
+@dataclass(frozen=True)
+class FileJob:
+    file_key: int
+    source: Source
+    source_file: str
+    sha256: str | None
+    size_bytes: int
+    # Whether rows of it are stored, and the names of the layouts that those were read by.
+    has_rows: bool
+    read_by: list[str] | None
+    layouts: Sequence[Layout]
+    survey: Survey | None = None
+    # What the reader has already stopped for.
+    asked: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, file: dict[str, Any], source: Source, layouts: Sequence[Layout]) -> Self:
+        """From its row of the ledger."""
+        has_rows = bool(file["fingerprint"]) and not file["reason"]
+        known = file["source_file"], file["sha256"], file["size_bytes"], has_rows, file["layouts"]
+        return cls(file["file_key"], source, *known, layouts)
+
+
+@dataclass(frozen=True)
+class ParsedFile:
+    """What reading a file came to, and the scratch files that hold its accepted and its rejected rows."""
+
+    outcome: Outcome
+    accepted: Sequence[Path] = ()
+    rejected: Sequence[Path] = ()
+    # What its layouts would have to give for it to be read.
+    lacks: str | None = None
+
+
+def fingerprint(
+    settings: Settings, source: Source, layouts: Sequence[Layout], read_by: list[str] | None
+) -> str:
+    """Changes with anything that could change what a file says that was read by those layouts, or by none."""
+    used = [each for each in layouts if not read_by or each.name in read_by]
+    zones = sorted({settings.timezone, *filter(None, (each.timezone for each in (source, *used)))})
+    facts = [
+        READER_VERSION,
+        source.model_dump(mode="json", include=READING_SETTINGS, exclude_unset=True),
+        source.confirmed.get("date_order"),
+        [each.model_dump(mode="json") for each in used],
+        settings.timezone,
+        [*map(clock_changes, zones)],
+    ]
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+
+
+def batches(jobs: list[FileJob], wanted: int) -> list[list[FileJob]]:
+    """Deals the files out, largest first, so that there are few tasks however many files there are."""
+    by_size = sorted(jobs, key=lambda job: -job.size_bytes)
+    return [by_size[first::wanted] for first in range(min(wanted, len(jobs)))]
+
+
+def _read(project: Project, job: FileJob) -> ParsedFile:
+    if job.sha256 is None:
+        limit = project.settings.limits.file_gib
+        return ParsedFile(
+            Outcome(f"it is over the limit of {limit:g} GiB. Split it, or raise limits.file_gib.")
+        )
+    path = project.raw_copies / job.sha256
+    if not path.exists():
+        return ParsedFile(
+            Outcome(
+                f"its raw copy, state/raw/{job.sha256}, is missing. Restore it from a backup, put the file back "
+                "in its source, or withdraw it. With Dask, workers must see the project at the same path."
+            )
+        )
+    parts: tuple[list[Path], list[Path]] = ([], [])
+
+    def keep(accepted: pl.DataFrame, rejected: pl.DataFrame) -> None:
+        for fate, rows, written in zip(("accepted", "rejected"), (accepted, rejected), parts):
+            if rows.height:
+                target = project.scratch / "parsed" / f"{job.file_key}-{fate}-{len(written)}.parquet"
+                written.append(write_parquet(rows.with_columns(file_key=job.file_key), target))
+
+    where = where_settings_go(job.source)
+    reader = FileReader(job.source, project.settings, job.layouts, where, job.source_file, job.survey)
+    outcome = reader.read(path, keep, project.scratch)
+    return ParsedFile(outcome, lacks=reader.lacks) if outcome.reason else ParsedFile(outcome, *parts)
+
+
+def read_files(project: Project, jobs: list[FileJob]) -> dict[int, ParsedFile]:
+    """Parses and validates into scratch files. It needs no database, so it can run anywhere."""
+    return {job.file_key: _read(project, job) for job in jobs}
+
+
+def propose_layouts(project: Project, stopped: list[tuple[FileJob, str]]) -> list[FileJob]:
+    """Takes files with what each lacks, and returns those that are worth reading again.
+
+    The largest come first, since they give the most evidence.
+    """
+    book, jobs = LayoutBook.open(project.layouts), []
+    for job, lacks in sorted(stopped, key=lambda each: (-each[0].size_bytes, each[0].file_key)):
+        surveyor = Surveyor(
+            book, job.source, project.settings, where_settings_go(job.source), project.scratch
+        )
+        if is_new := lacks not in job.asked:
+            survey = surveyor.survey(project.raw_copies / str(job.sha256), lacks)
+            job = replace(job, survey=survey, asked=job.asked | {lacks, HEADINGS})
+        jobs.append((job, is_new, surveyor))
+    for name in book.save(project.layouts):
+        log.info("Wrote %s/%s.toml, which says how such files are read", LAYOUTS_FOLDER, name)
+    return [
+        replace(job, layouts=each.layouts)
+        for job, is_new, each in jobs
+        if is_new or each.layouts != job.layouts
+    ]

@@ -1,0 +1,1 @@
+"""The outage record, made from the stored rows on every run."""

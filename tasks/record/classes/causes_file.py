@@ -1,0 +1,109 @@
+"""causes.csv: every type and cause with its class and category, for an engineer to correct in a spreadsheet.
+
+Each row also shows what the rules suggest. A label that differs from its suggestion is a correction, and is kept.
+"""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from schemas.columns import CAUSE_CATEGORY, OUTAGE_CLASS
+from schemas.errors import RefusedFile, UsageError
+from schemas.setting_checks import unknown
+from schemas.settings import Limits, Settings, Source
+from tasks.read.formats.decoding import CODE_PAGES, find_encoding
+from tasks.read.formats.delimited import delimited_sheet
+from tasks.read.formats.sheets import ReadContext, cell_columns
+from tasks.read.values.cells import texts
+from tasks.record.classes.own_labels import OwnLabel, OwnLabels, cause_key, labelled
+from tasks.text import as_csv
+from warehouse.working.resolve import Labeller
+
+# A log of free text has too many causes to review. The commonest are listed, and all that were corrected.
+LISTED_CAUSES = 2000
+LABELS = {"suggested_class": OUTAGE_CLASS, "suggested_category": CAUSE_CATEGORY}
+COLUMNS = ("rows", "outage_type", "cause", "outage_class", "cause_category", "class_rule", *LABELS)
+Row = dict[str, Any]
+
+
+def _rows(path: Path) -> dict[int, Row]:
+    """By row number. A spreadsheet may have saved it with any separator and encoding."""
+    if not path.exists():
+        return {}
+    context = ReadContext(Source(name=path.name), Limits())
+    try:
+        batches = list(delimited_sheet(path, find_encoding(path, CODE_PAGES), context).batches())
+    except (RefusedFile, UnicodeError):
+        raise UsageError(f"{path} is not CSV text. Save it as CSV, or delete it to start afresh.") from None
+    if not batches:
+        return {}
+    cells = pl.concat(batches, how="diagonal")
+    headings, *lines = pl.DataFrame([texts(cells[name]).alias(name) for name in cell_columns(cells)]).rows()
+    if not {"cause", "outage_class"} <= set(headings):
+        raise UsageError(
+            f"{path} needs the headings cause and outage_class. Restore them, or delete it to start afresh."
+        )
+    return {
+        number: {name: cell for name, cell in zip(headings, line) if name}
+        for number, line in zip(cells["row"][1:], lines)
+        if any(line)
+    }
+
+
+def _correction(row: Row, place: str) -> OwnLabel:
+    labels = []
+    for suggested, column in LABELS.items():
+        label = (row.get(column.name) or "").lower().replace(" ", "_")
+        if label and label not in column.values:
+            raise UsageError(f"{place}: {unknown(column.name, label, column.values)}")
+        labels.append(label if label and label != row.get(suggested) else None)
+    return OwnLabel(*labels)
+
+
+def _key(row: Row) -> str:
+    return cause_key(row.get("outage_type"), row["cause"])
+
+
+def read_own_labels(path: Path) -> OwnLabels:
+    found = {_key(row): _correction(row, f"{path}, row {number}") for number, row in _rows(path).items()}
+    return {key: correction for key, correction in found.items() if any(correction)}
+
+
+def labeller(settings: Settings, own_labels: OwnLabels) -> Labeller:
+    return partial(
+        labelled, classes={each.name: each.classes for each in settings.sources}, own_labels=own_labels
+    )
+
+
+def write_causes(path: Path, causes: pl.DataFrame) -> None:
+    """Brings the file up to date with `causes`, the commonest first. Corrections and added columns are kept."""
+    earlier = {_key(row): row for row in _rows(path).values()}
+    rows: dict[str, Row] = {}
+    for row in causes.to_dicts():
+        if (key := _key(row)) in rows:
+            rows[key]["rows"] += row["rows"]
+        else:
+            rows[key] = (
+                earlier.get(key, {})
+                | row
+                | {suggested: row[column.name] for suggested, column in LABELS.items()}
+            )
+    for key, row in earlier.items():
+        if any(_correction(row, str(path))) or any(row[name] for name in row if name not in COLUMNS):
+            # The rules' own answer is hidden by the correction, so the row stays as the engineer left it.
+            rows[key] = row | {"rows": rows.get(key, {}).get("rows", 0)}
+    names = dict.fromkeys([*COLUMNS, *(name for row in earlier.values() for name in row)], pl.String) | {
+        "rows": pl.Int64
+    }
+    table = pl.DataFrame(list(rows.values()), schema=names).sort("rows", descending=True, maintain_order=True)
+    # The mark tells Excel that this is UTF-8. While Excel holds the file it cannot be replaced, and can wait a night.
+    content = as_csv(table).encode("utf-8-sig")
+    with suppress(PermissionError):
+        if path.exists() and path.read_bytes() == content:
+            return
+        unfinished = path.with_name(f".{path.name}.partial")
+        unfinished.write_bytes(content)
+        unfinished.replace(path)
