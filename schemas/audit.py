@@ -81,8 +81,22 @@ GATES = (
         "customer_minutes_match_the_log",
         "customer-minutes differ from the log",
         "error",
-        "The breakdown and the indices have the customer-minutes that SQL sums from the stored rows",
+        "The outages, the breakdown and the indices have the customer-minutes that SQL sums from the record",
         high=ROUNDING,
+    ),
+    Check(
+        "views_match_the_tables",
+        "a view differs from the tables",
+        "error",
+        "The sums of the bi_ views are those of the record and the indices",
+        high=ROUNDING,
+    ),
+    Check(
+        "no_history_is_lost",
+        "many outages would be lost",
+        "error",
+        "Under a tenth of the published outages go, unless a person withdrew or confirmed their file",
+        "Nothing is deleted meanwhile",
     ),
     Check(
         "every_feeder_has_its_row",
@@ -165,16 +179,29 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "See reason and notes in source_files",
         ),
         warning(
+            "nothing_is_held",
+            "outages are held for review",
+            "No outage has a value that cannot be true",
+            "Such a value counts as unknown. Correct or confirm it: `feederlife export` gives a "
+            "Review sheet to fill in",
+        ),
+        warning(
+            "corrections_are_used",
+            "a correction needs attention",
+            "Every correction is readable, finds one outage, and says who and why",
+            "Mend the row, or take it out",
+        ),
+        warning(
+            "own_labels_are_used",
+            "a line of causes.csv matches no outage",
+            "Every corrected line of causes.csv matches a type and cause in the log",
+            "A spreadsheet may have changed it, as from 3.10 to 3.1. Write it as the log does, or take it out",
+        ),
+        warning(
             "log_has_no_silent_stretch",
             "the log has a gap",
             "The log has no gap too long to be luck",
             "Those days are left out. Load the missing exports, or list them in observation.gaps",
-        ),
-        warning(
-            "failures_are_in_the_window",
-            "failures lie long before the rest",
-            "No failure lies long before the rest of the log",
-            "They are left out. Correct their dates, or set observation.start",
         ),
         warning(
             "feeders_are_logged_throughout",
@@ -257,26 +284,8 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
         warning(
             "durations_agree",
             "durations disagree with the times",
-            "Stated durations match the times",
+            "Stated durations match the times, in all but a few rows",
             "The times are used; check the time zone and duration_unit",
-        ),
-        warning(
-            "no_fault_is_in_the_future",
-            "a fault is dated in the future",
-            "No fault is dated in the future",
-            "Correct the date, or date_order",
-        ),
-        warning(
-            "durations_are_plausible",
-            "an outage is implausibly long",
-            "No fault or shedding lasts for months",
-            "One mistyped end can dominate SAIDI: check the dates",
-        ),
-        warning(
-            "customers_fit_the_register",
-            "an outage has too many customers",
-            "No outage cuts off far more customers than its feeder has",
-            "Correct the log or the register",
         ),
         warning(
             "feeders_have_one_substation",

@@ -16,3 +16,8 @@ def unaccented(text: str) -> str:
     return "".join(
         letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter)
     )
+
+
+def unpadded(name: str) -> str:
+    """Its key, without the leading zeros that a spreadsheet drops."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name_key(name))

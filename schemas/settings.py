@@ -171,6 +171,9 @@ class Source(ReadOptions):
     sheets: list[str] = setting(
         [], "Sheets to read, with * as a wildcard; else all that have the required columns"
     )
+    keep: list[str] = setting(
+        [], "Headings of an outage log to carry into outage_details, such as a district or crew"
+    )
     classes: Classes = setting(
         Classes(), "Your own words for the outage classes, tried before the built-in ones"
     )
@@ -195,6 +198,16 @@ class Source(ReadOptions):
     @property
     def location(self) -> str:
         return self.url or f"inbox/{self.kind}"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _corrections_are_snapshots(cls, given: Any) -> Any:
+        """Taking a correction's row out must undo it, wherever the file is kept."""
+        return (
+            {"mode": "snapshot"} | given
+            if isinstance(given, dict) and given.get("kind") == "corrections"
+            else given
+        )
 
     @model_validator(mode="after")
     def _options_hold_no_secret(self) -> Self:
@@ -332,7 +345,7 @@ class Quality(Section):
     )
     silent_days: int = setting(7, "Shortest stretch without outages that can be taken for a gap", ge=1)
     longest_outage_days: float = setting(
-        30.0, "Warn of any outage but planned work that is longer than this", gt=0
+        30.0, "The review lists any outage but planned work that is longer than this", gt=0
     )
     volume_jump_factor: float = setting(
         3.0, "Warn when the last 30 days differ this much from the usual", gt=1

@@ -2,6 +2,7 @@
 
 from schemas.columns import CAUSE_CATEGORY, FEEDER, OUTAGE_CLASS, Table, amount, count, day, flag, table, text
 from schemas.tables import TABLES
+from schemas.tables.indices import estimate_columns
 
 SUBSTATION = text("substation", "The feeder's substation")
 FAILURES = count("failures", "Sustained faults of your own")
@@ -16,7 +17,7 @@ VIEWS: dict[str, Table] = {
     for view in (
         table(
             "bi_outages",
-            "The log, ready to group and sum",
+            "The record, ready to group and sum. Outages that are held out are not in it",
             "outage, or step of its restoration",
             "",
             *_columns("outages", "local_day", "started_at"),
@@ -25,8 +26,17 @@ VIEWS: dict[str, Table] = {
             OUTAGE_CLASS,
             CAUSE_CATEGORY,
             *_columns("outages", "cause", "component", "is_momentary", "duration_minutes"),
-            count("customers_interrupted", "As logged, else the whole feeder's where that is assumed"),
-            amount("customer_minutes", "As logged, else customers times duration", "minutes"),
+            count("customers_interrupted", "As logged, else assumed or estimated, to the nearest customer"),
+            *_columns(
+                "outages",
+                "customer_minutes",
+                "outage_id",
+                "outage_key",
+                "restored_at",
+                "source_file",
+                "source_row",
+            ),
+            *_columns("outages", "is_unplanned", "is_estimated", "is_excluded"),
         ),
         table(
             "bi_feeder_months",
@@ -40,7 +50,7 @@ VIEWS: dict[str, Table] = {
             *(
                 amount(
                     f"customer_minutes_{kind}",
-                    f"Customers' time lost to sustained {meaning}; NULL if none could be measured",
+                    f"Customers' time lost to sustained {meaning}; NULL if one could not be estimated",
                     "minutes",
                 )
                 for kind, meaning in (
@@ -60,6 +70,8 @@ VIEWS: dict[str, Table] = {
             amount(
                 "customers_served", "The feeder's mean for that year. Sum it over feeders, never over months"
             ),
+            amount("customers_interrupted", "Customers cut off by sustained forced and upstream outages"),
+            amount("system_saifi", "Its part of the whole system's unplanned SAIFI, major events included"),
         ),
         table(
             "bi_years",
@@ -74,6 +86,7 @@ VIEWS: dict[str, Table] = {
             amount("saidi_minutes", "Time without supply per customer", "minutes"),
             amount("saidi_ordinary_minutes", "SAIDI without major event days", "minutes"),
             count("major_event_days", "How many there were; NULL if too little history came before to tell"),
+            *estimate_columns(),
         ),
         table(
             "bi_feeders",
@@ -84,6 +97,7 @@ VIEWS: dict[str, Table] = {
                 "feeders", "feeder", "substation", "line_type", "voltage_kv", "length_km", "customers_served"
             ),
             flag("is_deteriorating", "Whether trend_findings says so"),
+            *_columns("feeders", "group"),
         ),
         table(
             "bi_calendar",

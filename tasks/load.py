@@ -1,6 +1,6 @@
 """From sources to the working database: pull, read what needs reading, store, and resolve."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from operator import eq
 
@@ -14,10 +14,11 @@ from tasks.fetch.pull import Pull
 from tasks.layout.book import LayoutBook, write_layouts
 from tasks.progress import log, plural
 from tasks.reading_jobs import FileJob, ParsedFile, fingerprint
-from tasks.record.classes.causes_file import LISTED_CAUSES, labeller, read_own_labels, write_causes
+from tasks.record.build import build_record
+from tasks.record.classes.causes_file import LISTED_CAUSES, read_own_labels, unmatched_lines, write_causes
+from tasks.record.resaved_files import stops_in_mid_row, why_snapshot_is_short
 from warehouse.database import Connection, transaction, working_database
 from warehouse.working import current_rows, ledger, rereading
-from warehouse.working.resolve import resolve
 
 FILES_NAMED = 10
 
@@ -32,6 +33,7 @@ class Intake:
     waiting: list[str] = field(default_factory=list)
     refused: dict[str, str] = field(default_factory=dict)
     read_ids: list[str] = field(default_factory=list)
+    unmatched_causes: list[str] = field(default_factory=list)
     obstacle: str | None = None
 
     def require_something_to_publish(self) -> None:
@@ -146,6 +148,31 @@ def pull_sources(project: Project, now: datetime) -> Intake:
     return intake
 
 
+def _judge_resaved(
+    connection: Connection, project: Project, jobs: list[FileJob], parsed: dict[int, ParsedFile]
+) -> None:
+    """Refuses, in `parsed`, a snapshot that is short. Marks a version that tonight's shows to have been cut short."""
+    files = ledger.file_versions(connection)
+    resaved = files.filter(pl.struct("source", "source_file").is_duplicated())
+    for job in jobs:
+        outcome, versions = (
+            parsed[job.file_key].outcome,
+            resaved.filter(source=job.source.name, source_file=job.source_file),
+        )
+        if job.has_rows or outcome.reason or versions.is_empty():
+            continue
+        new = versions.filter(file_key=job.file_key).row(0, named=True)
+        is_loaded = pl.col("was_loaded") & pl.col("reason").is_null() & ~pl.col("is_withdrawn")
+        for last in versions.filter(is_loaded, pl.col("load_order") < new["load_order"]).tail(1).to_dicts():
+            if job.source.mode == "append":
+                if stops_in_mid_row(last, new, project.raw_copies):
+                    ledger.mark_cut_short(connection, last["file_key"])
+            elif not (new["is_confirmed"] or INPUTS[job.source.kind].is_kept_by_hand) and (
+                reason := why_snapshot_is_short(new, outcome.rows_read, last, project.raw_copies)
+            ):
+                parsed[job.file_key] = ParsedFile(replace(outcome, reason=reason))
+
+
 def _store(
     connection: Connection, project: Project, jobs: list[FileJob], parsed: dict[int, ParsedFile]
 ) -> None:
@@ -170,6 +197,9 @@ def _store(
         ]
         ledger.replace_rows(connection, f"{kind}_rows", keys, parts)
     ledger.replace_rows(connection, "rejected", keys, [part for key in keys for part in parsed[key].rejected])
+    arrivals = [job.file_key for job in replaced if job.source.kind == "outages" and not job.has_rows]
+    if len(arrivals) > 1:
+        ledger.order_by_reach(connection, arrivals)
 
 
 def _report_changes(connection: Connection, reread: list[int]) -> None:
@@ -189,13 +219,17 @@ def store_files(project: Project, intake: Intake, parsed: dict[int, ParsedFile])
     """Stores every file's rows in one transaction, and settles which rows are current."""
     loaded = [each for each in parsed.values() if not each.outcome.reason]
     reread = [job.file_key for job in intake.jobs if job.has_rows and not parsed[job.file_key].outcome.reason]
-    label = labeller(project.settings, read_own_labels(project.causes_file))
+    own_labels = read_own_labels(project.causes_file)
     with working_database(project) as connection:
         if reread:
             rereading.remember_rows(connection, reread)
         with transaction(connection):
+            _judge_resaved(connection, project, intake.jobs, parsed)
             _store(connection, project, intake.jobs, parsed)
-        resolve(connection, project.settings, label)
+        build_record(connection, project.settings, own_labels)
+        intake.unmatched_causes = unmatched_lines(
+            project.causes_file, current_rows.accounts(connection, "classes")
+        )
         if reread:
             _report_changes(connection, reread)
         accounts = current_rows.accounts(connection, "source_files")

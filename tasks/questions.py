@@ -1,6 +1,7 @@
 """The open questions of each source: those that its files raised, and those that show only over all its rows."""
 
 import json
+from typing import Any
 
 import polars as pl
 
@@ -8,7 +9,7 @@ from schemas.project import where_settings_go
 from schemas.questions import Choice, Question
 from schemas.settings import Settings, Source
 from tasks.source_questions import over_all_rows
-from warehouse.database import Connection, fetch
+from warehouse.database import Connection, fetch, sql
 from warehouse.working import current_rows
 
 AFFECTS = {
@@ -46,6 +47,19 @@ def _padding_question(padded: pl.DataFrame) -> Question:
     )
 
 
+def _growth_question(jump: dict[str, Any]) -> Question:
+    about = f"growth_{jump['file_id']}"
+    return Question(
+        about,
+        f"{jump['source_file']} takes {jump['subject']} from {jump['before']:,} to {jump['after']:,} "
+        "customers, which is too "
+        f"much for growth. The new counts hold from {jump['holds_from']}. If the old ones were wrong, "
+        "give valid_from, or "
+        f"run: feederlife withdraw {jump['old_file_id']}.",
+        (Choice.confirmation(about, "the change is real"),),
+    )
+
+
 def open_questions(connection: Connection, settings: Settings) -> list[tuple[Source, Question]]:
     """One for each source and subject. Where files ask the same thing, the newest speaks for them."""
     sources = {source.name: source for source in settings.all_sources}
@@ -67,6 +81,8 @@ def open_questions(connection: Connection, settings: Settings) -> list[tuple[Sou
     tests = [sources[name] for name in files.filter("is_used", kind="inspections")["source"]]
     if padded.height and tests and all(source.match_padded_ids is None for source in tests):
         asked.append((tests[0], _padding_question(padded)))
+    jumps = fetch(connection, sql("register_jumps")).to_dicts()
+    asked += [(sources[jump["source"]], _growth_question(jump)) for jump in jumps]
     found: dict[tuple[str, str], tuple[Source, Question]] = {}
     for source, question in asked:
         if not source.confirmed.get(question.about) and not (

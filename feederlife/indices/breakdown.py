@@ -61,7 +61,7 @@ def breakdown_sums(fleet: Fleet, rows: pl.DataFrame, failures: pl.DataFrame) -> 
         momentary_outages="is_momentary",
         failures=pl.lit(pl.Series(is_failure)),
         unknown_ends=pl.col("end").is_null(),
-        unknown_customers=pl.col("customers").is_null(),
+        unknown_customers=pl.col("customers").is_null() | pl.col("is_count_estimated"),
         assumed_customers="is_assumed",
         hours=added_time("code", "tier") / HOUR,
         customers_interrupted="customers",

@@ -2,18 +2,57 @@
 
 The log counts customers but does not name them. Within a load point, a smaller interruption is
 taken to hit customers that every larger one hit too. That is exact when whole load points go out.
+An outage of the whole feeder hits every load point, and the customers outside them all.
 """
 
 import polars as pl
 
 from feederlife.indices.options import IndexOptions
 
-MEASURES = ("distinct_customers", "frequent_customers", "long_single_customers", "long_total_customers")
+MEASURES = (
+    *("distinct_customers", "frequent_customers", "long_single_customers", "long_total_customers"),
+    "overlapping_points",
+)
+# A logged count this near to the register's is the whole feeder, since neither is exact.
+NEARLY_ALL = 0.95
+IS_WHOLE_FEEDER = (pl.col("customers") >= NEARLY_ALL * pl.col("customers_served")).fill_null(False)
+FEEDER = ("code", "period")
 
 
-def distinct_customers(rows: pl.DataFrame, options: IndexOptions) -> pl.DataFrame:
-    """MEASURES for each feeder `code` and `period`, from sustained rows that name a load point."""
-    point = ("code", "period", "load_point")
+def is_placed() -> pl.Expr:
+    """Whether the log tells which customers a row hit."""
+    is_logged = pl.col("customers").is_not_null() & ~pl.col("is_count_estimated") & ~pl.col("is_assumed")
+    return is_logged & (pl.col("load_point").is_not_null() | IS_WHOLE_FEEDER)
+
+
+def _by_load_point(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows, with each of a whole feeder given once for each of its load points and once for the rest of it.
+
+    Also the feeders whose load points have more customers than they do, and so must overlap.
+    """
+    parts, wholes = rows.filter(~IS_WHOLE_FEEDER), rows.filter(IS_WHOLE_FEEDER)
+    points = (
+        parts.group_by(*FEEDER, "load_point", "start")
+        .agg(pl.col("customers").sum())
+        .group_by(*FEEDER, "load_point")
+        .agg(pl.col("customers").max())
+    )
+    feeders = (
+        rows.group_by(FEEDER)
+        .agg(pl.col("customers_served").max(), whole=pl.col("customers").filter(IS_WHOLE_FEEDER).max())
+        .join(points.group_by(FEEDER).agg(named=pl.col("customers").sum()), on=FEEDER, how="left")
+        .with_columns(pl.col("named").fill_null(0))
+    )
+    size = pl.min_horizontal("whole", "customers_served")
+    rest = feeders.select(*FEEDER, customers=(size - pl.col("named")).clip(lower_bound=0))
+    spread = wholes.drop("load_point", "customers").join(pl.concat([points, rest], how="diagonal"), on=FEEDER)
+    overlapping = feeders.filter(NEARLY_ALL * pl.col("named") > pl.col("customers_served"))
+    return pl.concat([parts, spread], how="diagonal"), overlapping.select(*FEEDER, overlapping_points=1.0)
+
+
+def distinct_customers(placed: pl.DataFrame, options: IndexOptions) -> pl.DataFrame:
+    """MEASURES for each feeder `code` and `period`, from sustained rows that `is_placed`."""
+    point, (rows, overlapping) = (*FEEDER, "load_point"), _by_load_point(placed)
     # Steps that share a start cover different customers. Each is a layer on top of the longer steps.
     layers = rows.sort(*point, "start", "minutes", descending=True, nulls_last=True).with_columns(
         depth=pl.col("customers").cum_sum().over(*point, "start"),
@@ -37,4 +76,6 @@ def distinct_customers(rows: pl.DataFrame, options: IndexOptions) -> pl.DataFram
             ),
         )
     )
-    return per_point.sort(point)
+    return pl.concat([per_point.sort(point), overlapping], how="diagonal").with_columns(
+        pl.col(MEASURES).fill_null(0)
+    )

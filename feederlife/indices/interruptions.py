@@ -1,54 +1,26 @@
-"""What each log row cost customers, and which of those figures had to be assumed."""
+"""The record's rows with the load that each cut off, and the momentary ones grouped into events."""
 
 import polars as pl
 
 from feederlife.core.window import MINUTE
-from feederlife.indices.options import IndexOptions
 from feederlife.indices.register import Register
 from feederlife.log.outage_log import OutageLog
 
 EVENT_SPAN = 5 * MINUTE
 
 
-def interruptions(log: OutageLog, register: Register, options: IndexOptions) -> pl.DataFrame:
-    """The rows that start in the window, with `minutes`, `customers`, `customer_minutes`, `kva` and `kw`."""
+def interruptions(log: OutageLog, register: Register) -> pl.DataFrame:
+    """The rows that start in the window, with the register's figures on their day, and `kva` and `kw`.
+
+    `minutes`, `customers` and `customer_minutes` come with the record, as do the estimates among them.
+    """
     rows = log.rows.with_row_index("row").filter(pl.col("day") >= 0)
     served = register.on(rows["code"].to_numpy(), rows["day"].to_numpy())
-    rows = rows.with_columns(
-        *(pl.Series(name, values, nan_to_null=True) for name, values in served.items()),
-        minutes=(pl.col("end") - pl.col("start")) / MINUTE,
-    )
-    implied = pl.when(pl.col("minutes") > 0).then(pl.col("customer_minutes") / pl.col("minutes"))
-    stated = pl.coalesce(pl.col("customers_interrupted").cast(pl.Float64), implied)
-    may_assume = {"never": pl.lit(False), "always": pl.lit(True), "no_column": ~pl.col("has_customer_column")}
-    is_assumed = (
-        may_assume[options.assume_customers]
-        & stated.is_null()
-        & pl.col("load_point").is_null()
-        & pl.col("customers_served").is_not_null()
-    )
-    rows = rows.with_columns(stated=stated, is_assumed=is_assumed)
-    # Steps of one outage cannot each have cut off the whole feeder: the longest stands for them all.
-    steps = (
-        rows.select("row", "code", "start", "end", "tier")
-        .filter(rows["is_assumed"])
-        .filter(pl.struct("code", "start", "tier").hash().is_duplicated())
-    )
-    shorter = steps.sort("end", descending=True, nulls_last=True, maintain_order=True).filter(
-        ~pl.struct("code", "start", "tier").is_first_distinct()
-    )
-    assumed = pl.when(pl.col("row").is_in(shorter["row"].implode())).then(0).otherwise("customers_served")
-    rows = rows.with_columns(customers=pl.when("is_assumed").then(assumed).otherwise("stated"))
+    rows = rows.with_columns(pl.Series(name, values, nan_to_null=True) for name, values in served.items())
     share = pl.when(pl.col("customers_served") > 0).then(pl.col("customers") / pl.col("customers_served"))
     return rows.with_columns(
         # Whether the row has customers served to be divided by.
         is_counted=pl.col("customers_served").is_not_null() | bool(register.total_customers),
-        # A feeder may carry a neighbour's customers for a while, so only twice its own is impossible.
-        is_impossible=(
-            pl.col("customers")
-            > pl.lit(register.total_customers, pl.Float64).fill_null(2 * pl.col("customers_served"))
-        ).fill_null(False),
-        customer_minutes=pl.coalesce("customer_minutes", pl.col("customers") * pl.col("minutes")),
         kva=pl.coalesce("kva_interrupted", pl.when("is_assumed").then(share * pl.col("connected_kva"))),
         kw=pl.coalesce("load_kw", share.clip(upper_bound=1) * pl.col("average_load_kw")),
     )

@@ -14,10 +14,17 @@ FEWEST_DAYS, FEWEST_OBSERVED = 30, 180
 
 
 def daily_sums(rows: pl.DataFrame, days: int) -> FloatArray:
-    """For each day, the unplanned customer-minutes, and the interruptions with and without that figure."""
+    """For each day, the unplanned customer-minutes, the interruptions with and without that figure, and those of the
+    latter that ought to count.
+    """
     counted = rows.filter(pl.col("tier") <= SCOPES["unplanned"], ~pl.col("is_momentary"))
     minutes = counted.select(pl.when("is_counted").then("customer_minutes")).to_series()
-    weights = minutes.fill_null(0), minutes.is_not_null(), minutes.is_null()
+    weights = (
+        minutes.fill_null(0),
+        minutes.is_not_null(),
+        minutes.is_null(),
+        minutes.is_null() & counted["is_counted"],
+    )
     day = counted["day"].to_numpy()
     return np.array([np.bincount(day, weight.cast(pl.Float64).to_numpy(), days) for weight in weights])
 
@@ -70,8 +77,10 @@ def major_event_days(
 def daily_saidi(
     window: Window, sums: FloatArray, customers: FloatArray, is_unobserved: BoolArray, beta_multiple: float
 ) -> pl.DataFrame:
-    minutes, measured, unmeasured = sums
-    saidi = np.where((measured == 0) & ((unmeasured > 0) | is_unobserved), np.nan, minutes / customers)
+    minutes, measured, unmeasured, unknown = sums
+    saidi = np.where(
+        (unknown > 0) | ((measured == 0) & ((unmeasured > 0) | is_unobserved)), np.nan, minutes / customers
+    )
     daily = pl.DataFrame(
         {
             "day": pl.date_range(window.first_day, window.as_of, eager=True),

@@ -9,7 +9,6 @@ MAJOR_EVENTS = ("excluded", "included")
 
 @dataclass(frozen=True)
 class IndexOptions:
-    assume_customers: str = "no_column"
     cemi_interruptions: int = 4
     celid_single_hours: float = 4.0
     celid_total_hours: float = 6.0

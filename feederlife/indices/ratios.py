@@ -19,7 +19,7 @@ COUNTS = (
     "unknown_kva",
 )
 NO_THRESHOLD = "too little history for a major event threshold"
-FOR_REASONS = ("without_load_point", "unobserved_hours", "impossible_counts", "impossible_durations")
+FOR_REASONS = ("unobserved_hours",)
 
 c = pl.col
 
@@ -38,35 +38,46 @@ def customer_indices() -> dict[str, pl.Expr]:
     # A period that was not observed at all has no index, though it has no outage either.
     is_seen = (c("unobserved_hours") < c("hours")) | (c("interruptions") > 0)
     served = c("customer_hours") / c("hours")
-    with_customers = c("interruptions") - c("unregistered_interruptions") - c("unknown_customers")
-    customers = pl.when(served > 0, is_seen).then(_measured("customers_interrupted", with_customers))
-    minutes = pl.when(served > 0, is_seen).then(_measured("customer_minutes", c("with_minutes")))
-    return {
+    counted = c("interruptions") - c("unregistered_interruptions")
+    is_measured = (served > 0) & is_seen & ((counted > 0) | (c("interruptions") == 0))
+    customers = pl.when(is_measured, c("without_customers") == 0).then("customers_interrupted")
+    minutes = pl.when(is_measured, c("without_minutes") == 0).then("customer_minutes")
+    indices = {
         "customers_served": pl.when(served > 0).then(served),
         "customers_interrupted": customers,
         "customer_minutes": minutes,
         "saifi": _per(customers, served),
         "saidi_minutes": _per(minutes, served),
         "caidi_minutes": _per(minutes, customers),
+        "estimated_share": pl.when(minutes == 0).then(0.0).otherwise(_per(c("estimated_minutes"), minutes)),
     }
+    for index, name, total, known in (
+        ("saifi", "customers", "customers_interrupted", customers),
+        ("saidi_minutes", "customer_minutes", "customer_minutes", minutes),
+    ):
+        has_any = is_measured & ((counted == 0) | (c(f"without_{name.removeprefix('customer_')}") < counted))
+        for reading, base in (
+            ("as_logged", pl.when(has_any).then(total)),
+            ("lower", known),
+            ("upper", known),
+        ):
+            indices[f"{index}_{reading}"] = _per((base + c(f"{name}_{reading}")).clip(lower_bound=0), served)
+    return indices
 
 
 def customer_caveats() -> dict[str, pl.Expr]:
     """What may have to be said of those indices, and when."""
     has_customers = c("customers_served").is_not_null()
     return {
-        "it rests on rows that cut off far more customers than are served, so it is too high": has_customers
-        & (c("impossible_counts") > 0),
-        "it rests on rows that last over a year, so it is too high": has_customers
-        & (c("impossible_durations") > 0),
         "the feeder register gives no customers_served": ~has_customers,
         "days are missing from the log, so figures are lower bounds": c("unobserved_hours") > 0,
-        "the log gives no customer counts": has_customers & c("saifi").is_null() & (c("interruptions") > 0),
-        "the log gives no durations": c("saifi").is_not_null() & c("saidi_minutes").is_null(),
+        "the log has too few customer counts to estimate those that are missing or held": has_customers
+        & c("saifi").is_null()
+        & (c("interruptions") > 0),
+        "the log has too few ends to estimate those that are missing or held": c("saifi").is_not_null()
+        & c("saidi_minutes").is_null(),
         "feeders missing from the register are left out": has_customers & (c("unregistered_feeders") > 0),
-        "some ends or customer counts are unknown, so figures are lower bounds": c(
-            "saidi_minutes"
-        ).is_not_null()
+        "some ends or customer counts are estimated": c("saidi_minutes").is_not_null()
         & (c("unknown_ends") + c("unknown_customers") > 0),
         "whole feeders' customers are assumed": c("assumed_customers") > 0,
     }
@@ -77,8 +88,10 @@ def _other_caveats() -> dict[str, pl.Expr]:
         "no ASAI: outages that start in the period outlast it": c("saidi_minutes").is_not_null()
         & c("asai").is_null(),
         NO_THRESHOLD: (c("major_events") == "excluded") & c("lacks_threshold"),
-        "CAIFI, CTAIDI, CEMI and CELID need load_point": c("saifi").is_not_null()
-        & (c("without_load_point") > 0),
+        "CAIFI, CTAIDI, CEMI and CELID need a logged count, and a load_point for each part of a feeder": c(
+            "saifi"
+        ).is_not_null()
+        & c("cemi_n").is_null(),
         "MAIFI needs customer counts": c("customers_served").is_not_null() & c("maifi").is_null(),
         "ASIFI and ASIDI need kva_interrupted and connected_kva": c("asidi_minutes").is_null(),
         "ENS needs durations, and load_kw or average_load_kw": c("ens_kwh").is_null(),
@@ -109,8 +122,8 @@ def reliability_indices(
     basic = customer_indices()
     served, connected = c("customer_hours") / c("hours"), c("kva_hours") / c("hours")
     customers, minutes = basic["customers_interrupted"], basic["customer_minutes"]
-    names_points = (c("without_load_point") == 0) & customers.is_not_null()
-    distinct = pl.when(names_points).then("distinct_customers")
+    names_points = (c("unplaced_interruptions") + c("overlapping_points") == 0) & customers.is_not_null()
+    distinct = pl.when(names_points).then(pl.min_horizontal("distinct_customers", served))
     available = 1 - _per(minutes, c("customer_hours") * 60)
     year = c("period").str.head(4).cast(pl.Int64, strict=False)
 

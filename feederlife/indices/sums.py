@@ -10,14 +10,18 @@ from scipy.sparse import csr_array
 
 from feederlife.core.groups import BoolArray, FloatArray, IntArray
 from feederlife.core.window import Periods
-from feederlife.indices.distinct_customers import MEASURES, distinct_customers
+from feederlife.indices.distinct_customers import MEASURES, distinct_customers, is_placed
 from feederlife.indices.interruptions import momentary_events
 from feederlife.indices.options import MAJOR_EVENTS, SCOPES, IndexOptions
 from feederlife.indices.register import Register
 
 KEY = ("level", "subject", "period", "scope", "major_events")
-# No customer is without supply for a year: the end is mistyped.
-LONGEST_MINUTES = 365 * 1440
+# How far each other reading of a sum lies from what is counted. These are zero wherever the log is complete.
+READINGS = {
+    f"{total}_{reading}": total
+    for total in ("customers", "customer_minutes")
+    for reading in ("as_logged", "lower", "upper")
+}
 CELLS = len(SCOPES) * len(MAJOR_EVENTS)
 # Each scope's sums include those of the narrower scopes, and "included" includes "excluded".
 NESTING = np.kron(np.triu(np.ones((len(SCOPES), len(SCOPES)))), np.triu(np.ones((2, 2))))
@@ -35,18 +39,22 @@ def contributions() -> dict[str, pl.Expr]:
         "momentary_interruptions": (~sustained, one),
         "unregistered_interruptions": (sustained & ~registered, one),
         "unknown_ends": (sustained, pl.col("end").is_null()),
-        "unknown_customers": (counted, pl.col("customers").is_null()),
+        "unknown_customers": (counted, pl.col("customers").is_null() | pl.col("is_count_estimated")),
         "assumed_customers": (pl.lit(True), pl.col("is_assumed")),
         "unknown_loads": (sustained, energy.is_null()),
         "assumed_loads": (sustained, energy.is_not_null() & pl.col("load_kw").is_null()),
         "unknown_kva": (sustained, ~rated | pl.col("kva").is_null()),
-        "impossible_counts": (counted, pl.col("is_impossible")),
-        "impossible_durations": (counted, pl.col("minutes") > LONGEST_MINUTES),
-        "with_minutes": (counted, pl.col("customer_minutes").is_not_null()),
+        "without_customers": (counted, pl.col("customers").is_null()),
+        "without_minutes": (counted, pl.col("customer_minutes").is_null()),
+        "estimated_minutes": (
+            counted & pl.col("customer_minutes_lower").is_not_null(),
+            pl.col("customer_minutes"),
+        ),
+        **{name: (counted, pl.col(name) - pl.col(total).fill_null(0)) for name, total in READINGS.items()},
         "with_kva_minutes": (rated, kva_minutes.is_not_null()),
         "with_momentary_customers": (momentary, pl.col("customers").is_not_null()),
         "with_served_energy": (counted, energy.is_not_null()),
-        "without_load_point": (counted, pl.col("load_point").is_null()),
+        "unplaced_interruptions": (counted, ~is_placed()),
         "customers_interrupted": (counted, pl.col("customers")),
         "customer_minutes": (counted, pl.col("customer_minutes")),
         "momentary_customers": (momentary, pl.col("customers")),
@@ -68,28 +76,28 @@ def _measures(rows: pl.DataFrame) -> dict[str, FloatArray]:
     )
     table = rows.lazy().with_columns(**added).select(*added).collect(engine="in-memory")
     return {
-        column.name: (column if column.max() else column.clear()).cast(pl.Float64).fill_null(0).to_numpy()
+        column.name: (column if column.max() or column.min() else column.clear())
+        .cast(pl.Float64)
+        .fill_null(0)
+        .to_numpy()
         for column in table
     }
 
 
 def _distinct(rows: pl.DataFrame, periods: Periods, options: IndexOptions) -> pl.DataFrame:
     """The distinct-customer measures of each load point, period and `cell`."""
-    named = rows.filter(
-        ~pl.col("is_momentary"),
-        "is_counted",
-        *(pl.col(c).is_not_null() for c in ("load_point", "customers")),
+    named = rows.select(
+        *("code", "tier", "is_major", "load_point", "start", "minutes", "customers", "customers_served"),
+        period=pl.lit(pl.Series(periods.of_day(rows["day"].to_numpy()))),
+        is_placed=is_placed(),
+    ).filter(pl.col("period") >= 0, ~rows["is_momentary"] & rows["is_counted"])
+    # One row that cannot be placed, and is in every cell, leaves nothing to work out for its feeder and period.
+    spoilt = named.filter(~pl.col("is_placed"), pl.col("tier") == 0, ~pl.col("is_major")).select(
+        "code", "period"
     )
-    named = named.select(
-        "code",
-        "tier",
-        "is_major",
-        "load_point",
-        "start",
-        "minutes",
-        "customers",
-        period=pl.lit(pl.Series(periods.of_day(named["day"].to_numpy()))),
-    ).filter(pl.col("period") >= 0)
+    named = named.filter("is_placed").join(
+        spoilt.unique(), on=["code", "period"], how="anti", maintain_order="left"
+    )
     cells = list(product(SCOPES.values(), MAJOR_EVENTS))
     return pl.concat(
         distinct_customers(

@@ -23,9 +23,9 @@ c = pl.col
 
 def cause_sums(rows: pl.DataFrame, failures: pl.DataFrame, causes: Sequence[str]) -> pl.DataFrame:
     """Sums of the `priced` faults by feeder and `kind`, which has a 1 for each of the causes that they match."""
-    faults = rows.select(
-        "row", "feeder", "cause", "cause_category", pl.when(~c("is_doubted")).then(c(MEASURES))
-    ).filter((rows["tier"] == 0) & ~rows["is_momentary"])
+    faults = rows.select("row", "feeder", "cause", "cause_category", c(MEASURES)).filter(
+        (rows["tier"] == 0) & ~rows["is_momentary"]
+    )
     opens = pl.lit(pl.Series(np.isin(faults["row"].to_numpy(), failures["row"].to_numpy(), kind="table")))
     each = faults.with_columns(
         kind=pl.concat_str(pl.lit(""), *(has_cause(faults, [cause]).cast(pl.Int8) for cause in causes)),

@@ -7,7 +7,6 @@ import polars as pl
 
 from feederlife.core.damage import Curves, by_sector, cost_per_kw
 from feederlife.indices.breakdown import totals
-from feederlife.indices.sums import LONGEST_MINUTES
 from feederlife.log.outage_log import UNSPECIFIED, Fleet
 
 c = pl.col
@@ -28,14 +27,13 @@ class Prices:
 
 
 def priced(rows: pl.DataFrame, fleet: Fleet, prices: Prices) -> pl.DataFrame:
-    """Adds `energy_kwh`, `lost_sales`, `customer_losses` and `is_doubted` to rows of `interruptions`."""
+    """Adds `energy_kwh`, `lost_sales` and `customer_losses` to rows of `interruptions`."""
     hours, code = rows["minutes"].to_numpy() / 60, rows["code"]
     per_kw = by_sector(
         fleet.feeders["sector"].gather(code), prices.curves, lambda curve: cost_per_kw(curve, hours)
     )
     energy = c("kw") * c("minutes") / 60
     return rows.with_columns(
-        is_doubted=c("is_impossible") | (c("minutes") > LONGEST_MINUTES).fill_null(False),
         energy_kwh=energy,
         lost_sales=energy * prices.tariffs(fleet.feeders["service_band"]).gather(code),
         customer_losses=c("kw") * pl.Series(per_kw, nan_to_null=True),
@@ -54,26 +52,22 @@ def interruption_costs(rows: pl.DataFrame, fleet: Fleet, prices: Prices) -> pl.D
         c("cause").fill_null(UNSPECIFIED),
         year=pl.lit(pl.Series(fleet.window.year_of(rows["day"].to_numpy()))),
         outages=1,
-        doubted="is_doubted",
+        estimated=c("customer_minutes_lower").is_not_null(),
         unpriced_outages=c("energy_kwh").is_null(),
     )
     return (
-        totals(each, key, ("outages", "unpriced_outages", "doubted", *amounts))
+        totals(each, key, ("outages", "unpriced_outages", "estimated", *amounts))
         .with_columns(
             reason=pl.when(c("energy_kwh").is_null())
             .then(pl.lit("a cost needs durations, and load_kw or average_load_kw"))
-            .when(c("doubted") > 0)
-            .then(
-                pl.lit(
-                    "it rests on rows that last over a year or have too many customers, so it may be far too high"
-                )
-            )
             .when(c("unpriced_outages") > 0)
             .then(pl.lit("some loads or ends are unknown, so figures are lower bounds"))
             .when(c("customer_losses").is_null(), bool(prices.curves))
             .then(pl.lit("its sector has no curve, and there is no default one"))
             .when(c("lost_sales").is_null(), bool(prices.band_tariffs))
             .then(pl.lit("its band has no tariff, and tariff_per_kwh is not set"))
+            .when(c("estimated") > 0)
+            .then(pl.lit("some ends or customer counts are estimated"))
         )
-        .drop("doubted")
+        .drop("estimated")
     )

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from feederlife.core.groups import BoolArray, FloatArray, IntArray
-from feederlife.core.window import HOUR
+from feederlife.core.window import HOUR, MINUTE
 from feederlife.log.energised import WHOLE, WHOLE_FEEDER, Changes, sort_key
 from feederlife.log.outage_log import CLASSES, OutageLog
 
@@ -45,6 +45,19 @@ def _endless(rows: pl.DataFrame, last_day: int) -> pl.DataFrame:
     return endless.with_columns(
         last_day=np.where(code[following] == endless["code"].to_numpy(), day[following], last_day)
     )
+
+
+def with_estimates(log: OutageLog) -> OutageLog:
+    """The log with its estimated ends, and the estimated counts of its faults and planned work."""
+    is_sized = c("is_count_estimated") & (
+        c("tier").is_in([CLASSES.index("forced"), CLASSES.index("planned")])
+    )
+    rows = log.rows.with_columns(
+        end=c("end").fill_null(c("start") + (c("minutes") * MINUTE).round().cast(pl.Int64)),
+        customers_interrupted=pl.when(is_sized).then("customers").otherwise("customers_interrupted"),
+        is_estimated=is_sized | (c("end").is_null() & c("minutes").is_not_null()),
+    )
+    return OutageLog(log.fleet, rows)
 
 
 def hours_lost(log: OutageLog, shares: pl.Series, codes: IntArray, days: IntArray) -> HoursLost:

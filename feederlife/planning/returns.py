@@ -12,7 +12,7 @@ from feederlife.core.results import finite
 from feederlife.core.window import MONTHS_IN, Periods, Window
 from feederlife.indices.ratios import customer_caveats, customer_indices, with_status
 from feederlife.indices.register import Register
-from feederlife.indices.sums import contributions, exposure, with_total_customers
+from feederlife.indices.sums import READINGS, contributions, exposure, with_total_customers
 from feederlife.log.outage_log import CLASSES, SYSTEM, Fleet, codes_of
 from feederlife.planning.causes import has_cause
 
@@ -22,9 +22,10 @@ SUMS = (
     "unknown_ends",
     "unknown_customers",
     "assumed_customers",
-    "impossible_counts",
-    "impossible_durations",
-    "with_minutes",
+    "without_customers",
+    "without_minutes",
+    "estimated_minutes",
+    *READINGS,
     "customers_interrupted",
     "customer_minutes",
 )
@@ -97,12 +98,13 @@ def _counted(rows: pl.DataFrame, window: Window, is_major_day: BoolArray, rules:
         else c("minutes") > rules.minimum_minutes
     )
     counts = pl.lit(pl.Series((weight > 0) & ~is_excluded[rows["day"].to_numpy()])) & is_long.fill_null(True)
+    counts &= ~c("is_excluded")
     if rules.excluded_causes:
         counts &= ~has_cause(rows, rules.excluded_causes)
     added = contributions()
     return (
         rows.lazy()
-        .with_columns(c("customers", "customer_minutes") * pl.Series(weight), is_momentary=False)
+        .with_columns(c("customers", "customer_minutes", *READINGS) * pl.Series(weight), is_momentary=False)
         .filter(counts)
         .with_columns(**{name: added[name].cast(pl.Float64).fill_null(0) for name in SUMS})
         .select("code", "day", *SUMS)
@@ -171,6 +173,9 @@ def return_indices(
         "interruptions",
         "status",
         "reason",
+        "estimated_share",
+        c("^saifi_.+$") * rules.scales["saifi"],
+        (c("^saidi_minutes_.+$") * rules.scales["saidi"]).name.replace("_minutes", ""),
         return_name=pl.lit(rules.name),
         level=pl.lit(level),
         period_kind=pl.lit(periods.kind),

@@ -24,6 +24,7 @@ WHY_UNKNOWN = (
     "the day is missing from the log",
     "an outage of the whole feeder has no end",
 )
+ESTIMATED = "some of the hours lost are estimated, and those make nothing due"
 NEVER_LOGGED = "the log never names this feeder: check its spelling"
 
 c = pl.col
@@ -72,13 +73,16 @@ def _runs(is_short: BoolArray, restarts: BoolArray | bool = False) -> IntArray:
 class Supply:
     """Its arrays are feeders (`codes`) by the last `days` of the window.
 
-    `fleet.feeders` also gives each feeder's `log_rows`, and `logged_to`, the last day that its log reaches.
+    `fleet.feeders` also gives each feeder's `log_rows`; `logged_to`, the last day that its log reaches; and
+    `exported_on`, the day on which that log was last saved.
     """
 
     fleet: Fleet
     codes: IntArray
     days: IntArray
     lost: HoursLost
+    # The same without the estimated ends and counts. Only this makes a penalty due.
+    certainly_lost: HoursLost
     promises: pl.DataFrame
     rules: SupplyRules
     today: date
@@ -106,12 +110,13 @@ class Supply:
     def _why_unknown(self) -> IntArray:
         """A place in WHY_UNKNOWN."""
         fleet, code = self.fleet, self.codes[:, None]
-        logged_to = (
-            fleet.feeders.select(day_number("logged_to", fleet.window).fill_null(-1)).to_series().to_numpy()
+        logged_to, exported_on = (
+            fleet.feeders.select(day_number(name, fleet.window).fill_null(-1)).to_series().to_numpy()[code]
+            for name in ("logged_to", "exported_on")
         )
         conditions = np.broadcast_arrays(
-            (self._dates >= self.today).to_numpy(),
-            self.days > logged_to[code],
+            (self._dates >= self.today).to_numpy() | ((self.days == exported_on) & (self.days == logged_to)),
+            self.days > logged_to,
             ~fleet.is_observed(code, self.days),
             self.lost.has_unknown_end,
         )
@@ -125,6 +130,10 @@ class Supply:
     @cached_property
     def _hours(self) -> FloatArray:
         return self._supplied(self.lost.by_class.sum(axis=0))
+
+    @cached_property
+    def _most_hours(self) -> FloatArray:
+        return self._supplied(self.certainly_lost.by_class.sum(axis=0))
 
     def _rows(self, day: IntArray, is_wanted: BoolArray, **figures: np.ndarray) -> pl.DataFrame:
         """`figures` are feeders by these positions among the days."""
@@ -154,6 +163,8 @@ class Supply:
             customer_weighted_hours=self._supplied(self.lost.weighted)[:, kept],
             **{f"{name}_hours": lost[:, kept] for name, lost in zip(CLASSES, self.lost.by_class)},
             short_days_running=runs[:, kept],
+            certain_run=_runs(self._most_hours < self._committed)[:, kept],
+            estimated_hours=(self._most_hours - hours).round(DECIMALS)[:, kept],
             is_run_lower_bound=((runs > 0) & (before_run > 0))[:, kept],
             mean_7_days=np.mean([padded[:, kept + back] for back in range(WEEK)], axis=0).round(DECIMALS),
             why_unknown=self._why_unknown[:, kept],
@@ -169,12 +180,16 @@ class Supply:
             is_alert=(is_week_short if rules.alert_on == "week" else run >= rules.alert_after_days).fill_null(
                 False
             ),
-            action_due=pl.when(is_strict, run == rules.downgrade_after_days)
+            action_due=pl.when(is_strict, c("certain_run") == rules.downgrade_after_days)
             .then(pl.lit("downgrade"))
-            .when(is_strict, run == rules.explain_after_days)
+            .when(is_strict, c("certain_run") == rules.explain_after_days)
             .then(pl.lit("explanation")),
-            reason=pl.coalesce(pl.Series(WHY_UNKNOWN).gather(rows["why_unknown"]), "reason"),
-        ).drop("why_unknown")
+            reason=pl.coalesce(
+                pl.Series(WHY_UNKNOWN).gather(rows["why_unknown"]),
+                "reason",
+                pl.when(c("estimated_hours") > 0).then(pl.lit(ESTIMATED)),
+            ),
+        ).drop("why_unknown", "certain_run")
 
     @quiet
     def monthly(self, first_month: date) -> pl.DataFrame:
@@ -199,6 +214,7 @@ class Supply:
             unknown_days=total(one, counts & (self._why_unknown > 1)),
             is_running=np.logical_or.reduceat(counts & (self._why_unknown == 1), firsts, axis=1),
             mean_hours=(total(self._hours, is_known) / days).round(DECIMALS),
+            most_hours=(total(self._most_hours, is_known) / days).round(DECIMALS),
             mean_promise=(total(self._committed, counts) / total(one, counts)).round(DECIMALS),
             customer_weighted_hours=total(weighted, is_weighed) / total(one, is_weighed),
             short_days=total(one, is_short),
@@ -212,9 +228,10 @@ def _judged_months(rows: pl.DataFrame, rules: SupplyRules) -> pl.DataFrame:
     """`day` is the month's last day in the window. A promise that changed within the month is averaged."""
     last = c("day").dt.month_end().dt.day().clip(upper_bound=rules.month_cutoff_day).cast(pl.Int64)
     left = (last - c("day").dt.day() + c("is_running")).clip(lower_bound=0)
-    so_far, supplied = c("days") + c("unknown_days"), c("days") * c("mean_hours")
+    so_far = c("days") + c("unknown_days")
 
-    def verdict(unknown_hours: float) -> pl.Expr:
+    def verdict(known_hours: str, unknown_hours: float) -> pl.Expr:
+        supplied = c("days") * c(known_hours)
         short = (c("mean_promise") - (supplied + unknown_hours * c("unknown_days")) / so_far).round(
             DECIMALS - 2
         )
@@ -240,9 +257,11 @@ def _judged_months(rows: pl.DataFrame, rules: SupplyRules) -> pl.DataFrame:
         committed_hours="mean_promise",
         days_left=left,
         band_delivered=pl.coalesce(reached),
-        verdict=pl.when(verdict(0) == verdict(24)).then(verdict(0)),
+        verdict=pl.when(verdict("mean_hours", 0) == verdict("most_hours", 24)).then(verdict("mean_hours", 0)),
         hours_needed=pl.when(left > 0).then(needed.clip(lower_bound=0)),
         reason=pl.when(c("unknown_days") > 0)
         .then(pl.lit("some days are unknown, and are left out"))
+        .when(c("most_hours") > c("mean_hours"))
+        .then(pl.lit(ESTIMATED))
         .otherwise("reason"),
-    ).drop("day", "mean_promise", "is_running")
+    ).drop("day", "most_hours", "mean_promise", "is_running")

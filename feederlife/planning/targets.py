@@ -48,15 +48,21 @@ def draw_total(history: FloatArray, days: IntArray) -> FloatArray | None:
     return totals * level * random.lognormal(0, spread, DRAWS)
 
 
-def miss_probability(history: FloatArray, year: IntArray, margin: float) -> float | None:
-    """`year` has the days of the year. Those that are unknown, past or future, are drawn."""
+def miss_probability(
+    history: FloatArray, year: IntArray, margin: float, below: float = 0, above: float = 0
+) -> float | None:
+    """`year` has the days of the year. Those that are unknown, past or future, are drawn.
+
+    Where the figure so far is an estimate, it is drawn too, from up to `below` under it to `above` over it.
+    """
     is_known = np.isin(year, np.flatnonzero(~np.isnan(history)))
-    if margin < 0 or is_known.all():
+    if margin + below < 0 or (is_known.all() and margin - above >= 0):
         return float(margin < 0)
-    totals = draw_total(history, year[~is_known])
-    return (
-        None if totals is None else float(np.clip((totals > margin).mean(), LEAST_CHANCE, 1 - LEAST_CHANCE))
-    )
+    totals = np.zeros(DRAWS) if is_known.all() else draw_total(history, year[~is_known])
+    if totals is None:
+        return None
+    totals += np.interp(np.linspace(0, 1, DRAWS), [0, 0.5, 1], [-below, 0, above])
+    return float(np.clip((totals > margin).mean(), LEAST_CHANCE, 1 - LEAST_CHANCE))
 
 
 def with_targets(
@@ -81,7 +87,11 @@ def with_targets(
                 (row["period_start"] - window.first_day).days, (row["period_end"] - window.first_day).days + 1
             )
             chances[place] = miss_probability(
-                history * rules.scales[index] / row["customers_served"], year, margin[place]
+                history * rules.scales[index] / row["customers_served"],
+                year,
+                margin[place],
+                row[index] - row[f"{index}_lower"],
+                row[f"{index}_upper"] - row[index],
             )
         rows = rows.with_columns(
             **{f"{index}_target": target, f"{index}_margin": margin, f"{index}_miss_probability": chances}

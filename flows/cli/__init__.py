@@ -127,10 +127,12 @@ def command_line() -> argparse.ArgumentParser:
         "--vertical", action="store_true", help="give each column a line, as is done for rows too wide to fit"
     )
 
-    explain = command("explain", "tell the story of one feeder or asset")
-    explain.add_argument("name", metavar="NAME", help="the feeder's name or the asset's id")
+    explain = command("explain", "tell the story of one feeder, asset or outage")
+    explain.add_argument(
+        "name", metavar="NAME", help="the feeder's name, the asset's id, or the outage's id or key"
+    )
 
-    export = command("export", "write the main results as a workbook")
+    export = command("export", "write the main results, and the outages to review, as a workbook")
     export.add_argument("file", type=Path, metavar="FILE.xlsx", help="the workbook to write or replace")
 
     network = command("import-network", "write an OpenDSS circuit into the inbox, as sections and nodes")
@@ -164,8 +166,15 @@ def command_line() -> argparse.ArgumentParser:
     )
 
     withdraw = command("withdraw", "take a file that was loaded by mistake out of the next publication")
-    withdraw.add_argument("file", metavar="FILE", help="its name, path or file_id, as in source_files")
+    withdraw.add_argument(
+        "file", metavar="FILE", help="its name, path or file_id, as in source_files; or a source's name"
+    )
     withdraw.add_argument("--undo", action="store_true", help="use a withdrawn file again")
+
+    confirm = command(
+        "confirm", "accept a file that holds far less than its last version, from the next run on"
+    )
+    confirm.add_argument("file", metavar="FILE", help="its name, path or file_id, as in source_files")
 
     command("notify", "make the Prefect server at PREFECT_API_URL call your webhook when something is wrong")
     return parser

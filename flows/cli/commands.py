@@ -201,6 +201,8 @@ def export(arguments: Namespace) -> int:
     from warehouse.publication.query import published_findings
 
     project = _project(arguments)
+    if arguments.file.exists() and arguments.file.resolve().is_relative_to(project.root / "inbox"):
+        raise UsageError(f"{arguments.file} is in the inbox, and may hold corrections. Give a new name.")
     with published_findings(project) as findings:
         sheets = write_workbook(findings, project.settings.report.title, arguments.file)
     say(f"Wrote {arguments.file}: {'; '.join(sheets)}.")
@@ -229,21 +231,43 @@ def backfill(arguments: Namespace) -> int:
     return _finish(problems)
 
 
+def _as_loaded(project: "Project", name: str) -> str:
+    """A path as the ledger would have it."""
+    path = Path(name).parent.resolve() / Path(name).name
+    return (path.relative_to(project.root) if path.is_relative_to(project.root) else path).as_posix()
+
+
+def confirm(arguments: Namespace) -> int:
+    from tasks.project.lock import exclusive
+    from warehouse.database import working_database
+    from warehouse.working.ledger import set_confirmed
+
+    project = _project(arguments)
+    with exclusive(project), working_database(project) as connection:
+        name = set_confirmed(connection, arguments.file, _as_loaded(project, arguments.file))
+    say(f"Confirmed the latest version of {name}. The next run publishes the change.")
+    return 0
+
+
 def withdraw(arguments: Namespace) -> int:
     from tasks.project.lock import exclusive
+    from tasks.text import listed
     from warehouse.database import transaction, working_database
     from warehouse.working.ledger import set_withdrawn
     from warehouse.working.runs import forget_history
 
-    project, path = _project(arguments), Path(arguments.file)
-    path = path.parent.resolve() / path.name
-    within = path.relative_to(project.root) if path.is_relative_to(project.root) else path
+    project = _project(arguments)
     with exclusive(project), working_database(project) as connection, transaction(connection):
-        file = set_withdrawn(connection, arguments.file, not arguments.undo, within.as_posix())
-        has_counted = file["was_loaded"] and file["kind"] in ("outages", "feeders")
-        days = forget_history(connection, file["first_seen_at"]) if has_counted and not arguments.undo else []
+        files = set_withdrawn(
+            connection, arguments.file, not arguments.undo, _as_loaded(project, arguments.file)
+        )
+        counted = files.filter(files["was_loaded"] & files["kind"].is_in(["outages", "feeders"]))[
+            "first_seen_at"
+        ]
+        days = forget_history(connection, min(counted)) if len(counted) and not arguments.undo else []
     say(
-        f"{'Restored' if arguments.undo else 'Withdrew'} {file['source_file']}. The next run publishes the change."
+        f"{'Restored' if arguments.undo else 'Withdrew'} {listed(files['source_file'])}. The next run "
+        "publishes the change."
     )
     if days:
         say(

@@ -4,6 +4,7 @@ The settings, the command line, the inbox folders, the stored tables and the doc
 """
 
 from schemas.inputs.assets import ASSETS, INSPECTIONS
+from schemas.inputs.corrections import CORRECTIONS
 from schemas.inputs.log import FEEDERS, OUTAGES
 from schemas.inputs.model import Input
 from schemas.inputs.network import NODES, SECTIONS
@@ -18,6 +19,7 @@ INPUTS: dict[str, Input] = {
     "nodes": NODES,
     "projects": PROJECTS,
     "works": WORKS,
+    "corrections": CORRECTIONS,
 }
 # What the register says of a feeder, as against when it began to say so.
 FEEDER_FIGURES = [name for name in FEEDERS.names if name not in FEEDERS.identity]

@@ -81,8 +81,9 @@ OUTAGES = Input(
     ),
     is_register=False,
     spelling_rank=5,
-    # The last is the class that an earlier release stored, until its file is read again.
-    marks=("marked_class", "marked_by", "former_class"),
+    # `former_class` is the class that an earlier release stored, until its file is read again. `details` has the
+    # kept cells as JSON, and `stated_minutes` a stated duration that differs from the times.
+    marks=("marked_class", "marked_by", "former_class", "details", "stated_minutes"),
     labels=("outage_class", "class_rule", "cause_category"),
 )
 FEEDERS = Input(

@@ -17,6 +17,8 @@ class Field:
     # Other headings, best first. Case, accents, spacing, punctuation and a unit are ignored.
     synonyms: str = ""
     is_required: bool = False
+    # Only its heading is required. A blank cell is stored as empty text.
+    may_be_blank: bool = False
     # Names are matched across files whatever their case and spacing, within one of these families.
     family: str = ""
 
@@ -51,6 +53,8 @@ class Input:
     # A list that people keep by hand. Its inbox folder is read as snapshots, so that a row can be taken out again,
     # and the analyses are given each row's `origin`, to name it in their reasons.
     is_kept_by_hand: bool = False
+    # Its headings are Feederlife's own, so no column is chosen by its values.
+    is_read_by_name: bool = False
 
     @property
     def names(self) -> list[str]:

@@ -34,6 +34,20 @@ def share_of_sum(name: str, meaning: str) -> Column:
     return Column(name, "DOUBLE", meaning, "0 to 1", low=0, high=1 + 1e-9)
 
 
+def estimate_columns(saidi: str = "saidi_minutes", unit: str = "minutes") -> tuple[Column, ...]:
+    """What stands beside SAIFI and SAIDI, for where ends or counts had to be estimated."""
+    as_logged = "with held values as written, and unknown ones as zero"
+    return (
+        share_of_sum("estimated_share", "The share of the customer-minutes that is estimated"),
+        amount("saifi_as_logged", f"SAIFI {as_logged}"),
+        amount(f"{saidi}_as_logged", f"SAIDI {as_logged}", unit),
+        amount("saifi_lower", "SAIFI with each estimate at the low end of its range"),
+        amount("saifi_upper", "SAIFI with each estimate at the high end"),
+        amount(f"{saidi}_lower", "SAIDI with each estimate at the low end of its range", unit),
+        amount(f"{saidi}_upper", "SAIDI with each estimate at the high end", unit),
+    )
+
+
 TABLES = (
     table(
         "reliability_indices",
@@ -77,13 +91,14 @@ TABLES = (
             "unregistered_feeders", "Feeders with no customers_served, which per-customer indices leave out"
         ),
         count("unregistered_interruptions", "Sustained rows on those feeders"),
-        count("unknown_ends", "Sustained rows with no end, which add no time"),
-        count("unknown_customers", "Sustained rows with no customer count, which add no customers"),
+        count("unknown_ends", "Sustained rows whose end is missing or held, and so is estimated"),
+        count("unknown_customers", "Sustained rows whose count is missing or held, and so is estimated"),
         ASSUMED,
         count("unknown_loads", "Sustained rows with no load or no end, which add no energy"),
         count("assumed_loads", "Sustained rows whose load is their share of the feeder's average"),
         count("unknown_kva", "Sustained rows that ASIFI and ASIDI leave out"),
         *STATUS,
+        *estimate_columns(),
     ),
     table(
         "daily_saidi",

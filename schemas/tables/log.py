@@ -7,6 +7,7 @@ from schemas.columns import (
     OUTAGE_CLASS,
     SUBJECT,
     Coverage,
+    amount,
     count,
     day,
     flag,
@@ -16,17 +17,32 @@ from schemas.columns import (
     text,
 )
 from schemas.inputs import FEEDER_FIGURES, INPUTS
+from schemas.inputs.corrections import ACTIONS
 from schemas.inputs.log import FEEDERS, OUTAGES
 
 SOURCE = text("source", "The source's name in the settings")
 KIND = text("kind", "The kind of input", " ".join(INPUTS))
 FILE_ID = text("file_id", "The file version, as a short hash of its source, name and content")
 SOURCE_FILE = text("source_file", "The file's path in the project, or its URL")
+SOURCE_ROW = count(
+    "source_row", "The row as a spreadsheet numbers it; in JSON and Parquet, the record's number"
+)
+OUTAGE_KEY = text("outage_key", "The outage's key, which stays the same through every export and correction")
+COUNTED_MINUTES = amount(
+    "customer_minutes",
+    "What the indices count: as logged, else counted_customers times counted_minutes",
+    "minutes",
+)
+# What a person knows an outage by.
+SHOWN = tuple(
+    OUTAGES[name].column
+    for name in ("outage_id", "feeder", "started_at", "restored_at", "customers_interrupted", "cause")
+)
 ORIGIN = (
     SOURCE,
     SOURCE_FILE,
     text("source_sheet", "The sheet or archive member, if any"),
-    count("source_row", "The row as a spreadsheet numbers it; in JSON and Parquet, the record's number"),
+    SOURCE_ROW,
     FILE_ID,
     count("position", "The row's place among all that were read from the file"),
 )
@@ -38,10 +54,13 @@ LATER_FIGURES = FEEDER_FIGURES.index("out_of_service_from")
 TABLES = (
     table(
         "outages",
-        "The outage log, cleaned and classified",
-        "current log row",
+        "The outage record. Times and customers_interrupted are as logged or corrected",
+        "current log row, or outage added by a correction",
         "file_id position",
-        *(field.column for field in OUTAGES.fields),
+        *(
+            COUNTED_MINUTES if field.name == COUNTED_MINUTES.name else field.column
+            for field in OUTAGES.fields
+        ),
         OUTAGE_CLASS,
         text("class_rule", "Why it has that class: the column and words that matched, or 'default'"),
         flag("is_momentary", "Whether it lasted no longer than the momentary limit"),
@@ -55,6 +74,72 @@ TABLES = (
             "assumed_customers",
             "The whole feeder's customers, where the log gives no count. They are in customer_minutes",
         ),
+        OUTAGE_KEY,
+        flag("is_unplanned", "Whether it is forced or upstream"),
+        flag("is_corrected", "Whether a correction added it, or gave any of its values"),
+        flag("is_excluded", "Whether a correction leaves it out of the returns"),
+        flag(
+            "is_held",
+            "Whether one of its values is treated as unknown until a person settles it: see review_queue",
+        ),
+        flag("is_held_out", "Whether the whole outage is held, and counts in no figure"),
+        flag("is_estimated", "Whether counted_customers or counted_minutes is an estimate"),
+        amount("counted_customers", "The customers that the indices count: as logged, assumed or estimated"),
+        amount("counted_minutes", "The duration that the indices count: as logged or estimated", "minutes"),
+        amount(
+            "customer_minutes_lower",
+            "The low end of the range of customer_minutes, if that is an estimate",
+            "minutes",
+        ),
+        amount("customer_minutes_upper", "The high end of that range", "minutes"),
+    ),
+    table(
+        "outage_versions",
+        "What each export and each correction said of an outage. A correction has only the values that it gives",
+        "version of an outage that has several, or was deleted or added",
+        "outage_key version",
+        OUTAGE_KEY,
+        count("version", "Its place in the order of arrival, from 1"),
+        text(
+            "action",
+            "Whether an export gave it, or else what the correction does",
+            f"export {' '.join(ACTIONS)}",
+        ),
+        text(
+            "state",
+            "Whether it holds now. A current correction outranks the current export",
+            "current superseded deleted undone",
+        ),
+        *SHOWN,
+        text("outage_class", "The class that a correction gives"),
+        SOURCE_FILE,
+        SOURCE_ROW,
+        day("received_on", "The day on which a run first saw it"),
+        text("why", "A correction's reason, or why an export's row no longer holds"),
+        text("who", "Who made the correction"),
+    ),
+    table(
+        "outage_details",
+        "The cells under the headings that a source's `keep` lists",
+        "outage and kept heading that has a value",
+        "outage_key name",
+        OUTAGE_KEY,
+        text("name", "The heading"),
+        text("value", "The cell"),
+    ),
+    table(
+        "review_queue",
+        "Outages that a person should look at. A row of inbox/corrections settles each",
+        "doubt about an outage",
+        "rank",
+        count("rank", "Its place, the most customer-minutes first"),
+        OUTAGE_KEY,
+        *SHOWN,
+        text("doubt", "What is doubtful, in a sentence"),
+        flag("is_held", "Whether the value is treated as unknown meanwhile"),
+        amount("customer_minutes", "The customer-minutes at stake, as logged", "minutes"),
+        SOURCE_FILE,
+        SOURCE_ROW,
     ),
     table(
         "feeders",

@@ -18,7 +18,7 @@ from schemas.columns import (
     text,
 )
 from schemas.inputs.planning import CURRENCY
-from schemas.tables.indices import IS_PARTIAL, share_of_sum
+from schemas.tables.indices import IS_PARTIAL, estimate_columns, share_of_sum
 
 YEARLY = f"{CURRENCY} a year"
 PROMISE = (
@@ -55,13 +55,18 @@ TABLES = (
         flag("is_short", "Whether hours_supplied is strictly under committed_hours"),
         count("short_days_running", "Short days in a row, to and including this one"),
         flag("is_run_lower_bound", "Whether that run follows an unknown day, and so may be longer"),
-        text("action_due", "What the run makes due today, in supply.strict_bands", "explanation downgrade"),
+        text(
+            "action_due",
+            "What the run makes due today, in supply.strict_bands. Estimated hours do not count",
+            "explanation downgrade",
+        ),
         amount("mean_7_days", "Mean hours of this day and the six before; NULL if any is unknown", "hours"),
         flag("is_week_short", "Whether that mean is strictly under committed_hours"),
         flag(
             "is_alert", "Whether the day calls for an alert, by supply.alert_on and supply.alert_after_days"
         ),
         REASON,
+        amount("estimated_hours", "The hours lost that rest on an estimated end or count", "hours"),
     ),
     table(
         "band_compliance",
@@ -80,7 +85,9 @@ TABLES = (
         count("short_days", "Days under the promise"),
         count("longest_short_run", "The most short days in a row within the month"),
         text(
-            "verdict", "The month so far; NULL if its unknown days could change that", "met short far_short"
+            "verdict",
+            "The month so far; NULL if its unknown days or estimated hours could change that",
+            "met short far_short",
         ),
         amount("hours_needed", "Daily supply that the days left need, for the month to be met", "hours"),
         *(
@@ -111,6 +118,7 @@ TABLES = (
         *_target("saifi"),
         *_target("saidi"),
         *STATUS,
+        *estimate_columns("saidi", "time_unit"),
     ),
     table(
         "worst_feeders",

@@ -43,7 +43,9 @@ class Given:
 
     @property
     def index_options(self) -> IndexOptions:
-        return IndexOptions(**self.settings.indices.model_dump(exclude={"customers_served"}))
+        return IndexOptions(
+            **self.settings.indices.model_dump(exclude={"customers_served", "assume_customers"})
+        )
 
     @property
     def prices(self) -> Prices:

@@ -68,7 +68,7 @@ def analyse_feeders(given: Given) -> Tables:
     )
     shares = share_of_feeder(log, served["customers_served"])
     off = whole_feeder_outages(log, shares)
-    rows = interruptions(log, register, given.index_options)
+    rows = interruptions(log, register)
     return {
         DAILY_FAILURES: daily_failures(log.fleet, failures),
         FEEDER_WEEKS: feeder_weeks(log, energised_hours(log, off, log.window.spans_to_end(WEEK))),
@@ -77,7 +77,7 @@ def analyse_feeders(given: Given) -> Tables:
         ).drop("row", "code", "start", "day"),
         **_statistics(given, log, failures, energised_hours(log, off, log.window.years.edges)),
         **partition_indices(given, rows, failures, register),
-        **partition_supply(given, log, shares),
+        **partition_supply(given, log, served["customers_served"]),
         **partition_returns(given, rows),
         **partition_costs(given, rows, failures),
     }

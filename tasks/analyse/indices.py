@@ -10,9 +10,11 @@ from feederlife.core.groups import BoolArray, FloatArray
 from feederlife.indices import major_events
 from feederlife.indices.breakdown import add_breakdowns, breakdown_sums, critical_components, outage_breakdown
 from feederlife.indices.interruptions import interruptions
+from feederlife.indices.options import SCOPES
 from feederlife.indices.ratios import reliability_indices
 from feederlife.indices.register import Register
 from feederlife.indices.sums import add_sums, index_sums, with_total_customers
+from feederlife.log.outage_log import CLASSES
 from tasks.analyse.analysis import Analysis, Given, Tables, always
 
 # Each partition's share of the system's sums.
@@ -21,15 +23,15 @@ IS_SYSTEM = pl.col("level") == "system"
 
 
 def _daily_sums(given: Given) -> FloatArray:
-    unplanned = given.log(pl.col("outage_class").is_in(["forced", "upstream"]))
-    rows = interruptions(unplanned, given.register(), given.index_options)
+    unplanned = given.log(pl.col("outage_class").is_in(CLASSES[: SCOPES["unplanned"] + 1]))
+    rows = interruptions(unplanned, given.register())
     return major_events.daily_sums(rows, given.window.days)
 
 
 def find_major_event_days(given: Given) -> Tables:
     partitions = (replace(given, partition=partition) for partition in given.plan.partitions)
     with ThreadPoolExecutor(2) as pool:
-        sums = sum(pool.map(_daily_sums, partitions), np.zeros((3, given.window.days)))
+        sums = sum(pool.map(_daily_sums, partitions), np.zeros((4, given.window.days)))
     customers, beta = given.register().daily_customers(), given.index_options.major_event_beta
     return {
         "daily_saidi": major_events.daily_saidi(

@@ -23,13 +23,24 @@ from tasks.record.misspellings import similar_feeders
 from warehouse.database import working_database
 from warehouse.results import Results, write_parquet
 from warehouse.working import current_rows
+from warehouse.working.review import review_record
 
 # Intermediate tables that the plan gives to the analyses, beside the published `feeders`.
 FLEET, LOGGED_TRANSFORMERS = "fleet", "logged_transformers"
 PLANNED_TABLES = ("feeders", "open_questions", "unobserved_periods", FLEET, LOGGED_TRANSFORMERS)
 FLEET_COLUMNS = (
     *("feeder", "substation", "in_service_from", "out_of_service_from", "length_km", "line_type"),
-    *("service_band", "group", "sector", "is_registered", "log_rows", "log", "logged_to", "part"),
+    *(
+        "service_band",
+        "group",
+        "sector",
+        "is_registered",
+        "log_rows",
+        "log",
+        "logged_to",
+        "exported_on",
+        "part",
+    ),
 )
 
 
@@ -100,6 +111,7 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
     shutil.rmtree(folder, ignore_errors=True)
     with working_database(project) as connection:
         inputs = {kind: current_rows.rows_of(connection, kind) for kind in INPUTS if kind != "outages"}
+        review_record(connection, settings, as_of or today, now)
         busy = current_rows.summary(connection, "busy_days", settings, now=now)
         inspected = inputs["inspections"]["inspected_on"]
         window = choose_window(
@@ -109,6 +121,7 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         feeders = with_partitions(
             _feeders(inputs["feeders"], logged, window.as_of), settings.compute.partition_rows
         )
+        current_rows.store_plan(connection, feeders, None if settings.observation.start else window.first_day)
         logs = separate_logs(feeders)
         unobserved, gaps = unobserved_days(busy, logs, window, settings)
         log_of = {source: place for place, sources in enumerate(logs) for source in sources}
@@ -118,7 +131,12 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         ends = [
             last_whole_day(busy.filter(pl.col("source").is_in(sources)), window.as_of) for sources in logs
         ]
-        feeders = feeders.with_columns(logged_to=pl.Series(ends, dtype=pl.Date).gather(feeders["log"]))
+        exported = current_rows.summary(connection, "export_days", settings)
+        last_exports = [exported.filter(pl.col("source").is_in(sources))["day"].max() for sources in logs]
+        feeders = feeders.with_columns(
+            logged_to=pl.Series(ends, dtype=pl.Date).gather(feeders["log"]),
+            exported_on=pl.Series(last_exports, dtype=pl.Date).gather(feeders["log"]),
+        )
         tables = {
             "unobserved_periods": gaps,
             "feeders": feeders.drop(
@@ -128,6 +146,7 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
                 "sources",
                 "log",
                 "logged_to",
+                "exported_on",
                 "part",
             ),
             "open_questions": questions_table(open_questions(connection, settings)),
@@ -136,7 +155,7 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
                 connection, "logged_transformers", settings, end=window.end
             ),
         }
-        outages = current_rows.analysed_outages(connection, settings, window.end, places(feeders))
+        outages = current_rows.analysed_outages(connection, window.end, places(feeders))
         partitions = write_partitions(outages, feeders["part"], folder / "partitions")
     log.info("Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of)
     paths = {

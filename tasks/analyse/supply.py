@@ -1,10 +1,11 @@
 """Hours of supply, for the feeders of one partition that have a promise."""
 
 import numpy as np
-import polars as pl
 
+from feederlife.core.groups import FloatArray
+from feederlife.log.energised import share_of_feeder
 from feederlife.log.outage_log import OutageLog
-from feederlife.planning.hours_lost import hours_lost
+from feederlife.planning.hours_lost import hours_lost, with_estimates
 from feederlife.planning.supply import Supply, SupplyRules, promises
 from tasks.analyse.analysis import Given, Tables
 from warehouse.results import empty_table
@@ -14,7 +15,8 @@ SUPPLY_TABLES = ("daily_supply", "band_compliance")
 LEAD_DAYS = 92
 
 
-def partition_supply(given: Given, log: OutageLog, shares: pl.Series) -> Tables:
+def partition_supply(given: Given, log: OutageLog, served: FloatArray) -> Tables:
+    """`served` has the feeder's customers for each row of the log."""
     settings, window = given.settings.supply, given.window
     promised = promises(given.fleet, given.inputs.read("feeders"), settings.bands)
     if promised.is_empty():
@@ -23,9 +25,11 @@ def partition_supply(given: Given, log: OutageLog, shares: pl.Series) -> Tables:
     days = np.arange(max(min(first_of_months, window.days - settings.daily_days - LEAD_DAYS), 0), window.days)
     codes = np.unique(promised["code"])
     rules = SupplyRules(**settings.model_dump(include=set(SupplyRules.__annotations__)))
-    supply = Supply(
-        given.fleet, codes, days, hours_lost(log, shares, codes, days), promised, rules, given.plan.today
-    )
+    log = with_estimates(log)
+    shares, is_estimated = share_of_feeder(log, served), log.rows["is_estimated"]
+    lost = hours_lost(log, shares, codes, days)
+    certain = hours_lost(log, shares.set(is_estimated, 0), codes, days) if is_estimated.any() else lost
+    supply = Supply(given.fleet, codes, days, lost, certain, promised, rules, given.plan.today)
     return {
         "daily_supply": supply.daily(settings.daily_days),
         "band_compliance": supply.monthly(window.day(first_of_months)),

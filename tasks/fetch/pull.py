@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -32,9 +32,14 @@ def _stamp(seen: Mapping[str, Any]) -> str | None:
     return f"{seen['size']} {version} {seen.get('changed', '')}" if version else None
 
 
-def _settles_at(seen: Mapping[str, Any], settle_seconds: float, listed_at: float) -> float:
+def _modified(seen: Mapping[str, Any]) -> float:
+    """In seconds since 1970, or 0 if the source does not say."""
     modified = seen.get("mtime") or 0
-    modified = modified.timestamp() if isinstance(modified, datetime) else modified
+    return modified.timestamp() if isinstance(modified, datetime) else modified
+
+
+def _settles_at(seen: Mapping[str, Any], settle_seconds: float, listed_at: float) -> float:
+    modified = _modified(seen)
     # A time in the future comes from a wrong clock. Then we wait, and see whether the file still changes.
     return (
         modified + settle_seconds
@@ -100,7 +105,8 @@ class Pull:
             return Sighting(None, None, seen.get("size") or int(limit))
         finally:
             unfinished.unlink(missing_ok=True)
-        return Sighting(stamp, digest, size)
+        modified = _modified(seen)
+        return Sighting(stamp, digest, size, datetime.fromtimestamp(modified, UTC) if modified > 0 else None)
 
     def _attempt(self) -> None:
         filesystem, pattern = remote.connect(self.source, self.project.root)

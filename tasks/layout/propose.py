@@ -253,7 +253,7 @@ def draft_layout(sheet: Sheet, source: Source, layouts: Sequence[Layout], timezo
         for cell in row
     ]
     titles = list(filter(None, (*above, sheet.own_name)))
-    if not (sample.height and has_headings):
+    if kind.is_read_by_name or not (sample.height and has_headings):
         draft.columns |= _by_name(draft)
     else:
         if earlier := forerunner(headings, layouts):

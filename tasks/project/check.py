@@ -17,10 +17,10 @@ from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor
 from tasks.questions import open_questions
 from tasks.read.file import FileReader, Sink
+from tasks.record.build import build_record
 from tasks.record.classes import causes_file
 from warehouse.database import memory_database
 from warehouse.working import current_rows, ledger
-from warehouse.working.resolve import resolve
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,7 @@ def preview(
     book = LayoutBook.open(project.layouts) if project else LayoutBook()
     known, surveyor = set(book.texts), Surveyor(book, source, settings, where or where_settings_go(source))
     settings = settings.model_copy(update={"sources": [source]})
-    label = causes_file.labeller(
-        settings, causes_file.read_own_labels(project.causes_file) if project else {}
-    )
+    own_labels = causes_file.read_own_labels(project.causes_file) if project else {}
     with memory_database(settings.timezone) as connection:
         ledger.record_sightings(
             connection, source, {path.name: ledger.Sighting(None, "", 0)}, (), datetime.now(UTC)
@@ -100,7 +98,7 @@ def preview(
         reader, outcome = surveyor.read(path, new_sink)
         # Even a refused file shows what was read of it.
         ledger.record_outcome(connection, 1, "", replace(outcome, reason=None, rows_skipped=0))
-        resolve(connection, settings, label, has_all_inputs=False)
+        build_record(connection, settings, own_labels, has_all_inputs=False)
         counts = current_rows.accounts(connection, "source_files").select("^rows_.*$").row(0, named=True)
         set_aside = counts.pop("rows_set_aside")
         return Preview(

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,6 +19,8 @@ from tasks.project.check import Preview, preview
 from tasks.project.settings_text import settings_text
 from tasks.record.classes.causes_file import write_causes
 
+# A file this old is not waited for, as one that is still being written is.
+SETTLED_SECONDS = 60
 # Puts a question to the user. None leaves it open.
 Ask = Callable[[Question], Choice | None]
 
@@ -86,6 +89,10 @@ def create_project(
         text, result = _infer(_Sample(sample, timezone, kind), ask)
     for each in INPUTS:
         (folder / "inbox" / each).mkdir(parents=True, exist_ok=True)
+    if not (corrections := folder / "inbox" / "corrections" / "corrections.csv").exists():
+        # The mark tells Excel that this is UTF-8.
+        corrections.write_text(",".join(INPUTS["corrections"].names) + "\n", "utf-8-sig")
+        os.utime(corrections, (time.time() - SETTLED_SECONDS,) * 2)
     if sample and kind and not (copy := folder / "inbox" / kind / sample.name).exists():
         shutil.copyfile(sample, copy)
         # With its own time kept, the first run need not wait to see whether it is still being written.

@@ -11,7 +11,7 @@ from tasks.publish.history import headline_figures
 from tasks.publish.last_run import LastRun
 from warehouse.database import working_database
 from warehouse.results import Results
-from warehouse.working import runs
+from warehouse.working import ledger, runs
 
 
 @dataclass
@@ -41,6 +41,7 @@ def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
         raise
     with working_database(project) as connection:
         runs.end_run(connection, run.id, *run_status(run.problems))
+        ledger.note_published_rows(connection)
     LastRun(now, *run_status(run.problems)).save(project)
 
 

@@ -34,7 +34,7 @@ def add_records_and_report(
             staging.stage_record(connection, folder, name)
         runs.end_run(connection, run_id, *run_status(problems), table="staged.pipeline_runs")
         staging.export_table(connection, folder, "pipeline_runs")
-        with staging.staged_views(connection, folder), staged_findings(connection) as findings:
+        with staging.exporting_views(connection, folder), staged_findings(connection) as findings:
             write_report(ReportData(findings, plan, results), folder / "report")
             return supply_alert(findings)
 

@@ -140,6 +140,8 @@ class FileReader:
             self.questions += table.layout.open_questions(self.source)
             for heading in table.absent.values():
                 self.context.note(f'no record has the mapped field "{heading}"')
+            for heading in sorted(set(self.source.keep) - set(table.positions(self.source.keep).values())):
+                self.context.note(f'there is no column "{heading}" to keep')
 
     def _batches(self, table: Table) -> Iterator[pl.DataFrame]:
         batches, is_whole = (
@@ -210,7 +212,7 @@ class FileReader:
         )
         self.last_row = batch["row"][-1]
         self._count(accepted, rejected, table)
-        sink(accepted.drop("disagrees", strict=False), rejected)
+        sink(accepted, rejected)
 
     def _require_revisions(self, rows: pl.DataFrame) -> None:
         if rows.n_unique(["feeder", "outage_id", "started_at"]) < rows.height:
@@ -222,10 +224,11 @@ class FileReader:
         self.reasons += [
             f"{table.place}row {row}: {why}" for row, why in rejected.head(1)["source_row", "reason"].rows()
         ]
-        if "disagrees" in accepted.columns:
-            self.disagreeing_rows += accepted["source_row"].filter(accepted["disagrees"]).head(5).to_list()
+        if "stated_minutes" in accepted.columns:
+            disagrees = accepted["stated_minutes"].is_not_null()
+            self.disagreeing_rows += accepted["source_row"].filter(disagrees).head(5).to_list()
             self.counts.update(
-                disagreeing=int(accepted["disagrees"].sum()),
+                disagreeing=int(disagrees.sum()),
                 with_customers=accepted["customers_interrupted"].count(),
             )
 

@@ -62,6 +62,11 @@ def targets_at_risk(findings: Findings) -> list[str]:
             if row["probability"] == 1
             else f"with a {row['probability']:.0%} chance of missing it by {row['period_end']}."
         )
-        + (f" Note: {row['doubt']}." if row["doubt"] else "")
+        + (
+            f" That is an estimate, between {row['lower']:,.1f} and {row['upper']:,.1f}; as logged it "
+            f"is {row['as_logged'] or 0:,.1f}."
+            if row["lower"] < row["upper"]
+            else ""
+        )
         for row in findings("targets_at_risk").head(TOLD_AT_MOST).to_dicts()
     ]

@@ -1,4 +1,4 @@
-"""The story of each feeder and asset: as files for the report's pages, and as text for `feederlife explain`."""
+"""The story of each feeder, asset and outage: as files for the report's pages, and as text for `feederlife explain`."""
 
 import json
 import re
@@ -21,6 +21,15 @@ NAMES = {
     "feeder": "select feeder from feeders order by all",
     "asset": "select asset_id from maintenance_worklist order by all",
 }
+OUTAGE_KEYS = """
+select outage_key
+from (select outage_key, outage_id, started_at from outages union all select outage_key, outage_id, started_at
+from outage_versions)
+where lower($wanted) in (outage_key, lower(outage_id))
+group by outage_key
+order by max(started_at) desc, outage_key
+limit 50
+"""
 LAST_ROWS_TOLD = 24
 
 
@@ -67,6 +76,7 @@ def write_stories(findings: Findings, kind: str, folder: Path) -> list[str]:
 def explain(findings: Findings, wanted: str, width: int) -> list[str]:
     names = {kind: findings.query(query).to_series().to_list() for kind, query in NAMES.items()}
     found = [(kind, name) for kind in names for name in names[kind] if name_key(name) == name_key(wanted)]
+    found += [("outage", key) for key in findings.query(OUTAGE_KEYS, wanted=wanted.strip()).to_series()]
     if not found:
         close = [
             name
@@ -77,14 +87,20 @@ def explain(findings: Findings, wanted: str, width: int) -> list[str]:
         hint = (
             f"Did you mean {', '.join(close)}?" if close else 'List them with: feederlife sql "from feeders"'
         )
-        raise UsageError(f'no feeder, and no asset in service, is called "{shorten(wanted, 80)}". {hint}')
-    lines = []
+        raise UsageError(f'no feeder, asset in service or outage is called "{shorten(wanted, 80)}". {hint}')
+    lines: list[str] = []
     for kind, name in found:
-        lines.append(f"{kind.capitalize()} {name}, as of {findings.run['as_of']}")
+        lines += [""] * bool(lines) + [f"{kind.capitalize()} {name}, as of {findings.run['as_of']}"]
         for title, query in _parts(kind).items():
             rows = filled_columns(_rows(findings, query, name).drop("name")).with_columns(
                 pl.col(pl.Float64).round_sig_figs(3)
             )
-            rows = rows.head(LAST_ROWS_TOLD) if title == "Assets" else rows.tail(LAST_ROWS_TOLD)
+            rows = (
+                rows.head(LAST_ROWS_TOLD)
+                if title == "Assets"
+                else rows
+                if kind == "outage"
+                else rows.tail(LAST_ROWS_TOLD)
+            )
             lines += ["", title, as_table(rows, "  ", width)] if rows.height else []
     return lines

@@ -19,8 +19,6 @@ DOUBTED_BY = {
     "causes_are_classified": "Recent figures",
     "register_is_logged": "The indices",
 }
-# Among this many rows, one seldom has such a share of the lost time unless it is a great event or a slip.
-DOMINANT_SHARE, FEWEST_TO_DOMINATE = 0.25, 50
 MANY_REJECTED, MANY_WITHOUT_ENDS = 0.2, 0.1
 
 
@@ -72,7 +70,7 @@ def _cautions(findings: Findings) -> list[str]:
 
 
 def _without_ends(classes: pl.DataFrame) -> str:
-    """Planned work nearly always has an end, so a log that lacks many makes it look too large."""
+    """Planned work nearly always has an end, and faults often lack one."""
     shares = classes.select(
         "outage_class", share=pl.col("unknown_ends").cast(float) / pl.col("outages").cast(float)
     )
@@ -81,7 +79,7 @@ def _without_ends(classes: pl.DataFrame) -> str:
         for name, share in shares.rows()
         if share > MANY_WITHOUT_ENDS
     ]
-    return f" That leaves out the outages with no end: {', '.join(parts)}." if parts else ""
+    return f" Many outages have no end, so that is rough: {', '.join(parts)}." if parts else ""
 
 
 def _overview(findings: Findings) -> list[str]:
@@ -130,21 +128,38 @@ def _news(findings: Findings) -> list[str]:
 
 def _size(outage: dict[str, Any]) -> str:
     if outage["Customer-hours"] is not None:
-        return f"{outage['Customer-hours']:,.0f} customer-hours"
+        return f"{'an estimated ' * bool(outage['Note'])}{outage['Customer-hours']:,.0f} customer-hours"
     return "end unknown" if outage["Hours"] is None else f"{outage['Hours']:,.1f} hours"
 
 
-def _dominant_outage(findings: Findings) -> list[str]:
-    row = next(findings("dominant_outage").iter_rows(named=True), None)
-    if not row or row["share"] < DOMINANT_SHARE or row["rows"] < FEWEST_TO_DOMINATE:
-        return []
-    size = ""
-    if row["customers"] and row["duration_minutes"]:
-        size = f"{plural(row['customers'], 'customer')} for {row['duration_minutes'] / 60:,.1f} hours; "
-    return [
-        f"One outage is {row['share']:.0%} of the last 12 months’ unplanned customer-minutes, so check it: "
-        f"{row['feeder']} on {row['local_day']} ({size}{row['source_file']} row {row['source_row']})."
+def _to_review(findings: Findings) -> list[str]:
+    outages, held, first = findings("queue").row(0)
+    return (
+        [f"Review {plural(outages, 'outage')}, of which {held:,} held. The largest is {first}"]
+        if outages
+        else []
+    )
+
+
+def estimate_note(indices: dict[str, Any]) -> str:
+    """For a row of reliability_indices: how far it rests on estimates. Empty if it is all as logged."""
+    notes = [
+        f"{label} is {indices[f'{name}_as_logged'] or 0:,.{digits}f} as logged"
+        + (
+            f", and likely between {indices[f'{name}_lower']:,.{digits}f} and {indices[f'{name}_upper']:,.{digits}f}"
+            if indices[name] is not None
+            else ""
+        )
+        for label, name, digits in (("SAIDI", "saidi_minutes", 0), ("SAIFI", "saifi", 2))
+        if indices[f"{name}_as_logged"] != indices[name]
     ]
+    share = indices["estimated_share"]
+    opening = (
+        [f"{f'{share:.0%}' if share >= 0.01 else 'Under 1%'} of the customer-minutes are estimated"]
+        if share
+        else []
+    )
+    return f"{'; '.join([*opening, *notes])}." if notes else ""
 
 
 def _against_last_year(findings: Findings) -> list[str]:
@@ -215,15 +230,13 @@ def _changes(findings: Findings) -> list[str]:
         caveats = [
             note
             for note in (now["reason"] or "").split("; ")
-            if not note.startswith(("CAIFI", "MAIFI", "ASIFI", "ENS"))
+            if not note.startswith(("CAIFI", "MAIFI", "ASIFI", "ENS", "some ends"))
         ]
         caveat = f" Note: {'; '.join(caveats)}." if any(caveats) else ""
-        lines.append(
-            f"Unplanned, {span}: {', '.join(figures)}.{caveat}"
-            if figures
-            else f"No indices (missing_input): {caveats[0]}."
+        told = (
+            f"Unplanned, {span}: {', '.join(figures)}.{caveat}" if figures else f"No indices: {caveats[0]}."
         )
-    lines += _dominant_outage(findings)
+        lines.append(f"{told} {estimate_note(now)}".rstrip())
     lines += [f"No major event days can be told: {reason}." for reason in findings("threshold")["reason"]]
     days = findings("major_event_days")["day"].cast(pl.String)
     if len(days):
@@ -234,7 +247,7 @@ def _changes(findings: Findings) -> list[str]:
 
 
 def _to_do(findings: Findings) -> list[str]:
-    lines = []
+    lines = _to_review(findings)
     worse, actions = findings("deteriorating"), findings("actions")
     lines += [
         f"Look into {row['feeder']}: {explained(row)}." for row in worse.head(EXPLAINED_AT_MOST).to_dicts()

@@ -77,6 +77,7 @@ def write_workbook(findings: Findings, title: str, path: Path) -> list[str]:
         name: filled_columns(findings(query, since=as_of - timedelta(365), most=LARGEST_OUTAGES))
         for name, query in SHEETS.items()
     }
+    sheets["Review"] = findings("review_to_fill_in")
     sheets = {name: rows for name, rows in sheets.items() if rows.height}
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, AS_TEXT) as book:
         for name, rows in sheets.items():

@@ -27,7 +27,7 @@ def indices(log, register_rows, is_major=None, options=OPTIONS):
     register = register_of(log.fleet, register_rows)
     is_major = np.zeros(log.window.days, dtype=bool) if is_major is None else is_major
     return reliability_indices(
-        index_sums(interruptions(log, register, options), register, is_major, options), 2000, options
+        index_sums(interruptions(log, register), register, is_major, options), 2000, options
     )
 
 
@@ -192,7 +192,8 @@ def test_what_is_unknown_is_counted_and_never_taken_as_zero():
         outage("B", 5, customers_interrupted=999),
     ]
     row = system_year(rows, register, names="AB")
-    assert (row["saifi"], row["saidi_minutes"], row["status"]) == (0.5, 48, "ok")
+    assert (row["saifi"], row["saidi_minutes"], row["status"]) == (None, None, "missing_input")
+    assert (row["saifi_as_logged"], row["saidi_minutes_as_logged"]) == (0.5, 48)
     assert [
         row[name]
         for name in (
@@ -205,7 +206,7 @@ def test_what_is_unknown_is_counted_and_never_taken_as_zero():
     assert row["caifi"] is row["asifi"] is row["ens_kwh"] is None
     assert all(
         words in row["reason"]
-        for words in ("lower bounds", "left out", "load_point", "kva_interrupted", "load_kw")
+        for words in ("too few customer counts", "left out", "kva_interrupted", "load_kw")
     )
     no_ends = system_year(rows[1:2], register)
     assert (no_ends["saifi"], no_ends["saidi_minutes"], no_ends["asai"], no_ends["status"]) == (
@@ -215,13 +216,6 @@ def test_what_is_unknown_is_counted_and_never_taken_as_zero():
         "missing_input",
     )
     assert system_year(rows, [], names="AB")["status"] == "missing_input"
-
-
-def test_a_log_without_customers_assumes_the_whole_feeder_once_per_outage():
-    register = [{"feeder": "A", "customers_served": 100, "average_load_kw": 300}]
-    row = system_year([outage("A", 1, 1), outage("A", 1, 3)], register, has_customer_column=False)
-    assert (row["saifi"], row["saidi_minutes"], row["ens_kwh"], row["assumed_customers"]) == (1, 180, 900, 2)
-    assert "assumed" in row["reason"]
 
 
 def test_breakdown_and_the_drill_down_to_the_worst_component():
@@ -234,9 +228,7 @@ def test_breakdown_and_the_drill_down_to_the_worst_component():
     rows += [outage("A", 500, hours, "load_shedding", customers_interrupted=75) for hours in (8, 10)]
     log = log_of(fleet, rows)
     table = breakdown.outage_breakdown(
-        breakdown.breakdown_sums(
-            fleet, interruptions(log, register_of(fleet, []), OPTIONS), find_failures(log, 21)
-        )
+        breakdown.breakdown_sums(fleet, interruptions(log, register_of(fleet, [])), find_failures(log, 21))
     )
     shedding = one(table, level="system", outage_class="load_shedding")
     assert (shedding["share"], shedding["hours"], shedding["rank"]) == (0.75, 10, 1)

@@ -27,6 +27,11 @@ DAMAGE = {
     "failures_add_up": "delete from staged.failures where feeder = 'Teak 1'",
     "failures_match_the_log": "update staged.failures set feeder = 'Teak 2' where feeder = 'Teak 3'",
     "customer_minutes_match_the_log": "update staged.outage_breakdown set customer_minutes = customer_minutes / 2",
+    "views_match_the_tables": "create or replace view staged.bi_outages as "
+    "select counted_customers::bigint as customers_interrupted, 10 * customer_minutes as customer_minutes from outages",
+    "no_history_is_lost": "update derived.files set rows_published = if(source_file like '%2024%', null, "
+    "2 * rows_read), "
+    "next_order = load_order where kind = 'outages'",
     "every_feeder_has_its_row": "delete from staged.failure_forecasts where feeder = 'Teak 2'",
     "every_asset_has_its_row": "delete from staged.maintenance_worklist where rank = 5",
     "caidi_is_saidi_over_saifi": "update staged.reliability_indices set caidi_minutes = caidi_minutes * 1.000001",
@@ -39,9 +44,9 @@ DAMAGE = {
 
 def test_every_check_passes_on_the_demo(demo):
     checks = query(demo, "from quality_checks")
-    assert checks["passed"].all() and set(checks["check_name"]) == {
-        check.name for check in (*GATES, *warnings(Quality()))
-    }
+    # The demo has one mistyped row that nobody has corrected.
+    assert checks.filter(passed=False)["check_name"].to_list() == ["nothing_is_held"]
+    assert set(checks["check_name"]) == {check.name for check in (*GATES, *warnings(Quality()))}
     suites = {path.name for path in (demo / "published" / "data_docs" / "validations").iterdir()}
     assert (
         {"gates", "warnings", "trend_tests", "maintenance_worklist"}
@@ -70,7 +75,7 @@ def test_every_gate_fires_and_the_last_publication_stays(demo, tmp_path):
     assert query(root, "from pipeline_runs").height == 1
     run(audit_in_sql(root))
     assert query(root, "from pipeline_runs")["status"].to_list() == ["published", "failed", "published"]
-    assert query(root, "from quality_checks where not passed").height == len(GATES)
+    assert query(root, "from quality_checks where not passed and severity = 'error'").height == len(GATES)
 
 
 def daily(first, days, each_day, cause):
@@ -128,6 +133,13 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "assets",
     )
     drop(tmp_path, "junk.csv", "not a log")
+    drop(
+        tmp_path,
+        "hours.csv",
+        head + "".join(f"Ikorodu,2024-03-{day} 15:00,2024-03-{day} 16:00,7,E/F\n" for day in range(10, 21)),
+    )
+    drop(tmp_path, "corrections.csv", "action,outage_id,why,who\nremove,E404,test,desk\n", "corrections")
+    (tmp_path / "causes.csv").write_text("cause,outage_class\n3.1,planned\n")
     drop(tmp_path, "feeders.csv", "feeder,customers_served,band\nIkorodu,10,Z\n", "feeders")
     drop(tmp_path, "nodes.csv", "node,is_source,customers\nS,yes,\nA,no,1\nIsland,no,1\n", "nodes")
     drop(
@@ -143,7 +155,9 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "sources_are_reachable": 'source "gone"',
         "files_are_used": "junk.csv",
         "log_has_no_silent_stretch": "21 days after 2024-04-09",
-        "failures_are_in_the_window": "old.csv row 2 (2019-03-03)",
+        "nothing_is_held": "typos.csv row 2",
+        "corrections_are_used": "corrections.csv row 2: it matches no outage",
+        "own_labels_are_used": '"3.1"',
         "feeders_are_logged_throughout": "Shut fell silent on 2024-03-20",
         "sources_do_not_overlap": "outages and scada (3 outages)",
         "volume_is_steady": "182 rows in 30 days",
@@ -156,10 +170,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "feeder_names_are_distinct": "Ikorudu (like Ikorodu)",
         "registers_have_no_leftovers": "feeders.csv",
         "values_are_readable": "next.csv (1)",
-        "durations_agree": "next.csv (1)",
-        "no_fault_is_in_the_future": "next.csv row 184",
-        "durations_are_plausible": "typos.csv row 2",
-        "customers_fit_the_register": "Ikorodu (21 of 10)",
+        "durations_agree": "hours.csv (11)",
         "feeders_have_one_substation": "Ikorodu (East, West)",
         "failure_records_are_complete": "transformers (none before 2023-12-31)",
         "sources_have_files": '"typo" (inbox/*.cvs)',
@@ -173,6 +184,22 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         each in failed["planning_inputs_are_usable"] for each in ('the band "z"', '"Urban"', '"Goats"')
     )
     assert query(tmp_path, "from pipeline_runs").height == 2
+    doubts = (
+        query(tmp_path, "select source_file || ' ' || source_row || ' ' || doubt as told from review_queue")[
+            "told"
+        ]
+        .str.join()
+        .item()
+    )
+    assert all(
+        words in doubts
+        for words in (
+            "old.csv 2 It lies long before",
+            "next.csv 182 Its stated duration",
+            "next.csv 184 It starts after",
+            "typos.csv 2 It cuts off 21",
+        )
+    )
 
 
 def test_sql_finds_the_same_faults_in_a_table_too_large_for_memory(demo, tmp_path):
@@ -195,7 +222,7 @@ def test_sql_finds_the_same_faults_in_a_table_too_large_for_memory(demo, tmp_pat
 
 def test_results_that_agree_with_each_other_but_not_with_the_stored_rows_are_stopped(demo, tmp_path):
     def halve_a_partition(analysis, plan, *_):
-        piece = plan.partitions[0].parts["outages"][-1]
+        piece = max(plan.partitions[0].parts["outages"], key=lambda path: path.stat().st_size)
         pl.read_parquet(piece).gather_every(2).write_parquet(piece)
 
     with pytest.raises(FeederlifeError, match="audit failed") as failure:

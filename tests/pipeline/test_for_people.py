@@ -41,7 +41,7 @@ def test_a_plain_sum_of_a_view_gives_the_published_figure(project, request):
         "bi_feeder_months group by year(month) order by year(month)"
     )
     years = query(root, "select failures, saidi_minutes, saidi_ordinary_minutes from bi_years order by year")
-    assert query(root, summed).to_numpy() == pytest.approx(years.to_numpy())
+    assert query(root, summed).to_numpy() == pytest.approx(years.to_numpy(), nan_ok=True)
     assert query(root, "select sum(customer_minutes) from bi_outages").item() == pytest.approx(
         query(root, "select sum(customer_minutes) from outage_breakdown where level = 'system'").item()
     )
@@ -96,14 +96,14 @@ def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
         with published_findings(Project.open(root)) as findings:
             return summarise(findings).overview[1]
 
-    assert shares(small).endswith("forced 100%. That leaves out the outages with no end: 20% of forced.")
+    assert shares(small).endswith("forced 100%. Many outages have no end, so that is rough: 20% of forced.")
     assert shares(demo).startswith("Share of") and "no end" not in shares(demo)
 
 
-def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path, demo):
+def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
     def lines(root):
         with published_findings(Project.open(root)) as findings:
-            return [line for line in summarise(findings).changes if line.startswith("One outage")]
+            return [line for line in summarise(findings).to_do if line.startswith("Review")]
 
     days = pl.date_range(date(2024, 1, 1), date(2024, 3, 4), eager=True)
     rows = "".join(f"Hill,{day} 10:00,{day} 11:00,100\n" for day in days)
@@ -111,7 +111,6 @@ def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path, demo):
     publish(make_project(tmp_path, outages=f"feeder,start,end,customers\n{slip}{rows}"))
     # It is 192 hours, beside 64 outages of one hour.
     assert lines(tmp_path) == [
-        "One outage is 75% of the last 12 months’ unplanned customer-minutes, so check it: "
-        "Lake on 2024-02-10 (100 customers for 192.0 hours; inbox/outages/outages.csv row 2)."
+        "Review 1 outage, of which 1 held. The largest is Lake on 2024-02-10: It lasts 8.0 days, "
+        "where few others pass 1.0 hours."
     ]
-    assert lines(demo) == []

@@ -85,15 +85,6 @@ def test_one_number_gives_system_indices_without_a_register(tmp_path):
     assert results["reliability_indices"].filter(level="feeder")["saifi"].count() == 0
 
 
-def test_an_index_that_rests_on_an_impossible_row_says_so(tmp_path):
-    results = analyse(
-        make_project(
-            tmp_path, outages=HEAD + daily("A", [0], 50_000), feeders="feeder,customers_served\nA,1000\n"
-        )
-    )
-    assert "far more customers than are served" in system_year(results)["reason"]
-
-
 def test_two_days_of_history_set_no_major_event_threshold(tmp_path):
     log = HEAD + daily("A", [363], 10) + daily("A", [364], 11) + daily("A", range(365, 500), 50)
     days = analyse(make_project(tmp_path, outages=log, feeders="feeder,customers_served\nA,1000\n"))[

@@ -138,7 +138,7 @@ FROM_INIT = {
         # Its ends were worked out from durations, with no regard to summer time.
         "UTC",
         ["confirmed.classes = true"],
-        {"customers": 762_901, "customer_minutes": 93_666_581, "no_end": 0},
+        {"customers": 762_901, "customer_minutes": pytest.approx(93_666_581, abs=1), "no_end": 0},
     ),
     "aneel_2024_01.csv.gz": (
         "America/Rio_Branco",

@@ -58,4 +58,5 @@ def test_a_source_replaces_only_the_inbox_of_its_kind():
         "nodes",
         "projects",
         "works",
+        "corrections",
     ]

@@ -180,9 +180,8 @@ def test_a_mistyped_end_does_not_make_a_project_look_good(tmp_path):
     )
     tables = options(tmp_path, projects, "[money]\ntariff_per_kwh = 1", outages=LOG + typo)
     row = one(tables["project_options"], rank=1)
-    assert row["customer_minutes_saved"] / row["customer_interruptions_saved"] == pytest.approx(120)
+    assert row["customer_minutes_saved"] / row["customer_interruptions_saved"] == pytest.approx(120, rel=0.01)
     assert row["is_chosen"] is None
     assert (
-        "far too high"
-        in one(tables["interruption_costs"].drop_nulls("reason"), feeder="F", year=2022)["reason"]
+        "estimated" in one(tables["interruption_costs"].drop_nulls("reason"), feeder="F", year=2022)["reason"]
     )

@@ -89,7 +89,7 @@ def test_the_hours_are_those_of_a_count_of_minutes_across_a_change_of_clocks(tmp
 
 
 def test_a_day_that_is_not_known_is_null_and_never_24_hours(tmp_path):
-    log = LOG.replace("2024-03-05 06:00", "") + "Ojo,2024-03-02 12:00,,L/S,10\n"
+    log = LOG.replace("2024-03-05 06:00,L/S", ",E/F") + "Ojo,2024-03-02 12:00,,E/F,10\n"
     days, months = supply(
         tmp_path, log, settings="[observation]\ngaps = [[2024-03-09, 2024-03-09]]", as_of=date(2024, 3, 14)
     )

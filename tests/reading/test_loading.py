@@ -195,6 +195,8 @@ ROW = st.tuples(
 @given(st.lists(st.lists(ROW, min_size=1, max_size=6), min_size=2, max_size=4))
 def test_loading_over_several_nights_equals_loading_at_once(tmp_path_factory, files):
     nightly, at_once = (make_project(tmp_path_factory.mktemp("project")) for _ in range(2))
+    # Files that arrive together are taken in the order of their latest starts.
+    files.sort(key=lambda rows: max((row[2] for row in rows if row[3] != "-5"), default=""))
     for number, rows in enumerate(files):
         for root in (nightly, at_once):
             drop(root, f"{number}.csv", HEAD + "".join(",".join(row) + ",\n" for row in rows))

@@ -52,7 +52,8 @@ def test_true_ids_that_begin_at_one_still_correct(tmp_path):
 def test_many_outages_moved_to_other_days_raise_a_question(tmp_path, answer, asked):
     make_project(tmp_path, outage_source(answer))
     for day in range(10, 14):
-        drop(tmp_path, f"{day}.csv", day_file(day, first_id=500))
+        # Each file covers the days before, so the rows with its ids there are taken to be corrected.
+        drop(tmp_path, f"{day}.csv", day_file(day, first_id=500) + "9,Z,2024-03-01 10:00,E/F\n")
     assert analyse(tmp_path)["open_questions"]["about"].to_list() == asked
 
 

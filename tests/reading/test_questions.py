@@ -101,7 +101,11 @@ def test_the_causes_file_is_corrected_in_a_spreadsheet_and_keeps_up_with_the_log
 
 def test_a_later_cancellation_withdraws_a_permit_and_is_counted(tmp_path):
     head = "Permit No,Feeder,Start,Status\n"
-    make_project(tmp_path, outages=head + "P1,A,2024-03-25 10:00,Approved\nP7,B,2024-03-26 10:00,Approved\n")
+    load(
+        make_project(
+            tmp_path, outages=head + "P1,A,2024-03-25 10:00,Approved\nP7,B,2024-03-26 10:00,Approved\n"
+        )
+    )
     drop(tmp_path, "z.csv", head + "P1,A,2024-03-25 10:00,Cancelled\nP9,C,,Cancelled\nP5,C,,Cancelled\n")
     table = load(tmp_path)[1]
     assert table("outages")["outage_id"].to_list() == ["P7"]
@@ -166,12 +170,12 @@ def fortnight(feeder="Hill", start="08:00", end="09:00", reference="E", more=0):
     ("second", "is_asked"),
     [
         (fortnight(reference="X"), True),
-        (fortnight(feeder="11kV Hill"), True),
+        (fortnight(feeder="11kV Hill"), False),
         (fortnight(reference="X", start="09:00", end="10:00"), True),
         (fortnight(end="09:30"), False),
         (fortnight(reference="X", feeder="Lake", more=1), False),
     ],
-    ids=["other ids", "another name", "another zone", "corrections", "another district"],
+    ids=["other ids", "moved", "another zone", "corrections", "another district"],
 )
 def test_outages_that_a_second_file_sends_in_another_form_are_asked_about(tmp_path, second, is_asked):
     root = make_project(tmp_path, outages=fortnight())

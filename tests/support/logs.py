@@ -8,6 +8,7 @@ import polars as pl
 from feederlife.core.results import only_columns
 from feederlife.core.window import Window
 from feederlife.indices.register import FIGURES, Register
+from feederlife.indices.sums import READINGS
 from feederlife.log.outage_log import Fleet, OutageLog
 from warehouse.results import empty_table
 
@@ -44,11 +45,19 @@ def outage(feeder, hour, hours=1.0, outage_class="forced", window=YEAR_2023, **m
     }
 
 
-def log_of(fleet, outages, has_customer_column=True):
+def log_of(fleet, outages):
+    """With what the record adds to a log that has nothing to estimate."""
     rows = only_columns(pl.DataFrame(outages, infer_schema_length=None), empty_table("outages").schema)
-    return OutageLog.build(
-        fleet, rows.with_row_index("ordinal").with_columns(has_customer_column=has_customer_column)
+    minutes = (pl.col("restored_at") - pl.col("started_at")).dt.total_microseconds() / 60e6
+    customers = pl.coalesce("customers_interrupted", pl.col("customer_minutes") / minutes)
+    rows = rows.with_columns(
+        minutes=minutes,
+        customers=customers,
+        customer_minutes=pl.coalesce("customer_minutes", customers * minutes),
+        **dict.fromkeys(("is_assumed", "is_excluded", "is_count_estimated"), False),
+        **dict.fromkeys(READINGS, pl.lit(None, pl.Float64)),
     )
+    return OutageLog.build(fleet, rows.with_row_index("ordinal"))
 
 
 def register_of(fleet, rows):

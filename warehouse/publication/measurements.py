@@ -14,7 +14,7 @@ from warehouse.shared_hashes import find_shared_hashes
 # Gives the number of a table's rows that break each rule, with the table in memory.
 TestTable = Callable[[str, Sequence[TableRule], pl.DataFrame], list[int]]
 # Temporary tables that several checks read.
-SUMMARIES = ("daily_counts", "feeder_substations", "populations", "unusual_spans")
+SUMMARIES = ("daily_counts", "populations", "unusual_spans")
 
 
 def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRule]) -> list[int]:

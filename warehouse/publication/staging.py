@@ -23,15 +23,16 @@ from warehouse.database import (
 )
 from warehouse.publication.swap import staging_folder
 from warehouse.results import Results
-from warehouse.working.current_rows import current_outages
 from warehouse.working.ledger import glob_safe
 
 # BI drivers still bundle DuckDB 1.x, which cannot open newer storage.
 STORAGE_VERSION = "v1.0.0"
-ACCOUNTS = ("rejected_rows", "source_files")
+# The tables that come straight from the record, beside the outages, with their queries.
+ACCOUNTS = {name: f"from derived.{name}" for name in ("rejected_rows", "source_files")} | {
+    name: sql(f"published/{name}") for name in ("outage_versions", "outage_details", "review_queue")
+}
 # These are filled from the working database once the audit has had its say.
 RECORDS = {"pipeline_runs": "runs", "quality_checks": "checks", "result_history": "history"}
-ASSUMES_CUSTOMERS = {"always": "true", "never": "false", "no_column": "not has_customer_column"}
 
 
 @contextmanager
@@ -94,14 +95,12 @@ def _stage_query(connection: Connection, folder: Path, name: str, query: str) ->
 def stage_outages(project: Project) -> Path:
     """Starts the next publication with its largest table, and returns the folder that it is built in."""
     folder, settings = staging_folder(project), project.settings
-    assumes = ASSUMES_CUSTOMERS[settings.indices.assume_customers]
-    query = sql("published_outages", outages=current_outages(settings), assumes=assumes)
     with staged_database(project, folder) as connection:
         # The analyses run meanwhile, and need the memory more.
         connection.execute(f"set memory_limit = '{max(settings.compute.database_memory_gib / 2, 0.25)}GiB'")
         rows = fetch(connection, "select count(*) from outages_rows").item()
         with bulk_insert(connection, rows):
-            _stage_query(connection, folder, "outages", query)
+            _stage_query(connection, folder, "outages", sql("published/outages"))
     return folder
 
 
@@ -115,14 +114,18 @@ def stage_tables(project: Project, folder: Path, results: Results) -> None:
     ):
         paths = [parquet_path(folder, name) for name in analysed]
         sizes = pool.map(results.export, analysed, paths)
-        for name in ACCOUNTS:
-            _stage_query(connection, folder, name, f"from derived.{name}")
+        for name, query in ACCOUNTS.items():
+            _stage_query(connection, folder, name, query)
         for name in RECORDS:
             connection.execute(definition(TABLES[name]))
         for name, path, size in zip(analysed, paths, sizes):
             connection.execute(definition(TABLES[name]))
             if size:
                 fill(connection, name, "from read_parquet(?, hive_partitioning = false)", glob_safe(path))
+        # Their SQL names no database, so that they work under whatever name a reader attaches the file.
+        for name, view in VIEWS.items():
+            statements = [f"create view staged.{name} as {sql(f'views/{name}')}", *_comments(view, "view")]
+            connection.execute("; ".join(statements))
 
 
 def stage_record(connection: Connection, folder: Path, name: str) -> None:
@@ -130,17 +133,9 @@ def stage_record(connection: Connection, folder: Path, name: str) -> None:
 
 
 @contextmanager
-def staged_views(connection: Connection, folder: Path) -> Iterator[None]:
-    """Their SQL names no database, so that they work under whatever name a reader attaches the file.
-
-    Their Parquet copies are written while the block runs.
-    """
+def exporting_views(connection: Connection, folder: Path) -> Iterator[None]:
+    """Writes the views' Parquet copies while the block runs."""
     with connection.cursor() as cursor, ThreadPoolExecutor(1) as pool:
-        cursor.execute("use staged")
-        for name, view in VIEWS.items():
-            cursor.execute(
-                "; ".join([f"create view {name} as {sql(f'views/{name}')}", *_comments(view, "view")])
-            )
         exports = pool.map(partial(export_table, cursor, folder), VIEWS)
         yield
         list(exports)

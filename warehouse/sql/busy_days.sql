@@ -6,6 +6,7 @@ with quarter_hours as (
         floor(epoch(started_at) / 900) as quarter,
         bool_or(outage_class = 'forced' and coalesce(duration_minutes > $momentary_minutes, true)) as has_failure
     from derived.outages
+    anti join (from derived.exceptions where is_held_out) using (file_key, position)
     where started_at <= $now
     group by all
 )

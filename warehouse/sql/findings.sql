@@ -7,7 +7,7 @@ select
     (select max(as_of) from result_history where as_of < latest.as_of) as previous_as_of,
     (select count(*) from feeders) as feeders,
     (select count(*) from failures) as failures,
-    (select coalesce(sum(rows_accepted), 0) from source_files where kind = 'outages') as outages,
+    (select count(*) from outages) as outages,
     (select count(*) from rejected_rows) as rejected_rows
 from latest;
 
@@ -24,7 +24,8 @@ with earlier as (
     select measure, value from result_history where level = 'system' and as_of = $previous_as_of::date
 )
 select
-    saifi, saidi_minutes, caidi_minutes, asai, is_partial, status, reason,
+    saifi, saidi_minutes, caidi_minutes, asai, is_partial, status, reason, estimated_share, saifi_as_logged, saifi_lower, saifi_upper,
+    saidi_minutes_as_logged, saidi_minutes_lower, saidi_minutes_upper,
     (select value from earlier where measure = 'saifi') as previous_saifi,
     (select value from earlier where measure = 'saidi_minutes') as previous_saidi_minutes,
     (select value from earlier where measure = 'failures') as previous_failures
@@ -118,25 +119,16 @@ order by first_day desc;
 -- An old outage with no end is more likely unrecorded than unrestored. So is any, in a log that often lacks ends.
 select feeder || ' since ' || min(local_day) as outage
 from outages
-where restored_at is null and outage_class in ('forced', 'upstream') and local_day between $as_of - 7 and $as_of
+where restored_at is null and is_unplanned and local_day between $as_of - 7 and $as_of
     and (select count(restored_at) >= 0.8 * count(*) from outages where local_day < $as_of - 7)
     and exists (from outages where restored_at is not null)
 group by feeder
 order by min(started_at), feeder;
 
--- name: dominant_outage
--- The row that cost customers the most time in the last 12 months, with its share of all unplanned rows.
-with recent as (
-    select feeder, local_day, duration_minutes, coalesce(customers_interrupted, assumed_customers) as customers,
-        customer_minutes, source_file, source_row
-    from outages
-    where outage_class in ('forced', 'upstream') and not is_momentary and customer_minutes > 0
-        and local_day > $as_of - interval 1 year and local_day between $window_start and $as_of
-)
-select *, customer_minutes / (select sum(customer_minutes) from recent) as share, (select count(*) from recent) as rows
-from recent
-order by customer_minutes desc, source_file, source_row
-limit 1;
+-- name: queue
+select count(distinct outage_key) as outages, count(distinct outage_key) filter (is_held) as held,
+    arg_min(feeder || ' on ' || started_at::date || ': ' || doubt, rank) as first_doubt
+from review_queue;
 
 -- name: short_runs
 -- Each feeder's latest run of short days, or of short weeks, that reached the last seven days.
@@ -156,11 +148,13 @@ qualify row_number() over (partition by feeder order by day desc) = 1
 order by is_going desc, short_days_running desc, committed_hours desc, feeder;
 
 -- name: targets_at_risk
-select return_name, subject, index, value, target, probability, period_end, regexp_extract(reason, 'it rests on [^;]*') as doubt
+select return_name, subject, index, value, target, probability, period_end, lower, upper, as_logged
 from (
-    select *, 'SAIFI' as index, saifi as value, saifi_target as target, saifi_miss_probability as probability from regulatory_returns
+    select *, 'SAIFI' as index, saifi as value, saifi_target as target, saifi_miss_probability as probability,
+        saifi_lower as lower, saifi_upper as upper, saifi_as_logged as as_logged
+    from regulatory_returns
     union all
-    select *, 'SAIDI', saidi, saidi_target, saidi_miss_probability from regulatory_returns
+    select *, 'SAIDI', saidi, saidi_target, saidi_miss_probability, saidi_lower, saidi_upper, saidi_as_logged from regulatory_returns
 )
 where probability >= 0.25
 order by probability desc, level desc, return_name, subject, index;

@@ -5,7 +5,9 @@ select
     year(year) || if(is_partial, ' (part)', '') as "Year", failures as "Failures", saifi as "SAIFI",
     if(major_event_days is not null, saifi_ordinary, null) as "SAIFI without major events", saidi_minutes as "SAIDI, minutes",
     if(major_event_days is not null, saidi_ordinary_minutes, null) as "SAIDI without major events, minutes",
-    major_event_days as "Major event days"
+    major_event_days as "Major event days", 100 * nullif(estimated_share, 0) as "Estimated, % of SAIDI",
+    if(estimated_share > 0, printf('%,.0f to %,.0f', saidi_minutes_lower, saidi_minutes_upper), null) as "SAIDI's range",
+    nullif(saidi_minutes_as_logged, saidi_minutes) as "SAIDI as logged", nullif(saifi_as_logged, saifi) as "SAIFI as logged"
 from bi_years
 order by year desc;
 
@@ -17,15 +19,15 @@ with lately as (
     group by feeder
 ),
 indices as (
-    select subject as feeder, saifi, saidi_minutes, customer_minutes
+    select subject as feeder, saifi, saidi_minutes, estimated_share, saidi_minutes_as_logged, saidi_minutes_lower, saidi_minutes_upper
     from reliability_indices
     where level = 'feeder' and period = 'last_12_months' and scope = 'unplanned' and major_events = 'included'
 ),
 -- A log can count the customers of each outage, though no register gives indices.
 logged as (
-    select feeder, sum(customer_minutes) as minutes, max(duration_minutes) / 1440 as longest_days
+    select feeder, sum(customer_minutes) as minutes
     from outages
-    where local_day > $as_of - interval 1 year and local_day <= $as_of and outage_class in ('forced', 'upstream') and not is_momentary
+    where local_day > $as_of - interval 1 year and local_day <= $as_of and is_unplanned and not is_momentary
     group by feeder
 )
 select
@@ -33,7 +35,8 @@ select
     feeder as "Feeder", substation as "Substation", minutes / 60 as "Customer-hours lost",
     100 * minutes / nullif(sum(minutes) over (), 0) as "Share, %", coalesce(failures, 0) as "Failures", hours as "Hours failed",
     saifi as "SAIFI", saidi_minutes as "SAIDI, minutes", expected_failures as "Failures expected in 90 days",
-    if(longest_days > 30, 'Has an outage of ' || floor(longest_days)::bigint || ' days: check its end', null) as "Note"
+    if(estimated_share > 0, printf('%.0f%% of its SAIDI is estimated: it lies between %,.0f and %,.0f, and is %,.0f as logged',
+        100 * estimated_share, saidi_minutes_lower, saidi_minutes_upper, coalesce(saidi_minutes_as_logged, 0)), null) as "Note"
 from feeders
 left join lately using (feeder)
 left join indices using (feeder)
@@ -60,10 +63,11 @@ order by rank;
 -- name: largest_outages
 -- The steps of one restoration share their start.
 select
-    local_day as "Day", feeder as "Feeder", min(cause) as "Cause", max(duration_minutes) / 60 as "Hours",
-    sum(coalesce(customers_interrupted, assumed_customers)) as "Customers", sum(customer_minutes) / 60 as "Customer-hours"
+    local_day as "Day", feeder as "Feeder", min(cause) as "Cause", max(counted_minutes) / 60 as "Hours",
+    round(sum(counted_customers))::bigint as "Customers", sum(customer_minutes) / 60 as "Customer-hours",
+    if(bool_or(is_estimated), 'estimated', null) as "Note"
 from outages
-where outage_class in ('forced', 'upstream') and not is_momentary and local_day > $since and local_day <= $as_of
+where is_unplanned and not is_held_out and not is_momentary and local_day > $since and local_day <= $as_of
 group by feeder, started_at, local_day
 order by 6 desc nulls last, 4 desc nulls last, started_at, feeder
 limit $most;
@@ -102,7 +106,9 @@ order by mean_hours - committed_hours nulls first, feeder;
 select
     return_name as "Return", if(level = 'system', 'Whole system', subject) as "Group",
     period_start || ' to ' || period_end || if(is_partial, ' (part)', '') as "Period", saifi as "SAIFI", saidi as "SAIDI", caidi as "CAIDI",
-    time_unit || if(per_customers > 1, '; SAIFI per ' || per_customers, '') as "Units", reason as "Note"
+    time_unit || if(per_customers > 1, '; SAIFI per ' || per_customers, '') as "Units", 100 * nullif(estimated_share, 0) as "Estimated, % of SAIDI",
+    if(estimated_share > 0, printf('%,.1f to %,.1f', saidi_lower, saidi_upper), null) as "SAIDI's range",
+    nullif(saidi_as_logged, saidi) as "SAIDI as logged", nullif(saifi_as_logged, saifi) as "SAIFI as logged", reason as "Note"
 from regulatory_returns
 where period_kind = 'year' or period_end > $as_of - interval 1 year
 order by return_name, level desc, period_kind desc, period_start desc, subject
@@ -111,13 +117,14 @@ limit 20000;
 -- name: targets
 select
     return_name as "Return", if(level = 'system', 'Whole system', subject) as "Group", index as "Index", period_end as "Year ends",
-    value as "So far", target as "Target", target - value as "Margin left", 100 * probability as "Chance of missing it, %"
+    value as "So far", target as "Target", target - value as "Margin left", 100 * probability as "Chance of missing it, %",
+    if(lower < upper, printf('%,.2f to %,.2f', lower, upper), null) as "So far, as a range", nullif(as_logged, value) as "As logged"
 from (
     select *, 'SAIFI' || if(per_customers > 1, ' per ' || per_customers, '') as index, saifi as value, saifi_target as target,
-        saifi_miss_probability as probability
+        saifi_miss_probability as probability, saifi_lower as lower, saifi_upper as upper, saifi_as_logged as as_logged
     from regulatory_returns
     union all
-    select *, 'SAIDI, ' || time_unit, saidi, saidi_target, saidi_miss_probability from regulatory_returns
+    select *, 'SAIDI, ' || time_unit, saidi, saidi_target, saidi_miss_probability, saidi_lower, saidi_upper, saidi_as_logged from regulatory_returns
 )
 where target is not null
 order by probability desc nulls last, return_name, level desc, subject, index;
@@ -167,3 +174,24 @@ select
     100 * (plain_ratio - 1) as "Plain comparison, %", coalesce(replace(verdict, '_', ' '), reason) as "Verdict"
 from work_effects
 order by level, work, completed_on desc, feeder;
+
+-- name: review
+select
+    feeder as "Feeder", started_at::date as "Day", outage_id as "Id", doubt as "Doubt", if(is_held, 'held', 'counted') as "Meanwhile",
+    customer_minutes / 60 as "Customer-hours at stake", source_file || ' row ' || source_row as "Where"
+from review_queue
+order by rank
+limit 5000;
+
+-- name: review_to_fill_in
+-- In the shape of the corrections file, with what a person needs to judge each row under other headings.
+select
+    string_agg(doubt, ' ' order by rank) as doubt, if(bool_or(is_held), 'yes', 'no') as is_held, feeder,
+    strftime(started_at, '%Y-%m-%d %H:%M') as started_at, strftime(restored_at, '%Y-%m-%d %H:%M') as logged_end,
+    customers_interrupted as logged_count, null::varchar as action, null::varchar as new_restored_at,
+    null::varchar as new_customers_interrupted, null::varchar as why, null::varchar as who, null::varchar as new_feeder,
+    null::varchar as new_started_at, null::varchar as new_cause, null::varchar as new_outage_class, outage_id, outage_key,
+    max(customer_minutes) as customer_minutes_at_stake, source_file || ' row ' || source_row as logged_in
+from review_queue
+group by all
+order by min(rank);

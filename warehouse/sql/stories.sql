@@ -1,4 +1,4 @@
--- The parts of a feeder's or an asset's story. The first column names whose row it is, and `place` orders them.
+-- The parts of the story of a feeder, an asset or an outage. The first column names whose row it is, and `place` orders them.
 
 -- feeder: Trends
 select subject, kind as place, if(kind = 'recent', 'Lately', 'Over the years') as "When",
@@ -62,10 +62,11 @@ from (
 );
 
 -- feeder: Largest unplanned outages of the last 12 months
-select feeder, row_number() over (partition by feeder order by sum(customer_minutes) desc, max(duration_minutes) desc, started_at) as place,
-    local_day as "Day", min(cause) as "Cause", max(duration_minutes) / 60 as "Hours", sum(customer_minutes) / 60 as "Customer-hours"
+select feeder, row_number() over (partition by feeder order by sum(customer_minutes) desc, max(counted_minutes) desc, started_at) as place,
+    local_day as "Day", min(cause) as "Cause", max(counted_minutes) / 60 as "Hours", sum(customer_minutes) / 60 as "Customer-hours",
+    if(bool_or(is_estimated), 'estimated', null) as "Note"
 from outages
-where outage_class in ('forced', 'upstream') and not is_momentary and local_day > $as_of - interval 1 year and local_day <= $as_of
+where is_unplanned and not is_held_out and not is_momentary and local_day > $as_of - interval 1 year and local_day <= $as_of
 group by feeder, started_at, local_day
 qualify place <= 5;
 
@@ -109,3 +110,25 @@ select asset_id, inspected_on as place, inspected_on as "Day", test as "Test", v
 select asset_id, inspected_on as place, inspected_on as "Day", gas_status as "Status", h2_ppm as "H2", ch4_ppm as "CH4", c2h6_ppm as "C2H6",
     c2h4_ppm as "C2H4", c2h2_ppm as "C2H2", co_ppm as "CO", co2_ppm as "CO2", duval_triangle as "Triangle"
 from transformer_gas_status;
+
+-- outage: As it counts now
+select outage_key, 0 as place, outage_id as "Id", feeder as "Feeder", strftime(started_at, '%Y-%m-%d %H:%M') as "Start",
+    strftime(restored_at, '%Y-%m-%d %H:%M') as "End", customers_interrupted as "Customers", cause as "Cause",
+    outage_class || ' (' || class_rule || ')' as "Class", round(customer_minutes)::bigint as "Customer-minutes",
+    concat_ws(', ', if(is_corrected, 'corrected', null), if(is_excluded, 'excluded from returns', null), if(is_held, 'held', null),
+        if(is_estimated, printf('estimated as %,.0f customers for %,.0f minutes', counted_customers, counted_minutes), null)).nullif('') as "Note",
+    concat_ws(', ', source_file, source_sheet) || ' row ' || source_row as "From"
+from outages;
+
+-- outage: Versions and corrections
+select outage_key, version as place, received_on as "Received", action as "What", state as "State", feeder as "Feeder",
+    strftime(started_at, '%Y-%m-%d %H:%M') as "Start", strftime(restored_at, '%Y-%m-%d %H:%M') as "End",
+    customers_interrupted as "Customers", cause as "Cause", outage_class as "Class", source_file || ' row ' || source_row as "From",
+    who as "Who", why as "Why"
+from outage_versions;
+
+-- outage: To review
+select outage_key, rank as place, doubt as "Doubt", if(is_held, 'held', 'counted') as "Meanwhile" from review_queue;
+
+-- outage: Details
+select outage_key, name as place, name as "Heading", value as "Value" from outage_details;

@@ -1,7 +1,7 @@
 """What the analyses read from the working database."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 
 import polars as pl
 
@@ -11,9 +11,11 @@ from warehouse.database import Connection, fetch, quoted, sql, store
 
 BATCH_ROWS = 500_000
 
-
-def current_outages(settings: Settings) -> str:
-    return sql("outages", momentary_minutes=f"{float(settings.outages.momentary_minutes)}::double")
+# What an outage's class depends on, besides its source.
+CLASSED_BY = ("outage_type", "cause", "marked_class", "marked_by")
+SAME_WORDS = " and ".join(
+    f"rows.{name} is not distinct from classes.{name}" for name in ("source", *CLASSED_BY)
+)
 
 
 def rows_of(connection: Connection, kind: str) -> pl.DataFrame:
@@ -21,7 +23,8 @@ def rows_of(connection: Connection, kind: str) -> pl.DataFrame:
     columns = quoted([*INPUTS[kind].names, *INPUTS[kind].labels])
     if INPUTS[kind].is_kept_by_hand:
         columns += ", concat_ws(', ', source_file, source_sheet) || ' row ' || source_row as origin"
-    return fetch(connection, f"select {columns} from derived.{kind} order by load_order, position")
+    order = ", valid_from" if kind == "feeders" else ""
+    return fetch(connection, f"select {columns} from derived.{kind} order by load_order, position{order}")
 
 
 def summary(connection: Connection, name: str, settings: Settings, **parameters: object) -> pl.DataFrame:
@@ -34,15 +37,23 @@ def accounts(connection: Connection, table: str) -> pl.DataFrame:
     return fetch(connection, f"from derived.{table}")
 
 
-def analysed_outages(
-    connection: Connection, settings: Settings, end: datetime, places: pl.DataFrame
-) -> Iterator[pl.DataFrame]:
+def store_plan(connection: Connection, feeders: pl.DataFrame, first_day: date | None) -> None:
+    """Tells the record each feeder's substation, and the first day of the window if no setting chose it."""
+    store(
+        connection,
+        "create or replace table derived.places as from incoming",
+        feeders.select("feeder", "substation"),
+    )
+    connection.execute("create or replace table derived.window as select ?::date as first_day", [first_day])
+
+
+def analysed_outages(connection: Connection, end: datetime, places: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """The outages that start before `end`, with only what the analyses use. The first batch is empty.
 
     Each has the `part` and `code` that `places` gives its `feeder`, in place of the name.
     """
     store(connection, "create or replace temporary table places as from incoming", places)
-    rows = connection.sql(sql("analysed_outages", outages=current_outages(settings)), params={"end": end})
+    rows = connection.sql(sql("analysed_outages"), params={"end": end})
     batches = rows.to_arrow_reader(BATCH_ROWS)
     yield pl.DataFrame(batches.schema.empty_table())
     for batch in batches:

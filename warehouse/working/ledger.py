@@ -5,13 +5,12 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
 from schemas.errors import UsageError
 from schemas.settings import Source
-from warehouse.database import Connection, bulk_insert, fetch, store
+from warehouse.database import Connection, bulk_insert, fetch, sql, store
 
 
 @dataclass(frozen=True)
@@ -21,6 +20,7 @@ class Sighting:
     stamp: str | None
     sha256: str | None
     size_bytes: int
+    saved_at: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ class Outcome:
 
 # The published id does not depend on when the file was loaded.
 FILE_ID = "left(md5(concat_ws('/', source, source_file, sha256)), 12)"
+
+LAST_PUBLISHED_DAY = "select max(as_of) from runs where status in ('published', 'partial')"
 
 
 def file_versions(connection: Connection) -> pl.DataFrame:
@@ -115,12 +117,19 @@ def record_sightings(
                     "source_file": name,
                     "sha256": sha256,
                     "size_bytes": seen[name].size_bytes,
+                    "saved_at": seen[name].saved_at,
                 }
             )
     if added:
-        rows = pl.DataFrame(added, schema_overrides={"sha256": pl.String})
+        rows = pl.DataFrame(
+            added, schema_overrides={"sha256": pl.String, "saved_at": pl.Datetime("us", "UTC")}
+        )
         rows = rows.with_columns(source=pl.lit(source.name), kind=pl.lit(source.kind), first_seen_at=now)
-        store(connection, "insert into files by name from incoming", rows)
+        store(
+            connection,
+            f"insert into files by name select *, ({LAST_PUBLISHED_DAY}) + 1 as holds_from from incoming",
+            rows,
+        )
     connection.execute("delete from sightings where source = ?", [source.name])
     if seen:
         listed = [
@@ -130,8 +139,25 @@ def record_sightings(
         store(
             connection,
             "insert into sightings by name from incoming",
-            pl.DataFrame(listed, infer_schema_length=None),
+            pl.DataFrame(listed, infer_schema_length=None).drop("saved_at"),
         )
+
+
+def order_by_reach(connection: Connection, file_keys: list[int]) -> None:
+    """Of these outage files, those that arrived together change places so that the one which reaches later is later."""
+    connection.execute(sql("record/arrival_order"), {"keys": file_keys})
+
+
+def mark_cut_short(connection: Connection, file_key: int) -> None:
+    connection.execute("update files set is_cut_short = true where file_key = ?", [file_key])
+
+
+def note_published_rows(connection: Connection) -> None:
+    connection.execute(
+        "update files set rows_published = rows_accepted from (select file_id, rows_accepted from "
+        "derived.source_files "
+        f"where status <> 'refused') where file_id = {FILE_ID}"
+    )
 
 
 def move_file(connection: Connection, file_key: int, source: str) -> None:
@@ -211,19 +237,34 @@ def glob_safe(path: Path) -> str:
     return "".join(f"[{letter}]" if letter in "[*?" else letter for letter in path.as_posix())
 
 
-def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool, path: str = "") -> dict[str, Any]:
-    """`name` is a file_id, or a source_file or the end of one. `path` is another guess at that. Returns its row."""
-    is_named = (
+def _named(connection: Connection, name: str, path: str) -> pl.DataFrame:
+    """`name` is a file_id, or a source_file or the end of one. `path` is another guess at that."""
+    return file_versions(connection).filter(
         (pl.col("file_id") == name)
         | ("/" + pl.col("source_file")).str.ends_with(f"/{name}")
         | (pl.col("source_file") == path)
     )
-    matches = file_versions(connection).filter(is_named, pl.col("is_withdrawn") != is_withdrawn)
-    if matches.is_empty():
-        state = "loaded" if is_withdrawn else "withdrawn"
-        raise UsageError(
-            f'no {state} file is called "{name}". List them with: feederlife sql "from source_files"'
-        )
+
+
+def _unknown(name: str, state: str) -> UsageError:
+    return UsageError(
+        f'no {state} file is called "{name}". List them with: feederlife sql "from source_files"'
+    )
+
+
+def set_confirmed(connection: Connection, name: str, path: str = "") -> str:
+    """Marks the latest version of the file, and returns its source_file."""
+    matches = _named(connection, name, path).filter(~pl.col("is_withdrawn"))
+    if matches["source_file"].n_unique() != 1:
+        raise _unknown(name, "single")
+    connection.execute("update files set is_confirmed = true where file_key = ?", [matches["file_key"][-1]])
+    return matches["source_file"][-1]
+
+
+def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool, path: str = "") -> pl.DataFrame:
+    """One version of a file, or else every file of the source of that name. Returns their rows."""
+    changes = pl.col("is_withdrawn") != is_withdrawn
+    matches = _named(connection, name, path).filter(changes)
     if matches.height > 1:
         lines = matches.select(
             pl.format(
@@ -237,7 +278,10 @@ def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool, path: s
         raise UsageError(
             "\n".join([f'"{name}" has {matches.height} versions. Give the id of one:', *lines.to_series()])
         )
+    if matches.is_empty() and (matches := file_versions(connection).filter(changes, source=name)).is_empty():
+        raise _unknown(name, "loaded" if is_withdrawn else "withdrawn")
     connection.execute(
-        "update files set is_withdrawn = ? where file_key = ?", [is_withdrawn, matches["file_key"][0]]
+        "update files set is_withdrawn = ? where list_contains(?, file_key)",
+        [is_withdrawn, matches["file_key"].to_list()],
     )
-    return matches.row(0, named=True)
+    return matches

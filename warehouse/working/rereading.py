@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.inputs import INPUTS
 from warehouse.database import Connection, fetch, quoted, sql
-from warehouse.working.resolve import CLASSED_BY, SAME_WORDS
+from warehouse.working.current_rows import CLASSED_BY, SAME_WORDS
 
 # These follow from other columns, or were stored by earlier releases with their aliases applied.
 NOT_COMPARED = ("feeder", "duration_minutes", "component")

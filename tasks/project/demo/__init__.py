@@ -9,7 +9,7 @@ from schemas.project import SETTINGS_FILE
 from tasks.project.demo import plans
 from tasks.project.demo.assets import asset_records
 from tasks.project.demo.network import network_records
-from tasks.project.demo.outages import outage_exports
+from tasks.project.demo.outages import corrections, outage_exports
 from tasks.project.demo.utility import FIRST_DAY, feeder_register
 
 SEED = 11
@@ -52,15 +52,15 @@ def write_demo(folder: Path) -> None:
     feeders = register.unique("feeder", keep="first", maintain_order=True)
     assets, inspections = asset_records(random, feeders)
     sections, nodes = network_records(feeders)
-    exports = {
-        f"outages/synthetic_outages_{name}": rows for name, rows in outage_exports(random, feeders).items()
-    }
+    years = outage_exports(random, feeders)
+    exports = {f"outages/synthetic_outages_{year}": rows for year, rows in years.items()}
     registers = {
         "feeders": register,
         "assets": assets,
         "inspections": inspections,
         "sections": sections,
         "nodes": nodes,
+        "corrections": corrections(years[max(years)]),
         **plans.plan_records(),
     }
     exports |= {f"{kind}/synthetic_{kind}": rows for kind, rows in registers.items()}

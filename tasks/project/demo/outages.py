@@ -140,6 +140,23 @@ def _rows(feeder: dict[str, Any], number: int, event: Event) -> Iterator[dict[st
         }
 
 
+def _with_slips(rows: pl.DataFrame) -> pl.DataFrame:
+    """Two counts of customers get three zeros too many. `corrections` mends one, and the review holds the other."""
+    has_slip = pl.col("Ref").is_in(rows.filter(Cause="33kV source lost")["Ref"][-2:].implode())
+    return rows.with_columns(pl.col("Customers Affected") * pl.when(has_slip).then(1000).otherwise(1))
+
+
+def corrections(last_export: pl.DataFrame) -> pl.DataFrame:
+    slip = last_export.filter(pl.col("Customers Affected") > 100_000).head(1)
+    return slip.select(
+        action=pl.lit("change"),
+        outage_id="Ref",
+        new_customers_interrupted=pl.col("Customers Affected") // 1000,
+        why=pl.lit("The count was mistyped"),
+        who=pl.lit("Control room"),
+    )
+
+
 def outage_exports(random: np.random.Generator, feeders: pl.DataFrame) -> dict[int, pl.DataFrame]:
     """An export for each year. The last repeats the end of the one before, and has a few bad rows."""
     storms = random.integers(0, 6, STORMS) * 365 + random.integers(*RAINS, STORMS)
@@ -177,6 +194,7 @@ def outage_exports(random: np.random.Generator, feeders: pl.DataFrame) -> dict[i
         for (year,), rows in log.group_by(pl.col("start").dt.year(), maintain_order=True)
     }
     last = max(exports)
+    exports[last] = _with_slips(exports[last])
     overlap = exports[last - 1].filter(pl.col("Type").is_null()).tail(REPEATED_ROWS)
     exports[last] = pl.concat([overlap, exports[last], pl.from_dicts(BAD_ROWS)], how="diagonal")
     return exports

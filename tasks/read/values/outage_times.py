@@ -65,7 +65,7 @@ def _with_duration(walls: pl.DataFrame, tolerance: float) -> pl.DataFrame:
 def outage_times(
     walls: pl.DataFrame, stated_minutes: pl.Series, tolerance_minutes: float, timezone: str
 ) -> pl.DataFrame:
-    """`started_at`, `restored_at`, and whether the stated duration `disagrees` with them. The times win."""
+    """`started_at`, `restored_at`, and `stated_minutes` where a duration disagrees with them. The times win."""
     micros, tolerance = stated_minutes * MINUTE, tolerance_minutes * MINUTE
     walls = walls.with_columns(stated=micros.set(micros.abs() > LONGEST, None).round().cast(pl.Int64))
     if walls["stated"].count():
@@ -90,7 +90,9 @@ def outage_times(
     return times.select(
         started_at=c("start").cast(pl.Datetime("us", "UTC")),
         restored_at=pl.coalesce("end", c("start") + c("stated")).cast(pl.Datetime("us", "UTC")),
-        disagrees=c("end").is_not_null() & c("stated").is_not_null() & ~agrees("start", "end"),
+        stated_minutes=pl.when(c("end").is_not_null() & ~agrees("start", "end")).then(
+            (c("stated") / MINUTE).round(1).cast(pl.String)
+        ),
     )
 
 

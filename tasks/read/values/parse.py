@@ -291,7 +291,7 @@ class BatchParser:
             return repeated(None, self.batch.height, DTYPES[kind])
         with self._settled(field.name):
             if kind == "VARCHAR":
-                return self._text(field)
+                return self._text(field).fill_null("") if field.may_be_blank else self._text(field)
             if kind == "BOOLEAN":
                 word = self._text(field)
                 value = word.replace_strict(
@@ -379,15 +379,28 @@ class BatchParser:
                 )
         return {"marked_class": marked, "marked_by": rule}
 
+    def _details(self) -> pl.Series:
+        """The cells under the source's kept headings, as a JSON object."""
+        kept = self.table.positions(self.options.keep)
+        cells = [
+            texts(column_cells(self.batch, at), absent=NULLS).alias(heading) for at, heading in kept.items()
+        ]
+        return (
+            pl.DataFrame(cells).to_struct().struct.json_encode()
+            if cells
+            else repeated(None, self.batch.height)
+        )
+
     def parse(self) -> pl.DataFrame:
+        timed = TIMED if self.options.kind == "outages" else ()
         rows = pl.DataFrame(
-            {field.name: self._value(field) for field in self.kind.fields if field.name not in TIMED}
+            {each.name: self._value(each) for each in self.kind.fields if each.name not in timed}
         )
         if self._limits:
             limits = (pl.format(f"{name}<{{}}", pl.lit(limit)) for name, limit in self._limits.items())
             notes = pl.concat_str(limits, separator=" ", ignore_nulls=True)
             rows = rows.with_columns(detection_limits=notes.replace("", None))
-        if self.options.kind != "outages":
+        if not timed:
             return rows
         rows = share_among_feeders(rows, self.batch).hstack(self._times())
-        return with_durations(rows).with_columns(**self._marks())
+        return with_durations(rows).with_columns(**self._marks(), details=self._details())

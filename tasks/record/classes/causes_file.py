@@ -4,7 +4,6 @@ Each row also shows what the rules suggest. A label that differs from its sugges
 """
 
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +12,13 @@ import polars as pl
 from schemas.columns import CAUSE_CATEGORY, OUTAGE_CLASS
 from schemas.errors import RefusedFile, UsageError
 from schemas.setting_checks import unknown
-from schemas.settings import Limits, Settings, Source
+from schemas.settings import Limits, Source
 from tasks.read.formats.decoding import CODE_PAGES, find_encoding
 from tasks.read.formats.delimited import delimited_sheet
 from tasks.read.formats.sheets import ReadContext, cell_columns
 from tasks.read.values.cells import texts
-from tasks.record.classes.own_labels import OwnLabel, OwnLabels, cause_key, labelled
+from tasks.record.classes.own_labels import OwnLabel, OwnLabels, cause_key
 from tasks.text import as_csv
-from warehouse.working.resolve import Labeller
 
 # A log of free text has too many causes to review. The commonest are listed, and all that were corrected.
 LISTED_CAUSES = 2000
@@ -72,10 +70,15 @@ def read_own_labels(path: Path) -> OwnLabels:
     return {key: correction for key, correction in found.items() if any(correction)}
 
 
-def labeller(settings: Settings, own_labels: OwnLabels) -> Labeller:
-    return partial(
-        labelled, classes={each.name: each.classes for each in settings.sources}, own_labels=own_labels
-    )
+def unmatched_lines(path: Path, logged: pl.DataFrame) -> list[str]:
+    """The corrected lines whose type and cause are in no row of `logged`."""
+    corrected = {number: row for number, row in _rows(path).items() if any(_correction(row, str(path)))}
+    known = set(map(_key, logged.select("outage_type", "cause").to_dicts())) if corrected else ()
+    return [
+        f'"{" / ".join(filter(None, (row.get("outage_type"), row["cause"])))}"'
+        for row in corrected.values()
+        if _key(row) not in known
+    ]
 
 
 def write_causes(path: Path, causes: pl.DataFrame) -> None:

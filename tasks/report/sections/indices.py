@@ -10,6 +10,7 @@ from tasks.report.charts import (
     trace,
 )
 from tasks.report.section import ReportData, Section
+from tasks.report.summary import estimate_note
 from warehouse.publication.query import Findings
 
 MONTHLY_INDICES = """
@@ -28,7 +29,7 @@ TEMPLATE = """
 </dl>
 <p class="note">Forced and upstream outages over
   {{ "the window, which is under 12 months" if headline.is_partial else "the last 12 months" }}, major event
-    days included.</p>
+    days included. {{ estimate }}</p>
 {{ charts("indices", figures) }}
 """
 
@@ -58,7 +59,11 @@ def _charts(findings: Findings) -> list[Figure]:
 
 def _values(data: ReportData) -> dict[str, Any] | None:
     headline = next(iter(data.findings("headline").drop_nulls("saifi").to_dicts()), None)
-    return headline and {"headline": headline, "figures": _charts(data.findings)}
+    return headline and {
+        "headline": headline,
+        "estimate": estimate_note(headline),
+        "figures": _charts(data.findings),
+    }
 
 
 SECTION = Section("indices-section", "Indices", TEMPLATE, _values)

@@ -16,8 +16,8 @@ from failures group by all order by all
 OTHER_MONTHS = """
 select date_trunc('month', local_day)::date::varchar as month,
     nullif(count(*) filter (is_momentary and outage_class = 'forced'), 0) as momentary,
-    sum(load_kw * duration_minutes) / 60000 as energy
-from outages where outage_class in ('forced', 'upstream') and local_day between $window_start and $as_of
+    sum(load_kw * counted_minutes) / 60000 as energy
+from outages where is_unplanned and not is_held_out and local_day between $window_start and $as_of
 group by all order by all
 """
 QUARTER_HOURS = (

@@ -1,73 +1,32 @@
--- Sums the customer-minutes afresh from the stored rows, with none of the analyses' code, and gives the relative
--- difference from each table that publishes them.
-with days as (
-    select $first_day + (generate_subscripts($midnights::bigint[], 1) - 1)::integer as day, unnest($midnights::bigint[]) as begins
-),
-
-counted as (select feeder, valid_from, customers_served from derived.feeders where customers_served is not null),
-
--- A feeder's first count also holds before its date.
-register as (
-    select feeder, arg_max(customers_served, coalesce(valid_from, '-infinity')) as customers_served, begins
-    from (
-        select *, if(row_number() over by_date = 1, $first_day, greatest(valid_from, $first_day)) as day
-        from counted
-        window by_date as (partition by feeder order by valid_from nulls first)
-    )
-    join days using (day)
-    group by all
-),
-
-spans as (
-    select *, lead(begins, 1, epoch_us($end) - epoch_us($start)) over (partition by feeder order by begins) as ends
-    from register
-),
-
-logged as not materialized (
+-- The relative difference between each table's customer-minutes and a plain sum of the record.
+with recounted as materialized (
     select
-        feeder,
-        outage_class,
-        epoch_us(started_at) - epoch_us($start) as begins,
-        (epoch_us(restored_at) - epoch_us(started_at)) / 60e6 as minutes,
-        coalesce(customer_minutes, customers_interrupted * minutes) as customer_minutes,
-        customers_interrupted is null and customer_minutes is null and load_point is null
-            and ($assume_customers = 'always' or ($assume_customers = 'no_column' and not has_customer_column)) as is_assumed
-    from derived.outages
-    where started_at >= $start and started_at < $end
-),
-
--- Where the whole feeder is assumed, the longest step of an outage stands for them all.
-assumed as (
-    select longest.feeder, outage_class, longest.begins, minutes, customers_served * minutes as customer_minutes
-    from (select feeder, outage_class, begins, max(minutes) as minutes from logged where is_assumed group by all) as longest
-    join spans on spans.feeder = longest.feeder and longest.begins >= spans.begins and longest.begins < spans.ends
-),
-
--- Every time zone's midnight falls on a quarter hour, and there are far fewer of those than rows.
-quarter_hours as (
-    select
-        outage_class,
-        begins // 900000000 * 900000000 as begins,
-        coalesce(minutes > $momentary_minutes, true)
-            and (feeder in (select feeder from counted) or ($has_total_customers and not exists (from counted))) as is_in_indices,
-        sum(customer_minutes) as customer_minutes
-    from (select feeder, outage_class, begins, minutes, customer_minutes from logged union all from assumed)
-    group by all
-),
-
-recounted as materialized (
-    select year(day) as year, day, outage_class, is_in_indices, sum(customer_minutes) as customer_minutes
-    from (select *, local_day(to_timestamp((epoch_us($start) + begins) // 1000000)) as day from quarter_hours)
+        year(local_day) as year, local_day as day, outage_class, sum(customer_minutes) as customer_minutes,
+        count(*) > count(customer_minutes) as has_unknowns,
+        not is_momentary and (customers_served is not null or ($has_total_customers and not exists (from derived.feeders where customers_served is not null))) as is_in_indices
+    from derived.record
+    where started_at >= $start and started_at < $end and not is_held_out
     group by all
 ),
 
 compared as (
-    select 'outage_breakdown, ' || level || ' level' as subject,
-        (select sum(customer_minutes) from staged.outage_breakdown where level = levels.level) as published,
+    select 'outages' as subject,
+        (select sum(customer_minutes) from staged.outages where started_at >= $start and started_at < $end) as published,
         (select sum(customer_minutes) from recounted) as expected
+    union all
+    -- What the log states outright must come through unchanged.
+    select 'outages as logged', sum(published.customer_minutes), sum(coalesce(stored.customer_minutes, stored.customers_interrupted * (epoch(stored.restored_at) - epoch(stored.started_at)) / 60))
+    from derived.outages as stored
+    join staged.outages as published using (file_id, position)
+    where not is_held and coalesce(stored.customer_minutes, stored.customers_interrupted * stored.duration_minutes) is not null
+    union all
+    select 'outage_breakdown, ' || level || ' level',
+        (select sum(customer_minutes) from staged.outage_breakdown where level = levels.level),
+        (select sum(customer_minutes) from recounted)
     from (values ('system'), ('feeder')) as levels (level)
     union all
-    select 'reliability_indices, ' || year || ', ' || scope, any_value(saidi_minutes * customers_served), sum(recounted.customer_minutes)
+    select 'reliability_indices, ' || year || ', ' || scope, any_value(saidi_minutes * customers_served),
+        if(bool_or(has_unknowns), null, sum(recounted.customer_minutes))
     from recounted
     join (values ('all', outage_class), ('unplanned', 'forced'), ('unplanned', 'upstream'), ('forced', 'forced')) as scopes (scope, class)
         on class = outage_class
@@ -81,9 +40,13 @@ compared as (
     group by year, scope
     union all
     select 'daily_saidi', (select sum(saidi_minutes * customers_served) from staged.daily_saidi), sum(customer_minutes)
-    from recounted
+    from (
+        select day, if(bool_or(has_unknowns), null, sum(customer_minutes)) as customer_minutes
+        from recounted
+        where is_in_indices and outage_class in ('forced', 'upstream')
+        group by day
+    )
     anti join (from staged.daily_saidi where customers_served is null) using (day)
-    where is_in_indices and outage_class in ('forced', 'upstream')
 )
 
 select subject, abs(coalesce(published, 0) - coalesce(expected, 0)) / greatest(expected, 1) as value

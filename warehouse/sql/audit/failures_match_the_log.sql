@@ -3,6 +3,7 @@
 with recursive faults as materialized (
     select feeder, started_at, outage_id
     from derived.outages
+    anti join (from derived.doubts where holds = 'outage') using (file_key, position)
     where outage_class = 'forced' and started_at < $end and coalesce(duration_minutes > $momentary_minutes, true)
 ),
 

@@ -1,6 +1,6 @@
 -- Feeder codes such as "1" often repeat from one substation to the next.
 select feeder || ' (' || min(substation) || ', ' || max(substation) || ')' as subject, 1 as value
-from feeder_substations
+from derived.outages
 where substation is not null
 group by feeder
 having min(substation) <> max(substation)

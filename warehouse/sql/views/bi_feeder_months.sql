@@ -1,20 +1,31 @@
-with lost as (
+-- A sum that has an unknown part is unknown.
+with by_class as (
     select
-        date_trunc('month', day)::date as month,
-        feeder,
-        sum(case when outage_class in ('forced', 'upstream') then customer_minutes else 0 end) as unplanned,
-        sum(case when outage_class in ('forced', 'upstream') and is_major_event_day then customer_minutes else 0 end) as major,
-        sum(case when outage_class = 'planned' then customer_minutes else 0 end) as planned,
-        sum(case when outage_class = 'load_shedding' then customer_minutes else 0 end) as shed,
-        count(customer_minutes) as measured
+        date_trunc('month', day)::date as month, feeder, is_unplanned, outage_class, is_major_event_day,
+        case when count(customer_minutes) = count(*) then sum(customer_minutes) end as minutes,
+        case when count(counted_customers) = count(*) then sum(counted_customers) end as customers
     from outages
     join daily_saidi on day = local_day
-    where not is_momentary
+    where not is_momentary and not is_held_out
+    group by 1, 2, 3, 4, 5
+),
+
+lost as (
+    select
+        month,
+        feeder,
+        case when bool_and(minutes is not null or not is_unplanned) then sum(case when is_unplanned then minutes else 0 end) end as unplanned,
+        case when bool_and(minutes is not null or not outage_class = 'planned') then sum(case when outage_class = 'planned' then minutes else 0 end) end as planned,
+        case when bool_and(minutes is not null or not outage_class = 'load_shedding') then sum(case when outage_class = 'load_shedding' then minutes else 0 end) end as shed,
+        case when bool_and(customers is not null or not is_unplanned) then sum(case when is_unplanned then customers else 0 end) end as customers,
+        sum(case when is_unplanned and is_major_event_day then minutes else 0 end) as major,
+        count(customers) as measured
+    from by_class
     group by 1, 2
 ),
 
 served as (
-    select level, subject, period, customers_served
+    select level, subject, period, customers_served, saifi, saidi_minutes
     from reliability_indices
     where period_kind = 'year' and scope = 'unplanned' and major_events = 'included' and customers_served > 0
 ),
@@ -28,12 +39,14 @@ months as (
 figures as (
     select
         month, feeder, substation, coalesce(failures, 0) as failures, own.customers_served,
-        case when measured is null then zero when measured > 0 then unplanned end as unplanned,
-        case when measured is null then zero when measured > 0 then planned end as planned,
-        case when measured is null then zero when measured > 0 then shed end as shed,
+        case when measured is null then zero else unplanned end as unplanned,
+        case when measured is null then zero else planned end as planned,
+        case when measured is null then zero else shed end as shed,
+        case when measured is null then zero else customers end as customers,
         coalesce(major, 0) as major,
         -- As in the indices, a feeder that the register does not count is left out.
-        case when own.subject is not null or not exists (select 1 from served where level = 'feeder') then whole.customers_served end as system_customers
+        case when own.subject is not null or not exists (select 1 from served where level = 'feeder') then whole.customers_served end as system_customers,
+        whole.saifi is not null as has_saifi, whole.saidi_minutes is not null as has_saidi
     from months
     cross join feeders
     left join lost using (month, feeder)
@@ -42,8 +55,10 @@ figures as (
     left join served as whole on whole.level = 'system' and whole.period = months.period
 )
 
+-- The parts of an index that is unknown are all NULL, since a sum would pass over those that are missing.
 select
     month, feeder, substation, failures, unplanned as customer_minutes_unplanned, planned as customer_minutes_planned,
-    shed as customer_minutes_load_shedding, unplanned / system_customers as system_saidi_minutes,
-    (unplanned - major) / system_customers as system_saidi_ordinary_minutes, customers_served
+    shed as customer_minutes_load_shedding, case when has_saidi then unplanned / system_customers end as system_saidi_minutes,
+    case when has_saidi then (unplanned - major) / system_customers end as system_saidi_ordinary_minutes, customers_served,
+    customers as customers_interrupted, case when has_saifi then customers / system_customers end as system_saifi
 from figures

@@ -15,7 +15,8 @@ years as (
 
 select
     year, whole.is_partial, failures, whole.saifi, ordinary.saifi as saifi_ordinary, whole.saidi_minutes,
-    ordinary.saidi_minutes as saidi_ordinary_minutes, major_event_days
+    ordinary.saidi_minutes as saidi_ordinary_minutes, major_event_days, whole.estimated_share, whole.saifi_as_logged,
+    whole.saidi_minutes_as_logged, whole.saifi_lower, whole.saifi_upper, whole.saidi_minutes_lower, whole.saidi_minutes_upper
 from years
 left join indices as whole on whole.period = years.period and whole.major_events = 'included'
 left join indices as ordinary on ordinary.period = years.period and ordinary.major_events = 'excluded'

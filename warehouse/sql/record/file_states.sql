@@ -12,6 +12,8 @@ with states as (
             else 'loaded'
         end as status,
         is_snapshot,
+        -- Unlike its name, a source keeps this when it is renamed.
+        min(file_key) over (partition by source, kind) as first_of_source,
         coalesce(revisions = 'last', is_snapshots) as keeps_last
     from files
     left join incoming using (source, kind)
@@ -19,11 +21,15 @@ with states as (
 
 select
     *,
-    status = 'loaded' and load_order < max(load_order) filter (status = 'loaded') over versions as has_successor,
+    dense_rank() over (partition by kind order by first_of_source) as source_number,
+    min(load_order) filter (status = 'loaded') over later_versions as next_order,
+    status = 'loaded' and next_order is not null as has_successor,
     has_successor and is_snapshot as is_replaced,
     status = 'loaded' and not is_replaced as is_used
 from states
-window versions as (partition by source, source_file);
+window later_versions as (
+    partition by source, source_file order by load_order rows between 1 following and unbounded following
+);
 
 -- One row per stored row that is not current, outside replaced snapshots.
 create table derived.displaced (

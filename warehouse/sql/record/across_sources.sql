@@ -1,6 +1,6 @@
 -- An outage that several sources give, by feeder and minute of its start, is taken from the first of them in $sources.
 insert into derived.displaced (file_key, position, fate)
 select file_key, position, 'duplicate'
-from derived.outages
+from derived.logged_outages
 qualify list_position($sources::varchar[], source)
     > min(list_position($sources::varchar[], source)) over (partition by feeder, epoch_us(started_at) // 60000000)

@@ -16,7 +16,7 @@ select
     end as reason,
     json_merge_patch('{{}}', to_json(seen), to_json({{
         file_key: null, position: null, member: null, source_sheet: null, source_row: null, source: null,
-        source_file: null, file_id: null, load_order: null, keeps_last: null, has_customer_column: null
+        source_file: null, file_id: null, load_order: null, keeps_last: null, has_customer_column: null, is_used: null
     }})),
     seen.source_sheet,
     seen.source_row

@@ -1,0 +1,85 @@
+"""Makes the outage record from the stored rows: versions, names, corrections and classes. Rebuilt on every run."""
+
+import polars as pl
+
+from schemas.inputs import INPUTS
+from schemas.settings import Settings
+from tasks.record.classes.own_labels import OwnLabels, labelled
+from tasks.record.corrections import apply_corrections
+from warehouse.database import Connection, fetch, sql, store, transaction
+from warehouse.working.current_rows import CLASSED_BY, SAME_WORDS
+from warehouse.working.ledger import FILE_ID
+from warehouse.working.names import name_rows
+from warehouse.working.versions import displace
+
+
+def _settle_versions(connection: Connection, settings: Settings) -> list[str]:
+    """Returns the kinds of input that have a file in use."""
+    sources = pl.DataFrame(
+        {
+            "source": source.name,
+            "kind": source.kind,
+            "is_snapshot": source.mode == "snapshot",
+            "revisions": source.revisions,
+        }
+        for source in settings.all_sources
+    ).cast({"revisions": pl.String})
+    store(connection, sql("record/file_states", file_id=FILE_ID), sources)
+    used = fetch(connection, "select distinct kind from derived.files where is_used")["kind"].to_list()
+    trusted = [source.name for source in settings.sources if source.confirmed.get("corrections")]
+    connection.execute(sql("record/row_counters"), {"trusted_sources": trusted})
+    has_counters = not fetch(connection, "from derived.counted_files").is_empty()
+    name_rows(connection, used, settings, has_counters)
+    connection.execute(
+        "".join(sql(f"record/{name}") for name in ("outage_tables", "logged_outages", "correction_tables"))
+    )
+    for kind in used:
+        displace(connection, kind, settings)
+    if has_counters:
+        connection.execute(sql("record/resent_counted_rows"))
+    if settings.outages.count_once_across_sources:
+        connection.execute(sql("record/across_sources"), {"sources": sources["source"].to_list()})
+    return used
+
+
+def _give_classes(connection: Connection, settings: Settings, own_labels: OwnLabels) -> None:
+    columns = f"source, {', '.join(CLASSED_BY)}"
+    words = fetch(
+        connection,
+        f"select {columns} from derived.stored_outages where is_used union select {columns} from "
+        "derived.corrected_outages",
+    )
+    classes = labelled(
+        words, classes={each.name: each.classes for each in settings.all_sources}, own_labels=own_labels
+    )
+    store(connection, "create table derived.classes as from incoming", classes)
+    connection.execute(sql("record/classed_outages", same_words=SAME_WORDS))
+
+
+def _copy_current_outages(connection: Connection) -> None:
+    """Where most stored rows are displaced, copying the others once is quicker than picking them out for each query."""
+    current = "select coalesce(sum(rows_accepted), 0) from derived.source_files where kind = 'outages'"
+    if fetch(connection, f"select count(*) >= greatest(({current}), 1) from derived.displaced").item():
+        connection.execute(
+            "create table derived.current_outages as from derived.outages; "
+            "create or replace view derived.outages as from derived.current_outages"
+        )
+
+
+def build_record(
+    connection: Connection, settings: Settings, own_labels: OwnLabels, *, has_all_inputs: bool = True
+) -> None:
+    """Afterwards `derived.<kind>` holds each kind's current rows, and two tables account for all the others."""
+    with transaction(connection):
+        connection.execute("drop schema if exists derived cascade; create schema derived")
+        used = _settle_versions(connection, settings)
+        if has_all_inputs and "corrections" in used:
+            apply_corrections(connection, settings)
+        _give_classes(connection, settings, own_labels)
+        if has_all_inputs and "inspections" in used:
+            connection.execute(sql("record/contradictions"))
+        if fetch(connection, "from derived.files where kind = 'feeders' and status = 'loaded'").height > 1:
+            connection.execute(sql("record/register_history"))
+        stored = " union all ".join(f"select file_key from {kind}_rows" for kind in INPUTS)
+        connection.execute(sql("record/accounts", stored=stored))
+        _copy_current_outages(connection)

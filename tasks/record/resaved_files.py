@@ -1,0 +1,44 @@
+"""Compares a file that was saved again with its version before, to catch a copy that stopped part-way."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+# A snapshot may lose this share of its rows, or fewer than this many and under half, without anybody's word.
+LOST_SHARE, FEWEST_LOST = 0.2, 5
+BLOCK = 2**22
+
+# A row of the ledger.
+FileVersion = dict[str, Any]
+
+
+def stops_in_mid_row(part: FileVersion, whole: FileVersion, raw_copies: Path) -> bool:
+    """Whether `part` is the beginning of `whole`, up to a place within one of its lines."""
+    path, left = raw_copies / str(whole["sha256"]), part["size_bytes"]
+    if not (0 < left < whole["size_bytes"] and path.exists()):
+        return False
+    with path.open("rb") as stream:
+        stream.seek(left - 1)
+        if set(stream.read(2)) & set(b"\r\n"):
+            return False
+        stream.seek(0)
+        digest = hashlib.sha256()
+        while left and (block := stream.read(min(left, BLOCK))):
+            digest.update(block)
+            left -= len(block)
+    return digest.hexdigest() == part["sha256"]
+
+
+def why_snapshot_is_short(new: FileVersion, rows: int, last: FileVersion, raw_copies: Path) -> str | None:
+    """The reason to refuse a snapshot of so many `rows`, if it looks like a failed export."""
+    lost = last["rows_read"] - rows
+    if stops_in_mid_row(new, last, raw_copies):
+        problem = "it is the last version cut short in mid-row"
+    elif lost > LOST_SHARE * last["rows_read"] and (lost >= FEWEST_LOST or lost > rows):
+        problem = f"it has {f'only {rows:,}' if rows else 'no'} rows, where the last version had {last['rows_read']:,}"
+    else:
+        return None
+    return (
+        f"{problem}, so that version stands. Export it again, or if this one is right, run: "
+        f"feederlife confirm {new['file_id']}"
+    )

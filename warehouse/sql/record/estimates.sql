@@ -1,0 +1,93 @@
+-- Estimates each unknown end and count from like outages: of its kind, and in the narrowest group that has enough of them.
+-- A range runs from their 20th percentile to their 80th, or to half again the mean, since what is missing may be unlike the rest.
+insert into derived.estimates
+with rows as not materialized (
+    select
+        file_key, position, kind, is_momentary, local_day, known_minutes, known_customers, is_assumed, nullif(customers_served, 0) as served,
+        coalesce(busyness, 0) as busyness,
+        (known_customers >= 2)::integer + (known_customers >= 10)::integer + (known_customers >= 100)::integer + (known_customers >= 1000)::integer as size,
+        case when is_momentary then 0 else 1 + (known_minutes > 60)::integer + (known_minutes > 180)::integer + (known_minutes > 720)::integer end as length
+    from derived.reviewed
+    left join derived.days using (local_day)
+    where not is_held_out
+),
+
+unknown as materialized (from rows where known_minutes is null or known_customers is null),
+
+-- Values are rounded to three figures, so that a log of any size is summed in a few thousand rows.
+samples as materialized (
+    select kind, size, busyness, round(known_minutes, 2 - floor(log10(greatest(known_minutes, 1)))::integer) as minutes,
+        count(*) as outages, sum(known_customers) as customers
+    from rows
+    where known_minutes is not null and not is_momentary and local_day <= $last_day
+        and kind in (select kind from unknown where known_minutes is null)
+    group by all
+),
+
+-- A group's `width` is 0 at its narrowest. Where the count is unknown too, each like outage weighs as much as its customers.
+timed as (
+    select kind, 0 as width, size, busyness, minutes, outages, outages as weight from samples where size is not null
+    union all select kind, 1, size, null, minutes, outages, outages from samples where size is not null
+    union all select kind, 2, -1, busyness, minutes, outages, customers from samples where customers > 0
+    union all select kind, 3, -1, null, minutes, outages, customers from samples where customers > 0
+    union all select kind, 4, null, null, minutes, outages, outages from samples
+),
+
+-- A count is taken as a share of its feeder where the register allows, and also as it is.
+counts as materialized (
+    select kind, length, busyness, is_share, round(amount, 2 - floor(log10(greatest(amount, 1e-9)))::integer) as value, count(*) as outages
+    from (
+        select *, unnest([known_customers, known_customers / served]) as amount, unnest([false, true]) as is_share
+        from rows
+        where known_customers is not null and not is_assumed and local_day <= $last_day
+            and kind in (select kind from unknown where known_customers is null)
+    )
+    where amount is not null
+    group by all
+),
+
+groups as (
+    select 'minutes' as measure, kind, width, size as first, busyness as second, minutes as value, outages, weight from timed
+    union all select if(is_share, 'share', 'count'), kind, 0, length, busyness, value, outages, outages from counts where length is not null
+    union all select if(is_share, 'share', 'count'), kind, 1, length, null, value, outages, outages from counts where length is not null
+    union all select if(is_share, 'share', 'count'), kind, 2, null, null, value, outages, outages from counts where length is distinct from 0
+),
+
+ranked as (
+    select *, sum(weight) over (alike order by value) / sum(weight) over alike as rank
+    from (select measure, kind, width, first, second, value, sum(outages) as outages, sum(weight) as weight from groups group by all)
+    window alike as (partition by measure, kind, width, first, second)
+),
+
+-- One very long outage must not lengthen all the others. Counts are not capped: most customers are in the few large outages.
+alike as (
+    select
+        measure, kind, width, first, second, sum(outages) as outages,
+        sum(if(measure = 'minutes', least(value, cap), value) * weight order by value) / sum(weight) as mean,
+        least(min(value) filter (rank >= 0.2), mean) as lower,
+        if(max(value) > min(value), greatest(min(value) filter (rank >= 0.8), least(1.5 * mean, max(value)), mean), mean) as upper
+    from (select *, min(value) filter (rank >= 0.95) over (partition by measure, kind, width, first, second) as cap from ranked)
+    group by measure, kind, width, first, second
+    having sum(outages) >= if(first is null, $fewest_known, $fewest_alike)
+),
+
+lengths as (
+    select file_key, position, arg_min([mean, lower, upper], width) as minutes
+    from unknown
+    join alike using (kind)
+    where measure = 'minutes' and known_minutes is null and coalesce(first = coalesce(size, -1), true) and coalesce(second = busyness, true)
+    group by all
+),
+
+sizes as (
+    select file_key, position, arg_min(list_transform([mean, lower, upper], lambda each: each * if(measure = 'share', served, 1)), (measure = 'count', width)) as count
+    from unknown
+    join alike using (kind)
+    where known_customers is null and (measure = 'count' or (measure = 'share' and served is not null))
+        and (first = length or (first is null and not is_momentary)) and coalesce(second = busyness, true)
+    group by all
+)
+
+select file_key, position, minutes[1], minutes[2], minutes[3], count[1], count[2], count[3]
+from lengths
+full join sizes using (file_key, position)

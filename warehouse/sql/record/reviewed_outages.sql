@@ -1,0 +1,56 @@
+-- Where the whole feeder is assumed, the longest step of an outage stands for them all.
+-- Few outages have several steps, so those are picked out by a hash, and only they are sorted.
+create or replace table derived.exceptions as
+with shorter_steps as (
+    select file_key, position, 'step' as holds
+    from derived.sized
+    where is_assumed and hash(feeder, started_at) in (
+        select hash(feeder, started_at) from derived.sized where is_assumed group by all having count(*) > 1
+    )
+    qualify row_number() over (partition by feeder, started_at, outage_class order by duration_minutes desc nulls last, file_id, position) > 1
+)
+
+select
+    file_key, position, bool_or(holds = 'step') as is_shorter_step, bool_or(holds = 'end') as is_end_held,
+    bool_or(holds = 'customers') as is_count_held, bool_or(holds = 'outage') as is_held_out, bool_or(holds <> 'step') as is_held
+from (from shorter_steps union all select file_key, position, holds from derived.doubts where holds is not null)
+group by all;
+
+-- Adds what is known of each outage once its held values are set apart.
+create or replace view derived.reviewed as
+select
+    sized.* replace (if(is_shorter_step, 0, customers) as customers, if(is_shorter_step, 0, logged_minutes) as logged_minutes),
+    coalesce(is_held, false) as is_held,
+    coalesce(is_held_out, false) as is_held_out,
+    coalesce(is_end_held, false) as is_end_held,
+    coalesce(is_count_held, false) as is_count_held,
+    if(is_end_held, null, duration_minutes) as known_minutes,
+    case when is_shorter_step then 0 when is_count_held then null else customers end as known_customers,
+    coalesce(if(is_held, null, customer_minutes), if(known_customers = 0, 0, known_customers * known_minutes)) as known_customer_minutes
+from derived.sized
+left join derived.exceptions using (file_key, position);
+
+create or replace table derived.estimates (
+    file_key integer, position bigint, minutes double, minutes_lower double, minutes_upper double,
+    count double, count_lower double, count_upper double
+);
+
+-- The record: what every figure counts for each outage. One that is held out counts for nothing.
+create or replace view derived.record as
+select
+    reviewed.* replace (
+        if(is_held_out, 0, coalesce(known_customer_minutes, coalesce(known_customers, count) * coalesce(known_minutes, minutes))) as customer_minutes
+    ),
+    if(is_held_out, 0, coalesce(known_customers, count)) as counted_customers,
+    coalesce(known_minutes, minutes) as counted_minutes,
+    known_customers is null and count is not null as is_count_estimated,
+    known_minutes is null and minutes is not null as is_end_estimated,
+    is_count_estimated or is_end_estimated as is_estimated,
+    if(is_count_estimated, count_lower, null) as customers_lower,
+    if(is_count_estimated, count_upper, null) as customers_upper,
+    if(known_customer_minutes is null, coalesce(known_customers, count_lower) * coalesce(known_minutes, minutes_lower), null) as customer_minutes_lower,
+    if(known_customer_minutes is null, coalesce(known_customers, count_upper) * coalesce(known_minutes, minutes_upper), null) as customer_minutes_upper,
+    if(is_assumed, customers::bigint, null) as assumed_customers,
+    coalesce(len(corrected) > 0, false) as is_corrected
+from derived.reviewed
+left join derived.estimates using (file_key, position);

@@ -1,0 +1,34 @@
+-- Each outage with its feeder's customers on its day, and its size as logged.
+create or replace view derived.sized as
+with register as (
+    -- A feeder's first count also holds before its date.
+    select
+        feeder as registered, customers_served, if(row_number() over by_date = 1, '-infinity', valid_from) as first_day,
+        lead(valid_from, 1, 'infinity') over by_date as stop_day
+    from derived.feeders
+    where customers_served is not null
+    window by_date as (partition by feeder order by valid_from nulls first)
+)
+
+select
+    rows.*,
+    customers_served,
+    outage_class in ('forced', 'upstream') as is_unplanned,
+    if(is_unplanned, 'unplanned', outage_class) as kind,
+    coalesce(duration_minutes <= {momentary_minutes}, false) as is_momentary,
+    {assumes} and customers_interrupted is null and customer_minutes is null and load_point is null
+        and customers_served is not null as is_assumed,
+    coalesce(customers_interrupted, customer_minutes / nullif(duration_minutes, 0), if(is_assumed, customers_served, null)) as customers,
+    coalesce(customer_minutes, customers * duration_minutes) as logged_minutes
+from (select *, local_day(started_at) as local_day from derived.outages) as rows
+left join register on feeder = registered and local_day >= first_day and local_day < stop_day;
+
+-- One row per day with outages. `busyness` is 0, 1 or 2 for under twice, under five times, or more than the median day's faults.
+create or replace table derived.days as
+select
+    local_day, count(*) as outages, count(*) filter (is_unplanned and not is_momentary) as faults,
+    (faults >= greatest(2 * median(nullif(faults, 0)) over (), 4))::integer
+        + (faults >= greatest(5 * median(nullif(faults, 0)) over (), 10))::integer as busyness
+from derived.sized
+where local_day <= {last_day}
+group by local_day;
