@@ -125,5 +125,13 @@ def displace(connection: Connection, kind: str, settings: Settings) -> None:
     if kind == "outages":
         _displace_outages(connection, settings)
     elif find_shared_hashes(connection, f"derived.stored_{kind} where is_used", identity):
-        connection.execute(sql("record/displaced", kind=kind, identity=identity, content=_content(kind)))
+        connection.execute(
+            sql(
+                "record/displaced",
+                kind=kind,
+                identity=identity,
+                content=_content(kind),
+                is_register=INPUTS[kind].is_register,
+            )
+        )
     connection.execute(sql("record/set_aside", kind=kind))

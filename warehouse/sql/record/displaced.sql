@@ -1,9 +1,9 @@
--- In a register, the last row of each identity stands. Only rows whose identity's hash is in `shared` can be displaced.
+-- Of each identity, the last file's rows stand, or in a register the last row. Only those whose hash is in `shared` can fall.
 insert into derived.displaced (file_key, position, fate)
 with contested as (
     select
         file_key, position, load_order::bigint * 1000000000000 + position as ordinal, ({identity}, 0) as identity,
-        hash({content}) as content
+        load_order::bigint * 1000000000000 + if({is_register} or keeps_last, position, member) as turn, hash({content}) as content
     from derived.stored_{kind}
     where is_used and hash({identity}) in (from shared)
 )
@@ -12,8 +12,9 @@ select
     file_key,
     position,
     case
-        when ordinal > min(ordinal) over (partition by identity, content) then 'duplicate'
-        when content <> arg_max(content, ordinal) over (partition by identity) then 'superseded'
+        when ordinal > min(ordinal) over copies then 'duplicate'
+        when max(turn) over copies < max(turn) over (partition by identity) then 'superseded'
     end as fate
 from contested
+window copies as (partition by identity, content)
 qualify fate is not null
