@@ -1,10 +1,16 @@
-"""Prefect events for what an operator must hear of, and the automations that pass them to a webhook."""
+"""What an operator must hear of: as Prefect events, as messages, and through automations that call a webhook."""
 
 import hashlib
 import os
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
+from textwrap import shorten
+from zoneinfo import ZoneInfo
 
 from prefect import get_client
 from prefect.blocks.webhook import Webhook
@@ -16,8 +22,15 @@ from pydantic import SecretStr
 from schemas.errors import UsageError
 from schemas.names import unaccented
 from schemas.project import Project
+from schemas.secrets import without_secrets
+from tasks.notify import Undelivered, call_webhook, send_message
+from tasks.progress import log
+from tasks.project.lock import is_in_use
+from tasks.publish.last_run import LastRun, files_being_read
 
 NIGHTLY_FLOW = "feederlife-nightly"
+CRASHED = "prefect.flow-run.Crashed"
+SUBJECT_LENGTH = 90
 # Slack, Teams and Mattermost all show a field called text.
 PAYLOAD = '{"event": {{ event.event | tojson }}, "text": {{ (%s) | tojson }}}'
 
@@ -39,12 +52,92 @@ def _resource(root: Path) -> dict[str, str]:
     return {"prefect.resource.id": f"feederlife.project.{slug(root)}"}
 
 
-def alert(root: Path, name: str, message: str) -> None:
-    emit_event(
-        f"feederlife.{name}",
-        _resource(root),
-        payload={"message": f"Feederlife ({root.name}): {message}"[:4000]},
-    )
+def emit(root: Path, name: str, message: str) -> str:
+    """Returns the event's text."""
+    text = f"Feederlife ({root.name}): {message}"[:4000]
+    emit_event(f"feederlife.{name}", _resource(root), payload={"message": text})
+    return text
+
+
+def _server_calls_webhook(project: Project) -> bool:
+    """Where `install_automations` has been, it does, and the run must not call it too."""
+    with suppress(Exception), get_client(sync_client=True) as client:
+        return any(
+            each.enabled for each in client.read_automations_by_name(f"feederlife-{slug(project)}-alerts")
+        )
+    return False
+
+
+@dataclass
+class Alerts:
+    """One run's alerts. Each is a Prefect event at once, and `send` passes them on together."""
+
+    project: Project
+    # Each message, with its event and the webhook's text.
+    raised: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def add(self, name: str, message: str) -> None:
+        if (message := without_secrets(message, self.project.settings)) not in self.raised:
+            self.raised[message] = f"feederlife.{name}", emit(self.project.root, name, message)
+
+    def _call_webhook(self) -> None:
+        if (
+            self.raised
+            and self.project.settings.notify.webhook_url_env
+            and not _server_calls_webhook(self.project)
+        ):
+            for event, text in self.raised.values():
+                call_webhook(self.project, event, text)
+
+    def _send_message(self, summary: Callable[[], list[str]] | None) -> None:
+        lines = [f"- {message}" for message in self.raised]
+        if summary and self.project.settings.notify.summary:
+            lines += summary()
+        if lines:
+            first = shorten(next(iter(self.raised), "morning summary"), SUBJECT_LENGTH, placeholder="…")
+            more = f" (and {len(self.raised) - 1} more)" * (len(self.raised) > 1)
+            send_message(self.project, first + more, "\n".join(lines).strip(), is_alert=bool(self.raised))
+
+    def send(self, summary: Callable[[], list[str]] | None = None) -> None:
+        """What cannot be delivered is logged, and kept for `status`."""
+        for deliver in (self._call_webhook, partial(self._send_message, summary)):
+            try:
+                deliver()
+            except Undelivered as error:
+                log.warning("An alert was not sent: %s", error)
+                LastRun.add_note(self.project, f"an alert was not sent: {error}")
+
+
+def alert_at_once(project: Project, name: str, message: str) -> None:
+    (alerts := Alerts(project)).add(name, message)
+    alerts.send()
+
+
+def alert_without_server(project: Project, event: str, message: str) -> None:
+    """For what cannot be a Prefect event, or is one already."""
+    Alerts(project, {message: (event, f"Feederlife ({project.root.name}): {message}")}).send()
+
+
+def tell_of_crash(project: Project) -> None:
+    """A run that was killed could send nothing, so `serve` or the next run does. Its note then says that this
+    is done.
+    """
+    last = LastRun.read(project)
+    if (
+        last
+        and last.status == "interrupted"
+        and not last.message
+        and not is_in_use(project)
+        and last == LastRun.read(project)
+    ):
+        files = ", ".join(files_being_read(project).values())
+        began = last.started_at.astimezone(ZoneInfo(project.settings.timezone))
+        message = (
+            f"the run of {began:%F %R} was killed before it finished"
+            + f", while reading {files}" * bool(files)
+        )
+        LastRun.add_note(project, message)
+        alert_without_server(project, CRASHED, message)
 
 
 def install_automations(project: Project) -> None:
@@ -65,7 +158,7 @@ def install_automations(project: Project) -> None:
             "event.payload.message",
         ),
         f"{name}-crashes": (
-            {"expect": {"prefect.flow-run.Crashed"}, "match_related": this_flow},
+            {"expect": {CRASHED}, "match_related": this_flow},
             "'Feederlife: run ' ~ event.resource.name ~ ' crashed.'",
         ),
     }

@@ -1,19 +1,21 @@
 """The flows that deployments name. The steps themselves are in tasks/pipeline.py."""
 
 from datetime import UTC, date, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
-from prefect.states import Completed
+from prefect.states import Completed, Failed
 
-from flows.alerts import NIGHTLY_FLOW, alert
+from flows.alerts import NIGHTLY_FLOW, emit, tell_of_crash
 from flows.steps import PrefectOrchestrator
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from tasks import pipeline
+from tasks.report.summary import published_summary
 
 
 def _run_name() -> str:
@@ -24,11 +26,22 @@ def _run_name() -> str:
     return f"{Path(flow_run.parameters['project']).name} {datetime.now(zone):%F}"
 
 
+class Incomplete(FeederlifeError):
+    """The run published, but had to leave these out."""
+
+    def __init__(self, problems: list[str]) -> None:
+        super().__init__(problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return f"Published, but: {'; '.join(self.problems)}"[:1000]
+
+
 @flow(name=NIGHTLY_FLOW, flow_run_name=_run_name, persist_result=False)
 def nightly(project: str, as_of: date | None = None) -> Any:
-    """Loads new exports, analyses, audits and publishes. Returns what had to be left out.
+    """Loads new exports, analyses, audits and publishes.
 
-    If there is any such thing, the run's state is named Incomplete.
+    If anything had to be left out, the run ends in a failed state that is named Incomplete.
 
     Args:
         project: The project folder.
@@ -36,22 +49,33 @@ def nightly(project: str, as_of: date | None = None) -> Any:
     """
     try:
         opened = Project.open(project)
-        problems = pipeline.night(opened, as_of, datetime.now(UTC), PrefectOrchestrator(opened))
     except Exception as error:
-        alert(Path(project).resolve(), "run.failed", f"the run failed: {error}")
+        emit(Path(project).resolve(), "run.failed", f"the run failed: {error}")
         raise
+    tell_of_crash(opened)
+    run = PrefectOrchestrator(opened)
+    try:
+        problems = pipeline.night(opened, as_of, datetime.now(UTC), run)
+    except Exception as error:
+        run.alert("run.failed", f"the run failed: {error}")
+        # That comes first in the message.
+        run.alerts.raised = dict(reversed(run.alerts.raised.items()))
+        run.alerts.send()
+        raise
+    run.alerts.send(partial(published_summary, opened))
     for problem in problems:
         get_run_logger().warning("Published without: %s", problem)
     get_run_logger().info("The report is at %s", opened.report)
     if problems:
-        return Completed(
-            name="Incomplete", message=f"Published, but: {'; '.join(problems)}"[:1000], data=problems
-        )
+        return Failed(name="Incomplete", message=str(Incomplete(problems)), data=Incomplete(problems))
     return Completed(message=f"Published. The report is at {opened.report}", data=problems)
 
 
 @flow(name="feederlife-backfill", persist_result=False)
 def backfill(project: str, days: list[date]) -> list[str]:
     """Adds past as-of days to result_history. Every other published table stays as it is."""
-    opened = Project.open(project)
-    return pipeline.backfill(opened, days, datetime.now(UTC), PrefectOrchestrator(opened))
+    run = PrefectOrchestrator(Project.open(project))
+    try:
+        return pipeline.backfill(run.project, days, datetime.now(UTC), run)
+    finally:
+        run.alerts.send()

@@ -12,7 +12,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import MissingContextError
 from prefect.task_runners import TaskRunner
 
-from flows import alerts, artifacts
+from flows import artifacts
+from flows.alerts import Alerts
 from flows.compute import task_runner
 from schemas.project import Project
 from tasks.pipeline import Orchestrator, Result
@@ -46,7 +47,7 @@ def _task(title: str, function: Callable[..., Result]) -> Task[..., Result]:
 
 class PrefectOrchestrator(Orchestrator):
     def __init__(self, project: Project) -> None:
-        self.project = project
+        self.project, self.alerts = project, Alerts(project)
 
     @cached_property
     def _compute(self) -> tuple[TaskRunner[Any], int]:
@@ -86,7 +87,7 @@ class PrefectOrchestrator(Orchestrator):
             future.wait()
 
     def alert(self, name: str, message: str) -> None:
-        alerts.alert(self.project.root, name, message)
+        self.alerts.add(name, message)
 
     def show_checks(self, checks: pl.DataFrame) -> None:
         artifacts.show_checks(checks)

@@ -214,7 +214,7 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "sources_do_not_overlap",
             "sources overlap",
             "No two sources hold the same outage",
-            "They count twice. Set outages.count_once_across_sources = true",
+            "They count twice, since outages.count_once_across_sources is false",
         ),
         warning(
             "volume_is_steady",
@@ -268,12 +268,6 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "a feeder may be misspelt",
             "No feeder name looks like a misspelling",
             "If it is one, merge it under [aliases]",
-        ),
-        warning(
-            "registers_have_no_leftovers",
-            "a register has leftover rows",
-            "No row removed from a register file is still in use",
-            'Set mode = "snapshot" for its source',
         ),
         warning(
             "values_are_readable",

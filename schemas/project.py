@@ -118,6 +118,15 @@ class Project:
         return self.state / "working.duckdb"
 
     @property
+    def server_home(self) -> Path:
+        return self.state / "prefect"
+
+    @property
+    def being_read(self) -> Path:
+        """Has a mark for each file while it is read. One that outlasts its run names a file that may have killed it."""
+        return self.state / "being_read"
+
+    @property
     def last_run(self) -> Path:
         return self.state / "last_run.json"
 

@@ -236,7 +236,7 @@ class Outages(Section):
         21.0, "Rows of one feeder and id further apart than this are separate outages", gt=0
     )
     count_once_across_sources: bool = setting(
-        False,
+        True,
         "Whether a feeder's outage that several sources give with one start is taken only from the first listed",
     )
 
@@ -374,6 +374,11 @@ class Notify(Section):
     webhook_url_env: VariableName | None = setting(
         None, "The environment variable that holds a webhook's URL"
     )
+    urls_env: VariableName | None = setting(
+        None,
+        "The environment variable that holds Apprise URLs, such as mailtos://..., with spaces between them",
+    )
+    summary: bool = setting(False, "Whether those also get the morning summary after every run")
 
 
 class Report(Section):
@@ -388,6 +393,9 @@ class Publish(Section):
         None, "The environment variable that holds a PostgreSQL URL"
     )
     postgres_schema: str = setting("feederlife", "The schema that receives the tables", min_length=1)
+    postgres_deadline_seconds: float | None = setting(
+        None, "How long the copy may take; else two minutes, and a second for each 5,000 rows", gt=0
+    )
 
 
 class Compute(Section):

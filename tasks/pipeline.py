@@ -23,6 +23,7 @@ from tasks.progress import log, plural
 from tasks.project.lock import exclusive
 from tasks.publish import steps
 from tasks.publish.run_record import Run, recorded_run, save_history
+from tasks.reading_apart import read_apart, suspects_among
 from tasks.reading_jobs import FileJob, ParsedFile, batches, propose_layouts, read_files
 from warehouse.database import working_database
 from warehouse.publication.staging import stage_outages, staged_database
@@ -73,6 +74,9 @@ class Orchestrator:
 def _read(project: Project, jobs: list[FileJob], run: Orchestrator) -> dict[int, ParsedFile]:
     """A file that stops for new headings, or for a convention that its layout leaves open, is read again with them."""
     parsed: dict[int, ParsedFile] = {}
+    if suspects := suspects_among(project, jobs):
+        parsed = run.step("Read suspect files apart", read_apart, project, suspects)
+        jobs = [job for job in jobs if job.file_key not in parsed]
     while jobs:
         for part in run.map("Read and validate", read_files, [project], batches(jobs, run.parallel)):
             parsed |= part
@@ -161,10 +165,12 @@ def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator
             results = analyse_each(ANALYSES[divided:], plan, results, run)
         _publish(plan, results, outages_written(), intake, record, run)
         if project.settings.publish.postgres_url_env:
-            for problem in run.step("Copy to PostgreSQL", steps.copy_to_postgres, project, list(TABLES)):
-                run.alert("postgres.failed", problem)
-                record.problems.append(problem)
-        run.show_findings(intake.read_ids)
+            with record.after_publishing("the copy to PostgreSQL"):
+                for problem in run.step("Copy to PostgreSQL", steps.copy_to_postgres, project, list(TABLES)):
+                    run.alert("postgres.failed", problem)
+                    record.problems.append(problem)
+        with record.after_publishing("showing the findings in Prefect"):
+            run.show_findings(intake.read_ids)
     return record.problems
 
 

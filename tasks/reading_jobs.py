@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -34,6 +35,8 @@ class FileJob:
     has_rows: bool
     read_by: list[str] | None
     layouts: Sequence[Layout]
+    # Why it was last refused.
+    reason: str | None = None
     survey: Survey | None = None
     # What the reader has already stopped for.
     asked: frozenset[str] = frozenset()
@@ -43,7 +46,7 @@ class FileJob:
         """From its row of the ledger."""
         has_rows = bool(file["fingerprint"]) and not file["reason"]
         known = file["source_file"], file["sha256"], file["size_bytes"], has_rows, file["layouts"]
-        return cls(file["file_key"], source, *known, layouts)
+        return cls(file["file_key"], source, *known, layouts, file["reason"] or file["kept_reason"])
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,17 @@ def batches(jobs: list[FileJob], wanted: int) -> list[list[FileJob]]:
     return [by_size[first::wanted] for first in range(min(wanted, len(jobs)))]
 
 
+@contextmanager
+def _marked(project: Project, job: FileJob) -> Iterator[None]:
+    """If the process dies meanwhile, the mark stays, and tells the next run which file it was."""
+    project.being_read.mkdir(exist_ok=True)
+    (mark := project.being_read / str(job.file_key)).write_text(job.source_file, "utf-8")
+    try:
+        yield
+    finally:
+        mark.unlink(missing_ok=True)
+
+
 def _read(project: Project, job: FileJob) -> ParsedFile:
     if job.sha256 is None:
         limit = project.settings.limits.file_gib
@@ -104,7 +118,8 @@ def _read(project: Project, job: FileJob) -> ParsedFile:
 
     where = where_settings_go(job.source)
     reader = FileReader(job.source, project.settings, job.layouts, where, job.source_file, job.survey)
-    outcome = reader.read(path, keep, project.scratch)
+    with _marked(project, job):
+        outcome = reader.read(path, keep, project.scratch)
     return ParsedFile(outcome, lacks=reader.lacks) if outcome.reason else ParsedFile(outcome, *parts)
 
 
@@ -124,7 +139,8 @@ def propose_layouts(project: Project, stopped: list[tuple[FileJob, str]]) -> lis
             book, job.source, project.settings, where_settings_go(job.source), project.scratch
         )
         if is_new := lacks not in job.asked:
-            survey = surveyor.survey(project.raw_copies / str(job.sha256), lacks)
+            with _marked(project, job):
+                survey = surveyor.survey(project.raw_copies / str(job.sha256), lacks)
             job = replace(job, survey=survey, asked=job.asked | {lacks, HEADINGS})
         jobs.append((job, is_new, surveyor))
     for name in book.save(project.layouts):

@@ -34,7 +34,7 @@ MIGRATIONS = sorted(
 )
 
 
-def sql(name: str, **parts: object) -> str:
+def sql(name: str, /, **parts: object) -> str:
     """A file of warehouse/sql. `parts` are our own identifiers; users' values go in as parameters."""
     return (resources.files("warehouse") / "sql" / f"{name}.sql").read_text("utf-8").format(**parts)
 

@@ -176,7 +176,10 @@ def command_line() -> argparse.ArgumentParser:
     )
     confirm.add_argument("file", metavar="FILE", help="its name, path or file_id, as in source_files")
 
-    command("notify", "make the Prefect server at PREFECT_API_URL call your webhook when something is wrong")
+    notify = command(
+        "notify", "test the alerts, or make the server at PREFECT_API_URL call your webhook for crashes too"
+    )
+    notify.add_argument("--test", action="store_true", help="only send a test message to wherever alerts go")
     return parser
 
 

@@ -4,12 +4,13 @@ import shutil
 import sys
 from argparse import Namespace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flows.cli.console import complain, say
 from flows.server.launch import prefect_server
-from schemas.errors import RefusedFile, UsageError
+from schemas.errors import FeederlifeError, RefusedFile, UsageError
 
 if TYPE_CHECKING:
     from schemas.project import Project
@@ -36,36 +37,24 @@ def _finish(problems: list[str]) -> int:
 
 
 def _run(project: "Project", as_of: object = None) -> int:
-    with prefect_server() as wait_until_ready:
+    with prefect_server(project.server_home) as wait_until_ready:
         # The audit needs it later, and importing it now costs nothing while the server starts.
         import great_expectations  # noqa: F401
 
-        from flows.nightly import nightly
-        from tasks.report.summary import summarise
-        from warehouse.publication.query import published_findings
+        from flows.alerts import alert_without_server
+        from flows.nightly import Incomplete, nightly
+        from tasks.report.summary import published_summary
 
-        wait_until_ready()
-        problems = nightly(str(project.root), as_of)  # type: ignore[call-overload]
-    with published_findings(project) as findings:
-        summary = summarise(findings)
-    say(
-        "",
-        project.settings.report.title,
-        *(f"  ! {line}" for line in summary.cautions),
-        *(f"  {line}" for line in summary.overview),
-    )
-    for heading, lines in (
-        ("What changed", summary.changes),
-        ("What to do", summary.to_do),
-        ("Warnings", summary.warnings),
-    ):
-        if lines:
-            say("", heading, *(f"  - {line}" for line in lines))
-    say(
-        "",
-        f"Warehouse: {project.published_database}",
-        f"Report:    {project.report}",
-    )
+        try:
+            wait_until_ready()
+        except FeederlifeError as error:
+            alert_without_server(project, "feederlife.run.failed", f"the run could not start: {error}")
+            raise
+        try:
+            problems = nightly(str(project.root), as_of)  # type: ignore[call-overload]
+        except Incomplete as incomplete:
+            problems = incomplete.problems
+    say(*published_summary(project))
     return _finish(problems)
 
 
@@ -222,7 +211,7 @@ def backfill(arguments: Namespace) -> int:
     if last < first:
         raise UsageError(f"LAST ({last}) is before FIRST ({first}). Swap them.")
     days = [first + timedelta(days=step) for step in range(0, (last - first).days + 1, arguments.every)]
-    with prefect_server() as wait_until_ready:
+    with prefect_server(project.server_home) as wait_until_ready:
         from flows.nightly import backfill as backfill_flow
 
         wait_until_ready()
@@ -292,15 +281,38 @@ def serve(arguments: Namespace) -> int:
     return 0
 
 
+def _send_test(project: "Project") -> int:
+    from tasks.notify import Undelivered, call_webhook, send_message
+
+    if not (project.settings.notify.urls_env or project.settings.notify.webhook_url_env):
+        raise UsageError("there is nowhere to send it. Set notify.urls_env or notify.webhook_url_env.")
+    text, failures = "This is a test. Alerts will come this way.", []
+    for deliver in (
+        partial(send_message, project, "a test", text, is_alert=False),
+        partial(call_webhook, project, "feederlife.test", f"Feederlife ({project.root.name}): {text}"),
+    ):
+        try:
+            deliver()
+        except Undelivered as error:
+            failures.append(str(error))
+    if failures:
+        raise FeederlifeError(" ".join(failures))
+    say("Sent a test message.")
+    return 0
+
+
 def notify(arguments: Namespace) -> int:
     import os
 
     project = _project(arguments)
+    if arguments.test:
+        return _send_test(project)
     if not (os.environ.get("PREFECT_API_URL") and project.settings.notify.webhook_url_env):
         raise UsageError(
-            "notify needs PREFECT_API_URL in the environment, and notify.webhook_url_env in the settings."
+            "notify needs PREFECT_API_URL in the environment, and notify.webhook_url_env in the settings. "
+            "To send a test message, add --test."
         )
-    with prefect_server() as wait_until_ready:
+    with prefect_server(project.server_home) as wait_until_ready:
         from flows.alerts import install_automations
 
         wait_until_ready()

@@ -12,11 +12,11 @@ from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
+from flows.server.password import find_password, protect
 from schemas.errors import FeederlifeError, UsageError
 from tasks.progress import log
 
 LOOPBACK = "127.0.0.1"
-AUTH_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
 # A first start builds the server's database, which takes over half a minute on a slow machine.
 START_SECONDS = 300
 STOP_SECONDS = 20
@@ -79,8 +79,6 @@ def _flush_prefect() -> None:
 
 
 def _suit_environment() -> None:
-    if password := os.environ.get(AUTH_VARIABLE):
-        os.environ.setdefault("PREFECT_API_AUTH_STRING", password)
     # Without this package Prefect's client stops at a SOCKS proxy, even one that it would not use.
     if not find_spec("socksio"):
         for name, value in list(os.environ.items()):
@@ -92,28 +90,37 @@ def _suit_environment() -> None:
 
 @contextmanager
 def prefect_server(
-    home: Path | None = None, host: str = LOOPBACK, port: int = 0
+    home: Path, *, is_lasting: bool = False, host: str = LOOPBACK, port: int = 0
 ) -> Iterator[Callable[[], None]]:
     """Yields a function that waits for the server, so that Prefect can be imported while it starts.
 
-    Prefect must not have been imported yet. With a `home` the server keeps its history there and has a UI.
+    Prefect must not have been imported yet. `home` is where the project's own server keeps its history and password. A
+    server that is not lasting keeps nothing, and has no UI.
     """
     _suit_environment()
     with ExitStack() as stack:
         if os.environ.get("PREFECT_API_URL"):
+            find_password(home, os.environ["PREFECT_API_URL"])
             stack.callback(_flush_prefect)
             yield _require_existing
             return
         port = _free_port(host, port)
         reach = LOOPBACK if host in ("0.0.0.0", "::") else host
-        folder = home or Path(
-            stack.enter_context(tempfile.TemporaryDirectory(prefix="feederlife-", ignore_cleanup_errors=True))
+        folder = (
+            home
+            if is_lasting
+            else Path(
+                stack.enter_context(
+                    tempfile.TemporaryDirectory(prefix="feederlife-", ignore_cleanup_errors=True)
+                )
+            )
         )
-        folder.mkdir(parents=True, exist_ok=True)
-        log.info("Starting %s Prefect server", "the" if home else "a temporary")
+        url = f"http://{f'[{reach}]' if ':' in reach else reach}:{port}/api"
+        protect(home if is_lasting else None, url)
+        log.info("Starting %s Prefect server", "the" if is_lasting else "a temporary")
         os.environ.update(
             PREFECT_HOME=str(folder),
-            PREFECT_API_URL=f"http://{f'[{reach}]' if ':' in reach else reach}:{port}/api",
+            PREFECT_API_URL=url,
             # A company proxy must not come between the pipeline and its own server.
             no_proxy=",".join(
                 filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), reach])
@@ -128,13 +135,14 @@ def prefect_server(
                 "flows.server.process",
                 host,
                 str(port),
-                "lasting" if home else "temporary",
+                "lasting" if is_lasting else "temporary",
             ],
             stdin=subprocess.PIPE,
             stdout=stack.enter_context(output.open("wb")),
             stderr=subprocess.STDOUT,
             # Ctrl-C must reach only us, so that we can still send the server our last logs.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         try:
             yield lambda: _wait_for(server, (reach, port), output)

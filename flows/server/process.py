@@ -45,6 +45,8 @@ def main(host: str, port: int, is_temporary: bool) -> None:
     home = Path(os.environ["PREFECT_HOME"])
     os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
     os.environ.setdefault("PREFECT_SERVER_UI_STATIC_DIRECTORY", str(home / "ui"))
+    # The UI comes from the server itself. No page from anywhere else may call it.
+    os.environ.setdefault("PREFECT_SERVER_CORS_ALLOWED_ORIGINS", f"http://{host}:{port}")
     os.environ.update(dict.fromkeys(OFF_WHEN_TEMPORARY if is_temporary else (), "false"))
     servers: list[Any] = []
 

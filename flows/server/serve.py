@@ -7,7 +7,8 @@ import signal
 from contextlib import suppress
 
 from flows.cli.console import say
-from flows.server.launch import AUTH_VARIABLE, prefect_server
+from flows.server.launch import prefect_server
+from flows.server.password import PASSWORD_FILE, SERVER_VARIABLE
 from schemas.errors import UsageError
 from schemas.project import SETTINGS_FILE, Project
 
@@ -16,19 +17,21 @@ def _require_authentication(host: str) -> None:
     with suppress(ValueError):
         if host == "localhost" or ipaddress.ip_address(host).is_loopback:
             return
-    if not os.environ.get(AUTH_VARIABLE):
+    if not os.environ.get(SERVER_VARIABLE):
         raise UsageError(
-            f"whoever reaches {host} could run code on this machine. Set {AUTH_VARIABLE}=user:password first."
+            f"on {host} the password would cross the network unencrypted, and whoever has it can run code on this "
+            f"machine. Use an SSH tunnel, or put a TLS proxy in front and set {SERVER_VARIABLE}=user:password."
         )
 
 
 def serve_project(project: Project, host: str, port: int) -> None:
     _require_authentication(host)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    is_own_password = not (os.environ.get("PREFECT_API_URL") or os.environ.get(SERVER_VARIABLE))
     cron, timezone = project.settings.schedule.cron, project.settings.timezone
     with (
         suppress(KeyboardInterrupt),
-        prefect_server(project.state / "prefect", host, port) as wait_until_ready,
+        prefect_server(project.server_home, is_lasting=True, host=host, port=port) as wait_until_ready,
     ):
         from prefect import serve
         from prefect.schedules import Cron
@@ -36,7 +39,7 @@ def serve_project(project: Project, host: str, port: int) -> None:
 
         from flows.alerts import install_automations, slug
         from flows.nightly import nightly
-        from flows.server.watch import watching
+        from flows.server.watch import forget_leaked_runs, watching
 
         try:
             schedule = Cron(cron, timezone=timezone)
@@ -47,6 +50,7 @@ def serve_project(project: Project, host: str, port: int) -> None:
         wait_until_ready()
         if project.settings.notify.webhook_url_env:
             install_automations(project)
+        forget_leaked_runs(project)
         deployment = nightly.to_deployment(
             slug(project),
             schedule=schedule,
@@ -58,6 +62,7 @@ def serve_project(project: Project, host: str, port: int) -> None:
         )
         say(
             f"Prefect UI: {address}",
+            *[f"Its password is the line in {project.server_home / PASSWORD_FILE}"] * is_own_password,
             f'Runs at "{cron}" ({timezone}) as {nightly.name}/{slug(project)}. Stop with Ctrl-C.',
         )
         with watching(project):

@@ -15,7 +15,7 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Crashed
 
-from flows.alerts import NIGHTLY_FLOW, alert, slug
+from flows.alerts import NIGHTLY_FLOW, alert_at_once, slug, tell_of_crash
 from flows.cli.console import complain, say
 from schemas.project import Project
 from tasks.project.lock import is_in_use
@@ -71,13 +71,25 @@ class Watch:
                     f"{run.state.timestamp.astimezone(zone):%F %R}  {run.state.name}. "
                     f"{' '.join((run.state.message or '').split())[:300]}"
                 )
+        tell_of_crash(self.project)
         last = LastRun.read(self.project)
         if last and (due := missed_run(self.project, last.started_at, now)) and due not in self.told:
             self.told.add(due)
             say(f"The run due at {due:%F %R} never began.")
-            alert(self.project.root, "run.missed", f"the run due at {due:%F %R} never began")
+            alert_at_once(self.project, "run.missed", f"the run due at {due:%F %R} never began")
         for run in self._runs(client, FlowRunSort.START_TIME_ASC):
             if run.end_time and now - run.end_time > timedelta(self.project.settings.schedule.keep_runs_days):
+                for each in _with_subflows(client, run):
+                    client.delete_flow_run(each.id)
+
+
+def forget_leaked_runs(project: Project) -> None:
+    """An earlier release could put part of PostgreSQL's password in a run's message and log. Such runs are deleted."""
+    incomplete = FlowRunFilter(state={"name": {"any_": ["Incomplete"]}, "type": {"any_": ["COMPLETED"]}})  # type: ignore[arg-type]
+    with get_client(sync_client=True) as client:
+        for run in client.read_flow_runs(flow_run_filter=incomplete):
+            is_own = run.parameters.get("project") == str(project.root)
+            if is_own and run.state and "PostgreSQL keeps" in (run.state.message or ""):
                 for each in _with_subflows(client, run):
                     client.delete_flow_run(each.id)
 

@@ -9,7 +9,6 @@ import polars as pl
 from schemas.audit import GATES, PROBLEMS, warnings
 from schemas.columns import CAUSE_CATEGORY
 from schemas.errors import FeederlifeError
-from schemas.inputs import INPUTS
 from schemas.project import Project
 from tasks.analyse.plan import Plan
 from tasks.audit.suites import Suites
@@ -48,7 +47,6 @@ def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, ob
         "first_day": plan.window.first_day,
         "midnights": plan.window.midnights.tolist(),
         "known_by": plan.known_by,
-        "registers": [kind for kind, declared in INPUTS.items() if declared.is_register],
         "refused_files": list(intake.refused),
         "source_problems": intake.problems,
         "empty_sources": intake.empty_sources,

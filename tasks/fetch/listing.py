@@ -48,7 +48,11 @@ def claims(source: Source, root: Path, name: str) -> bool:
     pattern = re.sub(r"(?<=://)[^/@]*@", "", source.location).rstrip("/")
     if remote.protocol_of(source) == "file":
         pattern = file_name(source, root, remote.connect(source, root)[1])
-    return any(re.match(glob_translate(each), name) for each in (pattern, f"{pattern}/**")) or pattern == name
+    flags = re.IGNORECASE if WILDCARD.search(pattern) else 0
+    return (
+        any(re.match(glob_translate(each), name, flags) for each in (pattern, f"{pattern}/**"))
+        or pattern == name
+    )
 
 
 def _fixed_folder(pattern: str) -> str:
@@ -71,8 +75,8 @@ def _local_entries(folder: str) -> list[dict[str, Any]]:
     return entries
 
 
-def read_blocks(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) -> Iterator[bytes]:
-    with filesystem.open(path, "rb", **({"block_size": 0} if is_http(source) else {})) as stream:
+def read_blocks(filesystem: fsspec.AbstractFileSystem, path: str) -> Iterator[bytes]:
+    with filesystem.open(path, "rb") as stream:
         while block := stream.read(2**22):
             yield block
 
@@ -97,7 +101,7 @@ class Walk:
         if self._is_local:
             return _local_entries(folder)
         if is_http(self.source):
-            return web.index_entries(partial(read_blocks, self.filesystem, self.source), folder)
+            return web.index_entries(partial(web.web_reply, self.filesystem), folder)
         # S3 marks a folder with an empty object of its name.
         entries = [
             each for each in self.filesystem.ls(folder, detail=True) if each["name"].rstrip("/") != folder
@@ -138,7 +142,11 @@ class Walk:
             name = unquote(path.rpartition("/")[2]) if is_http(self.source) else path.rpartition("/")[2]
             if is_ignored(name) and name != wanted:
                 continue
-            is_wanted = fnmatchcase(name, unquote(wanted) if is_http(self.source) else wanted)
+            pattern = unquote(wanted) if is_http(self.source) else wanted
+            # Windows saves LOG.XLSX as readily as log.xlsx.
+            is_wanted = (
+                fnmatchcase(name.lower(), pattern.lower()) if WILDCARD.search(pattern) else name == pattern
+            )
             if entry["type"] == "file" and is_wanted and not rest and not entry["name"].endswith("/"):
                 self.found[entry.get("link", path)] = entry
             elif entry["type"] == "directory":

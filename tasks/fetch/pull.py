@@ -15,10 +15,11 @@ from typing import Any
 import fsspec
 
 from schemas.project import Project
+from schemas.secrets import without_secrets
 from schemas.settings import Source
 from tasks.fetch import remote
 from tasks.fetch.listing import Walk, details, file_name, is_http, read_blocks
-from tasks.fetch.web import whole_reply
+from tasks.fetch.web import web_reply, whole_reply
 from tasks.project.lock import is_disk_full
 from tasks.read.formats.sheets import GIB
 from warehouse.working.ledger import Sighting
@@ -53,8 +54,11 @@ class _TooLarge(Exception):
 
 
 def _blocks(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) -> Iterator[bytes]:
-    get = partial(read_blocks, filesystem, source)
-    return whole_reply(get, path) if is_http(source) else get(path)
+    return (
+        whole_reply(partial(web_reply, filesystem), path)
+        if is_http(source)
+        else read_blocks(filesystem, path)
+    )
 
 
 def _copy(blocks: Iterator[bytes], target: Path, limit: float) -> tuple[str, int]:
@@ -125,9 +129,7 @@ class Pull:
                 except Exception as error:
                     if is_disk_full(error) or remote.is_transient(error):
                         raise
-                    self.problems.append(
-                        f"{name} could not be fetched: {remote.describe(error, self.source)}"
-                    )
+                    self.problems.append(f"{name} could not be fetched: {self._described(error)}")
                     self.unfetched.add(name)
                     continue
                 if sighting:
@@ -138,6 +140,9 @@ class Pull:
             if hasattr(filesystem, "client"):
                 filesystem.client.close()
 
+    def _described(self, error: Exception) -> str:
+        return without_secrets(remote.describe(error, self.source), self.project.settings)
+
     def run(self) -> None:
         """A failure becomes a problem of this source, and stops no other."""
         try:
@@ -147,6 +152,4 @@ class Pull:
                 raise
             is_unused_inbox = self.source.url is None and isinstance(error, FileNotFoundError)
             if not is_unused_inbox:
-                self.problems.append(
-                    f'source "{self.source.name}" is unreachable: {remote.describe(error, self.source)}'
-                )
+                self.problems.append(f'source "{self.source.name}" is unreachable: {self._described(error)}')

@@ -81,48 +81,59 @@ def _options(source: Source) -> dict[str, Any]:
     return options
 
 
-def _load_host_keys(keys: Any, path: str | None) -> None:
-    """paramiko stops at a line that it cannot read, such as @cert-authority. It has no use for those."""
-    from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
-
-    file = Path(path or "~/.ssh/known_hosts").expanduser()
-    lines = (
-        [line.strip() for line in file.read_text(errors="replace").splitlines()]
-        if path or file.exists()
-        else []
-    )
-    revoked = {word for line in lines if line.startswith("@revoked") for word in line.split()[3:4]}
-    for line in lines:
-        with suppress(InvalidHostKey, ValueError):
-            entry = (
-                None
-                if line.startswith(("@", "#")) or revoked & set(line.split())
-                else HostKeyEntry.from_line(line)
-            )
-            for host in entry.hostnames if entry else ():
-                keys.add(host, entry.key.get_name(), entry.key)  # type: ignore[union-attr]
+def _known_hosts(path: Path) -> list[str]:
+    return [line.strip() for line in path.read_text(errors="replace").splitlines()] if path.exists() else []
 
 
 def _sftp(source: Source, options: dict[str, Any]) -> tuple[fsspec.AbstractFileSystem, str]:
     import paramiko
     from fsspec.implementations.sftp import SFTPFileSystem
+    from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
+
+    file = Path(options.pop("known_hosts", "~/.ssh/known_hosts")).expanduser()
+    lines, fingerprint = _known_hosts(file), options.pop("host_key", None)
+    revoked = {word for line in lines if line.startswith("@revoked") for word in line.split()[3:4]}
+
+    class Refusal(paramiko.MissingHostKeyPolicy):
+        """paramiko asks this before it sends any password."""
+
+        def missing_host_key(self, client: Any, hostname: str, key: Any) -> None:
+            if key.get_base64() in revoked:
+                raise UnreachableSource(
+                    f"its host key, {key.fingerprint}, is revoked in {file}. Tell the server's owner."
+                )
+            if key.fingerprint != fingerprint:
+                raise UnreachableSource(
+                    f"its host key, {key.fingerprint}, is not trusted, so no password "
+                    "was sent. If the server's owner confirms it, set options.host_key = "
+                    f'"{key.fingerprint}" for the source.'
+                )
 
     class KnownHostsFileSystem(SFTPFileSystem):
-        """fsspec's own never reads known_hosts, and so would not notice a changed host key."""
+        """fsspec's own trusts any server."""
 
         cachable = False
 
         def _connect(self) -> None:
             self.client = paramiko.SSHClient()
-            _load_host_keys(self.client.get_host_keys(), known_hosts)
-            self.client.set_missing_host_key_policy(
-                paramiko.RejectPolicy if known_hosts else paramiko.AutoAddPolicy
-            )
-            self.client.connect(self.host, **self.ssh_kwargs)
+            # paramiko stops at a line that it cannot read, such as @cert-authority. It has no use for those.
+            for line in () if fingerprint else lines:
+                with suppress(InvalidHostKey, ValueError):
+                    is_trusted = not (line.startswith(("@", "#")) or revoked & set(line.split()))
+                    if is_trusted and (entry := HostKeyEntry.from_line(line)):
+                        for host in entry.hostnames:
+                            self.client.get_host_keys().add(host, entry.key.get_name(), entry.key)
+            self.client.set_missing_host_key_policy(Refusal)
+            try:
+                self.client.connect(self.host, **self.ssh_kwargs)
+            except BaseException as error:
+                self.client.close()
+                if isinstance(error, paramiko.BadHostKeyException):
+                    Refusal().missing_host_key(self.client, self.host, error.key)
+                raise
             self.ftp = self.client.open_sftp()
             self.ftp.get_channel().settimeout(source.timeout_seconds)
 
-    known_hosts = options.pop("known_hosts", None)
     url = urlsplit(source.location, allow_fragments=False)
     address = {"host": url.hostname, "port": url.port or 22, "username": url.username}
     return KnownHostsFileSystem(**address | options), source.location.split(url.netloc, 1)[1]
@@ -154,7 +165,7 @@ def connect(source: Source, root: Path) -> tuple[fsspec.AbstractFileSystem, str]
 
 def is_transient(error: BaseException | None) -> bool:
     """A timeout, a lost connection or a server error. A refused login or a missing file will not pass."""
-    while error:
+    while error and not isinstance(error, UnreachableSource):
         status = getattr(error, "status", None)
         if isinstance(response := getattr(error, "response", None), dict):
             status = response.get("ResponseMetadata", {}).get("HTTPStatusCode")

@@ -6,7 +6,9 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfoNotFoundError, available_timezones
+
+from tzlocal import get_localzone_name
 
 from schemas.errors import UsageError
 from schemas.inputs import INPUTS
@@ -26,8 +28,11 @@ Ask = Callable[[Question], Choice | None]
 
 
 def local_timezone() -> str:
-    candidates = (os.environ.get("TZ", ""), str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2])
-    return next((name for name in candidates if name in available_timezones()), "UTC")
+    try:
+        name = get_localzone_name()
+    except (ZoneInfoNotFoundError, ValueError):
+        name = None
+    return name if name and name in available_timezones() else "UTC"
 
 
 @dataclass(frozen=True)

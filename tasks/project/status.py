@@ -9,11 +9,13 @@ from schemas.audit import PROBLEMS
 from schemas.project import Project
 from tasks.progress import plural
 from tasks.project.lock import is_in_use
-from tasks.publish.last_run import LastRun
+from tasks.publish.last_run import LastRun, files_being_read
 from warehouse.publication.glance import glance_at
 
 FINE, FAILED, NEEDS_ATTENTION = 0, 1, 3
 LATE_AFTER = timedelta(hours=2)
+# A run is overdue once it has taken this long, and this many times as long as the last one.
+LEAST_ALLOWED, OVERDUE_FACTOR = timedelta(hours=1), 3
 ENDINGS = {
     "published": "published",
     "partial": "published, but left something out",
@@ -41,6 +43,16 @@ def project_status(project: Project, now: datetime) -> tuple[list[str], int]:
     last = finished if is_running else noted or finished
     lines = [f"Running since {noted.started_at.astimezone(zone):%F %R}."] if noted and is_running else []
     attention = [] if published else ["Nothing is published yet."]
+    allowed = max(LEAST_ALLOWED, timedelta(seconds=OVERDUE_FACTOR * published.seconds if published else 0))
+    if noted and is_running and now - noted.started_at > allowed:
+        hours = (now - noted.started_at) / timedelta(hours=1)
+        attention.append(
+            f"The run is overdue, after {hours:,.1f} hours, and no other can start. Look at its log, and stop it."
+        )
+    if not is_running and (files := files_being_read(project)) and last and last.status == "interrupted":
+        attention.append(
+            f"It was reading {', '.join(files.values())}. The next run leaves that out if it is the cause."
+        )
     if last:
         lines.append(f"The last run, at {last.started_at.astimezone(zone):%F %R}, {ENDINGS[last.status]}.")
         attention += (last.message or "").splitlines()

@@ -1,6 +1,7 @@
 """A note of the latest run. Unlike the working database, it can be read while a run is going on."""
 
 import json
+from contextlib import suppress
 from datetime import datetime
 from typing import NamedTuple
 
@@ -26,3 +27,14 @@ class LastRun(NamedTuple):
             return cls(datetime.fromisoformat(started_at), status, message)
         except (OSError, ValueError, TypeError):
             return None
+
+    @classmethod
+    def add_note(cls, project: Project, note: str) -> None:
+        if (last := cls.read(project)) and note not in (last.message or ""):
+            with suppress(OSError):
+                last._replace(message="\n".join(filter(None, (last.message, note)))).save(project)
+
+
+def files_being_read(project: Project) -> dict[int, str]:
+    """The name of each by its file_key. With no run going on, these were being read when one was killed."""
+    return {int(mark.name): mark.read_text("utf-8") for mark in project.being_read.glob("[0-9]*")}

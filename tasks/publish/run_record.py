@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from schemas.project import Project
+from schemas.secrets import without_secrets
 from tasks.analyse.plan import Plan
 from tasks.publish.history import headline_figures
 from tasks.publish.last_run import LastRun
@@ -19,6 +20,14 @@ class Run:
     id: int
     started_at: datetime
     problems: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def after_publishing(self, doing: str) -> Iterator[None]:
+        """Readers have tonight's tables by now, so a fault here must not call the run failed."""
+        try:
+            yield
+        except Exception as error:
+            self.problems.append(f"{doing} failed, with {type(error).__name__}. The next run tries again.")
 
 
 def run_status(problems: list[str]) -> tuple[str, str | None]:
@@ -35,14 +44,16 @@ def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
     except Exception as error:
         # What stopped the run, such as a full disk, may stop this too; the run then stays "interrupted".
         with suppress(Exception):
-            LastRun(now, "failed", str(error)[:2000]).save(project)
+            message = without_secrets(str(error), project.settings)[:2000]
+            LastRun(now, "failed", message).save(project)
             with working_database(project) as connection:
-                runs.end_run(connection, run.id, "failed", str(error)[:2000])
+                runs.end_run(connection, run.id, "failed", message)
         raise
-    with working_database(project) as connection:
+    with run.after_publishing("recording the run"), working_database(project) as connection:
         runs.end_run(connection, run.id, *run_status(run.problems))
         ledger.note_published_rows(connection)
-    LastRun(now, *run_status(run.problems)).save(project)
+    with run.after_publishing("noting the run for `status`"):
+        LastRun(now, *run_status(run.problems)).save(project)
 
 
 def save_history(plan: Plan, results: Results) -> None:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
+from xml.etree.ElementTree import ParseError
 
 import polars as pl
 from python_calamine import CalamineError
@@ -43,6 +44,7 @@ DAMAGE = (
     gzip.BadGzipFile,
     zlib.error,
     EOFError,
+    ParseError,
     NotImplementedError,
     RecursionError,
 )
@@ -82,6 +84,8 @@ def refusing_damage(where: str) -> Iterator[None]:
         raise RefusedFile(
             f"part of it is not {encoding} text. Save it all as UTF-8, or set its encoding {where}."
         ) from None
+    except MemoryError:
+        raise RefusedFile("it does not fit in memory. Save it as CSV, or split it.") from None
     except (*DAMAGE, pl.exceptions.PolarsError) as error:
         detail = str(error).partition("\n")[0][:200]
         raise RefusedFile(

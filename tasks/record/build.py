@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.inputs import INPUTS
+from schemas.layouts import UNNAMED
 from schemas.settings import Settings
 from tasks.record.classes.own_labels import OwnLabels, labelled
 from tasks.record.corrections import apply_corrections
@@ -11,6 +12,14 @@ from warehouse.working.current_rows import CLASSED_BY, SAME_WORDS
 from warehouse.working.ledger import FILE_ID
 from warehouse.working.names import name_rows
 from warehouse.working.versions import displace
+
+# Each register's naming column. Where a row has a history to keep, also the column of its last day, and that day.
+REGISTERS = {
+    "feeders": ("feeder", "out_of_service_from", "holds_from"),
+    "assets": ("asset_id", "retired_on", "if(holds_from is null, null, local_day(first_seen_at))"),
+    "sections": ("section", None, "null::date"),
+    "nodes": ("node", None, "null::date"),
+}
 
 
 def _settle_versions(connection: Connection, settings: Settings) -> list[str]:
@@ -37,8 +46,11 @@ def _settle_versions(connection: Connection, settings: Settings) -> list[str]:
         displace(connection, kind, settings)
     if has_counters:
         connection.execute(sql("record/resent_counted_rows"))
-    if settings.outages.count_once_across_sources:
-        connection.execute(sql("record/across_sources"), {"sources": sources["source"].to_list()})
+    logs = fetch(connection, "select distinct source from derived.files where is_used and kind = 'outages'")
+    if settings.outages.count_once_across_sources and logs.height > 1:
+        connection.execute(
+            sql("record/across_sources"), {"sources": sources["source"].to_list(), "unnamed": UNNAMED}
+        )
     return used
 
 
@@ -54,6 +66,13 @@ def _give_classes(connection: Connection, settings: Settings, own_labels: OwnLab
     )
     store(connection, "create table derived.classes as from incoming", classes)
     connection.execute(sql("record/classed_outages", same_words=SAME_WORDS))
+
+
+def _drop_deleted_rows(connection: Connection, kind: str) -> None:
+    name, last_day, day = REGISTERS[kind]
+    connection.execute(sql("record/deleted_rows", kind=kind, name=name, day=day))
+    if last_day:
+        connection.execute(sql("record/retired_rows", kind=kind, name=name, last_day=last_day))
 
 
 def _copy_current_outages(connection: Connection) -> None:
@@ -78,6 +97,11 @@ def build_record(
         _give_classes(connection, settings, own_labels)
         if has_all_inputs and "inspections" in used:
             connection.execute(sql("record/contradictions"))
+        resaved = fetch(
+            connection, "select distinct kind from derived.files where is_used and has_successor"
+        )["kind"]
+        for kind in (each for each in REGISTERS if each in resaved):
+            _drop_deleted_rows(connection, kind)
         if fetch(connection, "from derived.files where kind = 'feeders' and status = 'loaded'").height > 1:
             connection.execute(sql("record/register_history"))
         stored = " union all ".join(f"select file_key from {kind}_rows" for kind in INPUTS)

@@ -7,10 +7,11 @@ from typing import Any
 import polars as pl
 
 from schemas.audit import PROBLEMS
+from schemas.project import Project
 from tasks.progress import plural
 from tasks.report.promises import short_runs, targets_at_risk
 from tasks.text import listed
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Findings, published_findings
 
 EXPLAINED_AT_MOST = 4
 # The warnings that come before the figures, with what each puts in doubt.
@@ -292,3 +293,18 @@ def summarise(findings: Findings) -> Summary:
     if cautions:
         to_do.insert(0, "Settle the points about the input above, before acting on any figure.")
     return Summary(cautions, _overview(findings), _changes(findings), to_do or [nothing], warnings)
+
+
+def published_summary(project: Project) -> list[str]:
+    """As lines of text, for the terminal and the morning message alike."""
+    with published_findings(project) as findings:
+        summary = summarise(findings)
+    lines = ["", project.settings.report.title, *(f"  ! {line}" for line in summary.cautions)]
+    lines += [f"  {line}" for line in summary.overview]
+    for heading, part in (
+        ("What changed", summary.changes),
+        ("What to do", summary.to_do),
+        ("Warnings", summary.warnings),
+    ):
+        lines += ["", heading, *(f"  - {line}" for line in part)] if part else []
+    return [*lines, "", f"Warehouse: {project.published_database}", f"Report:    {project.report}"]

@@ -30,7 +30,12 @@ def test_status_before_during_and_after_runs(tmp_path):
     run(tmp_path)
     assert status()[0] == 0 and status(days=2)[0] == 3 and "never began" in status(days=2)[1]
     with pytest.raises(FeederlifeError):
-        run(tmp_path, date(2001, 1, 1), before={"Store rows": lambda *_: during.append(status())})
+        run(
+            tmp_path,
+            date(2001, 1, 1),
+            before={"Store rows": lambda *_: during.extend([status(), status(0.1)])},
+        )
+    assert during[1][0] == 3 and "overdue" in during[1][1]
     assert during[0][0] == 0 and during[0][1].startswith("Running since")
     assert status()[0] == 1 and "window is empty" in status()[1]
 

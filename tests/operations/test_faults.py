@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 from contextlib import closing
+from hashlib import sha256
 
 import polars as pl
 import pytest
@@ -27,7 +28,8 @@ from tests.support.pipeline import (
     query,
     run,
 )
-from tests.support.servers import environment, eventually, is_listening
+from tests.support.servers import environment, eventually, in_process, is_listening
+from tests.support.shared import ROOT
 from warehouse.database import working_database
 
 # Runs the real command, and kills it outright once the named function has returned.
@@ -48,13 +50,13 @@ sys.exit(main(["run", "--project", sys.argv[3]]))
 """
 STAGES = [
     "tasks.fetch.pull _copy",
-    "tasks.load write_parquet",
+    "tasks.reading_jobs write_parquet",
     "warehouse.working.ledger replace_rows",
     "tasks.analyse.feeders _statistics",
     "warehouse.publication.staging export_table",
     "warehouse.working.runs record_checks",
     "warehouse.publication.staging stage_record",
-    "warehouse.publication.swap replace_file",
+    "warehouse.publication.swap _move",
 ]
 
 
@@ -128,6 +130,30 @@ def test_kill_9_at_each_stage(tmp_path, command, stages, first_night):
         *["interrupted"] * 4,
         "published",
     ]
+
+
+def test_a_file_that_kills_a_run_is_named_and_left_out_by_the_next(tmp_path, first_night):
+    """Every process of Python loads sitecustomize, so reading that file kills whichever one tries."""
+    root = shutil.copytree(first_night, tmp_path / "project")
+    drop(root, "fatal.csv", night(2)), drop(root, "sound.csv", night(3))
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        "sys.addaudithook(lambda event, what: event == 'open' and "
+        f"str(what[0]).endswith({sha256(night(2).encode()).hexdigest()!r}) and os.abort())"
+    )
+    script = (
+        "import sys, pathlib; from tests.support.pipeline import publish; "
+        "print(publish(pathlib.Path(sys.argv[1])))"
+    )
+    env = environment(PYTHONPATH=os.pathsep.join([str(tmp_path), str(ROOT)]))
+
+    def attempt():
+        return subprocess.run([sys.executable, "-c", script, root], env=env, capture_output=True, text=True)
+
+    assert attempt().returncode == -signal.SIGABRT
+    assert "It was reading inbox/outages/fatal.csv" in in_process("status", "--project", root).stdout
+    assert all("fatal.csv: reading it killed an earlier run" in attempt().stdout for _ in range(2))
+    assert query(root, "from outages").height == 2
 
 
 def test_a_killed_runs_temporary_server_goes_with_it(tmp_path):

@@ -1,16 +1,13 @@
 """A real Prefect server, its UI in Chromium, a real worker, and a real webhook."""
 
 import configparser
-import json
 import logging
 import shlex
 import signal
 import subprocess
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler
 
 import httpx
-import pytest
 from prefect import get_client
 from prefect.events.worker import EventsWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
@@ -28,9 +25,9 @@ from tests.support.servers import (
     background,
     environment,
     eventually,
+    feederlife,
     free_port,
     is_listening,
-    web_server,
 )
 from tests.support.shared import ROOT
 
@@ -40,20 +37,6 @@ LOG = (
     + "".join(f"A,2024-03-{day:02} 10:00,60\n" for day in range(10, 29))
     + f"A,{MARKUP},\n"
 )
-
-
-@pytest.fixture
-def webhook():
-    calls = []
-
-    class Receiver(BaseHTTPRequestHandler):
-        def do_POST(self):
-            calls.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
-
-    with web_server(Receiver) as url:
-        yield url, calls
 
 
 def test_what_an_operator_sees_and_hears(tmp_path, prefect, command, webhook, page):
@@ -75,10 +58,11 @@ def test_what_an_operator_sees_and_hears(tmp_path, prefect, command, webhook, pa
     }
     eventually(lambda: {call["event"] for call in calls} >= set(expected))
     assert all(expected[call["event"]] in call["text"] for call in calls)
+    assert sum(call["event"] == "feederlife.run.failed" for call in calls) == 1
 
     good, bad = prefect.flow_runs(root)
     assert (good["state_type"], good["state_name"], bad["state_type"]) == (
-        "COMPLETED",
+        "FAILED",
         "Incomplete",
         "FAILED",
     )
@@ -149,7 +133,8 @@ def test_serve_schedules_runs_asks_for_its_password_and_stops_cleanly(tmp_path):
         ),
         free_port(),
     )
-    env = environment(PREFECT_SERVER_API_AUTH_STRING="night:shift")
+    drop(root, "junk.csv", "not a log")
+    env, password = environment(), root / "state" / "prefect" / "password"
     with background(
         BIN / "feederlife",
         "serve",
@@ -168,7 +153,18 @@ def test_serve_schedules_runs_asks_for_its_password_and_stops_cleanly(tmp_path):
             httpx.post(f"{server.ui}/api/deployments/filter").status_code == 401
             and "<html" in httpx.get(server.ui, follow_redirects=True).text
         )
-        server.ui = server.ui.replace("//", "//night:shift@")
+        asking = {"Origin": "http://elsewhere.test", "Access-Control-Request-Method": "POST"}
+        assert (
+            "access-control-allow-origin"
+            not in httpx.options(f"{server.ui}/api/deployments/filter", headers=asking).headers
+        )
+        assert password.stat().st_mode & 0o077 == 0
+        client = environment(PREFECT_API_URL=f"http://localhost:{port}/api", PREFECT_HOME=str(tmp_path))
+        assert (
+            "window is empty"
+            in feederlife("run", "--project", root, "--as-of", "2001-01-01", env=client).stderr
+        )
+        server.ui = server.ui.replace("//", f"//{password.read_text().strip()}@")
         (deployment,) = eventually(lambda: server.post("deployments/filter"))
         schedule = deployment["schedules"][0]["schedule"]
         assert (deployment["name"], schedule["cron"], schedule["timezone"]) == (
@@ -177,11 +173,9 @@ def test_serve_schedules_runs_asks_for_its_password_and_stops_cleanly(tmp_path):
             "Africa/Lagos",
         )
         server.post(f"deployments/{deployment['id']}/create_flow_run", state={"type": "SCHEDULED"})
-        assert (
-            eventually(lambda: [each for each in server.flow_runs(root) if each["end_time"]])[0]["state_type"]
-            == "COMPLETED"
-        )
-        assert any("Completed. Published" in line for line in process.stdout)
+        assert any(str(password) in line for line in process.stdout)
+        assert any("Incomplete. Published, but" in line for line in process.stdout)
+        assert server.flow_runs(root)[-1]["state_name"] == "Incomplete"
         process.send_signal(signal.SIGTERM)
         output = process.communicate(timeout=60)[0]
     assert (process.returncode, is_listening(port), "Traceback" in output) == (0, False, False), output

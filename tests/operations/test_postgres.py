@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import signal
 
 import polars as pl
 import psycopg
@@ -14,6 +15,7 @@ from tests.support.pipeline import drop, make_project, publish, published_once, 
 from tests.support.shared import ROOT
 from warehouse.database import quoted, working_database
 from warehouse.publication import postgres as publishing
+from warehouse.publication import postgres_rows
 from warehouse.working.ledger import set_withdrawn
 
 NASTY = "x'); drop table outages; -- \"<b>\\. ../=1"
@@ -183,3 +185,37 @@ def test_only_what_differs_is_sent_whatever_happened_to_either_side(tmp_path, as
     assert days_sent() == [13, 14, 15, 16]
     root = backup
     assert days_sent() == []
+
+
+@pytest.mark.parametrize("password", ["open@sesame", "12/sesame", "a@b/sesame", "a?sesame"])
+def test_a_password_that_breaks_the_url_is_neither_sent_nor_shown(
+    first_night, tmp_path, ask, monkeypatch, password
+):
+    project = Project.open(shutil.copytree(first_night, tmp_path / "project"))
+    monkeypatch.setenv(
+        project.settings.publish.postgres_url_env, f"postgresql://night:{password}@127.0.0.1:1/x"
+    )
+    monkeypatch.setattr(psycopg, "connect", None)
+    (problem,) = copy_to_postgres(project, list(TABLES))
+    assert "write @ as %40" in problem and "sesame" not in problem
+
+
+def test_a_server_that_stalls_in_mid_copy_is_given_up(first_night, tmp_path, ask, monkeypatch):
+    project, send, stalled = (
+        Project.open(shutil.copytree(first_night, tmp_path / "project")),
+        postgres_rows._send,
+        [],
+    )
+
+    def stall(cursor, *arguments):
+        stalled.append(cursor.connection.info.backend_pid)
+        os.kill(stalled[0], signal.SIGSTOP)
+        send(cursor, *arguments)
+
+    monkeypatch.setattr(postgres_rows, "_send", stall)
+    monkeypatch.setattr(publishing, "LEAST_SECONDS", 3)
+    try:
+        (problem,) = copy_to_postgres(project, list(TABLES))
+    finally:
+        os.kill(stalled[0], signal.SIGCONT)
+    assert "the copy was not done in 3 seconds" in problem

@@ -95,6 +95,7 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
     run(
         make_project(
             tmp_path,
+            "[outages]\ncount_once_across_sources = false\n"
             '[[returns]]\nname = "r"\ngroup_by = "group"\nsaidi_targets.Urban = 1\nexcluded_causes = ["Goats"]\n'
             + gone
             + outage_source()
@@ -168,7 +169,6 @@ def test_every_warning_fires_and_none_stops_publication(tmp_path):
         "causes_are_classified": "100% of recent rows",
         "feeders_are_registered": "Ikorudu",
         "feeder_names_are_distinct": "Ikorudu (like Ikorodu)",
-        "registers_have_no_leftovers": "feeders.csv",
         "values_are_readable": "next.csv (1)",
         "durations_agree": "hours.csv (11)",
         "feeders_have_one_substation": "Ikorodu (East, West)",

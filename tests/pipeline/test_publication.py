@@ -132,19 +132,56 @@ def test_publishing_replaces_every_file(tmp_path, monkeypatch, can_swap_folders)
     assert contents(project) == dict.fromkeys(("reliability.duckdb", "a.parquet", "new.parquet"), "new")
 
 
-def test_a_file_held_open_as_on_windows_is_named_and_nothing_changes(tmp_path, monkeypatch):
-    project, tries = Project.open(make_project(tmp_path)), []
+@pytest.mark.parametrize("can_swap_folders", [True, False])
+def test_whichever_rename_fails_readers_keep_the_old_night(tmp_path, monkeypatch, can_swap_folders):
+    project, replace, exchange = Project.open(make_project(tmp_path)), Path.replace, swap._exchange
     swap.publish(project, staged(project, "old"))
-
-    def held(self, target):
-        tries.append(target)
-        raise PermissionError
-
-    monkeypatch.setattr(Path, "replace", held)
+    before = contents(project)
     monkeypatch.setattr(swap, "RENAME_PAUSE_SECONDS", 0)
-    with pytest.raises(FeederlifeError, match=r"reliability\.duckdb is held open"):
-        swap.publish(project, staged(project, "new"))
-    assert len(tries) > 1 and set(contents(project).values()) == {"old"}
+    for held in (
+        ("reliability.duckdb", "parquet")
+        if can_swap_folders
+        else ("reliability.duckdb", "a.parquet", "new.parquet")
+    ):
+        for is_seen_beforehand in (True, False):
+
+            def refusing(self, target, held=held, is_seen_beforehand=is_seen_beforehand):
+                if target.name == held and self.suffix != ".old" and (is_seen_beforehand or self != target):
+                    raise PermissionError(13, "held", str(target))
+                return replace(self, target)
+
+            monkeypatch.setattr(Path, "replace", refusing)
+            monkeypatch.setattr(
+                swap,
+                "_exchange",
+                lambda one, other, held=held: (
+                    can_swap_folders and other.name != held and exchange(one, other)
+                ),
+            )
+            monkeypatch.setattr(swap, "_can_exchange", lambda *_: can_swap_folders)
+            with pytest.raises(FeederlifeError, match=rf"{held} .*nothing was published"):
+                swap.publish(project, staged(project, "new"))
+            assert contents(project) == before
+
+
+def test_permissions_and_links_outlast_a_publication(tmp_path):
+    project, elsewhere = Project.open(make_project(tmp_path / "project")), tmp_path / "share"
+    elsewhere.mkdir(), project.published.mkdir()
+    (elsewhere / "theirs.txt").write_text("kept")
+    (project.published / "parquet").symlink_to(elsewhere)
+    swap.publish(project, staged(project, "old"))
+    for path in (project.published_database, elsewhere / "a.parquet"):
+        path.chmod(0o600)
+    swap.publish(project, staged(project, "new"))
+    assert (project.published / "parquet").is_symlink()
+    assert {path.name: path.read_text() for path in elsewhere.glob("[!.]*")} == {
+        "theirs.txt": "kept",
+        "a.parquet": "new",
+        "new.parquet": "new",
+    }
+    assert {
+        path.stat().st_mode & 0o777 for path in (project.published_database, *elsewhere.glob("*.parquet"))
+    } == {0o600}
 
 
 def test_a_working_database_from_a_newer_version_is_refused_untouched(tmp_path):

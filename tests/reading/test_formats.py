@@ -1,5 +1,7 @@
 import gzip
+import io
 import json
+import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
@@ -283,3 +285,18 @@ WRAPPED = {
 def test_a_table_that_another_program_wrapped(tmp_path, form):
     found = accepted(tmp_path, WRAPPED[form], "feeder", "started_at", "cause", "customers_interrupted")
     assert found == list(map(tuple, CELLS))
+
+
+def test_an_ods_with_one_far_off_cell_is_refused(tmp_path):
+    with zipfile.ZipFile(io.BytesIO(ods([["feeder", "start"], ["Hill", "2024-03-25 10:00"]]))) as near:
+        parts = {name: near.read(name) for name in near.namelist()}
+    far = (
+        b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell/></table:table-row><table:table-row>'
+        b'<table:table-cell table:number-columns-repeated="999"/><table:table-cell '
+        b'office:value-type="float" office:value="1"/>'
+        b"</table:table-row></table:table>"
+    )
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part.replace(b"</table:table>", far))
+    assert "extends to cell ALL1000003" in read(tmp_path, content.getvalue(), "log.ods").outcome.reason

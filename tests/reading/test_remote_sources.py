@@ -104,6 +104,9 @@ def pages(replies, seen=None):
             (seen if seen is not None else []).append(self.path)
             reply = replies.get(self.path)
             self.send_response(200 if reply else 404)
+            if isinstance(reply, tuple):
+                self.send_header("Link", f'<{reply[1]}>; rel="next"')
+                reply = reply[0]
             self.end_headers()
             self.wfile.write((reply if isinstance(reply, str) else json.dumps(reply)).encode())
 
@@ -138,12 +141,32 @@ def records(day):
         ({"exceededTransferLimit": True}, "/a?resultOffset=1", {"features": records(21)}, 2),
         ({"next": "?page=2"}, "/a?page=2", {"error": "busy", "features": []}, 0),
         ({"next": "opaque"}, "", None, 0),
+        ({"links": [{"rel": "self"}, {"rel": "next", "href": "/b"}]}, "/b", {"features": records(21)}, 2),
+        ({"d": {"__next": "/b"}}, "/b", {"d": {"results": records(21)}}, 2),
+        ({"nextRecordsUrl": "/b"}, "/b", {"records": records(21)}, 2),
+        ({"page": 1, "totalPages": 2}, "/a?page=2", {"page": 2, "totalPages": 2, "features": records(21)}, 2),
+        (
+            {"number": 0, "totalPages": 2},
+            "/a?page=1",
+            {"number": 1, "totalPages": 2, "features": records(21)},
+            2,
+        ),
+        ({"totalPages": 2}, "", None, 0),
+        ({"next": "/b"}, "/b", {"next": "/c", "features": []}, 0),
+        ({"next": "/b"}, "/b", {"next": "/c", "total": 1, "limit": 1, "features": []}, 1),
     ],
 )
 def test_a_paged_reply_loads_whole_or_not_at_all(tmp_path, exports, first, address, second, rows):
     with web_server(pages({"/a": first | {"features": records(20)}, address: second})) as url:
         problems, files = pull(tmp_path, f"{url}/a")
     assert (len(files), bool(problems)) == (rows, not rows)
+
+
+def test_a_link_header_is_followed_past_an_empty_page_or_refused(tmp_path, exports):
+    replies = {"/a": (records(20), "/b"), "/b": ([], "/c"), "/c": records(21), "/log.csv": (LOG, "/c")}
+    with web_server(pages(replies)) as url:
+        assert pull(tmp_path / "json", f"{url}/a") == ([], [f"{url}/a"] * 2)
+        assert "more pages, and is not JSON" in pull(tmp_path / "csv", f"{url}/log.csv")[0][0]
 
 
 def test_http_goes_through_the_proxy(tmp_path, exports, monkeypatch):
@@ -215,7 +238,7 @@ def test_sftp(tmp_path, exports, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as listener:
 
         def accept():
-            for _ in range(6):
+            for _ in range(9):
                 transport = paramiko.Transport(listener.accept()[0])
                 transport.add_server_key(key)
                 transport.set_subsystem_handler("sftp", paramiko.SFTPServer, Folder, tmp_path)
@@ -224,6 +247,12 @@ def test_sftp(tmp_path, exports, monkeypatch):
         threading.Thread(target=accept, daemon=True).start()
         port, more = listener.getsockname()[1], 'credentials = {password = "EXPORT_SECRET"}'
         url = f"sftp://night@127.0.0.1:{port}/served/*.csv"
+        monkeypatch.setenv("HOME", str(tmp_path))
+        assert f'options.host_key = "{key.fingerprint}"' in pull(tmp_path, url, more)[0][0]
+        (revoked := tmp_path / "revoked").write_text(f"@revoked * {key.get_name()} {key.get_base64()}\n")
+        options = f"{more}\noptions = {{known_hosts = '{revoked}', host_key = '{key.fingerprint}'}}"
+        assert "is revoked" in pull(tmp_path, url, options)[0][0] and login.attempts == 0
+        untrusting, more = more, f'{more}\noptions.host_key = "{key.fingerprint}"'
         assert pull(tmp_path, url, more) == ([], [f"sftp://127.0.0.1:{port}/served/march.csv"])
         assert pull(tmp_path, url.replace("*", "march"), more)[0] == []
         (exports / "denied").mkdir()
@@ -234,13 +263,16 @@ def test_sftp(tmp_path, exports, monkeypatch):
             f"{key.get_name()} {key.get_base64()}\n"
         )
         problems, files = pull(
-            tmp_path, url.removesuffix("/*.csv"), f"{more}\noptions = {{known_hosts = '{trusted}'}}"
+            tmp_path, url.removesuffix("/*.csv"), f"{untrusting}\noptions = {{known_hosts = '{trusted}'}}"
         )
         assert len(files) == 2 and ["denied could not be listed" in problem for problem in problems] == [True]
         assert "unreachable" in pull(tmp_path, url.replace("served", "absent"), more)[0][0]
         (hosts := tmp_path / "known_hosts").write_text(
             f"[127.0.0.1]:{port} {key.get_name()} {paramiko.ECDSAKey.generate().get_base64()}\n"
         )
-        assert "BadHostKey" in pull(tmp_path, url, f"{more}\noptions = {{known_hosts = '{hosts}'}}")[0][0]
+        assert (
+            "is not trusted"
+            in pull(tmp_path, url, f"{untrusting}\noptions = {{known_hosts = '{hosts}'}}")[0][0]
+        )
         monkeypatch.setenv("EXPORT_SECRET", "wrong")
         assert "Authentication" in pull(tmp_path, url, more)[0][0] and login.attempts == 5

@@ -207,3 +207,26 @@ def test_a_public_log_cut_into_files_by_day_gives_the_same_record(tmp_path, name
         files[file].append(position)
     cut = loaded("cut", [as_file(rows[at] for at in sorted(positions)) for positions in files.values()])
     assert_frame_equal(*(each("outages").select(columns).sort(columns) for each in (cut, whole)))
+
+
+def test_a_row_deleted_from_a_register_keeps_its_past_and_leaves_service(tmp_path):
+    assets = "asset_id,asset_type,installed_on\n" + "".join(
+        f"T{n},transformer,2000-01-01\n" for n in range(3)
+    )
+    publish(make_project(tmp_path, outages=HEAD + steady(), feeders=REGISTER + "C,500\n", assets=assets))
+    drop(tmp_path, "feeders.csv", REGISTER, "feeders")
+    drop(tmp_path, "assets.csv", assets.replace("T1,transformer,2000-01-01\n", ""), "assets")
+    results = Night(tmp_path, later=row("L", 61)).results
+    assert results["daily_saidi"]["customers_served"].tail(2).to_list() == [2500, 2000]
+    assert sorted(results["maintenance_worklist"]["asset_id"]) == ["T0", "T2"]
+
+
+def test_an_outage_in_two_sources_counts_once_and_a_pattern_ignores_case(tmp_path):
+    scada = '[[sources]]\nname = "scada"\nurl = "inbox/scada/*.csv"\nsettle_seconds = 0\n'
+    drop(
+        make_project(tmp_path, outage_source() + scada),
+        "LOG.CSV",
+        HEAD + row("X1", 1) + row("X2", 2),
+        "scada",
+    )
+    assert Night(tmp_path, log=row("E1", 1)).outages["outage_id"].to_list() == ["E1", "X2"]

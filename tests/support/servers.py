@@ -1,5 +1,6 @@
 """Real servers and a real browser, all on loopback and all started here."""
 
+import email.policy
 import io
 import json
 import os
@@ -11,11 +12,12 @@ import tempfile
 import threading
 import time
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
-from http.server import ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import httpx
 import pytest
+from aiosmtpd.controller import Controller
 
 from flows.cli import main
 from tests.support.shared import ROOT
@@ -215,3 +217,32 @@ def page():
         )
         yield page
         browser.close()
+
+
+@pytest.fixture
+def webhook():
+    calls = []
+
+    class Receiver(BaseHTTPRequestHandler):
+        def do_POST(self):
+            calls.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(204)
+            self.end_headers()
+
+    with web_server(Receiver) as url:
+        yield url, calls
+
+
+@pytest.fixture
+def mailbox():
+    """The Apprise URL of an SMTP server, and the messages that it has received."""
+    messages = []
+
+    class Keeper:
+        async def handle_DATA(self, server, session, envelope):
+            messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            return "250 OK"
+
+    (server := Controller(Keeper(), "127.0.0.1", free_port())).start()
+    yield f"mailto://127.0.0.1:{server.port}?from=feederlife@utility.test&to=desk@utility.test", messages
+    server.stop()

@@ -12,6 +12,7 @@ class Glance(NamedTuple):
     status: str
     message: str | None
     as_of: date
+    seconds: float
     # The name and details of each.
     failed_checks: list[tuple[str, str]]
     questions: list[str]
@@ -26,7 +27,8 @@ def glance_at(database: Path) -> Glance:
             return connection.execute(query).fetchall()
 
         ((run_id, started, *facts),) = rows(
-            "select run_id, epoch(started_at), status, message, as_of from pipeline_runs order by run_id desc limit 1"
+            "select run_id, epoch(started_at), status, message, as_of, epoch(finished_at - "
+            "started_at) from pipeline_runs order by run_id desc limit 1"
         )
         checks = rows(
             f"select check_name, details from quality_checks where run_id = {run_id} and not passed"

@@ -2,6 +2,11 @@
 
 import hashlib
 import os
+import re
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -9,6 +14,7 @@ import polars as pl
 from schemas.columns import Table
 from schemas.errors import FeederlifeError
 from schemas.project import Project
+from schemas.secrets import without_secrets
 from schemas.tables import TABLES
 from schemas.views import VIEWS
 from warehouse.database import sql
@@ -20,6 +26,8 @@ if TYPE_CHECKING:
 TYPES = {"VARCHAR": "text", "DOUBLE": "double precision", "DOUBLE[]": "double precision[]"}
 TIMEOUTS = {"connect_timeout": 15, "tcp_user_timeout": 120_000}
 LOCK_TIMEOUT = "60s"
+# The copy is given this long, and more for its rows at a small part of the usual speed.
+LEAST_SECONDS, SLOWEST_ROWS_A_SECOND = 120, 5000
 
 
 class PostgresError(FeederlifeError):
@@ -98,6 +106,24 @@ def _prepare_view(cursor: "Cursor", schema: str, view: Table) -> None:
         _comment(cursor, schema, view, "view", text)
 
 
+@contextmanager
+def _deadline(descriptor: int, seconds: float, is_late: threading.Event) -> Iterator[None]:
+    """Cuts the connection when the time is up. A server that has stalled would heed no timeout of its own."""
+    with socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM) as line:
+
+        def cut() -> None:
+            is_late.set()
+            with suppress(OSError):
+                line.shutdown(socket.SHUT_RDWR)
+
+        timer = threading.Timer(seconds, cut)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+
 def publish_to_postgres(project: Project, names: list[str]) -> None:
     variable, schema = project.settings.publish.postgres_url_env, project.settings.publish.postgres_schema
     assert variable
@@ -117,28 +143,51 @@ def publish_to_postgres(project: Project, names: list[str]) -> None:
     try:
         address = conninfo_to_dict(os.environ[variable])
     except psycopg.Error:
-        # The driver's own message would repeat the URL, password and all.
+        address = None
+    # The driver would repeat the URL, or send the rest of a password that has an @ or a / in it as a host's name.
+    if (
+        address is None
+        or "@" in f"{address.get('host')}{address.get('dbname')}"
+        or re.search(r"[^\d,]", str(address.get("port", "")))
+    ):
         raise PostgresError(
-            f"{unchanged}: {variable} is not a URL like postgresql://user:password@host/database."
-        ) from None
+            f"{unchanged}: {variable} is not a URL like postgresql://user:password@host/database. In a password, "
+            "write @ as %40, / as %2F, ? as %3F and % as %25."
+        )
+    tables = {
+        name: pl.scan_parquet(project.published / "parquet" / f"{name}.parquet", glob=False) for name in names
+    }
+    size = sum(rows.select(pl.len()).collect().item() for rows in tables.values())
+    seconds = (
+        project.settings.publish.postgres_deadline_seconds or LEAST_SECONDS + size / SLOWEST_ROWS_A_SECOND
+    )
+    is_late = threading.Event()
     try:
-        with psycopg.connect(**{**TIMEOUTS, **address}) as connection, connection.cursor() as cursor:  # type: ignore[arg-type]
+        with (
+            psycopg.connect(**{**TIMEOUTS, **address}) as connection,  # type: ignore[arg-type]
+            _deadline(connection.fileno(), seconds, is_late),
+            connection.cursor() as cursor,
+        ):
             cursor.execute(SQL("set local lock_timeout = {}").format(LOCK_TIMEOUT))
             # Even "if not exists" needs the right to create schemas, which a careful administrator withholds.
             if not cursor.execute("select from pg_namespace where nspname = %s", [schema]).rowcount:
                 cursor.execute(SQL("create schema {}").format(Identifier(schema)))
             prepare_record(cursor, schema)
-            for name in names:
-                rows = pl.scan_parquet(project.published / "parquet" / f"{name}.parquet", glob=False)
+            for name, rows in tables.items():
                 update_rows(
                     cursor, schema, TABLES[name], rows, has_new_columns=_prepare(cursor, schema, TABLES[name])
                 )
             for view in VIEWS.values() if set(names) == set(TABLES) else ():
                 _prepare_view(cursor, schema, view)
+            connection.commit()
     except psycopg.Error as error:
-        detail = " ".join(
-            str(error).partition("\n")[0].replace(str(address.get("password") or "\0"), "***").split()
-        )
+        if is_late.is_set():
+            raise PostgresError(
+                f"{unchanged}: the copy was not done in {seconds:,.0f} seconds. Check the server, or raise "
+                "publish.postgres_deadline_seconds; the next run tries again."
+            ) from None
+        words = str(error).partition("\n")[0].replace(str(address.get("password") or "\0"), "***")
+        detail = " ".join(without_secrets(words, project.settings).split())
         raise PostgresError(
             f"{unchanged}: {detail}. Check the server and {variable}; the next run tries again."
         ) from None

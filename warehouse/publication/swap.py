@@ -1,10 +1,16 @@
-"""Moves a staged publication into place by renaming, so that readers never meet a half-written file."""
+"""Moves a staged publication into place by renaming, so that readers get one night or the other."""
 
 import ctypes
+import errno
 import os
 import shutil
+import stat
 import sys
 import time
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import and_
 from pathlib import Path
 
 from schemas.errors import FeederlifeError
@@ -13,6 +19,8 @@ from schemas.project import Project
 RENAME_TRIES = 10
 RENAME_PAUSE_SECONDS = 1.0
 AT_FDCWD, RENAME_EXCHANGE = -100, 2
+# Within a published folder: where new files wait their turn, and the list of those that were published.
+WORKSHOP, MANIFEST = ".swapping", ".published"
 
 
 def staging_folder(project: Project) -> Path:
@@ -30,62 +38,155 @@ def staging_folder(project: Project) -> Path:
     return inside.rename(outside)
 
 
-def flush(path: Path) -> None:
-    """Writes the file to disk. Otherwise a power cut just after the rename could leave it empty."""
-    with path.open("r+b") as stream:
-        os.fsync(stream.fileno())
-
-
-def replace_file(new: Path, old: Path) -> None:
-    """Windows refuses to replace a file that a reader holds open, so wait a little for it."""
-    old.parent.mkdir(parents=True, exist_ok=True)
-    for _ in range(RENAME_TRIES):
-        try:
-            new.replace(old)
-            return
-        except PermissionError:
-            time.sleep(RENAME_PAUSE_SECONDS)
-    raise FeederlifeError(
-        f"{old} is held open or is read-only, and cannot be replaced. Close the program that holds it and run again."
-    )
-
-
-def _exchange(new: Path, old: Path) -> bool:
+def _exchange(one: Path, other: Path) -> bool:
     """Swaps two folders in one step, where the system can."""
     swap = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
     return (
         swap is not None
-        and swap(AT_FDCWD, os.fsencode(new), AT_FDCWD, os.fsencode(old), RENAME_EXCHANGE) == 0
+        and swap(AT_FDCWD, os.fsencode(one), AT_FDCWD, os.fsencode(other), RENAME_EXCHANGE) == 0
     )
 
 
-def _replace_folder(new: Path, old: Path) -> None:
-    if not old.exists():
-        new.rename(old)
-        return
-    shutil.copymode(old, new)
-    if not _exchange(new, old):
-        files = sorted(path.relative_to(new) for path in new.rglob("*") if path.is_file())
-        for name in files:
-            replace_file(new / name, old / name)
-        for path in old.rglob("*"):
-            if path.is_file() and path.relative_to(old) not in files:
-                path.unlink()
+def _files_in(folder: Path) -> set[Path]:
+    paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {path for path in paths if path.parts[0] != WORKSHOP}
+
+
+def _keep_permissions(new: Path, old: Path) -> None:
+    """What replaces a file or folder gets its mode and group. A new file is no more open than any other there."""
+    pairs = [(path, old / path.relative_to(new)) for path in (new, *new.rglob("*"))]
+    strictest = reduce(and_, (before.stat().st_mode for _, before in pairs if before.is_file()), 0o666)
+    for path, before in pairs:
+        if before.exists():
+            # On Windows the mode only says read-only, and such a file could not be replaced.
+            if sys.platform != "win32":
+                shutil.copymode(before, path)
+                with suppress(PermissionError):
+                    os.chown(path, -1, before.stat().st_gid)
+        elif path.is_file():
+            path.chmod(path.stat().st_mode & strictest | stat.S_IWUSR)
+
+
+def _wait_until_closed(path: Path) -> None:
+    """Windows refuses to rename a file that a reader holds open, even to its own name."""
+    for _ in range(RENAME_TRIES):
+        with suppress(PermissionError):
+            path.replace(path)
+            return
+        time.sleep(RENAME_PAUSE_SECONDS)
+    raise FeederlifeError(
+        f"{path} is held open, so nothing was published. Close the program that holds it and run again."
+    )
+
+
+@dataclass
+class _Swap:
+    """Everything that can fail is tried while preparing. Only renames are left for `commit`, which undoes them
+    if one fails.
+    """
+
+    # Each new file or folder, what it replaces, and where that is kept meanwhile. No new one means a deletion.
+    moves: list[tuple[Path | None, Path, Path]] = field(default_factory=list)
+    workshops: set[Path] = field(default_factory=set)
+
+    def add_file(self, new: Path | None, old: Path, folder: Path) -> None:
+        """The new file is first brought into `folder`, which may be on another volume."""
+        workshop = folder / WORKSHOP
+        if workshop not in self.workshops:
+            shutil.rmtree(workshop, ignore_errors=True)
+            workshop.mkdir(parents=True)
+            self.workshops.add(workshop)
+        old.parent.mkdir(parents=True, exist_ok=True)
+        if old.exists():
+            _wait_until_closed(old)
+        ready = new and Path(shutil.move(new, workshop / f"{len(self.moves)}.new"))
+        self.moves.append((ready, old, workshop / f"{len(self.moves)}.old"))
+
+    def add_folder(self, new: Path, old: Path, *, is_whole: bool) -> None:
+        is_linked, names = old.resolve() != old, _files_in(new)
+        if (
+            is_whole
+            and not is_linked
+            and not os.path.ismount(old)
+            and (not old.exists() or _can_exchange(new, old))
+        ):
+            self.moves.append((new, old, new))
+            return
+        stale = _files_in(old) - names if is_whole else set()
+        if is_whole and is_linked:
+            # A linked folder may hold other things, so only what was published there is ever deleted.
+            listed = (old / MANIFEST).read_text("utf-8").splitlines() if (old / MANIFEST).exists() else []
+            stale &= set(map(Path, listed))
+            (new / MANIFEST).write_text("\n".join(map(Path.as_posix, sorted(names))), "utf-8")
+            names.add(Path(MANIFEST))
+        for name in sorted(names | stale):
+            self.add_file(new / name if name in names else None, old.resolve() / name, old.resolve())
+
+    def commit(self) -> None:
+        with ExitStack() as undo:
+            for new, old, kept in self.moves:
+                _move(new, old, kept, undo)
+            undo.pop_all()
+
+
+def _can_exchange(new: Path, old: Path) -> bool:
+    (one := new.with_name(".one")).mkdir(exist_ok=True)
+    (other := new.with_name(".other")).mkdir(exist_ok=True)
+    return os.access(old, os.W_OK) and _exchange(one, other)
+
+
+def _move(new: Path | None, old: Path, kept: Path, undo: ExitStack) -> None:
+    if new and not old.exists():
+        new.replace(old)
+        undo.callback(old.replace, new)
+    elif new == kept:
+        if not _exchange(new, old):
+            raise PermissionError(errno.EACCES, "it cannot be moved", str(old))
+        undo.callback(_exchange, new, old)
+    else:
+        try:
+            # With a second name, the old file stays in its place until the new one takes it.
+            kept.hardlink_to(old)
+        except OSError:
+            old.replace(kept)
+        undo.callback(_put_back, kept, old)
+        if new:
+            new.replace(old)
+        else:
+            old.unlink(missing_ok=True)
+
+
+def _put_back(kept: Path, old: Path) -> None:
+    if not (old.exists() and kept.samefile(old)):
+        kept.replace(old)
 
 
 def publish(project: Project, folder: Path, *, is_whole: bool = True) -> None:
-    """The database goes first: if a reader blocks it, nothing has changed yet."""
-    files = sorted(path for path in folder.rglob("*") if path.is_file())
-    for path in files:
-        flush(path)
-    database = folder / project.published_database.name
-    # A client that opened the old file for writing may have left a log, which DuckDB would replay onto the new one.
-    project.published_database.with_suffix(".duckdb.wal").unlink(missing_ok=True)
-    replace_file(database, project.published_database)
-    if is_whole:
-        for part in sorted(folder.iterdir()):
-            _replace_folder(part, project.published / part.name)
-    else:
-        for path in set(files) - {database}:
-            replace_file(path, project.published / path.relative_to(folder))
-    shutil.rmtree(folder)
+    """Replaces all of the publication or none of it. If not `is_whole`, the files that `folder` lacks stay."""
+    for name in _files_in(folder):
+        # Otherwise a power cut just after the rename could leave it empty.
+        with (folder / name).open("r+b") as stream:
+            os.fsync(stream.fileno())
+    swap, published = _Swap(), project.published.resolve()
+    try:
+        for new in sorted(folder.iterdir(), key=Path.is_dir):
+            old = published / new.name
+            _keep_permissions(new, old)
+            if new.is_dir():
+                swap.add_folder(new, old, is_whole=is_whole)
+            else:
+                swap.add_file(new, old.resolve(), old.resolve().parent)
+        # A client that opened the old file for writing may have left a log, which DuckDB would replay onto the new one.
+        Path(f"{project.published_database.resolve()}.wal").unlink(missing_ok=True)
+        swap.commit()
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        place = str(error.filename2 or error.filename).partition(WORKSHOP)[0]
+        raise FeederlifeError(
+            f"{place} cannot be replaced ({error.strerror}), so nothing was published. Close any program that holds "
+            "it, check that you may write there, and run again."
+        ) from None
+    finally:
+        for each in (*swap.workshops, folder):
+            shutil.rmtree(each, ignore_errors=True)

@@ -68,7 +68,7 @@ def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> 
     for kind in sorted(kinds, key=lambda kind: INPUTS[kind].spelling_rank):
         for field in INPUTS[kind].fields:
             if field.family:
-                time = 0 if INPUTS[kind].is_register else "started_at"
+                time = "started_at" if kind == "outages" else 0
                 spellings = fetch(
                     connection, sql("record/spellings", kind=kind, column=field.name, time=time)
                 ).to_series()

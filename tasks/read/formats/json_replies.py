@@ -11,6 +11,8 @@ NEXT_KEYS = (
     "next_url",
     "@odata.nextLink",
     "odata.nextLink",
+    "__next",
+    "nextRecordsUrl",
 )
 TOTAL_KEYS = (
     "total_count",
@@ -23,7 +25,9 @@ TOTAL_KEYS = (
 )
 # Beside one of these, a bare "total" or "count" is of records too, and not of customers.
 PAGE_KEYS = {"limit", "offset", "page", "per_page", "page_size", "pageSize"}
-WRAPPERS = ("links", "_links", "paging", "pagination", "meta", "result", "properties")
+PAGE_COUNT_KEYS = ("totalPages", "total_pages", "pageCount", "page_count", "last_page")
+PAGE_NUMBER_KEYS = ("page", "pageNumber", "page_number", "currentPage", "current_page", "number")
+WRAPPERS = ("d", "page", "links", "_links", "paging", "pagination", "meta", "result", "properties")
 
 
 def _parts(document: Any) -> list[dict[str, Any]]:
@@ -51,10 +55,29 @@ def error_in(document: Any) -> str | None:
 def next_page(document: Any) -> Any:
     """The link to the next page, or whatever else says that there is one. None on the last page."""
     for part in _parts(document):
+        for link in part["links"] if isinstance(part.get("links"), list) else ():
+            if isinstance(link, dict) and link.get("rel") == "next":
+                return link.get("href") or True
         for key in (*NEXT_KEYS, "exceededTransferLimit", "has_more", "hasMore", "nextPageToken"):
             if found := part.get(key):
                 return found.get("href") if isinstance(found, dict) else found
     return None
+
+
+def page_numbers(document: Any) -> tuple[str | None, int | None, int]:
+    """The key and value of this page's number, if it has one, and how many pages there are, or 0."""
+    for part in _parts(document):
+        numbers = {
+            key: int(str(value))
+            for key, value in part.items()
+            if isinstance(value, int | str) and str(value).isdecimal()
+        }
+        for total in (numbers[key] for key in PAGE_COUNT_KEYS if key in numbers):
+            return next(
+                ((key, numbers[key], total) for key in PAGE_NUMBER_KEYS if key in numbers),
+                (None, None, total),
+            )
+    return None, None, 0
 
 
 def stated_total(document: Any) -> int:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-# Lists under these keys describe the columns, as in ArcGIS's and CKAN's replies.
-SCHEMA_KEYS = ("fields", "columns", "schema")
+# Lists under these keys describe the columns or the pages, as in ArcGIS's, CKAN's and OGC replies.
+SCHEMA_KEYS = ("fields", "columns", "schema", "links")
 # Where records come from several lists, this field holds each one's key.
 LIST_FIELD = "list"
 # Two lists hold records of one kind if they share this much of the fields of the one that has fewer.

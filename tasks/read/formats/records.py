@@ -10,7 +10,7 @@ import polars as pl
 
 from schemas.errors import RefusedFile
 from schemas.questions import Choice, Question
-from tasks.read.formats.json_replies import error_in, next_page, stated_total
+from tasks.read.formats.json_replies import error_in, next_page, page_numbers, stated_total
 from tasks.read.formats.json_shapes import column_names, records_within, unlike_lists
 from tasks.read.formats.sheets import BATCH_ROWS, TYPED, ReadContext, Sheet, batch_of, number_text
 
@@ -61,7 +61,7 @@ def _is_object(line: str) -> bool:
 
 
 def _doubt_first_page(document: Any, records: int, context: ReadContext) -> None:
-    if next_page(document):
+    if next_page(document) or page_numbers(document)[2] > 1:
         rest = "records and says that more follow. Give its address as the source's url, and every page is fetched."
     elif (total := stated_total(document)) > records:
         rest = f"of {total:,} records. Use an address that gives them all, such as the service's export."

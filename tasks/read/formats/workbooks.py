@@ -1,5 +1,6 @@
 """xlsx, xls and ods workbooks."""
 
+import io
 import re
 import zipfile
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from xlsxwriter.utility import xl_col_to_name
 
 from schemas.errors import RefusedFile
 from tasks.read.formats.delimited import unpacked
@@ -52,24 +54,43 @@ def _text(cell: object, zero: datetime) -> str | None:
     return str(cell)
 
 
-def _ods_merges(content: bytes) -> dict[str, list[Merge]]:
-    """calamine reports merged cells for Excel files only."""
-    merges: dict[str, list[Merge]] = {}
-    if not re.search(rb'rows-spanned="(?!1")', content):
-        return merges
-    for table in ElementTree.fromstring(content).iter(f"{TABLE}table"):
-        row = 0
-        for line in table.iter(f"{TABLE}table-row"):
-            column = 0
+def _ods_cells(content: bytes) -> Iterator[tuple[str, ElementTree.Element, int, int, int, int]]:
+    """Each cell's sheet and element, its first row and column from 0, and how many of each it is repeated over."""
+    sheet, row = "", 0
+    for event, line in ElementTree.iterparse(io.BytesIO(content), ("start", "end")):
+        if (event, line.tag) == ("start", f"{TABLE}table"):
+            sheet, row = line.get(f"{TABLE}name", ""), 0
+        elif (event, line.tag) == ("end", f"{TABLE}table-row"):
+            column, rows = 0, int(line.get(f"{TABLE}number-rows-repeated", 1))
             for cell in line:
-                height = int(cell.get(f"{TABLE}number-rows-spanned", 1))
-                if height > 1:
-                    merges.setdefault(table.get(f"{TABLE}name", ""), []).append(
-                        ((row, column), (row + height - 1, column))
-                    )
-                column += int(cell.get(f"{TABLE}number-columns-repeated", 1))
-            row += int(line.get(f"{TABLE}number-rows-repeated", 1))
+                columns = int(cell.get(f"{TABLE}number-columns-repeated", 1))
+                yield sheet, cell, row, column, rows, columns
+                column += columns
+            row += rows
+            line.clear()
+
+
+def _check_ods(content: bytes) -> dict[str, list[Merge]]:
+    """Refuses a sheet that extends too far. Returns the merged cells, which calamine reports for Excel files only."""
+    merges: dict[str, list[Merge]] = {}
+    extents: dict[str, tuple[int, int]] = {}
+    for sheet, cell, row, column, rows, columns in _ods_cells(content):
+        if len(cell) or any(key.endswith(("value-type", "formula")) for key in cell.attrib):
+            extents[sheet] = max(extents.get(sheet, (0, 0))[0], column + columns), row + rows
+        if (height := int(cell.get(f"{TABLE}number-rows-spanned", 1))) > 1:
+            merges.setdefault(sheet, []).append(((row, column), (row + height - 1, column)))
+    for columns, rows in extents.values():
+        _refuse_far_cell(columns, rows, len(content))
     return merges
+
+
+def _refuse_far_cell(columns: int, rows: int, size: int) -> None:
+    """A sheet is read as a full grid, so one far-off cell could exhaust memory."""
+    if columns * rows > (limit := min(max(MAX_EMPTY_CELLS, 3 * size), MAX_CELLS)):
+        raise RefusedFile(
+            f"a sheet extends to cell {xl_col_to_name(columns - 1)}{rows}, over the limit of {limit:,} cells. "
+            "Delete its unused rows and columns."
+        )
 
 
 def _column_number(letters: bytes) -> int:
@@ -102,20 +123,13 @@ def _extent(archive: zipfile.ZipFile, sheet: zipfile.ZipInfo) -> tuple[bytes, in
 
 
 def _check_extent(archive: zipfile.ZipFile, context: ReadContext) -> None:
-    """A sheet is read as a full grid, so one far-off cell could exhaust memory."""
     context.check_size(
         sum(member.file_size for member in archive.infolist()), "in_memory_gib", "the unpacked workbook"
     )
     for sheet in archive.infolist():
         if sheet.filename.startswith("xl/worksheets/") and sheet.filename.endswith(".xml"):
             letters, rows = _extent(archive, sheet)
-            columns = _column_number(letters)
-            limit = min(max(MAX_EMPTY_CELLS, 3 * sheet.file_size), MAX_CELLS)
-            if columns * rows > limit:
-                raise RefusedFile(
-                    f"a sheet extends to cell {letters.decode()}{rows}, over the limit of {limit:,} cells. "
-                    "Delete its unused rows and columns."
-                )
+            _refuse_far_cell(_column_number(letters), rows, sheet.file_size)
 
 
 def _counts_from_1904(path: Path) -> bool:
@@ -135,7 +149,7 @@ def workbook_sheets(path: Path, context: ReadContext) -> Iterator[Sheet]:
             _check_extent(archive, context)
             uncalculated = _uncalculated(archive)
             if "content.xml" in archive.namelist():
-                ods_merges = _ods_merges(archive.read("content.xml"))
+                ods_merges = _check_ods(archive.read("content.xml"))
     context.check_size(path.stat().st_size, "in_memory_gib", "the workbook")
     with path.open("rb") as stream:
         workbook = CalamineWorkbook.from_filelike(stream)
