@@ -92,6 +92,13 @@ GATES = (
         high=ROUNDING,
     ),
     Check(
+        "restatements_add_up",
+        "restatements do not add up",
+        "error",
+        "A frozen period's restatements add up to today's figure less the frozen one",
+        high=ROUNDING,
+    ),
+    Check(
         "no_history_is_lost",
         "many outages would be lost",
         "error",

@@ -110,6 +110,10 @@ class Project:
         return self.root / LAYOUTS_FOLDER
 
     @property
+    def evidence(self) -> Path:
+        return self.root / "evidence"
+
+    @property
     def state(self) -> Path:
         return self.root / "state"
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from flows import tuning  # Also switches usage reports off, before any library is imported.
-from tasks.project.demo import write_demo
+from tasks.project.demo import file_a_year, write_demo
 from tests.support.pipeline import published_once, run
 
 pytest_plugins = ["tests.support.servers"]
@@ -26,6 +26,7 @@ settings.load_profile("seeded")
 def demo(tmp_path_factory):
     def make(root):
         write_demo(root)
+        file_a_year(root)
         run(root)
 
     return published_once(tmp_path_factory, "demo", make)

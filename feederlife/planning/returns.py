@@ -86,7 +86,10 @@ class ReturnRules:
         return [window.fiscal(kind, self.first_month) for kind in kinds]
 
 
-def _counted(rows: pl.DataFrame, window: Window, is_major_day: BoolArray, rules: ReturnRules) -> pl.DataFrame:
+def counted_rows(
+    rows: pl.DataFrame, window: Window, is_major_day: BoolArray, rules: ReturnRules
+) -> pl.DataFrame:
+    """The rows of `interruptions` that the return counts, each with what it adds to the SUMS."""
     days = pl.date_range(window.first_day, window.as_of, eager=True)
     is_excluded = days.is_in(list(rules.excluded_days)).to_numpy() | (
         is_major_day & rules.excludes_major_event_days
@@ -107,7 +110,7 @@ def _counted(rows: pl.DataFrame, window: Window, is_major_day: BoolArray, rules:
         .with_columns(c("customers", "customer_minutes", *READINGS) * pl.Series(weight), is_momentary=False)
         .filter(counts)
         .with_columns(**{name: added[name].cast(pl.Float64).fill_null(0) for name in SUMS})
-        .select("code", "day", *SUMS)
+        .select("code", "day", "cause", "is_doubted", *SUMS)
         .collect(engine="in-memory")
     )
 
@@ -117,14 +120,12 @@ def _totals(sums: pl.DataFrame, cell: IntArray, size: int) -> dict[str, np.ndarr
     return {name: np.bincount(cell, sums[name].to_numpy(), size).astype(float) for name in SUMS}
 
 
-def return_sums(
-    rows: pl.DataFrame, fleet: Fleet, is_major_day: BoolArray, rules: ReturnRules
-) -> pl.DataFrame:
-    """These feeders' part of the sums, from `interruptions`, under the first `day` of each period.
+def return_sums(counted: pl.DataFrame, fleet: Fleet, rules: ReturnRules) -> pl.DataFrame:
+    """These feeders' part of the sums, from `counted_rows`, under the first `day` of each period.
 
     A subject with a target keeps its days apart, since the chance of missing it is found from them.
     """
-    counted, window, pieces = _counted(rows, fleet.window, is_major_day, rules), fleet.window, []
+    window, pieces = fleet.window, []
     for level, fleet_level in rules.levels.items():
         names, of_feeder = fleet.subjects(fleet_level)
         members = counted.filter(of_feeder[counted["code"].to_numpy()] >= 0)
@@ -186,48 +187,4 @@ def return_indices(
         caidi=c("caidi_minutes") * rules.scales["saidi"],
         time_unit=pl.lit(rules.time_unit),
         per_customers=pl.lit(rules.per_customers),
-    )
-
-
-def worst_feeders(
-    feeders: pl.DataFrame,
-    system: pl.DataFrame,
-    *,
-    index: str,
-    top_share: float | None,
-    multiple_of_system: float | None,
-    least_customers: int,
-    years_running: int,
-) -> pl.DataFrame:
-    """From the yearly `return_indices` of both levels. A feeder that passes either test meets the rule."""
-    rows = feeders.filter(c("customers_served").round(6) >= least_customers).join(
-        system.select("period_start", system_saifi="saifi", system_saidi="saidi"), on="period_start"
-    )
-    tests = []
-    for name in ("saifi", "saidi") if index == "either" else (index,):
-        if top_share:
-            places = (top_share * c(name).count()).round(9).ceil()
-            tests.append(
-                ((c(name).rank("min", descending=True) <= places) & (c(name) > 0)).over("period_start")
-            )
-        if multiple_of_system:
-            tests.append((c(name) / c(f"system_{name}")).round(9).fill_nan(0) > multiple_of_system)
-    is_new_run = (c("period_start").dt.year().diff() != 1) | (c("subject") != c("subject").shift())
-    return (
-        rows.filter(pl.any_horizontal(tests))
-        .sort("subject", "period_start")
-        .with_columns(years_running=pl.int_range(1, pl.len() + 1).over(is_new_run.fill_null(True).cum_sum()))
-        .filter(c("years_running") >= years_running)
-        .select(
-            "return_name",
-            "period_start",
-            "is_partial",
-            "customers_served",
-            "saifi",
-            "saidi",
-            "system_saifi",
-            "system_saidi",
-            "years_running",
-            feeder="subject",
-        )
     )

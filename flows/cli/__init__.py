@@ -135,6 +135,19 @@ def command_line() -> argparse.ArgumentParser:
     export = command("export", "write the main results, and the outages to review, as a workbook")
     export.add_argument("file", type=Path, metavar="FILE.xlsx", help="the workbook to write or replace")
 
+    freeze = command("freeze", "keep a period as it is published, and write the evidence for an auditor")
+    freeze.add_argument(
+        "period",
+        metavar="PERIOD",
+        help="such as 2024 or 2024-03; a return's year by the one in which it starts",
+    )
+    freeze.add_argument(
+        "--return",
+        dest="return_name",
+        metavar="NAME",
+        help="one of [[returns]] (default: the IEEE 1366 indices)",
+    )
+
     network = command("import-network", "write an OpenDSS circuit into the inbox, as sections and nodes")
     network.add_argument(
         "file", type=Path, metavar="FILE.dss", help="its master file, which OpenDSS runs as a script"

@@ -3,6 +3,7 @@
 import shutil
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -65,10 +66,11 @@ def run(arguments: Namespace) -> int:
 def demo(arguments: Namespace) -> int:
     from schemas.project import Project
     from tasks.progress import log
-    from tasks.project.demo import write_demo
+    from tasks.project.demo import file_a_year, write_demo
 
     log.info("Writing a synthetic utility to %s", arguments.folder)
     write_demo(arguments.folder)
+    file_a_year(arguments.folder)
     return _run(Project.open(arguments.folder))
 
 
@@ -94,9 +96,8 @@ def init(arguments: Namespace) -> int:
     from tasks.project.init import create_project, local_timezone
 
     folder, timezone = arguments.folder, arguments.timezone or local_timezone()
-    is_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
     sample = create_project(
-        folder, timezone, arguments.sample, arguments.kind, _ask if is_terminal else lambda _: None
+        folder, timezone, arguments.sample, arguments.kind, _ask if _is_terminal() else lambda _: None
     )
     to_do = [] if arguments.timezone else [f"Check the time zone: {timezone} is this machine's."]
     if sample:
@@ -195,6 +196,29 @@ def export(arguments: Namespace) -> int:
     with published_findings(project) as findings:
         sheets = write_workbook(findings, project.settings.report.title, arguments.file)
     say(f"Wrote {arguments.file}: {'; '.join(sheets)}.")
+    return 0
+
+
+def _is_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def _consent(open_points: list[str]) -> bool:
+    if not open_points:
+        say("Nothing in it is held, estimated or asked.")
+        return True
+    say("Still open:", *(f"  - {point}" for point in open_points))
+    with suppress(EOFError):
+        return not _is_terminal() or input("Freeze it all the same? [y/N] ").strip().lower() in ("y", "yes")
+    return False
+
+
+def freeze(arguments: Namespace) -> int:
+    from tasks.freeze.command import freeze
+    from tasks.project.lock import exclusive
+
+    with exclusive(project := _project(arguments)):
+        say(*freeze(project, arguments.period, arguments.return_name, datetime.now(UTC), _consent))
     return 0
 
 

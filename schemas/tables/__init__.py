@@ -1,7 +1,7 @@
 """The registry of published tables. DDL, comments, output checks and the data dictionary come from it."""
 
 from schemas.columns import Table
-from schemas.tables import assets, indices, log, network, planning, statistics
+from schemas.tables import assets, frozen, indices, log, network, planning, statistics
 
 THEMES: dict[str, tuple[Table, ...]] = {
     "The log and the pipeline": log.TABLES,
@@ -10,5 +10,6 @@ THEMES: dict[str, tuple[Table, ...]] = {
     "Predicted reliability": network.TABLES,
     "Transformers and breakers": assets.TABLES,
     "Supply, returns and money": planning.TABLES,
+    "Frozen periods": frozen.TABLES,
 }
 TABLES: dict[str, Table] = {table.name: table for tables in THEMES.values() for table in tables}

@@ -245,6 +245,7 @@ TABLES = (
         ),
         text("message", "What went wrong"),
         text("version", "The version of Feederlife"),
+        text("restated", "How the days of the publication before it changed, and why"),
     ),
     table(
         "quality_checks",
@@ -260,7 +261,8 @@ TABLES = (
     ),
     table(
         "result_history",
-        "Headline figures as they stood on each as-of day",
+        "Headline figures as last worked out for each as-of day. Another run or backfill for that day replaces them, "
+        "and `withdraw` removes them: only frozen_figures keeps a figure as it was filed",
         "as-of day, subject and measure",
         "as_of level subject measure",
         AS_OF,

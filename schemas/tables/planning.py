@@ -135,6 +135,15 @@ TABLES = (
         amount("system_saifi", "The system's SAIFI, in the return's unit"),
         amount("system_saidi", "The system's SAIDI, in the return's unit"),
         count("years_running", "Years in a row in which it has met the rule"),
+        count(
+            "rank",
+            "Its place among the feeders judged, worst first: by SAIFI if that is the rule's index, else by SAIDI",
+        ),
+        count("previous_rank", "Its place the year before"),
+        count("outages", "Log rows that count"),
+        text("leading_causes", "The three causes with the largest shares of that index"),
+        text("work_done", "The works completed on it since the year began"),
+        flag("is_doubtful", "Whether one outage in review_queue decides its rank, or that it is listed"),
     ),
     table(
         "interruption_costs",

@@ -18,7 +18,7 @@ from feederlife.statistics.curves import feeder_curves
 from tasks.analyse.analysis import Analysis, Given, Tables
 from tasks.analyse.indices import BREAKDOWN_SUMS, INDEX_SUMS, partition_indices
 from tasks.analyse.money import CAUSE_SUMS, partition_costs
-from tasks.analyse.returns import RETURN_SUMS, partition_returns
+from tasks.analyse.returns import RETURN_CAUSES, RETURN_SUMS, partition_returns
 from tasks.analyse.supply import SUPPLY_TABLES, partition_supply
 
 # A q-value needs every subject's p-value, so the tests are finished in a later step.
@@ -105,6 +105,7 @@ FEEDER_ANALYSIS = Analysis(
         INDEX_SUMS,
         BREAKDOWN_SUMS,
         RETURN_SUMS,
+        RETURN_CAUSES,
         CAUSE_SUMS,
     ),
     reads=("daily_saidi",),

@@ -4,14 +4,15 @@ import polars as pl
 
 from feederlife.core.results import joined_reasons, stacked
 from feederlife.indices.ratios import NO_THRESHOLD
-from feederlife.planning.returns import SUMS_SCHEMA, ReturnRules, return_indices, return_sums, worst_feeders
+from feederlife.planning.returns import SUMS_SCHEMA, ReturnRules, counted_rows, return_indices, return_sums
 from feederlife.planning.targets import with_targets
+from feederlife.planning.worst_feeders import CAUSES_SCHEMA, WorstRule, cause_sums, worst_feeders
 from schemas.planning_settings import Return
 from tasks.analyse.analysis import Analysis, Given, Tables
 from tasks.analyse.indices import is_major_day
 from warehouse.results import empty_table
 
-RETURN_SUMS = "return_sums"
+RETURN_SUMS, RETURN_CAUSES = "return_sums", "return_causes"
 
 
 def _rules(given: Given, entry: Return) -> ReturnRules:
@@ -21,11 +22,13 @@ def _rules(given: Given, entry: Return) -> ReturnRules:
 
 
 def partition_returns(given: Given, rows: pl.DataFrame) -> Tables:
-    sums = [
-        return_sums(rows, given.fleet, is_major_day(given), _rules(given, entry))
-        for entry in given.settings.returns
-    ]
-    return {RETURN_SUMS: pl.concat([pl.DataFrame(schema=SUMS_SCHEMA), *sums])}
+    sums, causes = [pl.DataFrame(schema=SUMS_SCHEMA)], [pl.DataFrame(schema=CAUSES_SCHEMA)]
+    for entry in given.settings.returns:
+        rules = _rules(given, entry)
+        counted = counted_rows(rows, given.window, is_major_day(given), rules)
+        sums.append(return_sums(counted, given.fleet, rules))
+        causes += [cause_sums(counted, given.fleet, rules)] if entry.worst_feeders else []
+    return {RETURN_SUMS: pl.concat(sums), RETURN_CAUSES: pl.concat(causes)}
 
 
 def _noting_threshold(rows: pl.DataFrame, given: Given) -> pl.DataFrame:
@@ -52,9 +55,10 @@ def sum_returns(given: Given) -> Tables:
                 rows = with_targets(rows, sums, given.fleet, level, rules)
                 indices.append(_noting_threshold(rows, given) if rules.excludes_major_event_days else rows)
         if entry.worst_feeders:
-            worst.append(
-                worst_feeders(yearly["feeder"], yearly["system"], **entry.worst_feeders.model_dump())
-            )
+            causes = given.tables.read(RETURN_CAUSES).filter(return_name=entry.name)
+            works = given.inputs.read("works").filter(pl.col("completed_on") <= given.plan.known_by)
+            rule = WorstRule(**entry.worst_feeders.model_dump())
+            worst.append(worst_feeders(yearly["feeder"], yearly["system"], causes, works, rules, rule))
     return {"regulatory_returns": stacked(indices), "worst_feeders": stacked(worst)}
 
 
@@ -62,7 +66,7 @@ RETURNS = Analysis(
     "Sum the returns",
     sum_returns,
     returns=("regulatory_returns", "worst_feeders"),
-    reads=("daily_saidi", RETURN_SUMS),
-    inputs=("feeders",),
+    reads=("daily_saidi", RETURN_SUMS, RETURN_CAUSES),
+    inputs=("feeders", "works"),
     applies=lambda plan: plan.partitions and plan.project.settings.returns,
 )

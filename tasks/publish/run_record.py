@@ -39,7 +39,7 @@ def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
     LastRun(now, "interrupted").save(project)
     try:
         with working_database(project) as connection:
-            run = Run(runs.begin_run(connection, now, project.settings.timezone), now)
+            run = Run(runs.begin_run(connection, now, project.settings), now)
         yield run
     except Exception as error:
         # What stopped the run, such as a full disk, may stop this too; the run then stays "interrupted".

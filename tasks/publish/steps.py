@@ -5,11 +5,12 @@ from pathlib import Path
 
 from schemas.project import Project
 from tasks.analyse.plan import Plan
+from tasks.freeze.last_report import restated_since
+from tasks.freeze.restatements import frozen_tables
 from tasks.publish.run_record import run_status, save_history
 from tasks.report.page import write_report
 from tasks.report.promises import supply_alert
 from tasks.report.section import ReportData
-from warehouse.database import working_database
 from warehouse.publication import staging
 from warehouse.publication.postgres import PostgresError, publish_to_postgres
 from warehouse.publication.query import staged_findings
@@ -19,9 +20,13 @@ from warehouse.working import runs
 
 
 def stage(plan: Plan, results: Results, folder: Path, run_id: int) -> None:
-    with working_database(plan.project) as connection:
+    project = plan.project
+    with staging.staged_database(project, folder) as connection:
         runs.record_window(connection, run_id, plan.window.first_day, plan.window.as_of)
-    staging.stage_tables(plan.project, folder, results)
+        staging.stage_tables(project, folder, results)
+        for name, rows in frozen_tables(connection, folder, project.settings).items():
+            staging.stage_frame(connection, folder, name, rows)
+        runs.record_restated(connection, run_id, restated_since(connection, project.published, folder))
 
 
 def add_records_and_report(

@@ -210,16 +210,20 @@ def _changes(findings: Findings) -> list[str]:
         others = f" For most of the others, {usual_reason}." if tested < run["feeders"] else ""
         lines.append(f"{tested:,} of {plural(run['feeders'], 'feeder')} could be tested for a trend.{others}")
     for now in findings("headline").to_dicts():
-        if now["previous_failures"] is not None:
-            lines.append(
-                f"Failures in the window: {run['failures'] - now['previous_failures']:+,.0f} {since}."
+        if run["previous_as_of"]:
+            added = (
+                ""
+                if now["new_saidi_minutes"] is None
+                else f" and {now['new_saidi_minutes']:,.1f} minutes of SAIDI"
             )
+            new_days = plural((run["as_of"] - run["previous_as_of"]).days, "new day")
+            lines.append(f"{new_days} {since}: {plural(now['new_failures'], 'failure')}{added}.")
         figures = [
             f"{label} {now[name]:,.{digits}f}{unit}"
             + (
                 ""
                 if now[f"previous_{name}"] is None
-                else f" ({now[name] - now[f'previous_{name}']:+z,.{digits}f} {since})"
+                else f" ({now[name] - now[f'previous_{name}']:+z,.{digits}f} {since}, like for like)"
             )
             for label, name, digits, unit in (
                 ("SAIFI", "saifi", 2, ""),
@@ -238,6 +242,17 @@ def _changes(findings: Findings) -> list[str]:
             f"Unplanned, {span}: {', '.join(figures)}.{caveat}" if figures else f"No indices: {caveats[0]}."
         )
         lines.append(f"{told} {estimate_note(now)}".rstrip())
+    lines += (run["restated"] or "").splitlines()
+    lines += [
+        f"{row['Period']} was frozen with a SAIDI of {row['SAIDI as frozen']:,.2f} minutes, and now "
+        f"has {row['SAIDI now']:,.2f}: "
+        f"see its {plural(row['Restatements'], 'restatement')}."
+        for row in findings("frozen")
+        .drop_nulls(["SAIDI as frozen", "SAIDI now"])
+        .filter(pl.col("Restatements") > 0)
+        .head(2)
+        .to_dicts()
+    ]
     lines += [f"No major event days can be told: {reason}." for reason in findings("threshold")["reason"]]
     days = findings("major_event_days")["day"].cast(pl.String)
     if len(days):

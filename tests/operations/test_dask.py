@@ -9,7 +9,7 @@ from distributed import Client
 from flows import compute
 from schemas.errors import FeederlifeError
 from schemas.settings import Compute
-from tasks.project.demo import write_demo
+from tasks.project.demo import file_a_year, write_demo
 from tests.support.pipeline import assert_same_tables
 from tests.support.servers import BIN, background, eventually, free_port, is_listening
 
@@ -44,6 +44,7 @@ def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(
     )
     address = f"tcp://127.0.0.1:{port}"
     write_demo(root)
+    file_a_year(root)
     with (root / "feederlife.toml").open("a") as settings:
         settings.write(f'[compute]\naudit_cells = 0\ndask_address = "{address}"\n')
     (saboteur := tmp_path / "saboteur.py").write_text(SABOTEUR)

@@ -29,6 +29,7 @@ DAMAGE = {
     "customer_minutes_match_the_log": "update staged.outage_breakdown set customer_minutes = customer_minutes / 2",
     "views_match_the_tables": "create or replace view staged.bi_outages as "
     "select counted_customers::bigint as customers_interrupted, 10 * customer_minutes as customer_minutes from outages",
+    "restatements_add_up": "delete from staged.restatements where rank = 2",
     "no_history_is_lost": "update derived.files set rows_published = if(source_file like '%2024%', null, "
     "2 * rows_read), "
     "next_order = load_order where kind = 'outages'",
@@ -43,7 +44,7 @@ DAMAGE = {
 
 
 def test_every_check_passes_on_the_demo(demo):
-    checks = query(demo, "from quality_checks")
+    checks = query(demo, "from quality_checks where run_id = 2")
     # The demo has one mistyped row that nobody has corrected.
     assert checks.filter(passed=False)["check_name"].to_list() == ["nothing_is_held"]
     assert set(checks["check_name"]) == {check.name for check in (*GATES, *warnings(Quality()))}
@@ -72,9 +73,14 @@ def test_every_gate_fires_and_the_last_publication_stays(demo, tmp_path):
     )
     page = next((root / "state" / "failed_audit").glob("validations/growth_models/**/*.html")).read_text()
     assert "status is one of" in page and "fine" in page
-    assert query(root, "from pipeline_runs").height == 1
+    assert query(root, "from pipeline_runs").height == 2
     run(audit_in_sql(root))
-    assert query(root, "from pipeline_runs")["status"].to_list() == ["published", "failed", "published"]
+    assert query(root, "from pipeline_runs")["status"].to_list() == [
+        "published",
+        "published",
+        "failed",
+        "published",
+    ]
     assert query(root, "from quality_checks where not passed and severity = 'error'").height == len(GATES)
 
 

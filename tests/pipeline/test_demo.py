@@ -10,7 +10,7 @@ import feederlife
 from feederlife.forecasting.cautions import RISING
 from schemas.errors import UsageError
 from schemas.tables import TABLES
-from tasks.project.demo import assets, outages, utility, write_demo
+from tasks.project.demo import assets, file_a_year, outages, utility, write_demo
 from tests.support.pipeline import RESULTS, analyse, assert_same_tables, copy_of, drop, publish, query, run
 from tests.support.shared import ROOT, one
 
@@ -108,7 +108,7 @@ def test_the_analyses_fill_every_column_that_the_registry_declares(demo):
     expected += (
         r"|.*\.(out_of_service_from|assumed_observed_from)|(open_questions|unobserved_periods|"
         r"feeder_changes)\..*|outages\.assumed_customers|band_compliance\.hours_needed"
-        r"|outage_details\..*|outage_versions\.outage_class"
+        r"|outage_details\..*|(frozen_figures|restatements)\.return_name"
     )
     assert {name for name in empty if not re.fullmatch(expected, name)} == set()
 
@@ -138,7 +138,7 @@ def test_a_second_run_changes_no_result(demo, tmp_path):
     again = copy_of(demo, tmp_path)
     publish(again)
     assert_same_tables(demo, again)
-    assert query(again, "select status from pipeline_runs")["status"].to_list() == ["published"] * 2
+    assert query(again, "select status from pipeline_runs")["status"].to_list() == ["published"] * 3
 
 
 def test_nights_and_partitions_make_no_difference(demo, tmp_path):
@@ -150,6 +150,7 @@ def test_nights_and_partitions_make_no_difference(demo, tmp_path):
     last.unlink()
     analyse(tmp_path)
     drop(tmp_path, last.name, content)
+    file_a_year(tmp_path)
     run(tmp_path)
     assert_same_tables(
         demo, tmp_path, [name for name in RESULTS if name != "result_history"], rel_tol=1e-11, abs_tol=0

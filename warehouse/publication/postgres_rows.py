@@ -30,6 +30,7 @@ PARTS = {
     "band_compliance": "month",
     "regulatory_returns": "period_start",
     "result_history": "as_of",
+    **dict.fromkeys(("frozen_figures", "restatements"), "freeze_id"),
     "quality_checks": "run_id",
 }
 BATCH_ROWS = 100_000

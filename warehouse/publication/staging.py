@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+import polars as pl
+
 from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
@@ -77,6 +79,14 @@ def parquet_path(folder: Path, name: str) -> Path:
     return folder / "parquet" / f"{name}.parquet"
 
 
+def parquet_tables(folder: Path) -> dict[str, str]:
+    """Each table of the publication in `folder`, as SQL names it. No reader can lock these."""
+    return {
+        name: f"read_parquet({literal(glob_safe(parquet_path(folder, name)))}, hive_partitioning = false)"
+        for name in TABLES
+    }
+
+
 def export_table(connection: Connection, folder: Path, name: str) -> None:
     path = parquet_path(folder, name)
     path.parent.mkdir(exist_ok=True)
@@ -104,9 +114,15 @@ def stage_outages(project: Project) -> Path:
     return folder
 
 
+def stage_frame(connection: Connection, folder: Path, name: str, rows: pl.DataFrame) -> None:
+    connection.register("incoming", rows.to_arrow())
+    _stage_query(connection, folder, name, "from incoming")
+    connection.unregister("incoming")
+
+
 def stage_tables(project: Project, folder: Path, results: Results) -> None:
-    """Adds every other table to the outages in `folder`, in both forms. The records are still empty."""
-    analysed = [name for name in TABLES if name not in ("outages", *ACCOUNTS, *RECORDS)]
+    """Adds the results and the accounts to the outages in `folder`, in both forms. The records are still empty."""
+    analysed = [name for name in TABLES if name in results.parts]
     with (
         staged_database(project, folder) as connection,
         transaction(connection),

@@ -7,6 +7,7 @@ select
     -- These are NULL where they are the same as what is counted.
     if(is_count_held or is_count_estimated, coalesce(record.customers, 0), null) as customers_as_logged,
     if(is_held or is_estimated, coalesce(logged_minutes, 0), null) as customer_minutes_as_logged,
+    (file_key, position) in (select (file_key, position) from derived.doubts) as is_doubted,
     -- Only failures are merged by id.
     if(outage_class = 'forced', outage_id, null) as outage_id,
     load_order::bigint * 1000000000000 + position as ordinal

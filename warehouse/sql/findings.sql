@@ -20,16 +20,24 @@ group by all
 order by outages desc, outage_class;
 
 -- name: headline
-with earlier as (
-    select measure, value from result_history where level = 'system' and as_of = $previous_as_of::date
+-- The earlier figures are today's record for the 12 months to the last report's day, so that like is compared with like.
+with earlier_days as (
+    from daily_saidi where day > $previous_as_of::date - interval 1 year and day <= $previous_as_of::date
+),
+earlier as (
+    select
+        if(count(counted_customers) = count(*), coalesce(sum(counted_customers), 0), null) / (select avg(customers_served) from earlier_days) as previous_saifi,
+        if(count(customer_minutes) = count(*), coalesce(sum(customer_minutes), 0), null) / (select avg(customers_served) from earlier_days) as previous_saidi_minutes
+    from outages
+    where is_unplanned and not is_momentary and local_day in (select day from earlier_days)
+        and feeder in (select feeder from feeders qualify customers_served is not null or count(customers_served) over () = 0)
 )
 select
     saifi, saidi_minutes, caidi_minutes, asai, is_partial, status, reason, estimated_share, saifi_as_logged, saifi_lower, saifi_upper,
     saidi_minutes_as_logged, saidi_minutes_lower, saidi_minutes_upper,
-    (select value from earlier where measure = 'saifi') as previous_saifi,
-    (select value from earlier where measure = 'saidi_minutes') as previous_saidi_minutes,
-    (select value from earlier where measure = 'failures') as previous_failures
-from reliability_indices
+    previous_saifi, previous_saidi_minutes, (select count(*) from failures where local_day > $previous_as_of::date) as new_failures,
+    (select sum(saidi_minutes) from daily_saidi where day > $previous_as_of::date) as new_saidi_minutes
+from reliability_indices, earlier
 where level = 'system' and period = 'last_12_months' and scope = 'unplanned' and major_events = 'included';
 
 -- name: system_trend

@@ -131,11 +131,13 @@ order by probability desc nulls last, return_name, level desc, subject, index;
 
 -- name: worst_feeders
 select
-    return_name as "Return", period_start || if(is_partial, ' (part)', '') as "Year from", feeder as "Feeder", saifi as "SAIFI",
-    system_saifi as "System's SAIFI", saidi as "SAIDI", system_saidi as "System's SAIDI", years_running as "Years running"
+    return_name as "Return", period_start || if(is_partial, ' (part)', '') as "Year from", rank as "Rank",
+    previous_rank as "Last year", feeder as "Feeder", outages as "Outages", saifi as "SAIFI",
+    system_saifi as "System's SAIFI", saidi as "SAIDI", system_saidi as "System's SAIDI", years_running as "Years running",
+    leading_causes as "Leading causes", work_done as "Work done", if(is_doubtful, 'One doubtful outage decides its place', null) as "Note"
 from worst_feeders
 where period_start > $as_of - interval 2 year
-order by return_name, period_start desc, saidi desc, feeder;
+order by return_name, period_start desc, rank, feeder;
 
 -- name: costs
 -- The latest year that has at least four weeks.
@@ -195,3 +197,23 @@ select
 from review_queue
 group by all
 order by min(rank);
+
+-- name: frozen
+select
+    concat_ws(' ', return_name, period) as "Period", revision as "Revision", frozen_on as "Frozen on",
+    max(frozen_value) filter (measure = 'saidi_minutes') as "SAIDI as frozen", max(current_value) filter (measure = 'saidi_minutes') as "SAIDI now",
+    max(frozen_value) filter (measure = 'saifi') as "SAIFI as frozen", max(current_value) filter (measure = 'saifi') as "SAIFI now",
+    any_value(changes) as "Restatements"
+from frozen_figures
+left join (select freeze_id, count(*) as changes from restatements group by all) using (freeze_id)
+where level = 'system'
+group by freeze_id, return_name, period, revision, frozen_on
+order by freeze_id desc;
+
+-- name: restatements
+select
+    concat_ws(' ', return_name, period) as "Period", reason as "Reason", outage_id as "Id", feeder as "Feeder", local_day as "Day",
+    saidi_change_minutes as "Change in SAIDI, minutes", saifi_change as "Change in SAIFI", detail as "Detail"
+from restatements
+where rank <= 1000
+order by freeze_id desc, rank;

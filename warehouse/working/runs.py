@@ -2,18 +2,33 @@
 
 from datetime import date, datetime
 from importlib.metadata import version
+from typing import Any
 
 import polars as pl
 
+from schemas.settings import Settings
 from warehouse.database import Connection, fetch, store, transaction
 
+# The settings that a figure depends on. A source's address is left out, since it may hold a key.
+DECIDING_SETTINGS: dict[str, Any] = {
+    **dict.fromkeys(("timezone", "aliases", "observation", "outages", "indices", "returns"), True),
+    "sources": {"__all__": {"name", "kind", "mode", "classes"}},
+}
 
-def begin_run(connection: Connection, now: datetime, timezone: str) -> int:
+
+def begin_run(connection: Connection, now: datetime, settings: Settings) -> int:
     """A run counts as interrupted until it says otherwise, so a killed one needs no tidying."""
     run_id = fetch(connection, "select coalesce(max(run_id), 0) + 1 from runs").item()
     connection.execute(
-        "insert into runs (run_id, started_at, timezone, status, version) values (?, ?, ?, 'interrupted', ?)",
-        [run_id, now, timezone, version("feederlife")],
+        "insert into runs (run_id, started_at, timezone, status, version, settings) values (?, ?, ?, "
+        "'interrupted', ?, ?)",
+        [
+            run_id,
+            now,
+            settings.timezone,
+            version("feederlife"),
+            settings.model_dump_json(include=DECIDING_SETTINGS),
+        ],
     )
     return run_id
 
@@ -22,6 +37,10 @@ def record_window(connection: Connection, run_id: int, first_day: date, as_of: d
     connection.execute(
         "update runs set window_start = ?, as_of = ? where run_id = ?", [first_day, as_of, run_id]
     )
+
+
+def record_restated(connection: Connection, run_id: int, restated: str | None) -> None:
+    connection.execute("update runs set restated = ? where run_id = ?", [restated, run_id])
 
 
 def end_run(

@@ -1,18 +1,26 @@
 """A seeded, synthetic 11 kV utility with every kind of input. Nothing in it is real."""
 
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from schemas.errors import UsageError
-from schemas.project import SETTINGS_FILE
+from schemas.project import SETTINGS_FILE, Project
+from tasks.freeze.command import freeze
+from tasks.pipeline import Orchestrator, night
+from tasks.progress import log
 from tasks.project.demo import plans
 from tasks.project.demo.assets import asset_records
 from tasks.project.demo.network import network_records
-from tasks.project.demo.outages import corrections, outage_exports
+from tasks.project.demo.outages import corrections, later_news, outage_exports
 from tasks.project.demo.utility import FIRST_DAY, feeder_register
+from tasks.project.lock import exclusive
 
 SEED = 11
+FILED_YEAR = 2023
 LABEL = "# SYNTHETIC DATA, written by `feederlife demo`. No name or figure here is real."
 SETTINGS = f"""{LABEL}
 timezone = "Africa/Lagos"
@@ -71,3 +79,26 @@ def write_demo(folder: Path) -> None:
         path = folder / "inbox" / f"{name}.csv"
         path.parent.mkdir(parents=True, exist_ok=True)
         rows.write_csv(path)
+
+
+def file_a_year(folder: Path) -> None:
+    """Publishes and freezes a year. Then comes news of it, for the next run to account for."""
+    project, now = Project.open(folder), datetime.now(UTC)
+    if project.evidence.exists():
+        return
+    log.info("Publishing an earlier night, and freezing %s", FILED_YEAR)
+    # Tonight's run is audited in full. This one only needs its gates.
+    compute = project.settings.compute.model_copy(update={"audit_cells": 0})
+    night(
+        replace(project, settings=project.settings.model_copy(update={"compute": compute})),
+        None,
+        now,
+        Orchestrator(),
+    )
+    with exclusive(project):
+        freeze(project, str(FILED_YEAR), None, now)
+    filed = pl.read_csv(
+        folder / "inbox" / "outages" / f"synthetic_outages_{FILED_YEAR}.csv", infer_schema=False
+    )
+    for name, rows in later_news(filed).items():
+        rows.write_csv(folder / "inbox" / f"{name}.csv")

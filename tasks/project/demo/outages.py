@@ -157,6 +157,30 @@ def corrections(last_export: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def later_news(filed: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """Files that come after a year was filed: an outage that was never logged, one sent again, and one that
+    was planned.
+    """
+    faults = filed.filter(
+        pl.col("Ref").is_unique(),
+        pl.col("Time Out") < "12:00",
+        pl.col("Time In") < "18:00",
+        Cause="33kV source lost",
+    )
+    late = faults[0].with_columns(
+        pl.col("Ref") + "a", **{"Time Out": pl.lit("21:00"), "Time In": pl.lit("23:30")}
+    )
+    resent = faults[1].with_columns(**{"Time In": pl.lit("19:45")})
+    planned = faults[2].select(
+        action=pl.lit("change"),
+        outage_id="Ref",
+        new_outage_class=pl.lit("planned"),
+        why=pl.lit("Notice was given"),
+        who=pl.lit("Regulation"),
+    )
+    return {"outages/synthetic_late_rows": pl.concat([late, resent]), "corrections/synthetic_audit": planned}
+
+
 def outage_exports(random: np.random.Generator, feeders: pl.DataFrame) -> dict[int, pl.DataFrame]:
     """An export for each year. The last repeats the end of the one before, and has a few bad rows."""
     storms = random.integers(0, 6, STORMS) * 365 + random.integers(*RAINS, STORMS)
