@@ -99,6 +99,13 @@ GATES = (
         high=ROUNDING,
     ),
     Check(
+        "saidi_changes_add_up",
+        "a split of SAIDI's change does not add up",
+        "error",
+        "Each split in saidi_changes adds up to the change that it splits",
+        high=ROUNDING,
+    ),
+    Check(
         "no_history_is_lost",
         "many outages would be lost",
         "error",

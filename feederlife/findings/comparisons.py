@@ -30,6 +30,8 @@ class Comparison(NamedTuple):
     failures: FloatArray
     # The weeks that had another time to be compared with.
     weeks: FloatArray
+    # Whether the ratio is of its share of the network's failures, and not of its own rate.
+    is_relative: np.ndarray
 
 
 def _by_season(weekly: FloatArray, seasons: int = SEASONS) -> FloatArray:
@@ -111,6 +113,7 @@ def long_run(counts: FloatArray, expected: FloatArray, seasons: int = SEASONS) -
         freedom,
         totals.sum(axis=(1, 2)),
         (weights > 0).sum(axis=(1, 2, 3)),
+        np.zeros(len(z), bool),
     )
 
 
@@ -133,7 +136,15 @@ def _two_periods(
     )
     log_ratio = np.log((late + 0.5) / (early + 0.5) / odds)
     error = np.sqrt(dispersion * (1 / (late + 0.5) + 1 / (early + 0.5)))
-    return Comparison(log_ratio, error, _as_normal(statistic, freedom), freedom, late + early, weeks)
+    return Comparison(
+        log_ratio,
+        error,
+        _as_normal(statistic, freedom),
+        freedom,
+        late + early,
+        weeks,
+        np.zeros(len(late), bool),
+    )
 
 
 def _same_season(weeks: int) -> FloatArray:

@@ -13,8 +13,10 @@ from feederlife.core.results import TOO_FEW, Obstacle, judged, quiet, stacked
 from feederlife.core.window import span_of
 from feederlife.findings import comparisons
 from feederlife.findings.changes import LEFT_OUT
-from feederlife.findings.comparisons import RECENT_WEEKS, Comparison
+from feederlife.findings.comparisons import EARLIER_WEEKS, RECENT_WEEKS, Comparison
+from feederlife.findings.second_look import Courses, with_second_look
 from feederlife.log.counts import WEEK, DailyCounts
+from feederlife.log.outage_log import Fleet
 from feederlife.statistics.trends import SIGNIFICANCE, q_value
 
 LEVELS = ("system", "substation", "feeder")
@@ -35,6 +37,7 @@ WEEK_PRIOR = 10.0
 # A subject's share may move because others did, so its own rate must move too, by this many standard errors.
 OWN_MOVE = {"long_run": 1.64, "recent": 0.0}
 SUBJECTS_AT_A_TIME = 500
+MOST_IN_ONE_PLACE = 20
 
 
 def _capped(subject: IntArray, failures: FloatArray, days: FloatArray) -> FloatArray:
@@ -115,6 +118,14 @@ def _chosen(where: np.ndarray, one: Comparison, other: Comparison) -> Comparison
     return Comparison(*(np.where(where, first, second) for first, second in zip(one, other)))
 
 
+def _margin(found: Comparison) -> FloatArray:
+    return special.stdtrit(found.freedom, 1 - TAIL) * found.error
+
+
+def _spans_one(found: Comparison) -> np.ndarray:
+    return np.abs(found.log_ratio) <= _margin(found)
+
+
 def _compare(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
     """A subject is called only if its own rate and its share of the fleet move the same way."""
     has_others = others.counts.sum(axis=1) >= OTHERS_NEEDED * np.maximum(
@@ -126,7 +137,16 @@ def _compare(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
             comparisons.long_run(weeks.counts, weeks.steady),
             comparisons.long_run(weeks.counts, with_weather, seasons=1),
         )
-        moved, both = own.z, own._replace(z=share.z)
+        # Where its own rate leaves room for no change, what can be told is the change in its share.
+        moved, both = (
+            own.z,
+            _chosen(
+                _spans_one(own) & ~_spans_one(share),
+                share._replace(is_relative=np.ones(len(own.z), bool)),
+                own,
+            ),
+        )
+        both = both._replace(z=share.z)
     else:
         own, both = (
             comparisons.recent_by_season(weeks.counts, weeks.steady),
@@ -151,14 +171,21 @@ def _compare_in_slices(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
 
 
 def _rows(level: str, names: pl.Series, kind: str, found: Comparison, weeks: _Weeks) -> pl.DataFrame:
-    margin = special.stdtrit(found.freedom, 1 - TAIL) * found.error
+    margin = _margin(found)
     # A feeder that has not failed has no expected failures, though its record may be long enough.
     is_short = (found.weeks < FEWEST_WEEKS[kind]) & (weeks.counts.sum(axis=1) > 0)
     if kind == "recent":
         is_short |= weeks.years * HOURS_PER_YEAR < 2 * RECENT_WEEKS * WEEK * 24
     is_absent = (weeks.steady[:, -RECENT_WEEKS:] > 0).sum(axis=1) < FEWEST_WEEKS[kind]
     rows = judged(
-        {"level": level, "subject": names, "kind": kind, "observed_years": weeks.years, "z": found.z},
+        {
+            "level": level,
+            "subject": names,
+            "kind": kind,
+            "observed_years": weeks.years,
+            "z": found.z,
+            "is_relative": found.is_relative,
+        },
         {
             "rate_ratio": np.exp(found.log_ratio),
             "rate_ratio_lower": np.exp(found.log_ratio - margin),
@@ -197,7 +224,10 @@ def _with_verdicts(rows: pl.DataFrame, *, is_alone: bool) -> pl.DataFrame:
         else pl.when(is_worse).then(one_sided(is_worse)).otherwise(one_sided(~is_worse))
     )
     verdict = (
-        pl.when(pl.col("q_value") >= SIGNIFICANCE)
+        pl.when(
+            (pl.col("q_value") >= SIGNIFICANCE)
+            | ((pl.col("rate_ratio_lower") <= 1) & (pl.col("rate_ratio_upper") >= 1))
+        )
         .then(pl.lit("no_trend"))
         .when(pl.col("q_value").is_not_null())
         .then(pl.when(is_worse).then(pl.lit("deteriorating")).otherwise(pl.lit("improving")))
@@ -206,6 +236,33 @@ def _with_verdicts(rows: pl.DataFrame, *, is_alone: bool) -> pl.DataFrame:
         rows.with_columns(q_value=pl.max_horizontal(q, pl.col("p_value")))
         .with_columns(verdict=verdict)
         .drop("z")
+    )
+
+
+def _courses(fleet: Fleet, level: str, weeks: _Weeks, found: pl.DataFrame) -> Courses:
+    is_called = found["verdict"].is_in(["deteriorating", "improving"]).fill_null(False).to_numpy()
+    rest = _Weeks(
+        *(each[~is_called].sum(axis=0, keepdims=True) for each in (weeks.counts, weeks.steady, weeks.years))
+    )
+    has_rest = rest.counts.sum() >= OTHERS_NEEDED * max(
+        weeks.counts[is_called].sum(axis=1).max(initial=0), FEWEST_FAILURES
+    )
+    place = fleet.subjects("substation")[1] if level == "feeder" else np.full(found.height, -1)
+    # In a small network that names no substation, any feeder may be a neighbour.
+    if level == "feeder" and place.max(initial=-1) < 0 and len(place) <= MOST_IN_ONE_PLACE:
+        place = np.zeros_like(place)
+    return Courses(weeks.counts, weeks.steady > 0, place, _weather(rest)[0] if has_rest else None)
+
+
+def _years(fleet: Fleet, weeks: _Weeks, kind: str) -> pl.DataFrame:
+    """The first and the last year of each subject's record that the comparison uses."""
+    edges, is_seen = fleet.window.spans_to_end(WEEK), weeks.steady > 0
+    first = np.maximum(
+        is_seen.argmax(axis=1), is_seen.shape[1] - EARLIER_WEEKS - RECENT_WEEKS if kind == "recent" else 0
+    )
+    last = is_seen.shape[1] - is_seen[:, ::-1].argmax(axis=1)
+    return pl.DataFrame(
+        {"first_year": fleet.window.year_of(edges[first]), "last_year": fleet.window.year_of(edges[last] - 1)}
     )
 
 
@@ -221,8 +278,11 @@ def find_trends(counts: DailyCounts, ends: pl.DataFrame) -> pl.DataFrame:
         names = counts.fleet.subjects(level)[0]
         if len(names):
             weeks, others = _level_weeks(capped, weekly, hours, edges, level)
-            rows += [
-                _rows(level, names, kind, _compare_in_slices(kind, weeks, others), weeks)
-                for kind in FEWEST_WEEKS
-            ]
+            for kind in FEWEST_WEEKS:
+                found = _rows(level, names, kind, _compare_in_slices(kind, weeks, others), weeks)
+                rows.append(
+                    with_second_look(found, _courses(counts.fleet, level, weeks, found), kind).hstack(
+                        _years(counts.fleet, weeks, kind)
+                    )
+                )
     return stacked(rows).sort("level", "subject", "kind")

@@ -21,18 +21,39 @@ def _sentence(row: dict) -> str | None:
     ratio, low, high = (row[f"rate_ratio{side}"] for side in ("", "_lower", "_upper"))
     if row["verdict"] is None or None in (ratio, low, high):
         return None
+    years = (
+        f"{row['first_year']} to {row['last_year']}"
+        if row["first_year"] < row["last_year"]
+        else str(row["last_year"])
+    )
+    if row["verdict"] == "transfer":
+        own, other = ("rose", "fell") if ratio > 1 else ("fell", "rose")
+        when = f"over {years}" if row["kind"] == "long_run" else "in the last 13 weeks"
+        return f"Probably a transfer of load: its failures {own} {when}, as those of {row['transfer_with']} {other}"
+    if row["verdict"] == "ended":
+        return f"Failures {'rose' if ratio > 1 else 'fell'} for part of {years}, but that has since ended"
     if row["kind"] == "long_run":
-        bounds = f"{_percent(low)} to {_percent(high)}"
+        bounds, against = (
+            f"{_percent(low)} to {_percent(high)}",
+            " against the rest of the network" * row["is_relative"],
+        )
         if row["verdict"] == "no_trend":
             is_shared = not low <= 1 <= high and row["level"] != "system"
             verdict = "Not clearly apart from the rest of the network" if is_shared else "No clear trend"
-            return f"{verdict}: {bounds} a year"
-        return f"Failures are {'rising' if ratio > 1 else 'falling'} {abs(ratio - 1):.0%} a year ({bounds})"
-    doubt = "No clear change" if low <= 1 <= high else "Could be chance, with so many tested"
-    opening = f"{doubt}: the" if row["verdict"] == "no_trend" else "The"
+            return f"{verdict} over {years}: likely between {bounds.replace(' to ', ' and ')} a year"
+        return (
+            f"Failures are {'rising' if ratio > 1 else 'falling'} {abs(ratio - 1):.0%} a year{against} "
+            f"over {years} (likely {bounds})"
+        )
+    if low <= 1 <= high:
+        return (
+            f"No clear change in the last 13 weeks: likely {low:.1f} to {high:.1f} times the failures "
+            f"usual for the season over {years}"
+        )
+    opening = "Could be chance, with so many tested: the" if row["verdict"] == "no_trend" else "The"
     return (
-        f"{opening} last 13 weeks had {ratio:.1f} times the failures expected for the "
-        f"season ({low:.1f} to {high:.1f})"
+        f"{opening} last 13 weeks had {ratio:.1f} times the failures usual for the season over {years} "
+        f"(likely {low:.1f} to {high:.1f})"
     )
 
 

@@ -11,6 +11,7 @@ from feederlife.indices.options import SCOPES
 HISTORY_YEARS = 5
 # The log needs this many earlier days with any SAIDI, from this many observed, for a threshold.
 FEWEST_DAYS, FEWEST_OBSERVED = 30, 180
+PROVISIONAL = "the major event threshold is provisional: it comes from the first year of the log"
 
 
 def daily_sums(rows: pl.DataFrame, days: int) -> FloatArray:
@@ -73,6 +74,28 @@ def major_event_days(
     )
 
 
+def _with_provisional(days: pl.DataFrame, beta_multiple: float) -> pl.DataFrame:
+    """Years with too little history before them take a threshold from the log's own first 365 days, once it
+    has enough.
+    """
+    first = days["saidi_minutes"].drop_nulls().head(365)
+    logs = np.log(first.filter(first > 0).to_numpy())
+    if len(first) < FEWEST_OBSERVED or len(logs) < FEWEST_DAYS:
+        return days.with_columns(is_threshold_provisional=False)
+    alpha, beta = logs.mean(), logs.std(ddof=1)
+    own = {
+        "alpha": alpha,
+        "beta": beta,
+        "threshold_days": len(logs),
+        "threshold_minutes": np.exp(alpha + beta_multiple * beta),
+    }
+    lacks = pl.col("threshold_minutes").is_null()
+    return days.with_columns(
+        *(pl.when(lacks).then(value).otherwise(name).alias(name) for name, value in own.items()),
+        is_threshold_provisional=lacks,
+    ).with_columns(is_major_event_day=pl.col("saidi_minutes") > pl.col("threshold_minutes"))
+
+
 @quiet
 def daily_saidi(
     window: Window, sums: FloatArray, customers: FloatArray, is_unobserved: BoolArray, beta_multiple: float
@@ -92,9 +115,10 @@ def daily_saidi(
     days = major_event_days(
         finite(daily), beta_multiple=beta_multiple, fewest_days=FEWEST_DAYS, fewest_observed=FEWEST_OBSERVED
     )
+    days = _with_provisional(days, beta_multiple)
     is_unknown = pl.col("saidi_minutes").is_null()
     too_little = (
-        f"too little history for a threshold: it needs {FEWEST_OBSERVED} days in earlier years, "
+        f"too little history for a threshold: it needs {FEWEST_OBSERVED} days of log, "
         f"{FEWEST_DAYS} of them with outages"
     )
     return days.with_columns(
@@ -104,5 +128,7 @@ def daily_saidi(
         .when(is_unknown)
         .then(pl.lit("SAIDI needs customers served, customers cut off and durations"))
         .when(pl.col("threshold_minutes").is_null())
-        .then(pl.lit(too_little)),
+        .then(pl.lit(too_little))
+        .when("is_threshold_provisional")
+        .then(pl.lit(PROVISIONAL)),
     )

@@ -1,8 +1,11 @@
 """The indices themselves. One whose inputs are missing is NULL, and `reason` says which input."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from feederlife.core.results import MISSING_INPUT, OK, finite
+from feederlife.indices.major_events import PROVISIONAL
 from feederlife.indices.options import IndexOptions
 from feederlife.indices.sums import KEY
 
@@ -83,10 +86,12 @@ def customer_caveats() -> dict[str, pl.Expr]:
     }
 
 
-def _other_caveats() -> dict[str, pl.Expr]:
+def _other_caveats(provisional_years: Sequence[int]) -> dict[str, pl.Expr]:
     return {
         "no ASAI: outages that start in the period outlast it": c("saidi_minutes").is_not_null()
         & c("asai").is_null(),
+        PROVISIONAL: (c("major_events") == "excluded")
+        & c("period").str.head(4).is_in(list(map(str, provisional_years))),
         NO_THRESHOLD: (c("major_events") == "excluded") & c("lacks_threshold"),
         "CAIFI, CTAIDI, CEMI and CELID need a logged count, and a load_point for each part of a feeder": c(
             "saifi"
@@ -117,7 +122,10 @@ def with_status(rows: pl.DataFrame, notes: dict[str, pl.Expr]) -> pl.DataFrame:
 
 
 def reliability_indices(
-    sums: pl.DataFrame, first_year_with_threshold: int | None, options: IndexOptions
+    sums: pl.DataFrame,
+    first_year_with_threshold: int | None,
+    options: IndexOptions,
+    provisional_years: Sequence[int] = (),
 ) -> pl.DataFrame:
     basic = customer_indices()
     served, connected = c("customer_hours") / c("hours"), c("kva_hours") / c("hours")
@@ -165,5 +173,7 @@ def reliability_indices(
         .collect()
     )
     return finite(
-        with_status(rows, customer_caveats() | _other_caveats()).drop("lacks_threshold", *FOR_REASONS)
+        with_status(rows, customer_caveats() | _other_caveats(provisional_years)).drop(
+            "lacks_threshold", *FOR_REASONS
+        )
     )

@@ -127,9 +127,11 @@ def command_line() -> argparse.ArgumentParser:
         "--vertical", action="store_true", help="give each column a line, as is done for rows too wide to fit"
     )
 
-    explain = command("explain", "tell the story of one feeder, asset or outage")
+    explain = command("explain", "tell the story of one feeder, asset, event or outage")
     explain.add_argument(
-        "name", metavar="NAME", help="the feeder's name, the asset's id, or the outage's id or key"
+        "name",
+        metavar="NAME",
+        help="the feeder's name, the asset's or the event's id, or the outage's id or key",
     )
 
     export = command("export", "write the main results, and the outages to review, as a workbook")

@@ -74,6 +74,14 @@ OUTAGES = Input(
             "load lost, load loss, lost load, load interrupted, demand loss, last load, "
             "mw interrupted, kw interrupted, mw intrpt, mw lost, kw lost, load, carga, charge, kw, mw",
         ),
+        Field(
+            moment("dispatched_at", "When a crew was sent"),
+            "dispatched, dispatch time, time dispatched, crew dispatched",
+        ),
+        Field(
+            moment("arrived_at", "When it arrived"),
+            "arrived, arrival time, time arrived, crew arrived, on site, time on site",
+        ),
     ),
     rules=(
         Rule("it ends before it starts", "restored_at", ge, "started_at"),

@@ -120,6 +120,10 @@ TABLES = (
             "is_major_event_day", "Whether the day is strictly above the threshold; NULL if it has no SAIDI"
         ),
         *STATUS,
+        flag(
+            "is_threshold_provisional",
+            "Whether the threshold comes from the log's first 365 days, for want of earlier years",
+        ),
     ),
     table(
         "outage_breakdown",

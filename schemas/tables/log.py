@@ -59,7 +59,7 @@ TABLES = (
         "file_id position",
         *(
             COUNTED_MINUTES if field.name == COUNTED_MINUTES.name else field.column
-            for field in OUTAGES.fields
+            for field in OUTAGES.fields[:-2]
         ),
         OUTAGE_CLASS,
         text("class_rule", "Why it has that class: the column and words that matched, or 'default'"),
@@ -92,6 +92,8 @@ TABLES = (
             "minutes",
         ),
         amount("customer_minutes_upper", "The high end of that range", "minutes"),
+        text("event_id", "The event that it belongs to, if any"),
+        *(field.column for field in OUTAGES.fields[-2:]),
     ),
     table(
         "outage_versions",

@@ -96,8 +96,9 @@ TABLES = (
         text("kind", "A steady change over the years, or a change in the last 13 weeks", "long_run recent"),
         text(
             "verdict",
-            "The conclusion at q < 0.05; NULL if it cannot be told",
-            "deteriorating improving no_trend",
+            "The conclusion at q < 0.05; NULL if it cannot be told. A change that a neighbour's "
+            "opposite one explains is a transfer",
+            "deteriorating improving no_trend transfer ended",
         ),
         text("finding", "The size of the change, in words"),
         *bounded(
@@ -115,6 +116,13 @@ TABLES = (
         text("driving_components", "The components behind a quarter or more of the change"),
         amount("observed_years", "The length of the record used", "years"),
         *STATUS,
+        count("first_year", "The first year that the comparison uses"),
+        count("last_year", "The last"),
+        flag(
+            "is_relative",
+            "Whether a long_run ratio is of its share of the network's failures, since its own rate alone leaves doubt",
+        ),
+        text("transfer_with", "The subjects that moved the other way"),
         covers=Coverage("feeders", "subject", "level = 'feeder' and kind = 'recent'"),
     ),
     table(

@@ -14,6 +14,7 @@ from feederlife.planning.costs import Prices
 from schemas.errors import Defect
 from schemas.settings import Settings
 from schemas.tables import TABLES
+from schemas.tables.events import TABLES as EVENT_TABLES
 from schemas.tables.frozen import TABLES as FROZEN_TABLES
 from schemas.tables.log import TABLES as LOG_TABLES
 from tasks.analyse.partitions import MIN_PARTITIONS
@@ -131,7 +132,11 @@ def check_declarations(analyses: Sequence[Analysis], read_afterwards: Sequence[s
             raise Defect(f'"{analysis.title}" reads {sorted(early)}, which no earlier analysis returns')
         returned |= set(analysis.returns)
         read |= set(analysis.reads)
-    if missing := set(TABLES) - returned - {table.name for table in (*LOG_TABLES, *FROZEN_TABLES)}:
+    if (
+        missing := set(TABLES)
+        - returned
+        - {table.name for table in (*LOG_TABLES, *EVENT_TABLES, *FROZEN_TABLES)}
+    ):
         raise Defect(f"the registry declares {sorted(missing)}, which no analysis returns")
     if unused := returned - read - set(TABLES):
         raise Defect(f"{sorted(unused)} are returned, but are not in the registry and are never read")

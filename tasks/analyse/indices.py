@@ -41,8 +41,10 @@ def find_major_event_days(given: Given) -> Tables:
 
 
 def _indices_from(given: Given, sums: pl.DataFrame) -> pl.DataFrame:
-    first_year = given.tables.read("daily_saidi").drop_nulls("threshold_minutes")["day"].dt.year().first()
-    return reliability_indices(sums, first_year, given.index_options)  # type: ignore[arg-type]
+    days = given.tables.read("daily_saidi").with_columns(year=pl.col("day").dt.year())
+    first_year = min(days.drop_nulls("threshold_minutes")["year"], default=None)
+    provisional = days.filter("is_threshold_provisional")["year"].unique().to_list()
+    return reliability_indices(sums, first_year, given.index_options, provisional)
 
 
 def is_major_day(given: Given) -> BoolArray:

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import polars as pl
 
 from feederlife.core.groups import BoolArray
@@ -19,6 +20,7 @@ from tasks.analyse.observation import choose_window, last_whole_day, separate_lo
 from tasks.analyse.partitions import places, with_partitions, write_partitions
 from tasks.progress import log, plural
 from tasks.questions import open_questions, questions_table
+from tasks.record.events import mark_events
 from tasks.record.misspellings import similar_feeders
 from warehouse.database import working_database
 from warehouse.results import Results, write_parquet
@@ -121,9 +123,12 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         feeders = with_partitions(
             _feeders(inputs["feeders"], logged, window.as_of), settings.compute.partition_rows
         )
-        current_rows.store_plan(connection, feeders, None if settings.observation.start else window.first_day)
+        current_rows.store_plan(
+            connection, feeders, None if settings.observation.start else window.first_day, window.as_of
+        )
         logs = separate_logs(feeders)
         unobserved, gaps = unobserved_days(busy, logs, window, settings)
+        mark_events(connection, settings, window, np.logical_and.reduce(unobserved))
         log_of = {source: place for place, sources in enumerate(logs) for source in sources}
         feeders = feeders.with_columns(
             log=pl.col("sources").list.first().replace_strict(log_of, default=0, return_dtype=pl.Int64)

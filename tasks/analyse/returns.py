@@ -1,8 +1,11 @@
 """The returns in the settings: each partition's sums, and then the indices, targets and worst feeders."""
 
+from datetime import date
+
 import polars as pl
 
 from feederlife.core.results import joined_reasons, stacked
+from feederlife.indices.major_events import PROVISIONAL
 from feederlife.indices.ratios import NO_THRESHOLD
 from feederlife.planning.returns import SUMS_SCHEMA, ReturnRules, counted_rows, return_indices, return_sums
 from feederlife.planning.targets import with_targets
@@ -33,9 +36,10 @@ def partition_returns(given: Given, rows: pl.DataFrame) -> Tables:
 
 def _noting_threshold(rows: pl.DataFrame, given: Given) -> pl.DataFrame:
     """Without a threshold no day can be left out, and the figure is really one with major events."""
-    first = given.tables.read("daily_saidi").drop_nulls("threshold_minutes")["day"].first()
-    lacks = pl.col("period_start") < first if first else pl.lit(True)
-    note = pl.when(lacks).then(pl.lit(NO_THRESHOLD))
+    days = given.tables.read("daily_saidi").drop_nulls("threshold_minutes")
+    provisional = days.filter("is_threshold_provisional")["day"]
+    is_provisional = pl.col("period_start") <= max(provisional, default=date.min)
+    note = pl.when(is_provisional).then(pl.lit(PROVISIONAL)).when(days.is_empty()).then(pl.lit(NO_THRESHOLD))
     return rows.with_columns(reason=joined_reasons(note, "reason"))
 
 

@@ -26,6 +26,7 @@ from tasks.read.heading_units import unit_in
 from tasks.read.headings import Headings, Row, first_rows, heading_key, possible_headings, squashed
 from tasks.read.table import data_rows, mapped_columns, no_such_column, uncalculated
 from tasks.read.validate import date_remedy
+from tasks.read.values.parse import CREW_TIMES
 
 UNIT_WORDS = {squashed(word) for units in UNITS.values() for word in units}
 DATA_CELL = re.compile(r"\d[-/.:]\d+[-/.:]\d|\d:\d\d|^[\d.,]+$")
@@ -117,6 +118,9 @@ def forerunner(headings: Headings, layouts: Sequence[Layout]) -> Layout | None:
 
 def _choose_outage_columns(draft: Draft, sheet: Sheet, titles: list[str], timezone: str) -> None:
     by_name = _by_name(draft)
+    # These are known by their names alone, and must not be taken for the start or the end.
+    if {START, END} <= {*by_name, *draft.columns} or DURATION.name in by_name:
+        draft.columns |= {name: by_name[name] for name in CREW_TIMES if name in by_name}
     candidates = TimeCandidates(draft, by_name, timezone)
     chooser = TimeChooser(candidates)
     start, end = chooser.choose()

@@ -24,6 +24,7 @@ def stage(plan: Plan, results: Results, folder: Path, run_id: int) -> None:
     with staging.staged_database(project, folder) as connection:
         runs.record_window(connection, run_id, plan.window.first_day, plan.window.as_of)
         staging.stage_tables(project, folder, results)
+        staging.stage_sums(connection, folder, plan.window.first_day, plan.window.as_of)
         for name, rows in frozen_tables(connection, folder, project.settings).items():
             staging.stage_frame(connection, folder, name, rows)
         runs.record_restated(connection, run_id, restated_since(connection, project.published, folder))

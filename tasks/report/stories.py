@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import chain
 from math import ceil
 from pathlib import Path
 from textwrap import shorten
@@ -20,6 +21,7 @@ STORIES_IN_A_FILE = 250
 NAMES = {
     "feeder": "select feeder from feeders order by all",
     "asset": "select asset_id from maintenance_worklist order by all",
+    "event": "select event_id from outage_events order by all",
 }
 OUTAGE_KEYS = """
 select outage_key
@@ -81,13 +83,15 @@ def explain(findings: Findings, wanted: str, width: int) -> list[str]:
         close = [
             name
             for name, *_ in process.extract(
-                wanted, names["feeder"] + names["asset"], processor=str.casefold, limit=5, score_cutoff=60
+                wanted, [*chain(*names.values())], processor=str.casefold, limit=5, score_cutoff=60
             )
         ]
         hint = (
             f"Did you mean {', '.join(close)}?" if close else 'List them with: feederlife sql "from feeders"'
         )
-        raise UsageError(f'no feeder, asset in service or outage is called "{shorten(wanted, 80)}". {hint}')
+        raise UsageError(
+            f'no feeder, asset in service, event or outage is called "{shorten(wanted, 80)}". {hint}'
+        )
     lines: list[str] = []
     for kind, name in found:
         lines += [""] * bool(lines) + [f"{kind.capitalize()} {name}, as of {findings.run['as_of']}"]
@@ -95,6 +99,8 @@ def explain(findings: Findings, wanted: str, width: int) -> list[str]:
             rows = filled_columns(_rows(findings, query, name).drop("name")).with_columns(
                 pl.col(pl.Float64).round_sig_figs(3)
             )
+            if title == "Course":
+                rows = rows.gather_every(ceil(rows.height / LAST_ROWS_TOLD))
             rows = (
                 rows.head(LAST_ROWS_TOLD)
                 if title == "Assets"

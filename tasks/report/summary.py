@@ -163,7 +163,34 @@ def estimate_note(indices: dict[str, Any]) -> str:
     return f"{'; '.join([*opening, *notes])}." if notes else ""
 
 
+def why_changed(parts: pl.DataFrame) -> str | None:
+    """One period's rows of saidi_changes, the largest first, as a sentence."""
+    if parts.is_empty():
+        return None
+    total, by = (
+        parts.filter(split="total").row(0, named=True),
+        dict(parts.filter(split="conditions")["part", "change_minutes"].rows()),
+    )
+    digits = int(total["saidi_minutes"] < 100)
+    factor, size = parts.filter(split="factor")["part", "change_minutes"].row(0)
+    factor = (
+        factor
+        if size > 0
+        else {"more": "fewer", "larger": "smaller", "longer": "shorter"}[factor.split()[0]] + " outages"
+    )
+    return (
+        f"SAIDI from {total['first_day']} to {total['last_day']} is "
+        f"{total['saidi_minutes']:,.{digits}f} minutes, against "
+        f"{total['saidi_minutes_before']:,.{digits}f} a year earlier: {by['events']:+z,.{digits}f} "
+        "from storms and other events, and "
+        f"{by['ordinary days']:+z,.{digits}f} on ordinary days, where the largest part is {factor} "
+        f"({size:+z,.{digits}f})."
+    )
+
+
 def _against_last_year(findings: Findings) -> list[str]:
+    if sentence := why_changed(findings("why_changed", period=None)):
+        return [sentence]
     years = findings("year_to_date").to_dicts()
     if len(years) < 2:
         return []

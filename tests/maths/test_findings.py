@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import feederlife
-from benchmarks.weather import FIRST_DAY, as_log, findings_of, simulated, study
+from benchmarks.weather import FIRST_DAY, as_log, findings_of, log_of_counts, simulated, study
 from tests.support.shared import one
 
 DAY = (pl.col("started_at").dt.date() - FIRST_DAY).dt.total_days()
@@ -96,3 +96,25 @@ def test_only_an_outage_of_the_whole_feeder_takes_energised_time(customers, hour
     register = pl.DataFrame({"feeder": ["A"], "customers_served": 1000})
     rows = feederlife.feeder_reliability(log, start=FIRST_DAY, as_of=FIRST_DAY, feeders=register)
     assert one(rows, period="all")["energised_hours"] == 24 - hours_off
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_load_that_moves_to_a_neighbour_is_a_transfer_and_a_rise_that_is_over_has_ended(seed):
+    random, rates = np.random.default_rng(seed), np.full((30, 1820), 40 / 365)
+    rates[0, :900], rates[1, 900:], rates[2, 900:], rates[3, 700:1456] = np.array([120, 120, 120, 160]) / 365
+    feeders = pl.DataFrame(
+        {
+            "feeder": [f"F{n}" for n in range(30)],
+            "substation": ["S0", "S0", *(f"S{1 + n // 4}" for n in range(28))],
+        }
+    )
+    found = feederlife.trend_findings(
+        log_of_counts(random.poisson(rates), random),
+        start=FIRST_DAY,
+        as_of=FIRST_DAY + timedelta(1819),
+        feeders=feeders,
+    )
+    first = [one(found, level="feeder", kind="long_run", subject=f"F{n}") for n in range(4)]
+    assert [each["verdict"] for each in first] == ["transfer", "transfer", "deteriorating", "ended"]
+    assert "F0" in first[1]["finding"] and "2021 to 2025" in first[2]["finding"]
+    assert found.filter(CALLED, pl.col("rate_ratio_lower") <= 1, pl.col("rate_ratio_upper") >= 1).is_empty()

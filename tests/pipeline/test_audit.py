@@ -30,6 +30,7 @@ DAMAGE = {
     "views_match_the_tables": "create or replace view staged.bi_outages as "
     "select counted_customers::bigint as customers_interrupted, 10 * customer_minutes as customer_minutes from outages",
     "restatements_add_up": "delete from staged.restatements where rank = 2",
+    "saidi_changes_add_up": "delete from staged.saidi_changes where part = 'longer outages'",
     "no_history_is_lost": "update derived.files set rows_published = if(source_file like '%2024%', null, "
     "2 * rows_read), "
     "next_order = load_order where kind = 'outages'",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import polars as pl
 from schemas.columns import Table
 from schemas.project import Project
 from schemas.tables import TABLES
+from schemas.tables.events import TABLES as SUMS
 from schemas.views import VIEWS
 from warehouse.database import (
     Connection,
@@ -18,6 +20,7 @@ from warehouse.database import (
     column_definition,
     fetch,
     literal,
+    named_in,
     quoted,
     sql,
     transaction,
@@ -142,6 +145,16 @@ def stage_tables(project: Project, folder: Path, results: Results) -> None:
         for name, view in VIEWS.items():
             statements = [f"create view staged.{name} as {sql(f'views/{name}')}", *_comments(view, "view")]
             connection.execute("; ".join(statements))
+
+
+def stage_sums(connection: Connection, folder: Path, first_day: date, as_of: date) -> None:
+    """Adds the tables that are sums of those staged already."""
+    for table in SUMS:
+        query = sql(f"published/{table.name}")
+        connection.execute(definition(table))
+        statement = f"insert into staged.{table.name} select {quoted(table.names)} from ({query})"
+        connection.execute(statement, named_in(statement, {"first_day": first_day, "as_of": as_of}))
+        export_table(connection, folder, table.name)
 
 
 def stage_record(connection: Connection, folder: Path, name: str) -> None:

@@ -169,3 +169,9 @@ order by probability desc, level desc, return_name, subject, index;
 
 -- name: chosen_projects
 select project, capital_cost, is_chosen from project_options where rank is not null and is_chosen is not false order by rank;
+
+-- name: why_changed
+select split, part, first_day, last_day, saidi_minutes_before, saidi_minutes, change_minutes
+from saidi_changes
+where period = coalesce($period::varchar, year(if(dayofyear($as_of) < 28, $as_of - 28, $as_of))::varchar)
+order by abs(change_minutes) desc, part;

@@ -48,7 +48,7 @@ order by 1;
 select
     subject as "Feeder", finding as "Finding", driving_causes as "Causes that changed most", driving_components as "Components"
 from trend_findings
-where level = 'feeder' and verdict in ('deteriorating', 'improving')
+where level = 'feeder' and verdict <> 'no_trend'
 order by verdict, q_value, subject, kind;
 
 -- name: whole_worklist

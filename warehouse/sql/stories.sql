@@ -132,3 +132,28 @@ select outage_key, rank as place, doubt as "Doubt", if(is_held, 'held', 'counted
 
 -- outage: Details
 select outage_key, name as place, name as "Heading", value as "Value" from outage_details;
+
+-- event: What happened
+select event_id, 0 as place, strftime(started_at, '%Y-%m-%d %H:%M') as "First outage", strftime(ended_at, '%Y-%m-%d %H:%M') as "Last outage",
+    rank || ' of ' || count(*) over () as "Rank", outages as "Outages", round(customers_interrupted)::bigint as "Customers interrupted",
+    round(peak_customers_out)::bigint as "Most out at once", round(customer_hours)::bigint as "Customer-hours",
+    if(estimated_share > 0, printf('%.0f%% of those: they are likely between %,.0f and %,.0f', 100 * estimated_share, customer_hours_lower, customer_hours_upper), null) as "Estimated",
+    hours_to_restore_50 as "Hours to restore half", hours_to_restore_90 as "Hours to restore 90%", hours_to_restore_95 as "Hours to restore 95%",
+    leading_causes as "Leading causes", worst_feeders as "Worst feeders"
+from outage_events;
+
+-- event: Earlier events of like size
+select own.event_id,
+    row_number() over (partition by own.event_id order by abs(ln(coalesce(nullif(other.customers_interrupted, 0) / nullif(own.customers_interrupted, 0), other.outages / own.outages))), other.event_id) as place,
+    other.event_id as "Event", other.outages as "Outages", round(other.customers_interrupted)::bigint as "Customers interrupted",
+    round(other.peak_customers_out)::bigint as "Most out at once", other.hours_to_restore_50 as "Hours to restore half",
+    other.hours_to_restore_90 as "Hours to restore 90%", other.hours_to_restore_95 as "Hours to restore 95%"
+from outage_events as own
+join outage_events as other on other.started_at < own.started_at
+qualify place <= 3;
+
+-- event: Course
+select event_id, hour as place, hour as "Hour", round(customers_interrupted)::bigint as "Interrupted so far", round(customers_restored)::bigint as "Restored",
+    round(customers_out)::bigint as "Still out", nullif(round(customers_out_estimated), 0)::bigint as "Of those, estimated", outages as "Outages so far"
+from event_curves
+qualify hour <= 14 * 24 or hour = max(hour) over (partition by event_id);

@@ -37,14 +37,17 @@ def accounts(connection: Connection, table: str) -> pl.DataFrame:
     return fetch(connection, f"from derived.{table}")
 
 
-def store_plan(connection: Connection, feeders: pl.DataFrame, first_day: date | None) -> None:
-    """Tells the record each feeder's substation, and the first day of the window if no setting chose it."""
+def store_plan(connection: Connection, feeders: pl.DataFrame, first_day: date | None, last_day: date) -> None:
+    """Tells the record each feeder's substation, and the window. Its first day is left out if a setting chose it."""
     store(
         connection,
         "create or replace table derived.places as from incoming",
         feeders.select("feeder", "substation"),
     )
-    connection.execute("create or replace table derived.window as select ?::date as first_day", [first_day])
+    connection.execute(
+        "create or replace table derived.window as select ?::date as first_day, ? as last_day",
+        [first_day, last_day],
+    )
 
 
 def analysed_outages(connection: Connection, end: datetime, places: pl.DataFrame) -> Iterator[pl.DataFrame]:

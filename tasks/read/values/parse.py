@@ -35,8 +35,8 @@ from tasks.read.values.cells import (
     texts,
     tidy,
 )
-from tasks.read.values.clocks import DAY, SECOND, zone_of
-from tasks.read.values.local_time import instants
+from tasks.read.values.clocks import DAY, MINUTE, SECOND, zone_of
+from tasks.read.values.local_time import instants, wall_clock
 from tasks.read.values.numbers import EITHER_MARK, read_numbers, written_out
 from tasks.read.values.outage_times import counted_back, outage_times, wall_clocks, with_durations
 from tasks.read.values.ranges import half_of_range
@@ -52,6 +52,7 @@ from tasks.read.vocabulary import CHOICES, MOMENTARY
 
 KEY_SEPARATOR = " / "
 TIMED = ("started_at", "restored_at", "duration_minutes")
+CREW_TIMES = ("dispatched_at", "arrived_at")
 # Systems write these for a count that is not known.
 ALL_NINES = [10**digits - 1 for digits in range(5, 11)]
 # What stands in for an outage's id: a word, a zero, or a long number that a spreadsheet has rounded.
@@ -366,6 +367,17 @@ class BatchParser:
             times = outage_times(walls, *self._stated_minutes(walls), self.table.timezone)
         return counted_back(times) if has_only_ends else times
 
+    def _crew_time(self, name: str, starts: pl.Series) -> pl.Series:
+        """A bare time of day is the first such from the outage's start on."""
+        if name not in self.table.columns:
+            return starts.clear(len(starts))
+        with self._settled(name):
+            times = self._timestamps(name, self.cells(name))
+        began = wall_clock(starts.dt.convert_time_zone(self.table.timezone)).dt.epoch("us") // MINUTE * MINUTE
+        wall = (times["day"] * DAY + times["micros"]).fill_null(began + (times["micros"] - began) % DAY)
+        self.unreadable[name] = times["is_bad"]
+        return instants(wall, times["offset"], self.table.timezone)[0].cast(starts.dtype)
+
     def _marks(self) -> dict[str, pl.Series]:
         """The class that the layout gives a row apart from its type and cause, and the rule that gave it."""
         default = None if self.options.default_class == "forced" else self.options.default_class
@@ -392,7 +404,7 @@ class BatchParser:
         )
 
     def parse(self) -> pl.DataFrame:
-        timed = TIMED if self.options.kind == "outages" else ()
+        timed = (*TIMED, *CREW_TIMES) if self.options.kind == "outages" else ()
         rows = pl.DataFrame(
             {each.name: self._value(each) for each in self.kind.fields if each.name not in timed}
         )
@@ -403,4 +415,5 @@ class BatchParser:
         if not timed:
             return rows
         rows = share_among_feeders(rows, self.batch).hstack(self._times())
+        rows = rows.with_columns(**{name: self._crew_time(name, rows["started_at"]) for name in CREW_TIMES})
         return with_durations(rows).with_columns(**self._marks(), details=self._details())

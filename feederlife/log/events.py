@@ -1,0 +1,42 @@
+"""Finds bursts of unplanned outages, such as storms, from their starts alone."""
+
+import numpy as np
+from scipy import stats
+
+from feederlife.core.groups import FloatArray, IntArray
+
+WINDOW_HOURS, LONGEST_LULL_HOURS = 6, 12
+# An hour is busy at this many times the median day's rate, and an event has this many times its six hours' outages.
+# The same numbers are the least counts, or every cluster of a small utility would be an event.
+BUSY, LARGE = 4, 10
+# A steady log must give a run's count less often than this.
+BY_CHANCE = 1e-7
+
+
+def find_events(hourly: IntArray, daily: FloatArray) -> IntArray:
+    """The first hour of each event, and the hour after its last.
+
+    `hourly` has the outages that began in each hour, and `daily` those of each day observed. With b a quarter of the
+    median day's, an hour is marked if its centred six hours have max(4b, 4). Marked hours are joined across lulls of up
+    to twelve, and a run is kept if it has max(10b, 10). Dobson and others (arXiv 2011.00693) group outages that
+    overlap instead, which on a whole utility's log gives events of months.
+    """
+    if not (len(daily) and hourly.any()):
+        return np.empty((0, 2), dtype=np.int64)
+    usual = max(float(np.median(daily)) * WINDOW_HOURS / 24, 1)
+    until = np.append(0, np.cumsum(hourly))
+    first, stop = (
+        np.clip(np.arange(len(hourly)) + shift, 0, len(hourly))
+        for shift in (-WINDOW_HOURS // 2, WINDOW_HOURS // 2)
+    )
+    marked = np.flatnonzero(until[stop] - until[first] >= BUSY * usual)
+    runs = (
+        np.split(marked, np.flatnonzero(np.diff(marked) > LONGEST_LULL_HOURS + 1) + 1) if len(marked) else []
+    )
+    spans = np.array([(run[0], run[-1] + 1) for run in runs], dtype=np.int64).reshape(-1, 2)
+    counts = until[spans[:, 1]] - until[spans[:, 0]]
+    # A day at least, since outages gather in daylight, and some logs give only dates.
+    expected = np.minimum(daily, max(float(np.quantile(daily, 0.9)), 1)).mean() * np.maximum(
+        np.diff(spans).ravel() / 24, 1
+    )
+    return spans[(counts >= LARGE * usual) & (stats.poisson.sf(counts - 1, expected) < BY_CHANCE)]
