@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from feederlife import TransformerModel
-from feederlife.assets import fleet_fits
+from feederlife.assets import fleet_fits, laboratory
 from feederlife.assets.calibration import transformer_fleet_life
 from feederlife.assets.interval_fit import Lives, fit_intervals
 from feederlife.assets.oil import OilRule
@@ -65,8 +65,15 @@ def transformers(seed: int, follows: str, size: int = 3000) -> tuple[pl.DataFram
 
 
 def estimate(register: pl.DataFrame, tests: pl.DataFrame) -> Outlook:
-    lives = fleet_fits.lifetimes(register, tests, AS_OF)
-    fleet = transformer_fleet_life(lives, fleet_fits.lifetime_fits(lives, 5), None, has_records=True)
+    register = register.with_columns(made_on="installed_on")
+    lives, tests = (
+        fleet_fits.lifetimes(register, tests, AS_OF),
+        laboratory.main_tank_tests(tests, register, None),
+    )
+    register = laboratory.with_latest_results(register, tests, laboratory.gas_samples(tests, register))
+    fleet = transformer_fleet_life(
+        register, lives, fleet_fits.lifetime_fits(lives, 5), None, has_records=True
+    )
     return transformer_remaining_life(register, tests, fleet, TransformerModel(), OilRule(), AS_OF)
 
 

@@ -297,7 +297,10 @@ class Inspection(Section):
 
 class Transformers(Section):
     typical_life_years: float | None = setting(
-        None, "Mean life to start from, with under 20 failures on record; else 40", ge=5, le=150
+        None,
+        "Mean life to start from, with under 20 failures on record; else CNAIM's for its class",
+        ge=5,
+        le=150,
     )
     has_upgraded_paper: bool = setting(
         False, "Whether DP is found by the formula for thermally upgraded paper"
@@ -323,6 +326,13 @@ class Assets(Section):
     min_category_failures: int = setting(5, "A category with fewer failures borrows its fleet's fit", ge=2)
 
 
+class Spares(Section):
+    lead_time_months: float = setting(18.0, "How long a new unit takes to come", gt=0, le=120)
+    service_level: float = setting(
+        0.95, "The chance that the stock covers the failures of that time", gt=0, lt=1
+    )
+
+
 class Worklist(Section):
     inspect_probability: float = setting(
         0.05, "One-year failure probability that calls for an inspection", ge=0, le=1
@@ -333,7 +343,7 @@ class Worklist(Section):
     trip_limit_probability: float = setting(
         0.5, "Chance of passing the trip limit that calls for an overhaul", ge=0, le=1
     )
-    inspection_interval_years: float = setting(3.0, "An older oil test is out of date", gt=0)
+    inspection_interval_years: float = setting(3.0, "An older test calls only for a new one", gt=0)
     repeated_interruptions: int = setting(
         3, "Interruptions of a transformer in 12 months that call for an inspection", ge=1
     )
@@ -426,6 +436,7 @@ class Settings(Section):
     network: Network = setting(Network(), "Predicted reliability")
     transformers: Transformers = setting(Transformers(), "The transformer model")
     assets: Assets = setting(Assets(), "Lifetime fits")
+    spares: Spares = setting(Spares(), "The stock of transformers and breakers")
     worklist: Worklist = setting(Worklist(), "When each action is called for")
     supply: Supply = setting(Supply(), "Hours of supply, for feeders with a service_band or committed_hours")
     returns: list[Return] = setting([], "Indices by a regulator's rules")

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import polars as pl
 
 from feederlife.assets.fleet_fits import as_intervals, usable_fits, years_between
+from feederlife.assets.health import expected_life
 from feederlife.assets.interval_fit import fit_intervals
 from feederlife.assets.lifetimes import SCHEMA
 from feederlife.distributions.weibull import weibull_mean
 
-TYPICAL_LIFE_YEARS, TYPICAL_SHAPE = 40.0, 3.5
+# A transformer's is CNAIM's normal life. Where its class has another, its ages are scaled to this one.
+TYPICAL_LIFE_YEARS, TYPICAL_SHAPE = {"transformer": 60.0, "breaker": 40.0}, 3.5
 # With fewer failures than this, a fit to them alone is less certain than a typical life.
 ENOUGH_FAILURES = 20
 # Luck gives no failure where this many are expected about once in a thousand fleets.
@@ -27,14 +29,23 @@ class FleetLife(NamedTuple):
     note: str | None = None
     # Whether neither the fleet's record nor the user had any part in it.
     is_placeholder: bool = False
+    # Whether each unit's scale is to be multiplied by its `relative_life`.
+    is_by_class: bool = False
 
     @property
     def mean_years(self) -> float:
         return self.fits.filter(category="all")["mean_life_years"].item()
 
 
-def _typical_law(mean_years: float | None) -> tuple[float, float]:
-    return TYPICAL_SHAPE, (mean_years or TYPICAL_LIFE_YEARS) / float(weibull_mean(TYPICAL_SHAPE, 1.0))
+def _typical_law(mean_years: float | None, asset_type: str = "transformer") -> tuple[float, float]:
+    return TYPICAL_SHAPE, (mean_years or TYPICAL_LIFE_YEARS[asset_type]) / float(
+        weibull_mean(TYPICAL_SHAPE, 1.0)
+    )
+
+
+def relative_life(transformers: pl.DataFrame) -> pl.Series:
+    """Each unit's typical life, which is the one that its health score uses, over TYPICAL_LIFE_YEARS."""
+    return pl.Series("relative_life", expected_life(transformers) / TYPICAL_LIFE_YEARS["transformer"])
 
 
 def late_starts(
@@ -48,7 +59,9 @@ def late_starts(
         failures = units["failed_on"].drop_nulls().sort()
         if len(failures):
             own = usable_fits(fits, asset_type, "failure", ENOUGH_FAILURES).filter(category="all")
-            shape, scale = own.select("shape", "scale").row(0) if own.height else _typical_law(typical_years)
+            shape, scale = (
+                own.select("shape", "scale").row(0) if own.height else _typical_law(typical_years, asset_type)
+            )
             ages = years_between(
                 c("installed_on"), pl.min_horizontal("retired_on", pl.lit(failures[0]))
             ).clip(lower_bound=0)
@@ -59,7 +72,11 @@ def late_starts(
 
 
 def transformer_fleet_life(
-    lives: pl.DataFrame, fits: pl.DataFrame, typical_years: float | None, has_records: bool
+    transformers: pl.DataFrame,
+    lives: pl.DataFrame,
+    fits: pl.DataFrame,
+    typical_years: float | None,
+    has_records: bool,
 ) -> FleetLife:
     """With no failure and no `observed_from`, a register may list only survivors, and so says nothing about life."""
     own = usable_fits(fits, "transformer", "failure", ENOUGH_FAILURES)
@@ -67,18 +84,24 @@ def transformer_fleet_life(
         return FleetLife(own, "asset_register")
     lives = lives.filter(pl.lit(has_records), asset_type="transformer", criterion="failure")
     typical = _typical_law(typical_years)
-    fit = fit_intervals(as_intervals(lives), typical)
+    scaled = lives.join(
+        transformers.select("asset_id", relative_life(transformers)), on="asset_id", maintain_order="left"
+    )
+    scaled = scaled.with_columns(
+        c("age", "sound_age", "entry") / (1 if typical_years else c("relative_life"))
+    )
+    fit = fit_intervals(as_intervals(scaled), typical)
     if "shape" not in fit:
-        return transformer_fleet_life(lives, fits, typical_years, has_records=False)
+        return transformer_fleet_life(transformers, lives, fits, typical_years, has_records=False)
     failures = int(lives["failed"].sum())
     update = (
         f", updated by the {failures} failure{'' if failures == 1 else 's'} on record"
         if lives.height
         else ", since no failure is on record"
     )
-    note = (
-        f"it rests on a typical life of {typical_years or TYPICAL_LIFE_YEARS:g} years "
-        f"(transformers.typical_life_years){update}"
-    )
+    start = f"of {typical_years:g} years" if typical_years else "for its class"
+    note = f"it rests on a typical life {start} (transformers.typical_life_years){update}"
     row = pl.DataFrame([fit], schema=SCHEMA).with_columns(category=pl.lit("all"))
-    return FleetLife(row, "typical_life", note, is_placeholder=typical_years is None and lives.is_empty())
+    return FleetLife(
+        row, "typical_life", note, typical_years is None and lives.is_empty(), typical_years is None
+    )

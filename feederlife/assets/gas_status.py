@@ -12,6 +12,9 @@ from feederlife.core.results import MISSING_INPUT, OK, quiet
 
 GASES = (*FAULT_GASES, "co_ppm", "co2_ppm")
 NAMES = ("H2", "CH4", "C2H6", "C2H4", "C2H2", "CO", "CO2")
+WORDS = ("hydrogen", "methane", "ethane", "ethylene", "acetylene", "carbon monoxide", "carbon dioxide")
+# Two results for the same oil may differ by so many ppm, plus this share of the level. It is ours, after IEC 60567.
+NOISE_PPM, NOISE_SHARE = np.array([5, 2, 2, 2, 2, 25, 25]), 0.15
 # Acetylene, which means arcing, is named first when several gases decide.
 BY_CONCERN = (4, 3, 0, 1, 2, 5, 6)
 SEALED_RATIO = 0.2
@@ -100,10 +103,22 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
     rate_limits = np.where(span <= NINE_MONTHS_DAYS, TABLE_4[is_open, 0], TABLE_4[is_open, 1])
     # In the order in which they decide.
     tests = {
-        "{} is {} ppm, over table 2's {}": (levels, TABLE_2[is_open, band]),
-        "{} is rising {} ppm a year, over table 4's {}": (rates, rate_limits),
-        "{} is {} ppm, over table 1's {}": (levels, TABLE_1[is_open, band]),
-        "{} rose {} ppm since the sample before, over table 3's {}": (rises, TABLE_3[is_open]),
+        "high {}: {} is {} ppm, against a limit of {} ppm (IEEE C57.104, table 2)": (
+            levels,
+            TABLE_2[is_open, band],
+        ),
+        "rising {}: {} gains {} ppm a year, against a limit of {} (IEEE C57.104, table 4)": (
+            rates,
+            rate_limits,
+        ),
+        "raised {}: {} is {} ppm, against a first limit of {} ppm (IEEE C57.104, table 1)": (
+            levels,
+            TABLE_1[is_open, band],
+        ),
+        "more {}: {} rose {} ppm since the sample before, against a limit of {} (IEEE C57.104, table 3)": (
+            rises,
+            TABLE_3[is_open],
+        ),
     }
     is_over: Any = np.stack([values > limits + 1e-9 for values, limits in tests.values()], axis=1)
     over_2, fast, over_1, rose = is_over.any(axis=2).T
@@ -115,10 +130,19 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
     )
     gas, row = np.array(BY_CONCERN)[place], np.arange(len(status))
     value, limit = (np.choose(test, [each[row, gas] for each in side]) for side in zip(*tests.values()))
+    is_clear = (
+        np.stack([rates * span / DAYS_PER_YEAR, rises], axis=1) > (NOISE_PPM + NOISE_SHARE * levels)[:, None]
+    )
     rows = samples.with_columns(
+        *(
+            pl.Series(f"{gas.removesuffix('_ppm')}_limit_ppm", TABLE_2[is_open, band, place])
+            for place, gas in enumerate(GASES)
+        ),
         gas_status=status,
         needs_confirmation=(status > 1) & ~over_1 & ~over_2,
         is_gassing=is_over[:, 1::2, : len(FAULT_GASES)].any(axis=(1, 2)),
+        is_clearly_rising=(is_over[:, 1::2] & is_clear)[..., : len(FAULT_GASES)].any(axis=(1, 2)),
+        is_high=is_over[:, 0, : len(FAULT_GASES)].any(axis=1),
         has_fault_gas=is_over[:, :, : len(FAULT_GASES)].any(axis=(1, 2)),
         deciding_gas=pl.when(pl.lit(status > 1)).then(pl.Series(NAMES).gather(gas)),
         test=test,
@@ -127,7 +151,9 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
     )
     shown = c("value").round(1).cast(pl.String).str.strip_suffix(".0")
     sentences = (
-        pl.when(test=number).then(pl.format(text, "deciding_gas", shown, "limit"))
+        pl.when(test=number).then(
+            pl.format(text, c("deciding_gas").replace(NAMES, WORDS), "deciding_gas", shown, "limit")
+        )
         for number, text in enumerate(tests)
     )
     return rows.with_columns(finding=pl.coalesce(*sentences, pl.lit("every gas is within its limits")))
@@ -159,7 +185,9 @@ def gas_status(samples: pl.DataFrame) -> pl.DataFrame:
         .otherwise(pl.lit(""))
     )
     return rows.with_columns(
-        pl.when("is_mineral_oil").then(c("gas_status", "needs_confirmation", "is_gassing", "deciding_gas")),
+        pl.when("is_mineral_oil").then(
+            c("gas_status", "needs_confirmation", "is_gassing", "deciding_gas", "is_clearly_rising")
+        ),
         duval_triangle=pl.when(is_fault, ~is_scant).then(triangle),
         duval_pentagon=pl.when(is_fault).then("duval_pentagon"),
         status=pl.when("is_mineral_oil").then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT)),

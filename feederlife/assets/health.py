@@ -4,6 +4,7 @@ The tables are Ofgem's, used under the Open Government Licence. Each band includ
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -14,6 +15,9 @@ from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
 # Above this voltage a unit is in CNAIM's EHV class.
 HV_KV = 20
 DIVIDER = 1.5
+K_HV, K_EHV = 0.000078, 0.000454
+# A unit's band is no better than these chances of failing within a year give: HI2, HI3, HI4 and HI5.
+BAND_CHANCES = (0.02, 0.05, 0.1, 0.25)
 NEW_DP, END_DP, MOST_PAPER_YEARS = 1000, 200, 40
 # Each grade's factor and collar.
 TANK_HV = {
@@ -113,7 +117,8 @@ def _combined(factors: FloatArray) -> FloatArray:
     return np.where(rising[:, -1] > 1, raised, rising[:, 0] + (rising[:, 1] - 1) / DIVIDER)
 
 
-def _expected_life(units: pl.DataFrame) -> FloatArray:
+def expected_life(units: pl.DataFrame) -> FloatArray:
+    """CNAIM's normal life for the unit's class, 50 or 60 years, adjusted for its duty and site."""
     site = (
         units.select(
             coast=_banded(c("coast_km"), (1, 5, 10, 20), (1.35, 1.1, 1.05, 1, 0.9)),
@@ -139,6 +144,33 @@ def _expected_life(units: pl.DataFrame) -> FloatArray:
     return units.select(normal / duty.fill_null(1) / location).to_series().to_numpy()
 
 
+def cnaim_curve(score: Any) -> Any:
+    """The yearly chance of failure at this score, over K."""
+    z = 1.087 * np.maximum(score, 4)
+    return 1 + z + z**2 / 2 + z**3 / 6
+
+
+def failure_constant(units: pl.DataFrame) -> FloatArray:
+    return units.with_columns(k=_by_class(K_HV, K_EHV))["k"].to_numpy()
+
+
+def _score_by_age(age: FloatArray, expected: FloatArray) -> FloatArray:
+    return np.minimum(5.5, 0.5 * np.exp(np.log(11) / expected * age))
+
+
+def condition_scores(units: pl.DataFrame) -> tuple[FloatArray, FloatArray]:
+    """The score without oil tests, and the score by age alone. A unit of unknown age has only its collars.
+
+    The gases' change is left out too, or a worse earlier sample would improve it.
+    """
+    left_out = ("water_ppm", "acidity_mg_koh_g", "iec_breakdown_kv", "previous_gas_score")
+    factors, collar = _factors_and_collar(
+        units.with_columns(pl.lit(None, pl.Float64).alias(name) for name in left_out)
+    )
+    initial = _score_by_age(units["age_years"].fill_null(0).to_numpy(), expected_life(units))
+    return np.maximum(np.minimum(initial * _combined(factors), 10), collar), initial
+
+
 def paper_figures(is_upgraded: bool) -> dict[str, pl.Expr]:
     """Chendong's degree of polymerisation, or its variant for thermally upgraded paper."""
     furan = pl.when(c("furan_ppm") > 0).then(c("furan_ppm"))
@@ -160,24 +192,24 @@ def paper_figures(is_upgraded: bool) -> dict[str, pl.Expr]:
 
 @quiet
 def transformer_health(units: pl.DataFrame, is_upgraded: bool = False) -> pl.DataFrame:
-    """`units` has the register's columns, `age_years`, each test's latest result, and the last two gas scores."""
+    """`units` has the register's columns, `age_years`, each test's latest result, the last two gas scores, and
+    `founded_probability`."""
     age, expected, (factors, collar) = (
         units["age_years"].to_numpy(),
-        _expected_life(units),
+        expected_life(units),
         _factors_and_collar(units),
     )
     usual_ageing = np.log(11) / expected
-    initial = np.minimum(5.5, 0.5 * np.exp(usual_ageing * age))
-    score = np.maximum(np.minimum(initial * _combined(factors), 10), collar)
+    score = np.maximum(np.minimum(_score_by_age(age, expected) * _combined(factors), 10), collar)
     ageing = np.where(score > 0.5, np.minimum(2 * usual_ageing, np.log(score / 0.5) / age), usual_ageing)
-    pace, z = ageing / np.clip(1 + (score - 2) / 7, 1, 1.5), 1.087 * np.maximum(score, 4)
+    pace = ageing / np.clip(1 + (score - 2) / 7, 1, 1.5)
     rows = finite(
         units.with_columns(
             expected_life_years=expected,
             health_score=score,
             health_score_5y=np.minimum(15, score * np.exp(5 * pace)),
             years_to_hi5=np.maximum(np.log(8 / score) / pace, 0),
-            cnaim_failure_probability=_by_class(0.000078, 0.000454) * pl.lit(1 + z + z**2 / 2 + z**3 / 6),
+            cnaim_failure_probability=failure_constant(units) * cnaim_curve(score),
             **paper_figures(is_upgraded),
         )
     )
@@ -185,8 +217,13 @@ def transformer_health(units: pl.DataFrame, is_upgraded: bool = False) -> pl.Dat
         pl.sum_horizontal(c("health_score") >= edge for edge in (0, 3, 5.5, 6.5, 8)),
         c("age_years").is_not_null(),
     )
+    least = 1 + pl.sum_horizontal(c("founded_probability") >= chance for chance in BAND_CHANCES)
     return rows.with_columns(
-        health_band=pl.when(has_age).then(pl.format("HI{}", band)),
+        cnaim_band=pl.when(has_age).then(pl.format("HI{}", band)),
+        health_band=pl.when(has_age | (least > 1)).then(pl.format("HI{}", pl.max_horizontal(band, least))),
         status=pl.when(has_age).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT)),
-        reason=pl.when(~has_age).then(pl.lit("the health score needs installed_on or manufactured_on")),
+        reason=pl.when(~has_age)
+        .then(pl.lit("the health score needs installed_on or manufactured_on"))
+        .when(least > band)
+        .then(pl.lit("its band follows its chance of failure, which is worse than its score suggests")),
     )

@@ -81,7 +81,10 @@ def with_latest_results(units: pl.DataFrame, tests: pl.DataFrame, samples: pl.Da
         tests.select("asset_id", "inspected_on", *LATEST)
         .sort("inspected_on", maintain_order=True)
         .group_by("asset_id")
-        .agg(c(LATEST).last(ignore_nulls=True))
+        .agg(
+            c(LATEST).last(ignore_nulls=True),
+            furan_on=c("inspected_on").filter(c("furan_ppm").is_not_null()).last(),
+        )
     )
     scores = (
         samples.filter("is_mineral_oil")
@@ -90,7 +93,7 @@ def with_latest_results(units: pl.DataFrame, tests: pl.DataFrame, samples: pl.Da
             previous_gas_score=pl.when(c("asset_id") == c("asset_id").shift()).then(c("gas_score").shift())
         )
         .unique("asset_id", keep="last")
-        .select("asset_id", "gas_score", "previous_gas_score")
+        .select("asset_id", "gas_score", "previous_gas_score", "c2h2_ppm", gas_on="inspected_on")
     )
     rows = units.join(latest, on="asset_id", how="left", maintain_order="left").join(
         scores, on="asset_id", how="left", maintain_order="left"

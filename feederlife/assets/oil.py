@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-# Limits for service-aged oil at up to 69 kV, up to 230 kV, and above.
+c = pl.col
+# IEEE C57.106's limits for service-aged oil at up to 69 kV, up to 230 kV, and above.
 DIELECTRIC_1MM_KV = (23, 28, 30)
 DIELECTRIC_2MM_KV = (40, 47, 50)
 TENSION_MN_M = (25, 30, 32)
+WATER_PPM = (35, 25, 20)
 DISSIPATION_25C_PCT = 0.5
 DISSIPATION_100C_PCT = 5.0
 
@@ -25,23 +27,77 @@ def _by_voltage(limits: tuple[int, int, int]) -> pl.Expr:
     return pl.when(voltage <= 69).then(limits[0]).when(voltage <= 230).then(limits[1]).otherwise(limits[2])
 
 
-def oil_state(rule: OilRule) -> pl.Expr:
-    """1, 2 or 3; NULL for an inspection with no test that can be judged."""
-    gap, strength = pl.col("gap_mm"), pl.col("dielectric_kv")
-    below_1mm, below_2mm = (
-        strength < _by_voltage(DIELECTRIC_1MM_KV),
-        strength < _by_voltage(DIELECTRIC_2MM_KV),
-    )
+def _number(value: pl.Expr) -> pl.Expr:
+    return value.cast(pl.Float64).round_sig_figs(3).cast(pl.String).str.strip_suffix(".0")
+
+
+def _tests() -> dict[str, tuple[pl.Expr, pl.Expr]]:
+    """For each kind of test: whether a row fails it, and that in words."""
+    gap, strength, tension = c("gap_mm"), c("dielectric_kv"), c("interfacial_tension_mn_m")
+    at_1mm, at_2mm, least_tension = map(_by_voltage, (DIELECTRIC_1MM_KV, DIELECTRIC_2MM_KV, TENSION_MN_M))
     # With no gap stated, a reading counts only if both limits agree on it.
-    weak = pl.when(gap < 1.5).then(below_1mm).when((gap >= 1.5) | (below_1mm == below_2mm)).then(below_2mm)
-    lossy = pl.max_horizontal(
-        pl.col("dissipation_25c_pct") > DISSIPATION_25C_PCT,
-        pl.col("dissipation_100c_pct") > DISSIPATION_100C_PCT,
+    least = (
+        pl.when(gap >= 1.5)
+        .then(at_2mm)
+        .when(gap.is_not_null() | (strength < at_1mm) | (strength >= at_2mm))
+        .then(at_1mm)
     )
-    slack = pl.col("interfacial_tension_mn_m") < _by_voltage(TENSION_MN_M)
-    # One visit's tests may be spread over several rows.
-    kinds = [kind.cast(pl.Int64).max().over("asset_id", "inspected_on") for kind in (weak, lossy, slack)]
-    failed = pl.sum_horizontal(kinds)
-    state = 1 + (failed >= rule.failed_tests_for_state_2).cast(pl.Int64)
-    state = pl.when(failed >= rule.failed_tests_for_state_3).then(3).otherwise(state)
-    return pl.when(pl.coalesce(kinds).is_not_null()).then(state)
+    cold, hot = (
+        c("dissipation_25c_pct") > DISSIPATION_25C_PCT,
+        c("dissipation_100c_pct") > DISSIPATION_100C_PCT,
+    )
+    lossy = "dissipation at {} °C is {}%, against at most {}%"
+    return {
+        "weak": (
+            strength < least,
+            pl.format("breakdown voltage is {} kV, against at least {} kV", _number(strength), least),
+        ),
+        "lossy": (
+            pl.max_horizontal(cold, hot),
+            pl.when(cold)
+            .then(pl.format(lossy, 25, _number(c("dissipation_25c_pct")), DISSIPATION_25C_PCT))
+            .otherwise(pl.format(lossy, 100, _number(c("dissipation_100c_pct")), DISSIPATION_100C_PCT)),
+        ),
+        "slack": (
+            tension < least_tension,
+            pl.format(
+                "interfacial tension is {} mN/m, against at least {} mN/m", _number(tension), least_tension
+            ),
+        ),
+    }
+
+
+def oil_visits(inspections: pl.LazyFrame, rule: OilRule) -> pl.LazyFrame:
+    """One row for each unit and day, in order, with any `condition` given, and what its oil tests say.
+
+    `oil` is 1, 2 or 3, and NULL with no test that can be judged. `confirmed_oil` counts a poor breakdown voltage only
+    if the one before was poor too, and the oil is not known to be dry: it is often the sampling's fault.
+    `oil_finding` names what failed.
+    """
+    tests = _tests()
+
+    def state(*kinds: pl.Expr | str) -> pl.Expr:
+        failed = pl.sum_horizontal(kinds)
+        return (
+            pl.when(failed >= rule.failed_tests_for_state_3)
+            .then(3)
+            .otherwise(1 + (failed >= rule.failed_tests_for_state_2).cast(pl.Int64))
+        )
+
+    was_weak = c("weak").shift().forward_fill().over("asset_id").fill_null(False)
+    return (
+        inspections.with_columns(
+            is_wet=c("water_ppm") > _by_voltage(WATER_PPM),
+            **{name: fails for name, (fails, _) in tests.items()},
+            **{f"{name}_words": pl.when(fails).then(words) for name, (fails, words) in tests.items()},
+        )
+        # One visit's tests may be spread over several rows.
+        .group_by("asset_id", "inspected_on")
+        .agg(c("condition", "is_wet", *tests).max(), c("^.*_words$").last(ignore_nulls=True))
+        .sort("asset_id", "inspected_on")
+        .with_columns(
+            oil=pl.when(pl.coalesce(*tests).is_not_null()).then(state(*tests)),
+            confirmed_oil=state(c("weak") & was_weak & c("is_wet").fill_null(True), "lossy", "slack"),
+            oil_finding=pl.concat_str("^.*_words$", separator=", and ", ignore_nulls=True),
+        )
+    )

@@ -2,9 +2,9 @@
 
 import numpy as np
 import polars as pl
-from scipy import interpolate, stats
+from scipy import stats
 
-from feederlife.assets.remaining_life import EDGES, Outlook
+from feederlife.assets.remaining_life import PLANNED_EDGES, Outlook
 from feederlife.core.bounds import TAIL
 from feederlife.core.groups import FloatArray
 from feederlife.core.results import MISSING_INPUT, Obstacle, judged, quiet
@@ -15,28 +15,41 @@ STEPS_PER_YEAR = 12
 TIMES = np.arange(1, YEARS * STEPS_PER_YEAR + 1) / STEPS_PER_YEAR
 
 
-def _yearly(failed_by: FloatArray, new_failed_by: FloatArray) -> FloatArray:
-    """Failures in each year: among today's units, and among their replacements."""
-    first, new = (
-        np.maximum(np.diff(interpolate.pchip_interpolate(EDGES, curve, TIMES), prepend=0), 0)
-        for curve in (failed_by, new_failed_by)
-    )
-    renewed = np.zeros(len(TIMES))
+def monthly(curves: FloatArray) -> FloatArray:
+    """From the last axis by PLANNED_EDGES to the same by TIMES."""
+    return curves @ np.array([np.interp(TIMES, PLANNED_EDGES, each) for each in np.eye(len(PLANNED_EDGES))])
+
+
+def yearly_failures(
+    failed_by: FloatArray, new_failed_by: FloatArray, replaced: FloatArray | float = 0.0
+) -> FloatArray:
+    """Two rows of scenarios by years: failures among today's units, and among their replacements.
+
+    `failed_by` is scenarios by TIMES. `replaced` has, likewise, the units renewed in each month before they fail.
+    """
+    first, new = (np.maximum(np.diff(curve, prepend=0), 0) for curve in (failed_by, monthly(new_failed_by)))
+    renewed, installed = np.zeros(first.shape), first + replaced
     for month in range(1, len(TIMES)):
-        renewed[month] = (first + renewed)[:month] @ new[:month][::-1]
-    return np.reshape([first, renewed], (2, YEARS, STEPS_PER_YEAR)).sum(axis=2)
+        renewed[:, month] = ((installed + renewed)[:, :month] * new[:, :month][:, ::-1]).sum(axis=1)
+    return np.reshape([first, renewed], (2, -1, YEARS, STEPS_PER_YEAR)).sum(axis=3)
+
+
+def count_bounds(totals: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """On each year's count, from scenarios by years: the error of the fit, and chance."""
+    counts = stats.nbinom(
+        *negative_binomial(totals[0], totals[0] + ((totals[1:] - totals[0]) ** 2).sum(axis=0))
+    )
+    return np.fmin(counts.ppf(TAIL), totals[0]), np.fmax(counts.isf(TAIL), totals[0])
 
 
 @quiet
 def fleet_failure_forecast(
     asset_type: str, outlook: Outlook, note: str | None = None, overdue: int = 0
 ) -> pl.DataFrame:
-    """The bounds are those of the year's count: the error of the fit, and chance. `overdue` units count in year 1."""
-    scenarios = np.array([_yearly(*curves) for curves in zip(outlook.failed_by, outlook.new_failed_by)])
-    totals, certain = scenarios.sum(axis=1), overdue * (np.arange(YEARS) == 0)
-    counts = stats.nbinom(
-        *negative_binomial(totals[0], totals[0] + ((totals[1:] - totals[0]) ** 2).sum(axis=0))
-    )
+    """`overdue` units count in year 1."""
+    first, renewed = yearly_failures(monthly(outlook.failed_by.sum(axis=1)), outlook.new_failed_by)
+    totals, certain = first + renewed, overdue * (np.arange(YEARS) == 0)
+    lower, upper = count_bounds(totals)
     estimated = outlook.units["remaining_life_years"].count()
     rows = judged(
         {
@@ -47,9 +60,9 @@ def fleet_failure_forecast(
         },
         {
             "expected_failures": totals[0] + certain,
-            "expected_first_failures": scenarios[0, 0] + certain,
-            "expected_failures_lower": np.minimum(counts.ppf(TAIL), totals[0]) + certain,
-            "expected_failures_upper": np.maximum(counts.isf(TAIL), totals[0]) + certain,
+            "expected_first_failures": first[0] + certain,
+            "expected_failures_lower": lower + certain,
+            "expected_failures_upper": upper + certain,
         },
         Obstacle(
             np.full(YEARS, estimated == overdue), MISSING_INPUT, "no life model rests on this fleet's records"

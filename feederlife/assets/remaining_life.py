@@ -25,6 +25,8 @@ EDGES = np.concatenate(
 AHEAD = (EDGES[1:] + EDGES[:-1]) / 2
 LAW = ("shape", "scale", "shape_error", "scale_error", "parameter_correlation")
 UNITS_AT_A_TIME = 2000
+# Each unit's own curve is kept this far, for the plans.
+PLANNED_EDGES = EDGES[EDGES <= 10]
 # The fitted model, and then each of its three uncertain directions moved by one standard error.
 SCENARIOS = 4
 FIGURES = (
@@ -35,11 +37,14 @@ FIGURES = (
 
 # For some units, and lives that end at these ages, how likely their tests are. True moves the evidence by an error.
 Evidence = Callable[[pl.DataFrame, FloatArray, bool], FloatArray]
+# For some units, by EDGES: the cumulative hazard of what competes with that life.
+Hazard = Callable[[pl.DataFrame], FloatArray]
 
 
 class Outlook(NamedTuple):
     units: pl.DataFrame
-    # Scenarios by EDGES: how many of the units will have failed, and the chance that a new one will.
+    # Scenarios by units by PLANNED_EDGES: the chance that each will have failed, which is 0 if it has no estimate.
+    # Then scenarios by those edges: the chance that a new one will.
     failed_by: FloatArray
     new_failed_by: FloatArray
 
@@ -73,8 +78,8 @@ def _quantile(failed_by: FloatArray, share: float) -> FloatArray:
     )
 
 
-def _solve(units: pl.DataFrame, evidence: Evidence) -> tuple[FloatArray, FloatArray]:
-    """Units by FIGURES, and the units' summed curves."""
+def curves_given(units: pl.DataFrame, evidence: Evidence) -> tuple[FloatArray, FloatArray]:
+    """Scenarios by units by EDGES: the chance of having failed. Also a factor that corrects each mean for the cells."""
     curves: list[FloatArray] = []
     fitted, lives = cells(units, *_moved_law(units, 0))
     usual, moved = (np.maximum(evidence(units, lives, is_moved), 1e-100) for is_moved in (False, True))
@@ -83,15 +88,24 @@ def _solve(units: pl.DataFrame, evidence: Evidence) -> tuple[FloatArray, FloatAr
         chance = by_age * (moved if scenario == 3 else usual)
         chance /= chance.sum(axis=1, keepdims=True)
         curves.insert(0, np.minimum(chance.cumsum(axis=1), 1))
-    # The exact mean by age alone corrects the small error of the cells.
     aged = AgedUnits(*units.select("age_years", "shape", "scale").to_numpy().T)
     exact = aged.mean_remaining_life() * (1 - by_age[:, 0])
+    return np.array(curves), np.nan_to_num(exact / (by_age[:, 1:] @ AHEAD))
+
+
+def competing(curves: FloatArray, hazard: FloatArray) -> FloatArray:
+    """Survival is the product of the two."""
+    return np.minimum(curves - (1 - curves) * np.expm1(-hazard), 1)
+
+
+def figures_of(curves: FloatArray, correction: FloatArray | float = 1.0) -> FloatArray:
+    """Units by FIGURES, all from one curve each. The other scenarios give the bounds."""
     figures = [
-        (chance[:, 1:] @ AHEAD) * np.nan_to_num(exact / (by_age[:, 1:] @ AHEAD)),
+        np.diff(curves[0], axis=1) @ AHEAD * correction,
         *(_quantile(curves[0], share) for share in (0.1, 0.5, 0.9)),
     ]
     for years in (1, 5):
-        chances = np.array([curve[:, np.searchsorted(EDGES, years)] for curve in curves])
+        chances = curves[:, :, np.searchsorted(EDGES, years)]
         odds = special.logit(np.clip(chances, 1e-12, 1 - 1e-12))
         margin = Z * np.linalg.norm(odds[1:] - odds[0], axis=0)
         figures += [
@@ -99,23 +113,35 @@ def _solve(units: pl.DataFrame, evidence: Evidence) -> tuple[FloatArray, FloatAr
             np.minimum(special.expit(odds[0] - margin), chances[0]),
             np.maximum(special.expit(odds[0] + margin), chances[0]),
         ]
-    return np.column_stack(figures), np.sum(curves, axis=1)
+    return np.column_stack(figures)
+
+
+def with_figures(units: pl.DataFrame, figures: FloatArray) -> pl.DataFrame:
+    return units.with_columns(
+        pl.Series(name, column, nan_to_null=True) for name, column in zip(FIGURES, figures.T)
+    )
+
+
+def _new_failed_by(units: pl.DataFrame) -> FloatArray:
+    laws = units.drop_nulls(LAW).group_by(LAW).len().sort(LAW)
+    weights = laws["len"].to_numpy() / max(laws["len"].sum(), 1)
+    moved = (_moved_law(laws, scenario) for scenario in range(SCENARIOS))
+    return np.array(
+        [-np.expm1(-((PLANNED_EDGES[:, None] / scale) ** shape)) @ weights for shape, scale in moved]
+    )
 
 
 @quiet
-def remaining_life(units: pl.DataFrame, evidence: Evidence) -> Outlook:
+def remaining_life(units: pl.DataFrame, evidence: Evidence, hazard: Hazard | None = None) -> Outlook:
     """Adds FIGURES. `units` has `age_years`, `unseen_years` and LAW, and gets NULLs where it lacks an age or a law."""
-    is_known = units.select(pl.all_horizontal(pl.col("age_years", *LAW).is_not_null())).to_series()
-    known, figures = units.filter(is_known), np.full((units.height, len(FIGURES)), np.nan)
-    failed_by, new_failed_by = np.zeros((2, SCENARIOS, len(EDGES)))
-    if known.height:
-        solved, curves = zip(*(_solve(part, evidence) for part in known.iter_slices(UNITS_AT_A_TIME)))
-        figures[is_known.to_numpy()], failed_by = np.vstack(solved), np.sum(curves, axis=0)
-        laws = known.group_by(LAW).len().sort(LAW)
-        for scenario in range(SCENARIOS):
-            shape, scale = _moved_law(laws, scenario)
-            new_failed_by[scenario] = (
-                -np.expm1(-((EDGES[:, None] / scale) ** shape)) @ laws["len"].to_numpy() / known.height
-            )
-    columns = (pl.Series(name, column, nan_to_null=True) for name, column in zip(FIGURES, figures.T))
-    return Outlook(units.with_columns(columns), failed_by, new_failed_by)
+    known = units.with_row_index().drop_nulls(["age_years", *LAW])
+    figures = np.full((units.height, len(FIGURES)), np.nan)
+    failed_by = np.zeros((SCENARIOS, units.height, len(PLANNED_EDGES)))
+    for part in known.iter_slices(UNITS_AT_A_TIME):
+        (curves, correction), places = curves_given(part, evidence), part["index"].to_numpy()
+        curves = competing(curves, hazard(part)) if hazard else curves
+        figures[places], failed_by[:, places] = (
+            figures_of(curves, correction),
+            curves[..., : len(PLANNED_EDGES)],
+        )
+    return Outlook(with_figures(units, figures), failed_by, _new_failed_by(units))

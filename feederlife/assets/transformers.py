@@ -1,17 +1,34 @@
-"""Each transformer's state, and its remaining life: from age and condition together, and from the Markov model."""
+"""Each transformer's state, and its remaining life: from age, oil, gases and paper together, and from the
+Markov model.
+"""
 
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from feederlife.assets.calibration import FleetLife
+from feederlife.assets.calibration import FleetLife, relative_life
+from feederlife.assets.condition_hazard import cumulative_hazard, yearly_hazard
 from feederlife.assets.condition_link import ConditionLink
 from feederlife.assets.fleet_fits import aged, in_service, last_in_service, with_fit, years_between
-from feederlife.assets.oil import OilRule, oil_state
-from feederlife.assets.remaining_life import EDGES, FIGURES, Outlook, remaining_life
+from feederlife.assets.health import paper_figures
+from feederlife.assets.oil import OilRule, oil_visits
+from feederlife.assets.remaining_life import (
+    EDGES,
+    FIGURES,
+    LAW,
+    PLANNED_EDGES,
+    SCENARIOS,
+    UNITS_AT_A_TIME,
+    Outlook,
+    competing,
+    curves_given,
+    figures_of,
+    remaining_life,
+    with_figures,
+)
 from feederlife.assets.transformer_model import TransformerModel
-from feederlife.core.results import MISSING_INPUT, OK, finite, quiet
+from feederlife.core.results import MISSING_INPUT, OK, finite, joined_reasons, quiet
 
 c = pl.col
 
@@ -21,6 +38,8 @@ STATE_COLUMNS = (
     "probability_state_3",
     "probability_in_maintenance",
 )
+# A unit of unknown age is taken to be at each of these places among the fleet's ages.
+AGE_SHARES = np.arange(0.05, 1, 0.1)
 
 
 def _latest_evidence(units: pl.DataFrame, inspections: pl.DataFrame, rule: OilRule) -> pl.DataFrame:
@@ -30,13 +49,14 @@ def _latest_evidence(units: pl.DataFrame, inspections: pl.DataFrame, rule: OilRu
         .join(units.lazy().select("asset_id", "voltage_kv", "failed_on"), on="asset_id")
         # A test after a unit's end is one of its successor.
         .filter((c("inspected_on") <= c("failed_on")).fill_null(True))
-        .with_columns(oil=oil_state(rule))
+        .pipe(oil_visits, rule)
         .filter(pl.coalesce("condition", "oil").is_not_null())
-        .sort("inspected_on", "condition", nulls_last=False)
         .unique("asset_id", keep="last")
         .select(
             "asset_id",
             "inspected_on",
+            "oil_finding",
+            confirmed_state=pl.coalesce("condition", "confirmed_oil"),
             seen_state=pl.coalesce("condition", "oil"),
             seen_by=pl.when(pl.col("condition").is_null())
             .then(pl.lit("oil_test"))
@@ -77,6 +97,64 @@ def _learn_link(transformers: pl.DataFrame, as_of: date) -> ConditionLink:
     return ConditionLink.learn(tested.drop_nulls(["seen_state", "seen_age"]))
 
 
+def _with_unknown_ages(outlook: Outlook, link: ConditionLink) -> Outlook:
+    """A tested unit of unknown age gets the fleet's mean curve for its oil's state, and its own further hazard."""
+    units, figures = outlook.units, outlook.units.select(FIGURES).to_numpy(writable=True)
+    undated = units.with_row_index().filter("is_tested", c("age_years").is_null())
+    for _, alike in undated.group_by("seen_state", *LAW):
+        # With no age known at all, the fleet is taken to be spread evenly up to its Weibull scale.
+        ages = (
+            np.quantile(units["age_years"].drop_nulls(), AGE_SHARES)
+            if units["age_years"].count()
+            else AGE_SHARES * alike["scale"][0]
+        )
+        probes = alike[[0] * len(ages)].with_columns(age_years=ages, seen_age=ages)
+        mean = curves_given(probes, link)[0].mean(axis=1, keepdims=True)
+        curves, places = competing(mean, cumulative_hazard(alike)), alike["index"].to_numpy()
+        figures[places], outlook.failed_by[:, places] = figures_of(curves), curves[..., : len(PLANNED_EDGES)]
+    return outlook._replace(units=with_figures(units, figures))
+
+
+def _markov_outlook(units: pl.DataFrame, model: TransformerModel) -> Outlook:
+    """Its figures are exact, and have no bounds. Those of a unit with a further hazard come from its curve."""
+    by_state = np.array(
+        [model.life.failure_probability(np.eye(len(STATE_COLUMNS)), years) for years in EDGES]
+    ).T
+    figures = np.column_stack(
+        [units[name] if name in units.columns else np.full(units.height, np.nan) for name in FIGURES]
+    )
+    failed_by = np.zeros((1, units.height, len(PLANNED_EDGES)))
+    for part in units.with_row_index().iter_slices(UNITS_AT_A_TIME):
+        own, hazard, places = (
+            (part.select(STATE_COLUMNS).to_numpy() @ by_state)[None],
+            cumulative_hazard(part),
+            part["index"].to_numpy(),
+        )
+        curves = competing(own, hazard)
+        figures[places] *= np.nan_to_num(figures_of(curves) / figures_of(own), nan=1)
+        failed_by[:, places] = curves[..., : len(PLANNED_EDGES)]
+    new = by_state[:1, : len(PLANNED_EDGES)]
+    return Outlook(
+        with_figures(units, figures), failed_by.repeat(SCENARIOS, axis=0), new.repeat(SCENARIOS, axis=0)
+    )
+
+
+def _with_shares(units: pl.DataFrame, fleet: FleetLife) -> pl.DataFrame:
+    chance = c("failure_probability_1y")
+    in_a_year = [
+        cumulative_hazard(part)[:, np.searchsorted(EDGES, 1)] for part in units.iter_slices(UNITS_AT_A_TIME)
+    ]
+    by_condition = pl.Series(-np.expm1(-np.concatenate([[], *in_a_year])))
+    return units.with_columns(
+        condition_share=pl.when(chance > 0).then(
+            (1 - c("age_based_failure_probability_1y") / chance).clip(0, 1)
+        ),
+        years_lost_to_condition=c("age_based_life_years") - c("remaining_life_years"),
+        # The part of the chance that rests on more than a default.
+        founded_probability=by_condition if fleet.is_placeholder else chance,
+    )
+
+
 @quiet
 def transformer_remaining_life(
     transformers: pl.DataFrame,
@@ -85,15 +163,21 @@ def transformer_remaining_life(
     model: TransformerModel,
     rule: OilRule,
     as_of: date,
+    has_upgraded_paper: bool = False,
 ) -> Outlook:
-    """The Markov model gives the main figures only where the user set its rate: then `fleet.source` is settings."""
-    today, by_markov = pl.lit(as_of), fleet.source == "settings"
+    """`transformers` have their latest results. The Markov model takes the place of age and oil only where the user set
+    its rate: then `fleet.source` is settings.
+    """
+    today = pl.lit(as_of)
     transformers = with_fit(
         transformers.join(
             _latest_evidence(transformers, tests, rule), on="asset_id", how="left", maintain_order="left"
         ),
         fleet.fits,
-    ).with_columns(seen_age=years_between(c("installed_on"), c("inspected_on")).clip(lower_bound=0))
+    ).with_columns(
+        c("scale") * (relative_life(transformers) if fleet.is_by_class else 1),
+        seen_age=years_between(c("installed_on"), c("inspected_on")).clip(lower_bound=0),
+    )
     known_on = pl.coalesce("inspected_on", "installed_on")
     units = in_service(transformers, "transformer").with_columns(
         age_years=years_between(c("installed_on"), today).clip(lower_bound=0),
@@ -103,6 +187,9 @@ def transformer_remaining_life(
         ),
         start=pl.when(known_on.is_not_null()).then(c("seen_state").fill_null(1)).otherwise(0),
         days=(today - known_on).dt.total_days().clip(lower_bound=0).fill_null(0),
+        is_tested=pl.any_horizontal(
+            c("seen_state", "gas_score", "furan_ppm", "tank_condition", "partial_discharge").is_not_null()
+        ),
     )
     by_age = aged(units)
     units = _markov_figures(units, model).with_columns(
@@ -111,30 +198,38 @@ def transformer_remaining_life(
         age_based_failure_probability_1y=by_age.failure_probability(1),
         rate_source=pl.lit(fleet.source),
         is_placeholder=fleet.is_placeholder,
+        yearly_hazard=yearly_hazard(units, as_of),
+        paper_dp=paper_figures(has_upgraded_paper)["paper_dp"],
+        status=pl.lit(OK),
+        reason=pl.lit(fleet.note, pl.String),
     )
-    if by_markov:
-        bounds = {name: pl.lit(None, pl.Float64) for name in FIGURES if name not in units.columns}
-        rows = units.with_columns(
-            **bounds, basis=pl.lit("markov"), status=pl.lit(OK), reason=pl.lit(fleet.note, pl.String)
-        )
-        return _markov_outlook(finite(rows), model)
-    outlook, has_age = remaining_life(units, _learn_link(transformers, as_of)), c("age_years").is_not_null()
+    if fleet.source == "settings":
+        outlook = _markov_outlook(units.with_columns(basis=pl.lit("markov")), model)
+        return outlook._replace(units=_with_shares(finite(outlook.units), fleet))
+    link, has_age = _learn_link(transformers, as_of), c("age_years").is_not_null()
+    outlook = _with_unknown_ages(remaining_life(units, link, cumulative_hazard), link)
+    unknown = (
+        pl.when("is_tested")
+        .then(pl.lit("its age is unknown, so this is the fleet's mean life given its condition"))
+        .otherwise(pl.lit("its age is unknown"))
+    )
     rows = outlook.units.with_columns(
-        basis=pl.when(has_age).then(
-            pl.when(c("seen_state").is_null()).then(pl.lit("weibull")).otherwise(pl.lit("age_and_condition"))
-        ),
+        basis=pl.when(has_age, "is_tested")
+        .then(pl.lit("age_and_condition"))
+        .when(has_age)
+        .then(pl.lit("weibull"))
+        .when("is_tested")
+        .then(pl.lit("condition")),
         fit_category=pl.when(pl.lit(fleet.source == "asset_register")).then("fit_category"),
-        status=pl.when(has_age).then(pl.lit(OK)).otherwise(pl.lit(MISSING_INPUT)),
+        status=pl.when(has_age | c("is_tested")).then("status").otherwise(pl.lit(MISSING_INPUT)),
         reason=pl.when(has_age)
-        .then(pl.lit(fleet.note, pl.String))
-        .otherwise(pl.lit("its age is unknown: give installed_on in the asset register")),
+        .then("reason")
+        .otherwise(
+            joined_reasons(
+                unknown,
+                pl.lit("give installed_on in the asset register"),
+                pl.when("is_tested").then("reason"),
+            )
+        ),
     )
-    return outlook._replace(units=finite(rows))
-
-
-def _markov_outlook(units: pl.DataFrame, model: TransformerModel) -> Outlook:
-    states = np.vstack(
-        [units.select(STATE_COLUMNS).to_numpy().sum(axis=0) / max(units.height, 1), model.in_state(1)]
-    )
-    failed_by, new_failed_by = np.array([model.life.failure_probability(states, years) for years in EDGES]).T
-    return Outlook(units, failed_by[None] * units.height, new_failed_by[None])
+    return outlook._replace(units=_with_shares(finite(rows), fleet))

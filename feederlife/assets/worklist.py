@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from feederlife.assets import DAYS_PER_YEAR
+from feederlife.assets.fleet_fits import years_between
 from feederlife.assets.replacement import replacement_ages
 
 c = pl.col
@@ -52,55 +52,91 @@ def _first_that_applies(*rules: tuple[pl.Expr, str, int | pl.Expr | None, pl.Exp
     }
 
 
-def _transformer_lines(rows: pl.DataFrame, rule: WorklistRule) -> pl.DataFrame:
-    """Nothing is replaced on a placeholder life alone."""
-    chance, state, is_seen = (
-        c("failure_probability_1y"),
-        c("condition_state"),
-        c("inspected_on").is_not_null(),
+def _transformer_lines(rows: pl.DataFrame, rule: WorklistRule, as_of: date) -> pl.DataFrame:
+    """Only a current test calls for more than a new one, and nothing is replaced on a placeholder life alone."""
+    chance, state, limit = c("founded_probability"), c("confirmed_state"), rule.inspection_interval_years
+    oil_age, gas_age, furan_age = (
+        years_between(c(day), pl.lit(as_of)) for day in ("inspected_on", "sampled_on", "furan_on")
     )
-    years_unseen = pl.min_horizontal("days", "days_since_gas") / DAYS_PER_YEAR
-    test = c("state_source").replace_strict({"oil_test": "Oil test"}, default="Inspection")
+    has_oil, has_gas, last_test = (
+        oil_age <= limit,
+        gas_age <= limit,
+        pl.min_horizontal(oil_age, gas_age, furan_age),
+    )
     age = pl.format("; age {}", c("age_years").floor().cast(pl.Int64)).fill_null("")
-    evidence = (
-        pl.coalesce(
-            pl.format("{} on {} gave state {}", test, "inspected_on", state),
-            pl.format("Gas sample on {} gave status {}", "sampled_on", "gas_status"),
-            pl.lit("No oil test on record"),
+    oil = (
+        pl.when(state_source="condition")
+        .then(
+            pl.format(
+                "The inspection of {} put it in state {} of 3, where 1 is sound", "inspected_on", "seen_state"
+            )
         )
-        + age
+        .when(c("oil_finding") != "")
+        .then(pl.format("On {} the oil's {} (IEEE C57.106)", "inspected_on", "oil_finding"))
+        .otherwise(pl.format("The oil passed its tests on {}", "inspected_on"))
     )
     family = pl.format(
-        ", which points to {}", c("fault_family").replace_strict(FAULT_FAMILIES, default=None)
+        ". That points to {}", c("fault_family").replace_strict(FAULT_FAMILIES, default=None)
     ).fill_null("")
-    gas = pl.format("Gas status {} on {}: {}{}", "gas_status", "sampled_on", "gas_finding", family)
-    is_confirmed = (c("gas_status") == 3) & ~c("needs_confirmation")
+    gas = pl.format("On {} the sample showed {}", "sampled_on", "gas_finding") + family
+    gas = pl.when(gas_status=1).then(pl.format("The gases were normal on {}", "sampled_on")).otherwise(gas)
     paper = pl.format(
-        "Furans put its paper at DP {}, near the end of its life", c("paper_dp").round().cast(pl.Int64)
+        "Furans of {} ppm on {} put its paper at a degree of polymerisation of {}, and at 200 it is spent (Chendong)",
+        c("furan_ppm").round_sig_figs(3),
+        "furan_on",
+        c("paper_dp").round().cast(pl.Int64),
     )
-    health = pl.format("Health score {} ({}){}", c("health_score").round(1), "health_band", age)
+    health = pl.format(
+        "Its health score is {} of 10, where 8 is the worst band (CNAIM){}", c("health_score").round(1), age
+    )
     interrupted = pl.format(
         "{} interruptions in 12 months: check its load and fuses", "interruptions_12_months"
     )
-    is_known = is_seen | c("sampled_on").is_not_null()
-    is_current = years_unseen <= rule.inspection_interval_years
-    return rows.with_columns(
+    evidence = (
+        pl.coalesce(pl.when(gas_age < oil_age).then(gas), oil, gas, pl.lit("No oil test on record")) + age
+    )
+    stale = pl.format(". That was {} years ago", c("years_untested").floor().cast(pl.Int64))
+    is_high, is_rising, is_spent = (
+        has_gas & c("is_high"),
+        has_gas & c("is_clearly_rising"),
+        c("paper_band") == "end of life",
+    )
+    is_current = (last_test <= limit) | last_test.is_null()
+    return rows.with_columns(years_untested=last_test).with_columns(
         **_first_that_applies(
-            (is_confirmed & c("is_gassing"), "investigate", WEEK, gas),
-            (c("is_gassing") | c("needs_confirmation"), "resample", MONTH, gas),
-            (is_confirmed, "investigate", QUARTER, gas),
-            (c("paper_band") == "end of life", "investigate", QUARTER, paper),
-            ((chance >= rule.replace_probability) & ~c("is_placeholder"), "replace", QUARTER, evidence),
-            (is_seen & (state == 3), "replace oil", QUARTER, evidence),
-            (c("health_band") == "HI5", "investigate", QUARTER, health),
+            (is_high & is_rising & (gas_age <= 1), "investigate", WEEK, gas + ", and gas is still rising"),
+            (is_rising, "resample", MONTH, gas),
+            (is_high & (gas_age <= 1) & (c("deciding_gas") == "C2H2"), "investigate", QUARTER, gas),
+            (is_spent & (furan_age <= limit), "investigate", QUARTER, paper),
+            (is_spent, "resample", QUARTER, paper + ". That test is out of date"),
+            (
+                c("is_high") & (gas_age > 1),
+                "resample",
+                QUARTER,
+                gas + pl.when(is_current).then(pl.lit("")).otherwise(stale),
+            ),
+            ((chance >= rule.replace_probability) & is_current, "replace", QUARTER, evidence),
+            (has_oil & (state == 3), "replace oil", QUARTER, oil + age),
+            ((c("cnaim_band") == "HI5") & is_current, "investigate", QUARTER, health),
             (c("interruptions_12_months") >= rule.repeated_interruptions, "inspect", QUARTER, interrupted),
-            (is_seen & (state == 2), "filter oil", HALF_YEAR, evidence),
-            (c("gas_status") == 2, "resample", HALF_YEAR, gas),
-            (c("health_band") == "HI4", "inspect", YEAR, health),
-            (is_known & ~is_current, "inspect", YEAR, evidence + "; that test is out of date"),
+            (has_oil & (state == 2), "filter oil", HALF_YEAR, oil + age),
+            (
+                has_gas & (c("gas_status") > 1),
+                "resample",
+                HALF_YEAR,
+                gas + ". No fault gas is rising by more than a laboratory's own scatter",
+            ),
+            (
+                has_oil & (c("seen_state") > 1),
+                "resample",
+                HALF_YEAR,
+                oil + ". Alone, or in dry oil, such a reading is often the sampling's fault",
+            ),
+            (~is_current, "resample", YEAR, evidence + stale),
+            (c("cnaim_band") == "HI4", "inspect", YEAR, health),
             (chance >= rule.inspect_probability, "inspect", YEAR, evidence),
-            (is_known, "nothing", None, evidence),
-            ((c("state_source") == "age") & is_current, "nothing", None, pl.lit("Recently installed")),
+            (last_test.is_not_null(), "nothing", None, evidence),
+            (c("age_years") <= limit, "nothing", None, pl.lit("Recently installed")),
             (pl.lit(True), "inspect", YEAR, evidence),
         )
     )
@@ -126,6 +162,7 @@ def _breaker_lines(rows: pl.DataFrame, rule: WorklistRule) -> pl.DataFrame:
     days_over = (QUARTER - (QUARTER - 2 * WEEK) * (c("share") - 1) / (FAR_OVER - 1)).floor()
     return rows.with_columns(
         is_placeholder=False,
+        condition_share=None,
         failure_probability_1y=either,
         basis=pl.when(by_trips > chance.fill_null(0)).then(pl.lit("trips")).otherwise("basis"),
         **_first_that_applies(
@@ -178,25 +215,38 @@ def maintenance_worklist(
         "remaining_life_years",
         "basis",
         "is_placeholder",
+        "condition_share",
+        "age_years",
         "action",
         "days_allowed",
         "finding",
     )
     lines = [
         rows.select(*kept, replacement_ages(rows, discount_rate))
-        for rows in (_transformer_lines(transformers, rule), _breaker_lines(breakers, rule))
+        for rows in (_transformer_lines(transformers, rule, as_of), _breaker_lines(breakers, rule))
     ]
     chance = c("failure_probability_1y")
+    economic = c("economic_replacement_age_years")
+    past = (
+        pl.when(c("age_years") > economic)
+        .then(
+            pl.format(
+                ". It is past the age of {}, from which replacing costs less than running on",
+                economic.round().cast(pl.Int64),
+            )
+        )
+        .otherwise(pl.lit(""))
+    )
     outlook = (
-        pl.when("is_placeholder", chance.is_not_null())
-        .then(pl.lit("; its risk rests on a typical life, not on this fleet's record"))
+        pl.when("is_placeholder", chance.is_not_null(), c("condition_share").fill_null(0) < 0.5)
+        .then(pl.lit(". Its risk rests on a typical life, not on this fleet's record"))
         .when(chance < 1)
-        .then(pl.format("; {} chance of failure within a year", _percent(chance)))
+        .then(pl.format(". Chance of failure within a year: {}", _percent(chance)))
         .otherwise(pl.lit(""))
     )
     return (
         _with_consequence(pl.concat(lines, how="vertical_relaxed"))
-        .with_columns(risk=chance * c("consequence"), reason=c("finding") + outlook + ".")
+        .with_columns(risk=chance * c("consequence"), reason=c("finding") + outlook + past + ".")
         .with_columns(
             due_on=pl.lit(as_of) + pl.duration(days="days_allowed"),
             urgency=pl.coalesce(
@@ -216,5 +266,5 @@ def maintenance_worklist(
             nulls_last=True,
         )
         .with_row_index("rank", offset=1)
-        .drop("finding", "days_allowed", "customers_served", "replacement_cost")
+        .drop("finding", "age_years", "days_allowed", "customers_served", "replacement_cost")
     )

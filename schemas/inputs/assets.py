@@ -72,6 +72,11 @@ ASSETS = Input(
             Column("corrosion_class", "BIGINT", "Corrosion category of the site", low=1, high=5),
             "corrosion category, corrosion index",
         ),
+        Field(
+            amount("rated_kva", "Rated power; of several, such as 12/16/20, the first", "kVA"),
+            "rating, rated power, rated capacity, kva rating, mva rating, mva ratings, capacity, "
+            "potencia, puissance, kva, mva",
+        ),
     ),
     rules=(
         Rule("it failed before it was installed", "failed_on", ge, "installed_on"),

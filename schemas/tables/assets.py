@@ -4,6 +4,7 @@ from schemas.columns import (
     ASSET_ID,
     ASSET_TYPE,
     FEEDER,
+    REASON,
     STATUS,
     Column,
     Coverage,
@@ -49,9 +50,80 @@ PERCENTILES = [
 ZONES = "PD D1 D2 T1 T2 T3"
 FIT_CATEGORY = text("fit_category", "The category of asset_lifetime_fits that applies")
 INSPECTED_ON = day("inspected_on", "The inspection used")
+CONDITION_SHARE = fraction(
+    "condition_share",
+    "The part of a transformer's chance of failing within a year that its tests add to its age's",
+)
+ASSET_CLASS = text("asset_class", "Its voltage and rating. An unknown one is a class of its own")
+CLASS = (
+    ASSET_TYPE,
+    ASSET_CLASS,
+    ASSETS["voltage_kv"].column,
+    ASSETS["rated_kva"].column,
+    count("assets", "Assets in service"),
+    count("assets_estimated", "Those with a life estimate, which the figures cover"),
+)
 COST = "your currency per year"
 
 TABLES = (
+    table(
+        "assets",
+        "The asset register",
+        "registered asset",
+        "asset_id",
+        ASSET_ID,
+        ASSET_TYPE,
+        FEEDER,
+        ASSET_CLASS,
+        *(
+            ASSETS[name].column
+            for name in (
+                "voltage_kv",
+                "rated_kva",
+                "installed_on",
+                "failed_on",
+                "retired_on",
+                "replacement_cost",
+            )
+        ),
+        flag("is_in_service", "Whether it is in service"),
+    ),
+    table(
+        "replacement_plan",
+        "What the next ten years will call for, if each failed unit is replaced and each advised replacement is made",
+        "year and class of asset",
+        "asset_type asset_class years_ahead",
+        *CLASS,
+        count("years_ahead", "1 for the twelve months after the as-of day"),
+        count("year", "The year in which those months end"),
+        amount("expected_failures", "Failures that year"),
+        amount(
+            "advised_replacements",
+            "Units that the worklist says to replace, or that reach their economic age, and have not failed first",
+        ),
+        *bounded(amount("expected_replacements", "The sum of the two")),
+        *bounded(
+            amount(
+                "expected_cost",
+                "At the class's mean failure_cost and replacement_cost; NULL without those",
+                "your currency",
+            )
+        ),
+        REASON,
+    ),
+    table(
+        "spares",
+        "The stock that covers the failures of one lead time",
+        "class of interchangeable units",
+        "asset_type asset_class",
+        *CLASS,
+        amount("lead_time_months", "The setting of that name", "months"),
+        fraction("service_level", "The setting of that name"),
+        amount("expected_failures", "Failures within the lead time"),
+        count("spares_needed", "The least stock that meets the service level"),
+        fraction("chance_of_enough", "The chance that this stock is enough"),
+        REASON,
+    ),
     table(
         "asset_lifetime_fits",
         "Weibull fits to asset lifetimes",
@@ -106,8 +178,8 @@ TABLES = (
         fraction("age_based_failure_probability_1y", "Chance of failing within a year from the Weibull fit"),
         text(
             "basis",
-            "The model behind the main figures; weibull for a unit with no test",
-            "age_and_condition weibull markov",
+            "The model behind the main figures; weibull for a unit with no test, and condition for one of unknown age",
+            "age_and_condition weibull markov condition",
         ),
         *STATUS,
         amount(
@@ -117,6 +189,12 @@ TABLES = (
         ),
         *bounded(ONE_YEAR)[1:],
         *bounded(FIVE_YEARS)[1:],
+        CONDITION_SHARE,
+        number(
+            "years_lost_to_condition",
+            "age_based_life_years less remaining_life_years; negative if its tests speak for it",
+            "years",
+        ),
         covers=Coverage("transformers", "asset_id"),
     ),
     table(
@@ -143,6 +221,11 @@ TABLES = (
         *(INSPECTIONS[f"{gas}_ppm"].column for gas in GASES),
         STATUS[0],
         text("reason", "The gas and the table that decided the status, and why no fault is named"),
+        flag("is_clearly_rising", "Whether is_gassing, by more than a laboratory's repeatability"),
+        *(
+            amount(f"{gas}_limit_ppm", f"Table 2's limit on {GASES[gas]} for this sample", "ppm")
+            for gas in list(GASES)[:7]
+        ),
     ),
     table(
         "transformer_health",
@@ -154,7 +237,8 @@ TABLES = (
         amount("health_score", "From 0.5, new, to 10"),
         text(
             "health_band",
-            "HI1 under 3, HI2 under 5.5, HI3 under 6.5, HI4 under 8, else HI5",
+            "cnaim_band, but no better than HI2, HI3, HI4 or HI5 with a 2%, 5%, 10% or 25% chance of "
+            "failing within a year",
             "HI1 HI2 HI3 HI4 HI5",
         ),
         amount("health_score_5y", "The score in five years"),
@@ -176,6 +260,11 @@ TABLES = (
         ),
         amount("paper_life_years", "Time until DP 200 at the pace so far, at most 40", "years"),
         *STATUS,
+        text(
+            "cnaim_band",
+            "By the score: HI1 under 3, HI2 under 5.5, HI3 under 6.5, HI4 under 8, else HI5",
+            "HI1 HI2 HI3 HI4 HI5",
+        ),
         covers=Coverage("transformers", "asset_id"),
     ),
     table(
@@ -301,11 +390,11 @@ TABLES = (
         text(
             "basis",
             "The model that gives most of that chance",
-            "age_and_condition markov weibull voltage_drop failure trips",
+            "age_and_condition markov weibull voltage_drop failure trips condition",
         ),
         flag(
             "is_placeholder",
-            "Whether the chance and the life rest on the default typical life alone, and so are not findings",
+            "Whether the life by age is the default for its class. Then only what its tests add is a finding",
         ),
         amount("consequence", "What its failure would cost, in consequence_unit"),
         text("consequence_unit", "Cost if any asset has a replacement_cost", "customers cost"),
@@ -329,6 +418,7 @@ TABLES = (
             "if running to failure is cheaper",
             "years",
         ),
+        CONDITION_SHARE,
         covers=Coverage("assets", "asset_id"),
     ),
     table(

@@ -13,6 +13,7 @@ from feederlife.assets.health import transformer_health
 from feederlife.assets.inspection import InspectionModel
 from feederlife.assets.oil import OilRule
 from feederlife.assets.outlook import fleet_failure_forecast
+from feederlife.assets.plans import asset_class, classes_of, plans
 from feederlife.assets.transformer_model import TransformerModel
 from feederlife.assets.transformers import transformer_remaining_life
 from feederlife.assets.worklist import WorklistRule, maintenance_worklist
@@ -36,6 +37,9 @@ UNIT_TABLES = (
     "breaker_remaining_life",
     "maintenance_worklist",
     "fleet_failure_forecasts",
+    "assets",
+    "replacement_plan",
+    "spares",
 )
 MARKOV_RATES = {"failure_rate", "maintenance_rate", "maintenance_completion_rate", "repair_rate"}
 
@@ -52,10 +56,11 @@ def _records(given: Given) -> tuple[pl.DataFrame, pl.DataFrame]:
         given.inputs.read("assets")
         .filter((pl.col("installed_on") <= known_by).fill_null(True))
         .with_columns(
-            pl.when(c("voltage_kv") > 0).then("voltage_kv"),
+            pl.when(c("voltage_kv", "rated_kva") > 0).then(c("voltage_kv", "rated_kva")),
             # A dated end says more than the flag does.
             pl.when(pl.coalesce("failed_on", "retired_on").is_null()).then("is_in_service"),
             installed_on=pl.coalesce("installed_on", "manufactured_on"),
+            is_registered=True,
             made_on=pl.coalesce("manufactured_on", "installed_on"),
         )
         .join(feeders, on="feeder", how="left")
@@ -156,19 +161,19 @@ def _asset_tests(tests: pl.DataFrame, inspections: pl.DataFrame, assets: pl.Data
     )
 
 
-def _latest_gas(status: pl.DataFrame, as_of: date) -> pl.DataFrame:
+def _latest_gas(status: pl.DataFrame) -> pl.DataFrame:
     return (
         status.drop_nulls("gas_status")
         .unique("asset_id", keep="last")
         .select(
             "asset_id",
             "gas_status",
-            "needs_confirmation",
-            "is_gassing",
+            "deciding_gas",
+            "is_high",
+            "is_clearly_rising",
             "fault_family",
             gas_finding="finding",
             sampled_on="inspected_on",
-            days_since_gas=(as_of - c("inspected_on")).dt.total_days(),
         )
     )
 
@@ -186,27 +191,44 @@ def _unit_tables(
     tests = laboratory.main_tank_tests(inspections, units, own.oil.gap_mm)
     samples = laboratory.gas_samples(tests, units)
     transformers = transformer_remaining_life(
-        units, tests, fleet, model, OilRule(**own.oil.model_dump(exclude={"gap_mm"})), as_of
+        laboratory.with_latest_results(units, tests, samples),
+        tests,
+        fleet,
+        model,
+        OilRule(**own.oil.model_dump(exclude={"gap_mm"})),
+        as_of,
+        own.has_upgraded_paper,
     )
     gases, interruptions = gas_status(samples), _interruptions(given, transformers.units)
-    health = transformer_health(
-        laboratory.with_latest_results(transformers.units, tests, samples), own.has_upgraded_paper
-    )
+    health = transformer_health(transformers.units, own.has_upgraded_paper)
     breakers = breaker_remaining_life(fleet_fits.in_service(assets, "breaker"), inspections, fits, as_of)
-    evidence = health.join(_latest_gas(gases, as_of), on="asset_id", how="left").join(
+    evidence = health.join(_latest_gas(gases), on="asset_id", how="left").join(
         interruptions.drop("feeder"), on="asset_id", how="left"
     )
     rule = WorklistRule(**settings.worklist.model_dump())
+    worklist = maintenance_worklist(
+        evidence, breakers.units, rule, as_of, log1p(settings.money.discount_rate)
+    )
+    classes = [each for outlook in (transformers, breakers) for each in classes_of(outlook, worklist)]
+    plan, spares = (
+        plans(classes, as_of, **settings.spares.model_dump())
+        if classes
+        else map(empty_table, ("replacement_plan", "spares"))
+    )
+    serving = worklist["asset_id"].implode()
     return {
+        "assets": assets.filter("is_registered").with_columns(
+            asset_class=asset_class(), is_in_service=c("asset_id").is_in(serving)
+        ),
+        "replacement_plan": plan,
+        "spares": spares,
         "transformer_remaining_life": transformers.units,
         "transformer_gas_status": gases,
         "transformer_health": health,
         "transformer_interruptions": interruptions,
         "asset_tests": _asset_tests(tests, inspections, assets),
         "breaker_remaining_life": breakers.units,
-        "maintenance_worklist": maintenance_worklist(
-            evidence, breakers.units, rule, as_of, log1p(settings.money.discount_rate)
-        ),
+        "maintenance_worklist": worklist,
         "fleet_failure_forecasts": stacked(
             [
                 fleet_failure_forecast(
@@ -222,7 +244,10 @@ def estimate_asset_life(given: Given) -> Tables:
     own, (assets, inspections) = given.settings.transformers, _records(given)
     lives, fits, has_records = _fits(assets, inspections, given.settings, given.window.as_of)
     fleet, model = _markov_model(
-        transformer_fleet_life(lives, fits, own.typical_life_years, has_records), own
+        transformer_fleet_life(
+            assets.filter(asset_type="transformer"), lives, fits, own.typical_life_years, has_records
+        ),
+        own,
     )
     tables = {
         "asset_lifetime_fits": fits,

@@ -17,6 +17,8 @@ SHEETS = {
     "Trend findings": "findings",
     "Worklist": "whole_worklist",
     "Largest outages, last 12 months": "largest_outages",
+    "Replacement plan": "replacement_plan",
+    "Spares": "spares",
     "Network": "network",
     "Hours of supply": "supply",
     "Returns": "returns",

@@ -22,7 +22,10 @@ def test_a_run_sends_each_alert_once_with_the_summary_and_tells_of_a_run_that_wa
     assert command("run", "--project", root, **variables).returncode == 3
     crash, night = messages
     assert "was killed" in crash["Subject"] and night["Subject"].startswith("Feederlife (cron): refused")
-    text, page = (night.get_body([kind]).get_content() for kind in ("plain", "html"))
+    text, page = (
+        next(part for part in night.walk() if part.get_content_subtype() == kind).get_content()
+        for kind in ("plain", "html")
+    )
     assert (
         text.count("- stale source") == 1
         and "19 failures" in text

@@ -191,7 +191,7 @@ def test_only_what_differs_is_sent_whatever_happened_to_either_side(tmp_path, as
 def test_a_password_that_breaks_the_url_is_neither_sent_nor_shown(
     first_night, tmp_path, ask, monkeypatch, password
 ):
-    project = Project.open(shutil.copytree(first_night, tmp_path / "project"))
+    project = Project.open(carry_on(first_night, tmp_path, "troubled"))
     monkeypatch.setenv(
         project.settings.publish.postgres_url_env, f"postgresql://night:{password}@127.0.0.1:1/x"
     )
@@ -202,7 +202,7 @@ def test_a_password_that_breaks_the_url_is_neither_sent_nor_shown(
 
 def test_a_server_that_stalls_in_mid_copy_is_given_up(first_night, tmp_path, ask, monkeypatch):
     project, send, stalled = (
-        Project.open(shutil.copytree(first_night, tmp_path / "project")),
+        Project.open(carry_on(first_night, tmp_path, "troubled")),
         postgres_rows._send,
         [],
     )

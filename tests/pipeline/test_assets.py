@@ -57,10 +57,10 @@ def test_states_lives_and_actions(tmp_path):
     )
     assert {name: tuple(rest) for name, *rest in found.rows()} == {
         "given": (2, "condition", "filter oil"),
-        "earlier": (2, "condition", "filter oil"),
+        "earlier": (2, "condition", "resample"),
         "later": (3, "condition", "replace oil"),
         "sound": (1, "oil_test", "nothing"),
-        "high voltage": (2, "oil_test", "filter oil"),
+        "high voltage": (2, "oil_test", "resample"),
         "two kinds": (3, "oil_test", "replace oil"),
         "no gap": (2, "age", "inspect"),
         "undated": (2, "fleet_average", "inspect"),
@@ -105,12 +105,12 @@ def test_with_few_failures_a_typical_life_is_updated_and_named(tmp_path):
         life("b", "[transformers]\ntypical_life_years = 25", survivors),
     )
     updated = life("c")
-    assert "typical life of 40 years" in bare["reason"] and "updated by the 1 failure" in updated["reason"]
+    assert "typical life for its class" in bare["reason"] and "updated by the 1 failure" in updated["reason"]
     assert [row["is_placeholder"] for row in (bare, stated, updated)] == [True, False, False]
     assert (bare["remaining_life_years"], stated["remaining_life_years"]) == pytest.approx(
-        (30.1, 15.5), abs=0.1
+        (54.9, 15.5), abs=0.1
     )
-    assert 25 < updated["remaining_life_years"] < 30
+    assert 30 < updated["remaining_life_years"] < 50
 
 
 def days_ago(years):

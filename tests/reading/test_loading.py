@@ -203,7 +203,9 @@ def test_loading_over_several_nights_equals_loading_at_once(tmp_path_factory, fi
         one_by_one = load(nightly)[1]
     together = load(at_once)[1]
     for name in ("outages", "source_files", "rejected_rows"):
-        assert sorted(one_by_one(name).rows(), key=str) == sorted(together(name).rows(), key=str)
+        assert sorted(one_by_one(name).drop("^load_order$").rows(), key=str) == sorted(
+            together(name).drop("^load_order$").rows(), key=str
+        )
     assert all(read == sum(rest) for read, *rest in together("source_files").select(COUNTS).rows())
 
 

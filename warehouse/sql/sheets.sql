@@ -58,6 +58,7 @@ select
     if(consequence_unit = 'customers' and not is_placeholder and consequence_source <> 'unknown', risk, null) as "Risk, customers a year",
     reason as "Why"
 from maintenance_worklist
+where action <> 'nothing'
 order by rank;
 
 -- name: largest_outages
@@ -217,3 +218,19 @@ select
 from restatements
 where rank <= 1000
 order by freeze_id desc, rank;
+
+-- name: replacement_plan
+select
+    asset_type as "Type", asset_class as "Class", year::varchar as "Year", assets as "In service", expected_failures as "Expected failures",
+    advised_replacements as "Advised replacements", expected_replacements as "In all",
+    printf('%,.0f to %,.0f', expected_replacements_lower, expected_replacements_upper) as "Likely range", round(expected_cost)::bigint as "Spend",
+    printf('%,.0f to %,.0f', expected_cost_lower, expected_cost_upper) as "Likely range of spend", reason as "Note"
+from replacement_plan
+order by year, asset_type desc, voltage_kv desc nulls last, rated_kva desc nulls last;
+
+-- name: spares
+select
+    asset_type as "Type", asset_class as "Class", assets as "In service", expected_failures as "Failures expected in the lead time",
+    spares_needed as "Spares to hold", 100 * chance_of_enough as "Chance that they suffice, %", reason as "Note"
+from spares
+order by asset_type desc, voltage_kv desc nulls last, rated_kva desc nulls last;

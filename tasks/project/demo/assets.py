@@ -91,6 +91,13 @@ def _transformers(
             "voltage_kv": 33 if number % 90 == 0 else 11,
             "line_type": feeder["line_type"],
             "customers_served": customers,
+            "rated_kva": 7500
+            if number % 90 == 0
+            else 200
+            if customers < 100
+            else 300
+            if customers < 180
+            else 500,
             "replacement_cost": 6000 + 80 * customers,
             "failure_cost": 9000 + 200 * customers,
         }

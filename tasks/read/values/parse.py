@@ -305,9 +305,9 @@ class BatchParser:
             if self.options.kind == "inspections" and field.column.unit in registers.UNITS_WITH_LIMITS:
                 return self._result(field)
             columns = self.cells(field.name)
-            is_voltage = field.name == "voltage_kv"
+            may_be_several = field.name in ("voltage_kv", "rated_kva")
             return self._number(
-                field, [mapped(columns[0], registers.first_voltage)] if is_voltage else columns
+                field, [mapped(columns[0], registers.first_voltage)] if may_be_several else columns
             )
 
     def _stated_minutes(self, walls: pl.DataFrame) -> tuple[pl.Series, float]:
