@@ -31,6 +31,19 @@ def _number(value: pl.Expr) -> pl.Expr:
     return value.cast(pl.Float64).round_sig_figs(3).cast(pl.String).str.strip_suffix(".0")
 
 
+def oil_limits() -> dict[str, pl.Expr]:
+    """Each test's limit for a row, by its `voltage_kv` and `gap_mm`."""
+    return {
+        "dielectric_kv": pl.when(c("gap_mm") >= 1.5)
+        .then(_by_voltage(DIELECTRIC_2MM_KV))
+        .otherwise(_by_voltage(DIELECTRIC_1MM_KV)),
+        "dissipation_25c_pct": pl.lit(DISSIPATION_25C_PCT),
+        "dissipation_100c_pct": pl.lit(DISSIPATION_100C_PCT),
+        "interfacial_tension_mn_m": _by_voltage(TENSION_MN_M),
+        "water_ppm": _by_voltage(WATER_PPM),
+    }
+
+
 def _tests() -> dict[str, tuple[pl.Expr, pl.Expr]]:
     """For each kind of test: whether a row fails it, and that in words."""
     gap, strength, tension = c("gap_mm"), c("dielectric_kv"), c("interfacial_tension_mn_m")

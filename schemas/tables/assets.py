@@ -278,6 +278,7 @@ TABLES = (
             "test", "The input column, whose name gives its unit", " ".join(TRANSFORMER_TESTS + BREAKER_TESTS)
         ),
         amount("value", "The result"),
+        amount("limit", "The least or the most allowed, where the test has one"),
     ),
     table(
         "transformer_interruptions",

@@ -11,7 +11,7 @@ from feederlife.assets.calibration import FleetLife, late_starts, transformer_fl
 from feederlife.assets.gas_status import gas_status
 from feederlife.assets.health import transformer_health
 from feederlife.assets.inspection import InspectionModel
-from feederlife.assets.oil import OilRule
+from feederlife.assets.oil import OilRule, oil_limits
 from feederlife.assets.outlook import fleet_failure_forecast
 from feederlife.assets.plans import asset_class, classes_of, plans
 from feederlife.assets.transformer_model import TransformerModel
@@ -149,16 +149,20 @@ def _interruptions(given: Given, transformers: pl.DataFrame) -> pl.DataFrame:
 def _asset_tests(tests: pl.DataFrame, inspections: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """Each day's last result of each test but the gases; of a breaker's readings, the worst."""
     key = ["asset_id", "inspected_on"]
-    breakers = inspections.join(assets.filter(asset_type="breaker"), on="asset_id", how="semi")
-    # A laboratory makes few of the possible tests, so the others are left out before any work is done on them.
-    made = [name for name in TRANSFORMER_TESTS if tests[name].count()]
-    days = [
-        tests.group_by(key).agg(c(made).last(ignore_nulls=True)),
-        breakers.group_by(key).agg(c(BREAKER_TESTS).max()),
-    ]
-    return stacked([each.unpivot(index=key, variable_name="test").drop_nulls() for each in days]).sort(
-        *key, "test"
-    )
+    registered = assets.select("asset_id", "asset_type", "voltage_kv", "voltage_drop_limit_mv")
+    breakers = inspections.join(registered.filter(asset_type="breaker"), on="asset_id")
+    oil = tests.join(registered, on="asset_id", maintain_order="left")
+    limits, parts = oil_limits() | {"voltage_drop_mv": c("voltage_drop_limit_mv")}, []
+    for rows, names, order in ((oil, TRANSFORMER_TESTS, key), (breakers, BREAKER_TESTS, [*key, "value"])):
+        for name in names:
+            own = rows.drop_nulls(name).select(
+                *key,
+                test=pl.lit(name),
+                value=c(name).cast(pl.Float64),
+                limit=limits.get(name, pl.lit(None)).cast(pl.Float64),
+            )
+            parts.append(own.sort(order, maintain_order=True).unique(key, keep="last"))
+    return pl.concat(parts).sort(*key, "test")
 
 
 def _latest_gas(status: pl.DataFrame) -> pl.DataFrame:

@@ -26,7 +26,7 @@ def thinned(size: int) -> IntArray:
 
 def label(text: str) -> str:
     """Plotly reads some HTML in labels."""
-    return html.escape(text if len(text) <= 40 else text[:39] + "…", quote=False)
+    return html.escape(text if len(text) <= 24 else text[:23] + "…", quote=False)
 
 
 def trace(
@@ -44,7 +44,7 @@ def figure(title: str, traces: list[Figure], x: str | Figure, y: str | Figure, *
 
 
 def log_axis(title: str) -> Figure:
-    return {"title": {"text": title}, "type": "log", "minorloglabels": "complete"}
+    return {"title": {"text": title}, "type": "log", "dtick": 1}
 
 
 def weibull_plot(

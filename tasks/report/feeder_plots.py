@@ -1,4 +1,4 @@
-"""The statistical plots at the foot of a feeder's page."""
+"""A feeder's statistical plots."""
 
 from collections import defaultdict
 from datetime import datetime, timedelta

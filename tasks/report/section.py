@@ -5,7 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+import polars as pl
+
 from tasks.analyse.plan import Plan
+from tasks.analyse.returns import RETURN_SUMS
+from tasks.report.charts import Figure
+from tasks.report.feeder_plots import feeder_plots
 from tasks.report.summary import Summary, summarise
 from warehouse.publication.query import Findings
 from warehouse.results import Results
@@ -20,23 +26,53 @@ class ReportData:
     results: Results
 
     @cached_property
+    def target_days(self) -> list[tuple[dict[str, Any], pl.DataFrame]]:
+        """Each target of the whole system, with what each `day` adds to its index as a `value`, by its
+        return's own rules.
+        """
+        found, days = [], self.findings("system_days").select("day", "customers_served")
+        for target in self.findings("system_targets").to_dicts():
+            sums = self.results.read(RETURN_SUMS).filter(return_name=target["return_name"], level="system")
+            total, scale = (
+                ("customer_minutes", 1 / 60 if target["time_unit"] == "hours" else 1)
+                if target["index"] == "SAIDI"
+                else ("customers_interrupted", target["per_customers"])
+            )
+            daily = np.bincount(sums["day"], sums[total], days.height) * scale
+            is_this_year = pl.col("day") >= target["period_start"]
+            served = pl.when(is_this_year).then(target["customers_served"]).otherwise("customers_served")
+            found.append((target, days.select("day", value=pl.lit(daily) / served)))
+        return found
+
+    @cached_property
+    def plots(self) -> dict[str, list[Figure]]:
+        """Deteriorating feeders get up to half of the plots, the worst get the rest, and any left go back to
+        the first.
+        """
+        places, worse, worst = (
+            self.plan.project.settings.report.feeders,
+            self.findings("deteriorating")["feeder"],
+            self.findings("feeders")["Feeder"],
+        )
+        plotted = list(dict.fromkeys([*worse.head(places // 2), *worst.head(places), *worse]))[:places]
+        return dict(feeder_plots(self.findings, plotted, self.plan.window.end))
+
+    @cached_property
     def summary(self) -> Summary:
         return summarise(self.findings)
 
 
 @dataclass(frozen=True)
 class Section:
-    """One part of the page.
+    """One part of a page.
 
     Attributes:
         anchor: The id of its element.
-        link: Its name in the page's menu, if it has one.
         template: Its Jinja template, which may use the macros in templates/macros.html.
         values: Gives the template's variables. `run` and `summary` are always there. With None, the
             section is left out.
     """
 
     anchor: str
-    link: str | None
     template: str
     values: Callable[[ReportData], dict[str, Any] | None] = lambda data: {}

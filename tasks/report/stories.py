@@ -32,18 +32,34 @@ group by outage_key
 order by max(started_at) desc, outage_key
 limit 50
 """
-LAST_ROWS_TOLD = 24
+LAST_ROWS_TOLD, OUTAGES_LISTED = 24, 300_000
+# These serve the pages' charts and notes, and are not told.
+UNTOLD = ("Rows in the log", "Limits")
 
 
-def _parts(kind: str) -> dict[str, str]:
-    return dict(re.findall(rf"-- {kind}: ([^\n]+)\n(.*?);\n", sql("stories"), re.DOTALL))
+def _parts(kind: str) -> list[tuple[str, str, str]]:
+    """Each one's title, note and query."""
+    return re.findall(rf"-- {kind}: ([^|\n]+?)(?: \| ([^\n]+))?\n(.*?);\n", sql("stories"), re.DOTALL)
+
+
+def _listing(findings: Findings, only: str | None) -> dict[str, int]:
+    """How many of a feeder's outages are listed, and from how many days. A large log's pages share out
+    OUTAGES_LISTED.
+    """
+    run = findings.run
+    if only or run["outages"] <= OUTAGES_LISTED:
+        return {"most_listed": LAST_ROWS_TOLD if only else OUTAGES_LISTED, "days_listed": 100_000}
+    days = (run["as_of"] - run["window_start"]).days * 2 * OUTAGES_LISTED // run["outages"]
+    return {"most_listed": max(OUTAGES_LISTED // max(run["feeders"], 1), 10), "days_listed": max(days, 31)}
 
 
 def _rows(findings: Findings, query: str, only: str | None = None) -> pl.DataFrame:
     """A part's rows in their order, with `name` first."""
     where = "" if only is None else "where name = $only"
     return findings.query(
-        f"select * exclude (place) from (from ({query}) as part(name) {where} order by all)", only=only
+        f"select * exclude (place) from (from ({query}) as part(name) {where} order by all)",
+        only=only,
+        **_listing(findings, only),
     )
 
 
@@ -63,14 +79,14 @@ def _by_file(rows: pl.DataFrame, names: pl.Series) -> dict[int, str]:
 def write_stories(findings: Findings, kind: str, folder: Path) -> list[str]:
     """Returns the names. The story of the one at place n is in file n // STORIES_IN_A_FILE."""
     names, parts, texts = findings.query(NAMES[kind]).to_series(), [], []
-    for title, query in _parts(kind).items() if len(names) else ():
+    for title, note, query in _parts(kind) if len(names) else ():
         rows = _rows(findings, query)
-        parts.append({"title": title, "columns": rows.columns[1:]})
+        parts.append({"title": title, "note": note, "columns": rows.columns[1:]})
         texts.append(_by_file(rows, names))
     for number in range(ceil(len(names) / STORIES_IN_A_FILE)):
         told = ",".join(each.get(number, "null") for each in texts)
         (folder / f"{kind}-{number}.js").write_text(
-            f'receiveStories("{kind}-{number}", {json.dumps(parts)}, [{told}]);', "utf-8"
+            f'receive("{kind}-{number}", [{json.dumps(parts)}, [{told}]]);', "utf-8"
         )
     return names.to_list()
 
@@ -95,15 +111,15 @@ def explain(findings: Findings, wanted: str, width: int) -> list[str]:
     lines: list[str] = []
     for kind, name in found:
         lines += [""] * bool(lines) + [f"{kind.capitalize()} {name}, as of {findings.run['as_of']}"]
-        for title, query in _parts(kind).items():
-            rows = filled_columns(_rows(findings, query, name).drop("name")).with_columns(
-                pl.col(pl.Float64).round_sig_figs(3)
-            )
+        for title, _, query in (part for part in _parts(kind) if part[0] not in UNTOLD):
+            rows = filled_columns(
+                _rows(findings, query, name).drop("name", *UNTOLD, strict=False)
+            ).with_columns(pl.col(pl.Float64).round_sig_figs(3))
             if title == "Course":
                 rows = rows.gather_every(ceil(rows.height / LAST_ROWS_TOLD))
             rows = (
                 rows.head(LAST_ROWS_TOLD)
-                if title == "Assets"
+                if title in ("Assets", "Outages")
                 else rows
                 if kind == "outage"
                 else rows.tail(LAST_ROWS_TOLD)

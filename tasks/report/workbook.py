@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from schemas.errors import UsageError
-from tasks.report.summary import summarise
+from tasks.report.summary import by_topic, summarise
 from tasks.sheets import write_sheets
 from tasks.text import filled_columns
 from warehouse.publication.query import Findings
@@ -15,6 +15,7 @@ SHEETS = {
     "Years": "years",
     "Feeders, last 12 months": "feeders",
     "Trend findings": "findings",
+    "Events": "events",
     "Worklist": "whole_worklist",
     "Largest outages, last 12 months": "largest_outages",
     "Replacement plan": "replacement_plan",
@@ -39,14 +40,7 @@ def write_workbook(findings: Findings, title: str, path: Path) -> list[str]:
     """Returns the names of its sheets. One with no rows is left out."""
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path} is not the name of a workbook. End it with .xlsx.")
-    summary, as_of = summarise(findings), findings.run["as_of"]
-    topics = {
-        "Caution": summary.cautions,
-        "Overview": summary.overview,
-        "What changed": summary.changes,
-        "What to do": summary.to_do,
-        "Warning": summary.warnings,
-    }
+    topics, as_of = by_topic(summarise(findings)), findings.run["as_of"]
     lines = [(topic, line) for topic, each in topics.items() for line in each]
     sheets = {"Summary": pl.DataFrame(lines, ["Topic", f"{title}, as of {as_of}"], orient="row")}
     sheets |= {

@@ -38,6 +38,7 @@ class Findings:
         return self._answers[question]
 
     def query(self, text: str, **parameters: object) -> pl.DataFrame:
+        text = re.sub(r"\(@(\w+)\)", lambda found: f"({self._queries[found[1]]})", text)
         return fetch(self._connection, text, **self.run | parameters)
 
 

@@ -1,4 +1,4 @@
--- The queries that the report, the run's artifacts and the command line share.
+-- The queries that the report, the run's artifacts and the command line share. @name stands for the query of that name.
 
 -- name: run
 with latest as (from pipeline_runs where status in ('published', 'partial') order by run_id desc limit 1)
@@ -19,26 +19,50 @@ where level = 'system'
 group by all
 order by outages desc, outage_class;
 
--- name: headline
--- The earlier figures are today's record for the 12 months to the last report's day, so that like is compared with like.
-with earlier_days as (
-    from daily_saidi where day > $previous_as_of::date - interval 1 year and day <= $previous_as_of::date
-),
-earlier as (
+-- name: system_days
+-- The unplanned sums of each day. `minutes` and `customers` are those that the indices count, and are NULL if a part is unknown.
+with lost as (
     select
-        if(count(counted_customers) = count(*), coalesce(sum(counted_customers), 0), null) / (select avg(customers_served) from earlier_days) as previous_saifi,
-        if(count(customer_minutes) = count(*), coalesce(sum(customer_minutes), 0), null) / (select avg(customers_served) from earlier_days) as previous_saidi_minutes
+        local_day as day,
+        if(bool_and(customer_minutes is not null or not is_counted), coalesce(fsum(customer_minutes) filter (is_counted), 0), null) as minutes,
+        if(bool_and(counted_customers is not null or not is_counted), coalesce(fsum(counted_customers) filter (is_counted), 0), null) as customers,
+        if(count(customer_minutes) = count(*), fsum(customer_minutes), null) as all_minutes,
+        fsum(customer_minutes) filter (customer_minutes_lower is not null) as estimated_minutes
     from outages
-    where is_unplanned and not is_momentary and local_day in (select day from earlier_days)
-        and feeder in (select feeder from feeders qualify customers_served is not null or count(customers_served) over () = 0)
+    join (select feeder, customers_served is not null or count(customers_served) over () = 0 as is_counted from feeders) using (feeder)
+    where is_unplanned and not is_momentary and not is_held_out
+    group by all
 )
 select
-    saifi, saidi_minutes, caidi_minutes, asai, is_partial, status, reason, estimated_share, saifi_as_logged, saifi_lower, saifi_upper,
-    saidi_minutes_as_logged, saidi_minutes_lower, saidi_minutes_upper,
-    previous_saifi, previous_saidi_minutes, (select count(*) from failures where local_day > $previous_as_of::date) as new_failures,
-    (select sum(saidi_minutes) from daily_saidi where day > $previous_as_of::date) as new_saidi_minutes
-from reliability_indices, earlier
-where level = 'system' and period = 'last_12_months' and scope = 'unplanned' and major_events = 'included';
+    day, customers_served, is_major_event_day, coalesce(failures, 0) as failures, hours_failed, estimated_minutes,
+    if(lost.day is null, 0, columns(['minutes', 'customers', 'all_minutes']))
+from daily_saidi
+left join lost using (day)
+left join (select local_day as day, count(*) as failures, fsum(repair_hours) as hours_failed from failures group by all) using (day)
+order by day;
+
+-- name: year_indices
+from reliability_indices where level = 'system' and period = $year and scope = 'unplanned' and major_events = 'included';
+
+-- name: supply_month
+-- The month of the latest day whose supply is known.
+with months as (
+    select month, count(*) as feeders, count_if(verdict = 'met') as met, count(*) - count(verdict) as unknown, avg(mean_hours) as hours
+    from band_compliance
+    group by month
+)
+select now.*, before.hours as hours_before
+from months as now
+left join months as before on before.month = now.month - interval 1 year
+where now.hours is not null
+order by now.month desc
+limit 1;
+
+-- name: asset_counts
+select
+    count(*) as assets, count_if(urgency in ('now', 'soon')) as due,
+    (select sum(expected_failures) from fleet_failure_forecasts where years_ahead = 1) as failures, coalesce(bool_or(is_placeholder), false)
+from maintenance_worklist;
 
 -- name: system_trend
 select kind, verdict, finding, driving_causes, driving_components, reason from trend_findings where level = 'system' order by kind;
@@ -61,18 +85,6 @@ where level = 'feeder' and verdict = 'deteriorating'
 qualify row_number() over (partition by subject order by q_value, kind) = 1
 order by q_value, p_value, subject;
 
--- name: threshold
-select reason from daily_saidi where day = $as_of and saidi_minutes is not null and threshold_minutes is null;
-
--- name: critical_path
-select level, subject from critical_components where is_on_critical_path order by level desc;
-
--- name: major_event_days
-select day, saidi_minutes
-from daily_saidi
-where is_major_event_day and day > coalesce($previous_as_of::date, $as_of - 365)
-order by day;
-
 -- name: worklist
 select rank, asset_id, asset_type, feeder, action, due_on, reason, is_placeholder,
     if(is_placeholder, null, risk) as risk, consequence_unit
@@ -80,9 +92,6 @@ from maintenance_worklist
 where action <> 'nothing'
 qualify row_number() over (partition by asset_type order by rank) <= 10
 order by rank;
-
--- name: actions
-select action, count(*) as assets from maintenance_worklist where action <> 'nothing' group by all order by assets, action;
 
 -- name: checks
 select check_name, severity, passed, details from quality_checks where run_id = $run_id order by passed, severity, check_name;
@@ -106,22 +115,6 @@ from open_questions order by source, about;
 select count(*) as rejected, first(reason order by source_file, position) as first_reason
 from rejected_rows
 where kind = 'outages' and not starts_with(reason, 'set aside');
-
--- name: year_to_date
--- This year first, and then the same days of the year before if the window holds them. A few days of January say
--- nothing, so until the 28th it is the year just ended.
-select
-    first_day, sum(failures)::bigint as failures, sum(saidi_minutes) as saidi,
-    if(count(threshold_minutes) > 0, sum(saidi_minutes) filter (not is_major_event_day), null) as ordinary
-from (
-    select (date_trunc('year', latest) - to_years(back))::date as first_day, (latest - to_years(back))::date as last_day
-    from (values (0), (1)) as years (back), (select if(dayofyear($as_of) < 28, $as_of - dayofyear($as_of)::integer, $as_of) as latest)
-)
-join daily_saidi on day between first_day and last_day
-left join (select local_day as day, count(*) as failures from failures group by all) using (day)
-where first_day + 7 >= $window_start
-group by first_day
-order by first_day desc;
 
 -- name: still_out
 -- An old outage with no end is more likely unrecorded than unrestored. So is any, in a log that often lacks ends.
@@ -155,17 +148,20 @@ where is_alert
 qualify row_number() over (partition by feeder order by day desc) = 1
 order by is_going desc, short_days_running desc, committed_hours desc, feeder;
 
--- name: targets_at_risk
-select return_name, subject, index, value, target, probability, period_end, lower, upper, as_logged
+-- name: all_targets
+select return_name, level, subject, index, value, target, probability, period_start, period_end, customers_served, time_unit, per_customers
 from (
-    select *, 'SAIFI' as index, saifi as value, saifi_target as target, saifi_miss_probability as probability,
-        saifi_lower as lower, saifi_upper as upper, saifi_as_logged as as_logged
-    from regulatory_returns
+    select *, 'SAIFI' as index, saifi as value, saifi_target as target, saifi_miss_probability as probability from regulatory_returns
     union all
-    select *, 'SAIDI', saidi, saidi_target, saidi_miss_probability, saidi_lower, saidi_upper, saidi_as_logged from regulatory_returns
+    select *, 'SAIDI', saidi, saidi_target, saidi_miss_probability from regulatory_returns
 )
-where probability >= 0.25
-order by probability desc, level desc, return_name, subject, index;
+where target is not null and value is not null;
+
+-- name: system_targets
+from (@all_targets) where level = 'system' order by return_name, index;
+
+-- name: targets_at_risk
+from (@all_targets) where probability >= 0.25 order by probability desc, level desc, return_name, subject, index;
 
 -- name: chosen_projects
 select project, capital_cost, is_chosen from project_options where rank is not null and is_chosen is not false order by rank;
@@ -173,5 +169,5 @@ select project, capital_cost, is_chosen from project_options where rank is not n
 -- name: why_changed
 select split, part, first_day, last_day, saidi_minutes_before, saidi_minutes, change_minutes
 from saidi_changes
-where period = coalesce($period::varchar, year(if(dayofyear($as_of) < 28, $as_of - 28, $as_of))::varchar)
+where period = $period
 order by abs(change_minutes) desc, part;

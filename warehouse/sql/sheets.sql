@@ -32,7 +32,7 @@ logged as (
 )
 select
     row_number() over (order by minutes desc nulls last, hours desc nulls last, failures desc nulls last, feeder) as "Rank",
-    feeder as "Feeder", substation as "Substation", minutes / 60 as "Customer-hours lost",
+    feeder as "Feeder", substation as "Substation", customers_served as "Customers", minutes / 60 as "Customer-hours lost",
     100 * minutes / nullif(sum(minutes) over (), 0) as "Share, %", coalesce(failures, 0) as "Failures", hours as "Hours failed",
     saifi as "SAIFI", saidi_minutes as "SAIDI, minutes", expected_failures as "Failures expected in 90 days",
     if(estimated_share > 0, printf('%.0f%% of its SAIDI is estimated: it lies between %,.0f and %,.0f, and is %,.0f as logged',
@@ -46,7 +46,7 @@ order by 1;
 
 -- name: findings
 select
-    subject as "Feeder", finding as "Finding", driving_causes as "Causes that changed most", driving_components as "Components"
+    subject as "Feeder", finding as "Finding", driving_causes as "Main causes", driving_components as "Components"
 from trend_findings
 where level = 'feeder' and verdict <> 'no_trend'
 order by verdict, q_value, subject, kind;
@@ -79,12 +79,11 @@ select
     min(source_row) as "First row", arg_min(reason, position) as "There"
 from rejected_rows
 group by 1, 2
-order by 3 desc, 1, 2
-limit 500;
+order by 3 desc, 1, 2;
 
 -- name: network
 select
-    if(level = 'system', 'Whole network', subject) as "Part", customers as "Customers", saifi as "SAIFI",
+    if(level = 'system', 'All ' || count(*) filter (level <> 'system') over () || ' feeders in the model', subject) as "Feeder", customers as "Customers", saifi as "SAIFI",
     saidi_minutes as "SAIDI, minutes", ens_kwh as "Energy not supplied, kWh a year",
     customer_losses as "Customers' losses a year", reason as "Note"
 from network_indices
@@ -96,7 +95,7 @@ order by level desc, saidi_minutes desc, subject;
 with latest as (select date_trunc('month', coalesce(max(day), $as_of)) as month from daily_supply where hours_supplied is not null)
 select
     feeder as "Feeder", strftime(month, '%Y-%m') as "Month", service_band as "Band", committed_hours as "Hours promised",
-    mean_hours as "Mean hours", customer_weighted_hours as "Hours of the mean customer", band_delivered as "Band delivered",
+    mean_hours as "Mean hours", customer_weighted_hours as "Customer-weighted hours", band_delivered as "Band delivered",
     replace(verdict, '_', ' ') as "Verdict", short_days as "Short days", longest_short_run as "Longest run",
     hours_needed as "Hours needed on each day left", 100 * load_shedding_share as "Shedding's share of short days, %", reason as "Note"
 from band_compliance
@@ -112,13 +111,12 @@ select
     nullif(saidi_as_logged, saidi) as "SAIDI as logged", nullif(saifi_as_logged, saifi) as "SAIFI as logged", reason as "Note"
 from regulatory_returns
 where period_kind = 'year' or period_end > $as_of - interval 1 year
-order by return_name, level desc, period_kind desc, period_start desc, subject
-limit 20000;
+order by return_name, level desc, period_kind desc, period_start desc, subject;
 
 -- name: targets
 select
     return_name as "Return", if(level = 'system', 'Whole system', subject) as "Group", index as "Index", period_end as "Year ends",
-    value as "So far", target as "Target", target - value as "Margin left", 100 * probability as "Chance of missing it, %",
+    value as "So far", target as "Target", target - value as "Margin left", 100 * probability as "Chance of missing it at the year's end, %",
     if(lower < upper, printf('%,.2f to %,.2f', lower, upper), null) as "So far, as a range", nullif(as_logged, value) as "As logged"
 from (
     select *, 'SAIFI' || if(per_customers > 1, ' per ' || per_customers, '') as index, saifi as value, saifi_target as target,
@@ -173,7 +171,7 @@ order by saifi - saifi_after desc, feeder;
 select
     if(level = 'all', 'All work', work) as "Work", if(level = 'work', feeder, 'all ' || works) as "Feeder", completed_on as "Completed",
     failures_after as "Failures after", expected_failures as "Expected without it", 100 * (rate_ratio - 1) as "Change, %",
-    printf('%+.0f to %+.0f', 100 * (rate_ratio_lower - 1), 100 * (rate_ratio_upper - 1)) as "95% bounds",
+    printf('%+.0f to %+.0f', 100 * (rate_ratio_lower - 1), 100 * (rate_ratio_upper - 1)) as "Likely change, %",
     100 * (plain_ratio - 1) as "Plain comparison, %", coalesce(replace(verdict, '_', ' '), reason) as "Verdict"
 from work_effects
 order by level, work, completed_on desc, feeder;
@@ -183,8 +181,7 @@ select
     feeder as "Feeder", started_at::date as "Day", outage_id as "Id", doubt as "Doubt", if(is_held, 'held', 'counted') as "Meanwhile",
     customer_minutes / 60 as "Customer-hours at stake", source_file || ' row ' || source_row as "Where"
 from review_queue
-order by rank
-limit 5000;
+order by rank;
 
 -- name: review_to_fill_in
 -- In the shape of the corrections file, with what a person needs to judge each row under other headings.
@@ -216,7 +213,6 @@ select
     concat_ws(' ', return_name, period) as "Period", reason as "Reason", outage_id as "Id", feeder as "Feeder", local_day as "Day",
     saidi_change_minutes as "Change in SAIDI, minutes", saifi_change as "Change in SAIFI", detail as "Detail"
 from restatements
-where rank <= 1000
 order by freeze_id desc, rank;
 
 -- name: replacement_plan
@@ -234,3 +230,35 @@ select
     spares_needed as "Spares to hold", 100 * chance_of_enough as "Chance that they suffice, %", reason as "Note"
 from spares
 order by asset_type desc, voltage_kv desc nulls last, rated_kva desc nulls last;
+
+-- name: events
+select
+    event_id as "Event", rank as "Rank", outages as "Outages", round(customers_interrupted)::bigint as "Customers interrupted",
+    round(peak_customers_out)::bigint as "Most out at once", round(customer_hours)::bigint as "Customer-hours",
+    100 * nullif(estimated_share, 0) as "Estimated, %", hours_to_restore_90 as "Hours to restore 90%", leading_causes as "Leading causes",
+    worst_feeders as "Worst feeders"
+from outage_events
+order by started_at desc;
+
+-- name: restoration
+select
+    case level when 'system' then if(period = 'all', 'whole log', if(len(period) = 4, 'year', 'month')) else level end as "By",
+    if(level = 'system', period, subject) as "Which", if(conditions = 'event', 'events', 'ordinary days') as "Conditions", outages as "Outages",
+    nullif(unknown_ends, 0) as "No end logged", minutes_p50 / 60 as "Hours to restore half", minutes_p90 / 60 as "Hours to restore 90%",
+    100 * share_within_3h as "Within 3 hours, %", 100 * share_within_12h as "Within 12 hours, %", 100 * share_within_24h as "Within 24 hours, %",
+    waiting_minutes as "Waiting, minutes", travel_minutes as "Travel, minutes", repair_minutes as "Repair, minutes"
+from restoration_times
+order by list_position(['whole log', 'year', 'cause', 'group', 'substation', 'month'], "By"), period desc, subject, conditions desc;
+
+-- name: causes
+with unplanned as (
+    select local_day, coalesce(cause, '(not given)') as cause, count(*) as outages, sum(customer_minutes) as minutes
+    from outages
+    where is_unplanned and not is_momentary and not is_held_out and local_day between $window_start and $as_of
+    group by all
+)
+select period as "Period", cause as "Cause", sum(outages)::bigint as "Outages", sum(minutes) / 60 as "Customer-hours"
+from (select *, unnest([year(local_day)::varchar, if(local_day > $as_of - interval 1 year, 'Last 12 months', null)]) as period from unplanned)
+where period is not null
+group by all
+order by 1 desc, 4 desc nulls last, 3 desc, 2;

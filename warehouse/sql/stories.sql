@@ -1,27 +1,32 @@
 -- The parts of the story of a feeder, an asset or an outage. The first column names whose row it is, and `place` orders them.
+-- What follows a bar in a title is shown under it.
+
+-- feeder: The last 12 months | Unplanned outages, major event days included.
+select "Feeder", 0 as place, "Customers", "SAIDI, minutes", "SAIFI", "Customer-hours lost", "Failures", "Hours failed",
+    "Rank" || ' of ' || count(*) over () as "Rank, worst first", "Note"
+from (@feeders);
 
 -- feeder: Trends
 select subject, kind as place, if(kind = 'recent', 'Lately', 'Over the years') as "When",
-    coalesce(finding, 'Cannot tell: ' || reason) as "Finding", driving_causes as "Causes that changed most", driving_components as "Components"
+    coalesce(finding, 'Cannot tell: ' || reason) as "Finding", driving_causes as "Main causes", driving_components as "Components"
 from trend_findings
 where level = 'feeder';
 
--- feeder: Standing over the last 12 months
-with rates as (
-    select feeder, coalesce(line_type || ' feeders', 'feeders') as peers, coalesce(failures, 0) as failures,
-        100 * coalesce(failures, 0) / nullif(length_km, 0) as per_100_km
-    from feeders
-    left join (select feeder, count(*) as failures from failures where local_day > $as_of - interval 1 year group by feeder) using (feeder)
-)
-select feeder, 0 as place, failures as "Failures", per_100_km as "Per 100 km",
-    count(*) over peers || ' ' || peers as "Peers", median(failures) over peers as "Their median",
-    median(per_100_km) over peers as "Their median per 100 km", rank() over (peers order by failures desc) as "Place, worst first"
-from rates
-window peers as (partition by peers);
+-- feeder: Outages | The latest first. Where the list is cut short, the rest are in the table outages.
+select feeder, row_number() over (partition by feeder order by started_at desc, outage_key) as place,
+    strftime(started_at, '%Y-%m-%d %H:%M') as "Start", outage_id as "Id", replace(outage_class, '_', ' ') as "Class", cause as "Cause",
+    counted_minutes / 60 as "Hours", round(counted_customers)::bigint as "Customers", event_id as "Event",
+    concat_ws(', ', if(is_held, 'held', null), if(is_estimated, 'estimated', null), if(is_corrected, 'corrected', null)).nullif('') as "Note"
+from outages
+where local_day <= $as_of and local_day > $as_of - $days_listed
+qualify place <= $most_listed;
+
+-- feeder: Rows in the log
+select feeder, 0 as place, log_rows as "Rows" from feeders;
 
 -- feeder: Forecast
-select feeder, horizon_days as place, horizon_days as "Next days", expected_failures as "Failures expected",
-    lower_90 || ' to ' || upper_90 as "Nine times in ten"
+select feeder, horizon_days as place, horizon_days as "Days ahead", expected_failures as "Failures expected",
+    lower_90 || ' to ' || upper_90 as "Likely range (90%)"
 from failure_forecasts
 where status = 'ok';
 
@@ -70,12 +75,6 @@ where is_unplanned and not is_held_out and not is_momentary and local_day > $as_
 group by feeder, started_at, local_day
 qualify place <= 5;
 
--- feeder: Latest failures
-select feeder, row_number() over (partition by feeder order by started_at desc) as place,
-    local_day as "Day", cause as "Cause", component as "Component", repair_hours as "Hours"
-from failures
-qualify place <= 5;
-
 -- feeder: Assets
 select feeder, rank as place, asset_id as "Asset", asset_type as "Type", action as "Action", due_on as "Due", remaining_life_years as "Years left"
 from maintenance_worklist
@@ -85,8 +84,10 @@ where feeder is not null;
 select asset_id, 0 as place, asset_type as "Type", feeder as "Feeder", action as "Action", due_on as "Due", reason as "Why"
 from maintenance_worklist;
 
--- asset: Life
-select asset_id, 0 as place, age_years as "Age, years", lives.remaining_life_years as "Mean years left", health_band as "Health",
+-- asset: Life | Health runs from HI1, as new, to HI5, the worst. Paper's DP is its strength: 1,000 when new, and 200 when spent.
+select asset_id, 0 as place, age_years as "Age, years", lives.remaining_life_years as "Mean years left",
+    age_based_life_years as "By age alone", 100 * lives.failure_probability_1y as "Chance of failure in a year, %",
+    100 * lives.condition_share as "Of that, from its tests, %", health_band as "Health",
     paper_dp as "Paper DP", voltage_drop_limit_mv as "Limit, mV", economic_replacement_age_years as "Cheapest age to replace", lives.reason as "Note"
 from (from transformer_remaining_life union all by name from breaker_remaining_life) as lives
 join maintenance_worklist using (asset_id)
@@ -103,12 +104,13 @@ from (
     where remaining_life_years > 0
 );
 
--- asset: Tests
-select asset_id, inspected_on as place, inspected_on as "Day", test as "Test", value as "Result" from asset_tests;
+-- asset: Tests | The condition, or state, runs from 1, sound, to 3, the worst.
+select asset_id, inspected_on as place, inspected_on as "Day", test as "Test", value as "Result", "limit" as "Limit" from asset_tests;
 
--- asset: Gases
+-- asset: Gases | In ppm. By IEEE C57.104, status 1 is normal, 2 is possible gassing, and 3 is probable gassing.
 select asset_id, inspected_on as place, inspected_on as "Day", gas_status as "Status", h2_ppm as "H2", ch4_ppm as "CH4", c2h6_ppm as "C2H6",
-    c2h4_ppm as "C2H4", c2h2_ppm as "C2H2", co_ppm as "CO", co2_ppm as "CO2", duval_triangle as "Triangle"
+    c2h4_ppm as "C2H4", c2h2_ppm as "C2H2", co_ppm as "CO", co2_ppm as "CO2", duval_triangle as "Triangle",
+    reason as "Why", [h2_limit_ppm, ch4_limit_ppm, c2h6_limit_ppm, c2h4_limit_ppm, c2h2_limit_ppm]::varchar as "Limits"
 from transformer_gas_status;
 
 -- outage: As it counts now

@@ -1,40 +1,39 @@
-"""The report's sections, in their order on the page. Each module holds one section's queries, charts and template."""
+"""The report's pages, and the sections of each. A module holds one section's queries, charts and template."""
 
 from tasks.report.sections import (
+    causes,
+    classical,
     costs,
+    events,
     feeders,
+    first_screen,
     fleets,
+    frozen,
     indices,
-    lost_time,
     missing,
     network,
-    overview,
+    news,
     patterns,
     projects,
     quality,
+    replacements,
     returns,
     supply,
     worklist,
     works,
 )
 
-SECTIONS = tuple(
-    module.SECTION
-    for module in (
-        overview,
-        supply,
-        feeders,
-        worklist,
-        projects,
-        works,
-        indices,
-        returns,
-        lost_time,
-        costs,
-        patterns,
-        network,
-        fleets,
-        quality,
-        missing,
+# Each page's name in addresses, its title, and its sections. One with no section to show is left out.
+PAGES = {
+    name: (title, [module.SECTION for module in modules])
+    for name, title, modules in (
+        ("overview", "Overview", (first_screen, news, indices, missing)),
+        ("feeders", "Feeders", (feeders, supply, causes)),
+        ("events", "Events", (events,)),
+        ("assets", "Assets", (worklist,)),
+        ("plans", "Plans", (replacements, projects, works, costs, network)),
+        ("returns", "Returns", (returns, frozen)),
+        ("data", "Data to review", (quality,)),
+        ("statistics", "Statistics", (patterns, fleets, classical)),
     )
-)
+}

@@ -38,4 +38,4 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     }
 
 
-SECTION = Section("costs-section", "Costs", TEMPLATE, _values)
+SECTION = Section("costs-section", TEMPLATE, _values)

@@ -148,4 +148,4 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     return {"figures": figures} if figures else None
 
 
-SECTION = Section("fleets-section", "Fleets", TEMPLATE, _values)
+SECTION = Section("fleets-section", TEMPLATE, _values)

@@ -1,4 +1,4 @@
-"""The last twelve months' indices, and their course month by month."""
+"""The indices year by year, and month by month."""
 
 from typing import Any
 
@@ -10,7 +10,6 @@ from tasks.report.charts import (
     trace,
 )
 from tasks.report.section import ReportData, Section
-from tasks.report.summary import estimate_note
 from warehouse.publication.query import Findings
 
 MONTHLY_INDICES = """
@@ -20,16 +19,10 @@ where level = 'system' and period_kind = 'month' and scope = 'unplanned'
 order by period
 """
 TEMPLATE = """
-<h2>Indices</h2>
-<dl class="tiles">
-  <div><dt>SAIFI</dt><dd>{{ headline.saifi | figure(",.2f") }}</dd></div>
-  <div><dt>SAIDI, minutes</dt><dd>{{ headline.saidi_minutes | figure(",.0f") }}</dd></div>
-  <div><dt>CAIDI, minutes</dt><dd>{{ headline.caidi_minutes | figure(",.0f") }}</dd></div>
-  <div><dt>ASAI</dt><dd>{{ headline.asai | figure(".3%") }}</dd></div>
-</dl>
-<p class="note">Forced and upstream outages over
-  {{ "the window, which is under 12 months" if headline.is_partial else "the last 12 months" }}, major event
-    days included. {{ estimate }}</p>
+<h2>By year</h2>
+<p class="note">Forced and upstream outages, by IEEE 1366. Load shedding and planned work are left out. A
+return has rules of its own, and so other figures.</p>
+{{ table("years", years) }}
 {{ charts("indices", figures) }}
 """
 
@@ -51,19 +44,16 @@ def _charts(findings: Findings) -> list[Figure]:
                 f"{unit} per customer",
                 barmode="stack",
             )
-            charts.append(
-                chart | {"note": "A year with too little history before it has no major event days."}
-            )
+            charts.append(chart)
     return charts
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    headline = next(iter(data.findings("headline").drop_nulls("saifi").to_dicts()), None)
-    return headline and {
-        "headline": headline,
-        "estimate": estimate_note(headline),
-        "figures": _charts(data.findings),
-    }
+    return (
+        {"years": data.findings("years"), "figures": _charts(data.findings)}
+        if data.findings.run["outages"]
+        else None
+    )
 
 
-SECTION = Section("indices-section", "Indices", TEMPLATE, _values)
+SECTION = Section("indices-section", TEMPLATE, _values)

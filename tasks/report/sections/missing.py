@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from schemas.inputs import INPUTS
 from tasks.report.section import ReportData, Section
 
 ADDS = {
@@ -20,10 +19,19 @@ TEMPLATE = """
 """
 
 
-def _values(data: ReportData) -> dict[str, Any] | None:
+def missing_inputs(data: ReportData) -> dict[str, str]:
     given = data.findings.query("select distinct kind from source_files where rows_accepted > 0")["kind"]
-    missing = {kind: ADDS[kind] for kind in INPUTS if kind in ADDS and kind not in given}
+    is_served = data.findings("system_days")["customers_served"].count() > 0
+    return {
+        kind: adds
+        for kind, adds in ADDS.items()
+        if (not is_served if kind == "feeders" else kind not in given)
+    }
+
+
+def _values(data: ReportData) -> dict[str, Any] | None:
+    missing = missing_inputs(data)
     return {"missing": missing} if missing else None
 
 
-SECTION = Section("missing", None, TEMPLATE, _values)
+SECTION = Section("missing", TEMPLATE, _values)

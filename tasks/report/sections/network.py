@@ -8,7 +8,7 @@ SECTIONS = """
 select rank as "Rank", section as "Section", feeder as "Feeder", component as "Component",
     failures_per_year as "Failures a year", saidi_minutes as "Adds to SAIDI, minutes",
     100 * share as "Share, %", reason as "Note"
-from section_contributions order by rank nulls last, section limit 1000
+from section_contributions order by rank nulls last, section
 """
 TEMPLATE = """
 <h2>Predicted from the network</h2>
@@ -31,4 +31,4 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     )
 
 
-SECTION = Section("network", "Network", TEMPLATE, _values)
+SECTION = Section("network", TEMPLATE, _values)

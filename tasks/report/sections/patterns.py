@@ -1,4 +1,4 @@
-"""What the log alone shows: months, times of day, repair times, momentary outages and repeated failures."""
+"""What the log alone shows: months, times of day, repair times and momentary outages."""
 
 from typing import Any
 
@@ -30,18 +30,10 @@ from (select ceil(repair_hours * 2) / 2 as repair_hours, count(*) as failures
     from failures where repair_hours > 0 group by all)
 group by all order by all
 """
-REPEATS = """
-select feeder as "Feeder", asset_id as "Asset", cause as "Cause",
-    count(distinct local_day) as "Days with such a failure", max(local_day) as "Latest"
-from failures where local_day > $as_of - interval 1 year
-group by all having count(distinct local_day) >= 3 order by 4 desc, 1, 2, 3 limit 500
-"""
 REPAIR_EDGES = [0.5, 1, 2, 4, 8, 12, 24, 48]
 TEMPLATE = """
 <h2>Patterns in the log</h2>
 {{ charts("pattern-charts", figures) }}
-{% if repeats.height %}<h3>Repeat offenders: one cause on three or more days in the last 12 months</h3>
-{{ table("repeats", repeats) }}{% endif %}
 """
 
 
@@ -92,7 +84,7 @@ def _times(findings: Findings) -> list[Figure]:
 
 def _values(data: ReportData) -> dict[str, Any] | None:
     figures = _monthly(data.findings) + _times(data.findings)
-    return {"figures": figures, "repeats": data.findings.query(REPEATS)} if figures else None
+    return {"figures": figures} if figures else None
 
 
-SECTION = Section("patterns", "Patterns", TEMPLATE, _values)
+SECTION = Section("patterns", TEMPLATE, _values)

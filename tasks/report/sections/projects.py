@@ -21,4 +21,4 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     return {"projects": projects, "money": data.plan.project.settings.money} if projects.height else None
 
 
-SECTION = Section("projects-section", "Projects", TEMPLATE, _values)
+SECTION = Section("projects-section", TEMPLATE, _values)

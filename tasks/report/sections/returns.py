@@ -9,7 +9,7 @@ TEMPLATE = """
 <p class="note">The indices under the rules in your settings. They are not a regulator's form.</p>
 {% if targets.height %}<h3>This year's targets</h3>{{ table("targets", targets) }}<h3>By period</h3>{% endif %}
 {{ table("returns", returns) }}
-{% if worst_feeders.height %}<h3>Listed as worst feeders</h3>{{ table("worst-feeders", worst_feeders) }}{% endif %}
+{% if worst_feeders.height %}<h3>Listed as worst feeders</h3>{{ table("listed-feeders", worst_feeders) }}{% endif %}
 """
 
 
@@ -19,4 +19,4 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     return {name: data.findings(name) for name in ("returns", "targets", "worst_feeders")}
 
 
-SECTION = Section("returns-section", "Returns", TEMPLATE, _values)
+SECTION = Section("returns-section", TEMPLATE, _values)

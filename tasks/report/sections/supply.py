@@ -41,4 +41,4 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     )
 
 
-SECTION = Section("supply-section", "Supply", TEMPLATE, _values)
+SECTION = Section("supply-section", TEMPLATE, _values)

@@ -1,4 +1,4 @@
-"""Every asset in the order of work."""
+"""The assets that have work, in the order of work."""
 
 from typing import Any
 
@@ -6,12 +6,13 @@ from tasks.report.section import ReportData, Section
 
 TEMPLATE = """
 <h2>Maintenance worklist</h2>
-{% if is_placeholder %}<p class="alert">No transformer failure is on record, so their risk rests on a typical life of
-  40 years, and is not shown. Give <code>transformers.typical_life_years</code>,
-  or a register with failures.</p>{% endif %}
-<p class="note">By due date, and then by risk: the chance of failure within a year times the asset's cost, or its
-  customers. Each asset's name leads to its evidence.</p>
-{{ table("assets", worklist) }}
+{% if is_placeholder %}<p class="alert">No transformer failure is on record, so their risk rests on a typical
+life, and is not shown.
+  Give <code>transformers.typical_life_years</code>, or a register with failures.</p>{% endif %}
+<p class="note">{{ worklist.height | figure }} of {{ assets | figure }} assets have work. The search box finds
+the others. They are in order of due date, and then
+  of risk: the chance of failure within a year times the asset's cost, or its customers.</p>
+{% if worklist.height %}{{ table("worklist", worklist) }}{% endif %}
 """
 
 
@@ -20,7 +21,8 @@ def _values(data: ReportData) -> dict[str, Any] | None:
         data.findings("whole_worklist"),
         data.findings.query("from maintenance_worklist where is_placeholder and risk is not null limit 1"),
     )
-    return {"worklist": worklist, "is_placeholder": typical.height} if worklist.height else None
+    assets = data.findings("asset_counts")["assets"].item()
+    return {"worklist": worklist, "assets": assets, "is_placeholder": typical.height} if assets else None
 
 
-SECTION = Section("worklist", "Worklist", TEMPLATE, _values)
+SECTION = Section("worklist-section", TEMPLATE, _values)

@@ -18,4 +18,4 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     return {"works": works} if works.height else None
 
 
-SECTION = Section("works-section", "Work done", TEMPLATE, _values)
+SECTION = Section("works-section", TEMPLATE, _values)

@@ -1,43 +1,85 @@
-function element(parent, tag, text = "") {
-  const child = parent.appendChild(document.createElement(tag));
-  child.textContent = text;
-  return child;
+const page = document.getElementById("page");
+const [reportTitle, received] = [document.title, new Map([["overview", page.innerHTML]])];
+const MENU_OF = { feeder: "feeders", asset: "assets", event: "events", plots: "statistics" };
+
+function remember(name, value) {
+  history.replaceState({ ...history.state, [name]: value }, "");
 }
 
-function draw(container, charts) {
-  container.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
-  container.replaceChildren();
-  // The grid must hold every frame before any chart measures its width.
-  const plots = charts.map((chart) => {
-    const frame = element(container, "figure");
-    element(frame, "figcaption", chart.title);
-    const plot = element(frame, "div");
-    if (chart.note) element(frame, "p", chart.note).className = "note";
-    return plot;
-  });
-  charts.forEach((chart, i) => {
-    const layout = {
-      height: 290,
-      margin: { t: 10, r: 20, b: 40, l: 55 },
-      font: { family: "system-ui, sans-serif", color: "#1c2530" },
-      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
-      ...chart.layout,
-    };
-    for (const axis of ["xaxis", "yaxis", "yaxis2"]) if (layout[axis]) layout[axis].automargin = true;
-    Plotly.newPlot(plots[i], chart.data, layout, { responsive: true, displayModeBar: false });
-  });
+// Each file in pages/ calls this. A script can be loaded from disk, where a fetch cannot.
+function receive(file, content) {
+  received.set(file, content);
+  show();
 }
 
-for (const data of document.querySelectorAll("[data-charts]")) {
-  draw(document.getElementById(data.dataset.charts), JSON.parse(data.textContent));
+// The file's content, or nothing while it loads.
+function contentOf(file) {
+  const onerror = () => element(page, "p", `pages/${file}.js is missing. Copy the report's whole folder.`, { className: "alert" });
+  if (!received.has(file)) element(document.body, "script", "", { src: `pages/${file}.js`, onerror });
+  return received.get(file);
 }
 
-for (const data of document.querySelectorAll("[data-table]")) {
-  const { columns, lists } = JSON.parse(data.textContent);
-  const rows = (lists[0] ?? []).map((_, row) => lists.map((list) => list[row]));
-  drawTable(document.getElementById(data.dataset.table), { columns, rows });
+function showPage(html) {
+  page.innerHTML = html;
+  for (const container of page.querySelectorAll("[data-table]")) {
+    const { columns, lists, total } = JSON.parse(container.firstElementChild.textContent);
+    const rows = (lists[0] ?? []).map((_, row) => lists.map((list) => list[row]));
+    drawTable(container, container.dataset.table, columns, rows, { total, isPlain: "plain" in container.dataset });
+  }
+  for (const container of page.querySelectorAll("[data-charts]")) drawCharts(container, JSON.parse(container.firstElementChild.textContent));
 }
-startStories();
+
+// Returns the page's title, or nothing if its file is still on its way.
+function draw(kind, name) {
+  const file = kind === "pack" ? `pack-${name}` : kind;
+  if (kind === "overview" || Object.hasOwn(index.pages, file)) {
+    return contentOf(file) && (showPage(contentOf(file)) ?? index.pages[file] ?? "Overview");
+  }
+  if (!hasStory(kind, name)) {
+    showMatches(page, name || kind, kind === "search" ? `Search for “${name}”` : `This report has no ${name ? `${kind} called “${name}”` : `page called “${kind}”`}`);
+    return kind === "search" ? `Search for ${name}` : "Not found";
+  }
+  const place = places.get(kind).get(name);
+  const content = contentOf(kind === "plots" ? kind : `${kind}-${Math.floor(place / index.perFile)}`);
+  if (!content) return;
+  if (kind === "plots") {
+    element(element(page, "h2", "Probability plots of "), "a", name, { href: linkTo("feeder", name) });
+    drawCharts(element(page, "div", "", { className: "grid" }), content[place][1]);
+    return `Plots of ${name}`;
+  }
+  const [parts, lists] = content;
+  tell(page, kind, name, parts, parts.map(({ columns }, i) => rowsOf(place % index.perFile, columns, lists[i])));
+  return `${kind[0].toUpperCase()}${kind.slice(1)} ${name}`;
+}
+
+function show() {
+  const [[kind, name] = ["overview", ""]] = new URLSearchParams(location.hash.slice(1));
+  const top = history.state?.top ?? 0;
+  page.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+  page.replaceChildren();
+  const title = draw(kind, name);
+  page.ariaBusy = !title;
+  if (!title) return;
+  document.title = `${title} · ${reportTitle}`;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash.split("=")[0] === `#${MENU_OF[kind] ?? kind}` ? "page" : null;
+  scrollTo(0, top);
+}
+
+function putOnPaper(isOnPaper) {
+  page.querySelectorAll("[data-table]").forEach((table) => table.redraw(isOnPaper));
+  fitCharts(isOnPaper);
+}
+
+const paper = matchMedia("print");
+history.scrollRestoration = "manual";
+addEventListener("hashchange", show);
+for (const leaving of ["click", "submit", "scrollend", "beforeunload"]) addEventListener(leaving, () => page.ariaBusy === "true" || remember("top", scrollY), true);
+addEventListener("resize", () => fitCharts(paper.matches));
+addEventListener("beforeprint", () => putOnPaper(true));
+addEventListener("afterprint", () => putOnPaper(paper.matches));
+paper.addEventListener("change", () => putOnPaper(paper.matches));
+startSearch();
+show();
 
 const daysOld = Math.floor((Date.now() - Date.parse(document.getElementById("made").dateTime)) / 86400000);
 if (daysOld >= 2) {

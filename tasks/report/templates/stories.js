@@ -1,16 +1,10 @@
 const [BLUE, ORANGE, RED, GREY] = ["#0072b2", "#e69f00", "#d55e00", "#8a94a0"];
-const index = JSON.parse(document.getElementById("stories").textContent);
+const index = JSON.parse(document.getElementById("index").textContent);
 const places = new Map(Object.entries(index.names).map(([kind, names]) => [kind, new Map(names.map((name, i) => [name, i]))]));
-const received = {};
 const hasStory = (kind, name) => Boolean(places.get(kind)?.has(name));
+const linkTo = (kind, name) => `#${kind}=${encodeURIComponent(name)}`;
 const column = (rows, i) => rows.map((row) => row[i]);
 const titled = (text, more) => ({ title: { text }, rangemode: "tozero", ...more });
-
-// Each file in stories/ calls this. A script can be loaded from disk, where a fetch cannot.
-function receiveStories(file, parts, lists) {
-  received[file] = { parts, lists };
-  showStory();
-}
 
 // A file has a list for each column of a part, and `story` says whose each row is.
 function rowsOf(story, columns, lists) {
@@ -32,13 +26,16 @@ function monthsChart(rows) {
   return [{ title: "Failures by month", data, layout: { yaxis: titled("failures"), showlegend: true } }];
 }
 
+// Each row has a day, a result and its limit.
+function historyChart(title, unit, rows) {
+  const own = { name: "result", x: column(rows, 0), y: column(rows, 1), mode: "lines+markers", marker: { color: BLUE } };
+  const limit = { name: "limit", x: own.x, y: column(rows, 2), mode: rows.length > 1 ? "lines" : "markers", marker: { color: RED }, line: { color: RED, dash: "dash", shape: "hv" } };
+  return { title, height: 220, data: limit.y.some((y) => y !== null) ? [own, limit] : [own], layout: { xaxis: { type: "date", nticks: 5 }, yaxis: titled(unit) } };
+}
+
 function testCharts(rows) {
   const histories = [...new Set(column(rows, 1))].map((test) => rows.filter((row) => row[1] === test));
-  return histories.filter((own) => own.length > 1).map((own) => {
-    const data = [{ x: column(own, 0), y: column(own, 2), mode: "lines+markers", marker: { color: BLUE } }];
-    const [title, unit] = index.tests[own[0][1]];
-    return { title, data, layout: { xaxis: { type: "date" }, yaxis: titled(unit) } };
-  });
+  return histories.filter((own) => own.length > 1).map((own) => historyChart(...index.tests[own[0][1]], own.map(([day, , ...rest]) => [day, ...rest])));
 }
 
 // The corners of each zone of Duval's triangle, as percentages of methane, acetylene and ethylene.
@@ -52,6 +49,8 @@ const ZONES = {
   DT: [[96, 4, 0], [87, 13, 0], [47, 13, 40], [31, 29, 40], [0, 29, 71], [0, 15, 85], [35, 15, 50], [46, 4, 50]],
 };
 
+const GASES = { H2: "Hydrogen", CH4: "Methane", C2H6: "Ethane", C2H4: "Ethylene", C2H2: "Acetylene" };
+
 function gasCharts(rows, columns) {
   const ternary = (points, more) => ({ type: "scatterternary", cliponaxis: false, a: column(points, 0), b: column(points, 1), c: column(points, 2), ...more });
   const middles = { PD: [99, 0.5, 0.5], T1: [86, 2, 12], T2: [63, 2, 35], T3: [18, 7, 75], D1: [38, 51, 11], D2: [20, 42, 38], DT: [30, 21, 49] };
@@ -64,10 +63,14 @@ function gasCharts(rows, columns) {
     marker: { color: measured.map((row) => (row[triangle] ? RED : GREY)), size: measured.map((row) => (row === measured.at(-1) ? 13 : 7)) },
   });
   const axes = Object.fromEntries(gases.map((text, i) => [`${"abc"[i]}axis`, { title: { text }, showgrid: false, showticklabels: false }]));
-  const lines = ["H2", "CH4", "C2H6", "C2H4", "C2H2"].map((name) => ({ name, x: column(rows, 0), y: column(rows, columns.indexOf(name)), mode: "lines+markers" }));
+  const limits = rows.map((row) => JSON.parse(row[columns.indexOf("Limits")]));
+  const histories = Object.entries(GASES).map(([gas, name], i) =>
+    historyChart(`${name} (${gas})`, "ppm", rows.map((row, at) => [row[0], row[columns.indexOf(gas)], limits[at][i]])));
+  // The gases that are nearest their limits come first.
+  const nearness = ({ data: [own, limit] }) => own.y.at(-1) / limit.y.at(-1);
   const note = "The largest point is the latest. Grey samples name no fault. PD: partial discharge. D: arcing. T: overheating.";
   return [
-    { title: "Fault gases", data: lines, layout: { xaxis: { type: "date" }, yaxis: titled("ppm") } },
+    ...histories.sort((a, b) => nearness(b) - nearness(a)),
     { title: "Duval's triangle", note, data: [...zones, labels, samples], layout: { ternary: { sum: 100, ...axes }, showlegend: false, margin: { t: 35, b: 35, l: 30, r: 30 } } },
   ];
 }
@@ -77,71 +80,58 @@ function lifeChart(rows) {
   return [{ title: "Chance of having failed", data, layout: { xaxis: titled("years ahead"), yaxis: titled("%", { range: [0, 100] }) } }];
 }
 
-const CHARTS = { Months: monthsChart, Tests: testCharts, Gases: gasCharts, "Life curve": lifeChart };
+function eventChart(rows, columns) {
+  const line = (name, color, more) => ({ name: name.toLowerCase(), x: column(rows, 0), y: column(rows, columns.indexOf(name)), mode: "lines", line: { color }, ...more });
+  const isKnown = (each) => each.y.some((y) => y !== null);
+  const customers = [line("Still out", RED, { fill: "tozeroy" }), line("Of those, estimated", ORANGE), line("Interrupted so far", GREY), line("Restored", BLUE)].filter(isKnown);
+  const data = customers.length ? customers : [line("Outages so far", GREY)];
+  // A few stragglers must not squeeze the storm into a corner.
+  const out = column(rows, columns.indexOf("Still out"));
+  const last = out.findLastIndex((each) => each >= 0.005 * Math.max(...out));
+  const range = [0, rows[Math.min(last + 3, rows.length - 1)][0]];
+  return [{ title: "How it grew and was restored", height: 340, data, layout: { showlegend: true, xaxis: titled("hours since the first outage", { range }), yaxis: titled(customers.length ? "customers" : "outages") } }];
+}
 
-function tell(story, kind, name, parts, told) {
-  element(story, "a", "← The whole report").href = "#";
-  element(story, "h2", `${kind === "feeder" ? "Feeder" : "Asset"} ${name}`);
-  const [cards, charts] = [element(story, "div"), []];
-  cards.className = "grid";
-  const figures = element(story, "div");
-  figures.className = "grid";
-  figures.id = "story-charts";
-  const rest = element(story, "div");
-  rest.className = "grid";
-  parts.forEach(({ title, columns }, i) => {
-    const rows = told[i];
-    if (rows.length && CHARTS[title]) charts.push(...CHARTS[title](rows, columns));
-    if (!rows.length || (CHARTS[title] && kind === "feeder") || title === "Life curve") return;
-    const card = element(i < (kind === "feeder" ? 2 : 3) ? cards : rest, "section");
-    card.className = columns.length > 6 || i < 2 ? "wide" : "";
+const CHARTS = { Months: monthsChart, Tests: testCharts, Gases: gasCharts, "Life curve": lifeChart, Course: eventChart };
+// These are shown only as a chart, or in another part's words.
+const NO_TABLE = ["Months", "Life curve", "Course", "Rows in the log"];
+
+// A story's first part has one row. Its figures are tiles, and its sentences stand under them.
+function drawOpening(page, { columns, note }, [row]) {
+  const cells = columns.map((title, i) => describeColumn(title, i, [row])).filter((each) => each.values.length);
+  const isSentence = (each) => ["Note", "Why", "Estimated", "Leading causes", "Worst feeders", "First outage", "Last outage", "Type", "Feeder"].includes(each.title);
+  const tiles = element(page, "div", "", { className: "tiles" });
+  for (const cell of cells.filter((each) => !isSentence(each))) {
+    const tile = element(tiles, "div", "", { className: "tile" });
+    element(tile, "p", cell.title);
+    element(tile, "p", cell.shown(row[cell.i]), { className: "value" });
+  }
+  for (const cell of cells.filter(isSentence).sort((a, b) => (b.title === "Why") - (a.title === "Why"))) {
+    const line = element(page, "p", "", { className: cell.title === "Why" ? "verdict" : "note" });
+    if (cell.title !== "Why") element(line, "b", `${cell.title}: `);
+    fillCell(line, cell, row[cell.i]);
+  }
+  if (note) element(page, "p", note, { className: "note" });
+}
+
+function tell(page, kind, name, parts, told) {
+  const rowsIn = (title) => told[parts.findIndex((part) => part.title === title)];
+  element(page, "h2", `${kind[0].toUpperCase()}${kind.slice(1)} ${name}${kind === "feeder" ? ": the last 12 months" : ""}`);
+  drawOpening(page, parts[0], told[0]);
+  const [before, figures, after] = [0, 1, 2].map(() => element(page, "div", "", { className: "grid" }));
+  const charts = parts.flatMap(({ title, columns }, i) => (told[i].length && CHARTS[title] ? CHARTS[title](told[i], columns) : []));
+  parts.forEach(({ title, note, columns }, i) => {
+    if (!i || !told[i].length || NO_TABLE.includes(title)) return;
+    const isFirst = i === 1 && kind !== "event";
+    const card = element(isFirst ? before : after, "section", "", { className: columns.length > 5 || isFirst ? "wide" : "" });
     element(card, "h3", title);
-    rows.length > PAGE_ROWS ? drawTable(element(card, "div"), { columns, rows }) : drawPlainTable(card, columns, rows);
+    if (note) element(card, "p", note, { className: "note" });
+    const rows = title === "Tests" ? told[i].map(([day, test, ...rest]) => [day, index.tests[test].filter(Boolean).join(", "), ...rest]) : told[i];
+    const newestFirst = CHARTS[title] ? [...rows].reverse() : rows;
+    const total = title === "Outages" ? rowsIn("Rows in the log")[0][0] : rows.length;
+    drawTable(element(card, "div"), `${kind}-${name}-${title}`.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-"), columns.filter((each) => each !== "Limits"), newestFirst, { total });
   });
-  draw(figures, charts);
-  const plots = kind === "feeder" && new Map(JSON.parse(document.getElementById("feeder-data")?.textContent ?? "[]")).get(name);
-  if (plots) {
-    element(story, "h3", "Statistical plots");
-    const grid = element(story, "div");
-    Object.assign(grid, { id: "feeder-charts", className: "grid" });
-    draw(grid, plots);
-  }
-}
-
-function showStory() {
-  const [kind, encoded = ""] = location.hash.slice(1).split("=");
-  const [name, story, front] = [decodeURIComponent(encoded), ...["story", "front"].map((id) => document.getElementById(id))];
-  const wasHidden = front.hidden;
-  front.hidden = hasStory(kind, name);
-  story.hidden = !front.hidden;
-  story.replaceChildren();
-  if (story.hidden) {
-    if (wasHidden) window.dispatchEvent(new Event("resize"));
-    return wasHidden && document.getElementById(kind)?.scrollIntoView();
-  }
-  const place = places.get(kind).get(name);
-  const file = `${kind}-${Math.floor(place / index.perFile)}`;
-  if (!received[file]) return (element(document.body, "script").src = `stories/${file}.js`);
-  const { parts, lists } = received[file];
-  tell(story, kind, name, parts, parts.map(({ columns }, i) => rowsOf(place % index.perFile, columns, lists[i])));
-  window.scrollTo(0, 0);
-}
-
-function startStories() {
-  const [form, list] = ["search", "names"].map((id) => document.getElementById(id));
-  const everyone = [...places].flatMap(([kind, names]) => [...names.keys()].map((name) => [kind, name, name.toLowerCase()]));
-  const matches = () => everyone.filter((each) => each[2].includes(form[0].value.trim().toLowerCase())).sort((a, b) => a[1].length - b[1].length);
-  const go = ([kind, name]) => (location.hash = `${kind}=${encodeURIComponent(name)}`);
-  form[0].oninput = (event) => {
-    const found = matches().slice(0, 30);
-    list.replaceChildren(...found.map(([kind, name]) => new Option(kind, name)));
-    // Choosing from the list is the only change that is not typing.
-    if (found.length && (event.inputType ?? "insertReplacementText") === "insertReplacementText") go(found[0]);
-  };
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    matches().slice(0, 1).forEach(go);
-  };
-  window.addEventListener("hashchange", showStory);
-  showStory();
+  figures.id = "story-charts";
+  drawCharts(figures, charts);
+  if (kind === "feeder" && hasStory("plots", name)) element(element(page, "p"), "a", "Its probability plots", { href: linkTo("plots", name) });
 }

@@ -1,90 +1,116 @@
-const PAGE_ROWS = 15;
+const PAGE_ROWS = 20;
+// A table on paper has up to so many rows, and says so if it has more.
+const PAPER_ROWS = 1000;
+// A column with no more values than this is filtered by choosing one, so that "replace" does not find "replace oil".
+const MOST_CHOICES = 25;
+const LINKED = { Feeder: "feeder", Group: "feeder", "Worst feeders": "feeder", Asset: "asset", Event: "event" };
 
-function shown(value) {
-  if (typeof value !== "number") return value ?? "–";
-  const size = Math.abs(value);
-  return value.toLocaleString("en", { maximumFractionDigits: size >= 100 ? 0 : size >= 10 ? 1 : size >= 0.1 ? 2 : 3 });
+// All of a column's numbers get the same decimals, by the size of its middle one.
+function decimalsOf(numbers) {
+  if (numbers.every(Number.isInteger)) return 0;
+  const sizes = numbers.map(Math.abs).filter(Boolean).sort((a, b) => a - b);
+  const middle = sizes[sizes.length >> 1];
+  return middle >= 100 ? 0 : middle >= 10 ? 1 : middle >= 0.1 ? 2 : 3;
 }
 
-// A cell is text, or a link to its story. It is never markup.
-function cellFor(heading, value) {
-  const kind = heading.toLowerCase();
-  const cell = document.createElement(hasStory(kind, value) ? "a" : "span");
-  cell.textContent = shown(value);
-  if (hasStory(kind, value)) cell.href = `#${kind}=${encodeURIComponent(value)}`;
-  return cell;
+function describeColumn(title, i, rows) {
+  const values = rows.map((row) => row[i]).filter((value) => value !== null);
+  const isNumber = typeof values[0] === "number";
+  const digits = isNumber ? decimalsOf(values) : 0;
+  const format = new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" });
+  const longest = isNumber ? 0 : values.slice(0, 500).reduce((most, value) => Math.max(most, String(value).length), 0);
+  const isFigure = isNumber || (!LINKED[title] && !["Id", "Which", "Year", "Period"].includes(title) && values.slice(0, 50).every((value) => /^[\d,.]+( to [\d,.]+)?$/.test(value)));
+  const className = isFigure ? "n whole" : longest > 45 ? "long" : longest <= 16 ? "whole" : "";
+  return { title, i, isNumber, className, values, shown: (value) => (value === null ? "–" : isNumber ? format.format(value) : value) };
 }
 
-function drawPlainTable(container, columns, rows) {
-  const table = element(element(container, "div"), "table");
-  table.parentNode.className = "scroll";
-  const filled = [...columns.keys()].filter((i) => rows.some((row) => row[i] !== null));
-  const head = element(table, "tr");
-  const align = (cell, i) => cell.classList.toggle("n", rows.some((row) => typeof row[i] === "number"));
-  for (const i of filled) align(element(head, "th", columns[i]), i);
-  for (const row of rows) {
-    const line = element(table, "tr");
-    for (const i of filled) {
-      const cell = element(line, "td");
-      cell.append(cellFor(columns[i], row[i]));
-      cell.classList.toggle("whole", String(row[i]).length <= 12);
-      align(cell, i);
-    }
+// A cell is text, or links to stories. It is never markup.
+function fillCell(cell, column, value) {
+  const kind = LINKED[column.title];
+  const names = value === null || !kind ? [] : hasStory(kind, value) ? [value] : String(value).split(", ");
+  if (!names.length || !names.every((name) => hasStory(kind, name))) return cell.append(column.shown(value));
+  names.forEach((name, place) => {
+    if (place) cell.append(", ");
+    element(cell, "a", name, { href: linkTo(kind, name) });
+  });
+}
+
+function download(name, columns, rows) {
+  // A spreadsheet would run such text as a formula.
+  const quoted = (value) => (typeof value === "string" ? `"${value.replace(/^\s*[=+\-@]/, "'$&").replaceAll('"', '""')}"` : (value ?? ""));
+  const lines = [columns.map((each) => each.title), ...rows.map((row) => columns.map((each) => row[each.i]))].map((line) => line.map(quoted).join());
+  const href = URL.createObjectURL(new Blob(["\ufeff", lines.join("\r\n")], { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: `${name}.csv` }).click();
+}
+
+function addFilters(tools, columns, state, changed) {
+  const labelled = (text, tag, className = "") => element(element(tools, "label", text, { className }), tag);
+  const box = Object.assign(labelled("Find", "input"), { type: "search", value: state.text });
+  box.oninput = () => changed({ text: box.value });
+  for (const column of columns.filter((each) => !each.isNumber && each.className !== "long")) {
+    const choices = [...new Set(column.values)];
+    if (choices.length < 2 || choices.length > Math.min(MOST_CHOICES, column.values.length / 2)) continue;
+    const list = labelled(column.title, "select");
+    list.append(new Option("all", ""), ...choices.sort().map((value) => new Option(value, value, false, value === state.chosen[column.i])));
+    list.onchange = () => changed({ chosen: { ...state.chosen, [column.i]: list.value } });
   }
+  // On a phone the headings are out of sight.
+  const sorter = labelled("Sort by", "select", "sorter");
+  sorter.append(new Option("", ""), ...columns.map((each) => new Option(each.title, each.i, false, each.i === state.sortedBy)));
+  sorter.onchange = () => changed({ sortedBy: sorter.value ? Number(sorter.value) : null, way: columns.find((each) => each.i == sorter.value)?.isNumber ? -1 : 1 });
 }
 
-function drawTable(container, { columns, rows }) {
-  const isLong = rows.length > PAGE_ROWS;
-  const definitions = columns.map((title, i) => {
-    const isNumber = rows.some((row) => typeof row[i] === "number");
-    // Text can wrap, so its first rows are guide enough. A number must never be cut short.
-    const cells = rows.map((row) => row[i] ?? "");
-    const extremes = () => [Math.min, Math.max].map((pick) => cells.reduce((a, b) => pick(a, b), 0));
-    const measured = isNumber ? extremes() : cells.slice(0, 200);
-    const longest = Math.max(...measured.map((value) => String(shown(value)).length));
-    return {
-      title,
-      field: `c${i}`,
-      hozAlign: isNumber ? "right" : "left",
-      headerHozAlign: isNumber ? "right" : "left",
-      headerWordWrap: true,
-      sorter: isNumber ? "number" : "string",
-      sorterParams: { alignEmptyValues: "bottom" },
-      headerSortStartingDir: isNumber ? "desc" : "asc",
-      headerFilter: isLong && !isNumber,
-      minWidth: longest > 40 ? 180 : Math.max(Math.min(8.5 * longest + 18, 170), ...title.split(/[ -]/).map((word) => 9 * word.length + 32)),
-      widthGrow: longest > 40 ? 6 : longest > 20 ? 2 : 1,
-      variableHeight: true,
-      resizable: false,
-      formatter: (cell) => cellFor(title, cell.getValue()),
-      // A spreadsheet would run such text as a formula.
-      accessorDownload: (value) => (typeof value === "string" && /^\s*[=+\-@]/.test(value) ? `'${value}` : value),
-    };
-  });
-  const table = new Tabulator(element(container, "div"), {
-    data: rows.map((row) => Object.fromEntries(row.map((value, i) => [`c${i}`, value]))),
-    columns: definitions,
-    layout: "fitColumns",
-    // On a phone, the columns that do not fit are written under their row.
-    responsiveLayout: window.innerWidth < 700 && "collapse",
-    responsiveLayoutCollapseUseFormatters: false,
-    responsiveLayoutCollapseFormatter: (cells) =>
-      element(document.createElement("div"), "p", cells.filter((cell) => cell.value !== null).map((cell) => `${cell.title}: ${shown(cell.value)}`).join(" · ")),
-    renderVertical: "basic",
-    pagination: isLong,
-    paginationSize: PAGE_ROWS,
-    paginationCounter: "rows",
-    paginationButtonCount: 3,
-  });
-  // Headings that wrap are measured before the columns have their widths.
-  table.on("tableBuilt", () => table.redraw(true));
-  element(container, "button", "Download CSV").onclick = () => table.download("csv", `${container.id}.csv`, { bom: true });
-  // On paper the columns must fit the page, so the rows on show are copied to a plain table.
-  const paper = element(container, "div");
-  paper.className = "paper";
-  table.on("renderComplete", () => {
-    const first = isLong ? (table.getPage() - 1) * PAGE_ROWS : 0;
-    paper.replaceChildren();
-    drawPlainTable(paper, columns, table.getRows("active").slice(first, first + PAGE_ROWS).map((row) => Object.values(row.getData())));
-  });
+function chosenRows(rows, { text, chosen, sortedBy, way }) {
+  const [wanted, filters] = [text.trim().toLowerCase(), Object.entries(chosen).filter(([, value]) => value)];
+  const found = rows.filter((row) => filters.every(([i, value]) => row[i] === value) && (!wanted || row.some((cell) => typeof cell === "string" && cell.toLowerCase().includes(wanted))));
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  const order = (a, b) => (a === null) - (b === null) || way * (typeof a === "number" ? a - b : compare(a, b));
+  return sortedBy === null ? found : found.sort((a, b) => order(a[sortedBy], b[sortedBy]));
+}
+
+// Its page, order and filters are kept in the browser's history, so that Back and Reload return to them.
+function drawTable(container, name, headings, rows, { total = rows.length, isPlain = false } = {}) {
+  const columns = headings.map((title, i) => describeColumn(title, i, rows)).filter((each) => each.values.length);
+  const [state, isLong] = [{ page: 0, text: "", chosen: {}, sortedBy: null, way: 1, ...history.state?.[name] }, !isPlain && rows.length > PAGE_ROWS];
+  container.id = name;
+  const changed = (change) => {
+    remember(name, Object.assign(state, { page: 0 }, change));
+    container.redraw();
+  };
+  if (isLong) addFilters(element(container, "div", "", { className: "tools screen" }), columns, state, changed);
+  const isWide = columns.length > 4 || columns.some((each) => each.className === "long");
+  const table = element(element(container, "div", "", { className: "scroll" }), "table", "", { className: isWide ? "stacked" : "" });
+  const [head, body, foot] = [element(element(table, "thead"), "tr"), element(table, "tbody"), element(container, "div", "", { className: "tools" })];
+  for (const column of columns) {
+    const canSort = !isPlain && rows.length > 1;
+    column.heading = element(head, "th", canSort ? "" : column.title, { scope: "col", className: column.className.startsWith("n") ? "n" : "" });
+    const sort = () => changed({ sortedBy: column.i, way: state.sortedBy === column.i ? -state.way : column.isNumber ? -1 : 1 });
+    if (canSort) element(column.heading, "button", column.title, { onclick: sort });
+  }
+  const counter = element(foot, "span", "", { role: "status" });
+  const button = (text, onclick) => element(foot, "button", text, { className: "screen", onclick });
+  const [back, onward] = isLong ? [-1, 1].map((step) => button(step < 0 ? "Previous" : "Next", () => changed({ page: state.page + step }))) : [];
+  if (!isPlain && rows.length > 3) button("Download CSV", () => download(name, columns, chosenRows(rows, state)));
+  container.redraw = (isOnPaper = false) => {
+    const found = chosenRows(rows, state);
+    const first = isLong && !isOnPaper ? state.page * PAGE_ROWS : 0;
+    const shown = found.slice(first, first + (isLong && !isOnPaper ? PAGE_ROWS : PAPER_ROWS));
+    body.replaceChildren();
+    for (const row of shown) {
+      const line = element(body, "tr");
+      for (const column of columns) {
+        const cell = element(line, "td", "", { className: row[column.i] === null ? `${column.className} empty` : column.className });
+        cell.dataset.heading = column.title;
+        fillCell(cell, column, row[column.i]);
+      }
+    }
+    for (const { heading, i } of columns) heading.ariaSort = i === state.sortedBy ? (state.way > 0 ? "ascending" : "descending") : null;
+    const count = (number) => number.toLocaleString("en");
+    const cut = total > rows.length ? ` This page holds the first ${count(rows.length)} of ${count(total)}; the warehouse has them all.` : "";
+    const among = found.length < rows.length ? ` that match, among ${count(rows.length)}` : "";
+    counter.textContent = (!isLong ? "" : found.length ? `Rows ${count(first + 1)} to ${count(first + shown.length)} of ${count(found.length)}${among}.` : "No row matches.") + cut;
+    if (isLong) [back.disabled, onward.disabled] = [first === 0, first + PAGE_ROWS >= found.length];
+  };
+  container.dataset.table = name;
+  container.redraw();
 }

@@ -1,0 +1,133 @@
+"""A pack for the board, for each of the last twelve months."""
+
+from collections.abc import Iterator
+from statistics import fmean
+from typing import Any
+
+import polars as pl
+
+from tasks.report.periods import Span, system_figures
+from tasks.report.section import ReportData
+from tasks.report.sections.first_screen import running_chart
+from tasks.report.sections.news import why_chart
+from tasks.report.summary import why_changed
+from tasks.report.tiles import INDICES, OF_A_LOG, percent, shown
+
+MONTHS, YEARS_OF_MEAN, WORST = 12, 5, 10
+TEMPLATE = """
+<p class="links screen">{% for month in months %}<a href="#pack={{ month.last.strftime("%Y-%m") }}">{{
+month.last.strftime("%b %Y") }}</a> {% endfor %}
+  <button onclick="print()">Print</button></p>
+<h2>{{ title }}</h2>
+{% for span, rows, note in spans %}<h3>{{ span }}</h3>{{ table("figures-%d" % loop.index, rows, True) }}<p
+class="note">{{ note }}</p>{% endfor %}
+{% if targets.height %}
+<h3>Against the targets</h3>{{ table("targets", targets, True) }}
+<p class="note">By each return's own rules and year. A target so far is this year's, spread evenly over the days.</p>
+{% endif %}
+{{ charts("pack-charts", figures) }}
+<h3>Storms and other events</h3>
+{% if events.height %}{{ table("events", events, True) }}{% else %}<p>None began in the month.</p>{% endif %}
+{% if worst.height %}<h3>The month's worst feeders</h3>{{ table("worst-feeders", worst, True) }}{% endif %}
+"""
+WORST_FEEDERS = """
+with by_cause as (
+    select date_trunc('month', local_day)::date as month, feeder, cause, count(*) as outages,
+        sum(counted_customers) as customers, sum(customer_minutes) / 60 as hours
+    from outages
+    where is_unplanned and not is_momentary and not is_held_out and local_day between $first and $as_of
+    group by all
+),
+by_feeder as (
+    select month, feeder as "Feeder", sum(outages)::bigint as "Outages",
+        round(sum(customers))::bigint as "Customers interrupted",
+        round(sum(hours))::bigint as "Customer-hours",
+        first(cause order by hours desc, outages desc, cause) as "Leading cause"
+    from by_cause
+    group by month, feeder
+)
+from by_feeder
+qualify row_number() over (
+    partition by month order by "Customer-hours" desc nulls last, "Outages" desc, "Feeder"
+) <= $most
+order by month, "Customer-hours" desc nulls last, "Outages" desc, "Feeder"
+"""
+EVENTS = """
+select listed.* exclude ("Rank", "Worst feeders"), first_day as day
+from (@events) listed join outage_events on event_id = "Event"
+order by first_day, event_id
+"""
+
+
+def _compared(data: ReportData, span: Span) -> tuple[Span, pl.DataFrame, str]:
+    now, *earlier = (
+        system_figures(data.findings, span.years_before(back)) for back in range(YEARS_OF_MEAN + 1)
+    )
+    rows, years = [], sum(each["failures"] is not None for each in earlier)
+    for name, (label, unit, digits) in (INDICES | OF_A_LOG).items():
+        if now[name] is not None and (name != "hours_failed" or now["customer_hours"] is None):
+            known = [each[name] for each in earlier if each[name] is not None]
+            figures = (now[name], earlier[0][name], fmean(known) if len(known) > 1 else None)
+            rows.append(
+                (
+                    ", ".join(filter(None, (label, unit))),
+                    *(None if each is None else shown(each, digits) for each in figures),
+                )
+            )
+    headings = ("Figure", "This year", "Last year", f"Mean of the {years} years before")
+    note = (
+        "Unplanned outages, major event days included."
+        + f" {percent(now['estimated_share'] or 0)} of the lost time is estimated."
+        * bool(now["estimated_share"])
+    )
+    return span, pl.DataFrame(rows, dict.fromkeys(headings, pl.String), orient="row"), note
+
+
+def _targets(data: ReportData, month: Span) -> pl.DataFrame:
+    rows = []
+    for target, days in data.target_days:
+        start = target["period_start"]
+        start = start if start <= month.first else start.replace(year=start.year - 1)
+        digits, figures = 2 * (target["index"] == "SAIFI" or target["target"] < 100), []
+        for span in (month, Span(max(start, days["day"][0]), month.last)):
+            own = span.of(days)
+            figures += [
+                shown(float(own["value"].sum()), digits),
+                shown(target["target"] * own.height / 365.25, digits),
+            ]
+        rows.append((target["return_name"], target["index"], *figures))
+    return pl.DataFrame(
+        rows, ("Return", "Index", "The month", "Its target", "Its year so far", "Target so far"), orient="row"
+    )
+
+
+def packs(data: ReportData) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each month, the latest first, with its template's values."""
+    findings, days = data.findings, data.findings("system_days")["day"]
+    if not findings.run["outages"]:
+        return
+    spans = (
+        days.to_frame()
+        .group_by(pl.col("day").dt.month_start().alias("month"))
+        .agg(first=pl.min("day"), last=pl.max("day"))
+    )
+    months = [
+        Span(first, last) for _, first, last in spans.sort("month", descending=True).head(MONTHS).rows()
+    ]
+    worst, events = findings.query(WORST_FEEDERS, first=months[-1].first, most=WORST), findings.query(EVENTS)
+    for month in months:
+        name, year = f"{month.last:%Y-%m}", Span(max(month.last.replace(month=1, day=1), days[0]), month.last)
+        parts = findings("why_changed", period=name)
+        figures = (why_chart(parts, why_changed(parts)), running_chart(data, month.last))
+        yield (
+            name,
+            {
+                "title": f"Monthly pack: {month.last:%B %Y}",
+                "months": months,
+                "spans": [_compared(data, span) for span in dict.fromkeys((month, year))],
+                "targets": _targets(data, month),
+                "figures": [each for each in figures if each],
+                "events": events.filter(pl.col("day").is_between(month.first, month.last)).drop("day"),
+                "worst": worst.filter(month=month.first.replace(day=1)).drop("month"),
+            },
+        )

@@ -1,0 +1,22 @@
+"""Storms and other bursts of outages, and how quickly supply comes back."""
+
+from typing import Any
+
+from tasks.report.section import ReportData, Section
+
+TEMPLATE = """
+<h2>Storms and other events</h2>
+<p class="note">An event is a burst of unplanned outages, found from the log alone. Each is named by its first day.</p>
+{% if events.height %}{{ table("events", events) }}{% else %}<p>The log has none.</p>{% endif %}
+<h2>Restoration</h2>
+<p class="note">Unplanned outages whose end is logged.</p>
+{{ table("restoration", restoration) }}
+"""
+
+
+def _values(data: ReportData) -> dict[str, Any] | None:
+    tables = {name: data.findings(name) for name in ("events", "restoration")}
+    return tables if tables["restoration"].height else None
+
+
+SECTION = Section("events-section", TEMPLATE, _values)

@@ -1,0 +1,109 @@
+"""The few things to do, the most urgent first. The days allowed are ours, and count from the as-of day."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from textwrap import shorten
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from tasks.progress import plural
+from tasks.report.periods import in_words
+from tasks.report.promises import short_run
+from tasks.report.tiles import target_in_words
+from tasks.text import listed
+from warehouse.publication.query import Findings
+
+MOST, LONGEST = 5, 150
+WEEK, MONTH, QUARTER = timedelta(7), timedelta(30), timedelta(90)
+VAGUE_CAUSES = ("unknown", "other")
+
+
+class Job(NamedTuple):
+    due: date
+    # What to do, which is also the words of its link, and why.
+    title: str
+    why: str
+    link: str
+
+    def __str__(self) -> str:
+        return f"By {in_words(self.due)}: {self.title}. {self.why}"
+
+
+def link_to(kind: str, name: str) -> str:
+    return f"#{kind}={quote(name, safe='')}"
+
+
+def explained(finding: dict[str, Any]) -> str:
+    """A row of trend_findings: the size of the change, and what drives it."""
+    causes = [
+        each for each in (finding["driving_causes"] or "").split(", ") if each not in ("", *VAGUE_CAUSES)
+    ]
+    return finding["finding"] + f", mostly from {' and '.join(causes)}" * bool(causes) + "."
+
+
+def _kinds(findings: Findings, cautions: list[str]) -> Iterator[list[Job]]:
+    """Each kind of job, its own most urgent first."""
+    as_of = findings.run["as_of"]
+    problems = [*(findings.run["message"] or "").splitlines(), *cautions]
+    yield [Job(as_of, "Settle the doubts about the input", each, "#data") for each in problems[:1]]
+    yield [
+        Job(
+            row["day"],
+            f"Restore the supply of {row['feeder']}",
+            short_run(row),
+            link_to("feeder", row["feeder"]),
+        )
+        for row in findings("short_runs").filter("is_going").head(MOST).to_dicts()
+    ]
+    yield [
+        Job(
+            row["due_on"],
+            f"{row['action'].capitalize()}: {row['asset_type']} {row['asset_id']}",
+            row["reason"],
+            link_to("asset", row["asset_id"]),
+        )
+        for row in findings("worklist").head(MOST).to_dicts()
+    ]
+    outages, held, first = findings("queue").row(0)
+    title = (
+        f"Correct or confirm {plural(held, 'held outage')}"
+        if held
+        else f"Review {plural(outages, 'doubtful outage')}"
+    )
+    yield [Job(as_of + (WEEK if held else QUARTER), title, first, "#data")] * bool(outages)
+    worse = [
+        (f"Look into {row['feeder']}", row, link_to("feeder", row["feeder"]))
+        for row in findings("deteriorating").head(MOST).to_dicts()
+    ]
+    worse += [
+        ("Look into the system as a whole", row, "#feeders")
+        for row in findings("system_trend").filter(verdict="deteriorating").tail(1).to_dicts()
+    ]
+    yield [Job(as_of + MONTH, title, explained(row), link) for title, row, link in worse]
+    yield [
+        Job(
+            min(as_of + MONTH, row["period_end"]),
+            f"Act on the {row['index']} target of {'the system' if row['subject'] == 'all' else row['subject']}",
+            f"{target_in_words(row)}.",
+            "#returns",
+        )
+        for row in findings("targets_at_risk").head(1).to_dicts()
+    ]
+    if (chosen := findings("chosen_projects")).height:
+        title = (
+            f"Fund projects for {chosen['capital_cost'].sum():,.0f}"
+            if chosen["is_chosen"][0]
+            else "Choose among the projects"
+        )
+        yield [Job(as_of + QUARTER, title, f"The best first: {listed(chosen['project'])}.", "#plans")]
+
+
+def jobs_of(findings: Findings, cautions: list[str]) -> list[Job]:
+    """Each kind's first comes before any kind's second, so that one long list cannot hide the others."""
+    ranked = sorted(
+        (place, job.due, number, job)
+        for number, kind in enumerate(_kinds(findings, cautions))
+        for place, job in enumerate(kind)
+    )
+    chosen = sorted((job for *_, job in ranked[:MOST]), key=lambda job: job.due)
+    return [job._replace(why=shorten(job.why, LONGEST, placeholder=" …")) for job in chosen]
