@@ -74,7 +74,9 @@ class Courses:
             limit = MIRRORED if self.place[riser] < 0 else MIRRORED_ELSEWHERE
             is_alike = (likeness < limit) & (-EXPLAINED * change[fallers] < change[riser])
             is_opposed = is_near[fallers] & (likeness < OPPOSED) | is_alike
-            pairs += [(likeness[at], riser, fallers[at]) for at in np.flatnonzero(is_real & is_opposed)]
+            # A fall goes first to its own substation, and then to the rise that mirrors it best.
+            claim = likeness - 2 * is_near[fallers]
+            pairs += [(claim[at], riser, fallers[at]) for at in np.flatnonzero(is_real & is_opposed)]
         left, found = -change, {}
         for riser in dict.fromkeys(each for _, each, _ in sorted(pairs)):
             neighbours = [faller for _, each, faller in sorted(pairs) if each == riser and left[faller] > 0][
@@ -83,7 +85,7 @@ class Courses:
             needed, falls = EXPLAINED * change[riser], np.cumsum(left[neighbours])
             if neighbours and 0 < needed <= falls[-1]:
                 found[riser] = neighbours[: np.searchsorted(falls, needed) + 1]
-                left[found[riser]] = np.maximum(falls[: len(found[riser])] - needed, 0)
+                left[found[riser]] = np.maximum(falls[: len(found[riser])] - change[riser], 0)
         return found
 
 

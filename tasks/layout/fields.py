@@ -69,7 +69,7 @@ class FieldChooser:
                 if (found := score(Evidence(each, self.shares.get(each, NO_WORDS)), field)) >= DOUBTFUL
             }
             for field in self.kind.fields
-            if self.draft.lacks(field.name) and field.column.type != "TIMESTAMPTZ"
+            if self.draft.lacks(field.name) and field.name not in ("started_at", "restored_at")
         }
 
     def _drop_group_totals(self) -> None:

@@ -294,6 +294,8 @@ def _values_allow(column: Profile, field: Field) -> bool:
 
 
 def _is_ruled_out(it: Evidence, field: Field) -> bool:
+    if field.column.type == "TIMESTAMPTZ":
+        return it.column.shape not in ("timestamp", "clock")
     # A column such as "In service" or "Retired" holds either days or flags.
     if field.column.type in ("DATE", "BOOLEAN") and it.column.shape != "empty":
         is_flag = it.column.share_matching(f"{YES_OR_NO}|{SERVICE_WORDS}") > 0.9

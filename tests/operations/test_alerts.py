@@ -22,16 +22,9 @@ def test_a_run_sends_each_alert_once_with_the_summary_and_tells_of_a_run_that_wa
     assert command("run", "--project", root, **variables).returncode == 3
     crash, night = messages
     assert "was killed" in crash["Subject"] and night["Subject"].startswith("Feederlife (cron): refused")
-    text, page = (
-        next(part for part in night.walk() if part.get_content_subtype() == kind).get_content()
-        for kind in ("plain", "html")
-    )
-    assert (
-        text.count("- stale source") == 1
-        and "19 failures" in text
-        and "&lt;b&gt;junk" in page
-        and "<b>" not in page
-    )
+    text = night.get_content()
+    assert night.get_content_type() == "text/plain" and "<b>junk" in text
+    assert text.count("- stale source") == 1 and "19 failures" in text
     assert [call["event"] for call in calls] == [
         "prefect.flow-run.Crashed",
         "feederlife.file.refused",

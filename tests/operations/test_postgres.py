@@ -187,7 +187,7 @@ def test_only_what_differs_is_sent_whatever_happened_to_either_side(tmp_path, as
     assert days_sent() == []
 
 
-@pytest.mark.parametrize("password", ["open@sesame", "12/sesame", "a@b/sesame", "a?sesame"])
+@pytest.mark.parametrize("password", ["open@sesame", "12/sesame", "a@b/sesame", "a/b?sesame"])
 def test_a_password_that_breaks_the_url_is_neither_sent_nor_shown(
     first_night, tmp_path, ask, monkeypatch, password
 ):

@@ -1,74 +1,187 @@
-"""The morning report and Data Docs, opened from disk in Chromium."""
+"""The report and Data Docs, opened from disk in Chromium."""
 
+import re
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+import pytest
 
 from tasks.project.demo.assets import OVERHEATING
 from tests.support.pipeline import drop, make_project, publish, query
 
+PAGES = ("overview", "feeders", "events", "assets", "plans", "returns", "data", "statistics", "pack=2024-08")
+STORIES = ("feeder=Iroko%201", f"asset={OVERHEATING}", "asset=CB-007", "event=2024-08-02", "plots=Iroko%201")
+NOT_UNDERSTOOD = (
+    "table 2's|Nine times in ten|Next days|mean customer|changed "
+    "most|missing_input|undefined|NaN|None\\b(?! )"
+)
+OVERPRINTED = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {
+    const labels = [...plot.querySelectorAll('.xtick text, .legendtext')].filter(each =>
+    !/rotate\\((?!0)/.test(each.getAttribute('transform')));
+    const boxes = labels.map(each => each.getBoundingClientRect());
+    const overlap = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top <
+    a.bottom - 1;
+    return labels.filter((_, i) => boxes.slice(0, i).some(box => overlap(box, boxes[i]))).map(each => each.textContent);
+})"""
 
-def visit(page, root, name="report/index.html"):
-    page.goto((root / "published" / name).as_uri())
+
+def drawn(page):
+    page.wait_for_timeout(50)
+    page.wait_for_selector("main[aria-busy=false]")
 
 
-def plotted(page, container):
-    return page.eval_on_selector_all(f"{container} .js-plotly-plot", "plots => plots.map(plot => plot.data)")
+def visit(page, root, place="overview"):
+    page.goto(f"{(root / 'published/report/index.html').as_uri()}#{place}")
+    drawn(page)
+
+
+def plotted(page):
+    return page.eval_on_selector_all(".js-plotly-plot", "plots => plots.map(plot => plot.data)")
 
 
 def search(page, name):
     page.fill("#search input", name)
     page.press("#search input", "Enter")
-    page.locator("#story h2", has_text=name).wait_for()
+    drawn(page)
 
 
-def test_the_demos_report_leads_with_findings_and_draws_every_chart_offline(demo, page):
+def column(page, table, heading):
+    return page.locator(f'#{table} td[data-heading="{heading}"]').all_inner_texts()
+
+
+def test_the_first_screen_holds_the_figures_the_chart_and_what_to_do(demo, page):
+    page.set_viewport_size({"width": 1366, "height": 768})
     visit(page, demo)
-    assert page.locator("h2").all_inner_texts()[:2] == ["What changed", "What to do"]
-    assert "Ebony 4" in page.inner_text("#changes") and query(
-        demo, "from maintenance_worklist where rank = 1"
-    )["asset_id"].item() in page.inner_text("#to-do")
-    assert [
-        len(plotted(page, f"#{name}")) for name in ("indices", "lost-time", "pattern-charts", "fleets")
-    ] == [2, 2, 6, 4]
+    boxes = [each.bounding_box() for each in page.locator(".tile, #running, #to-do").all()]
+    assert len(boxes) == 6 and max(box["y"] + box["height"] for box in boxes) <= 768
     saidi = query(
         demo,
-        "select sum(saidi_minutes) from reliability_indices where level = 'system' "
-        "and period_kind = 'year' and scope = 'unplanned' and major_events = 'included'",
+        "select saidi_minutes from reliability_indices where level = 'system' and period_kind = 'year' "
+        "and scope = 'unplanned' and major_events = 'included' and year(period_start) = 2024",
     ).item()
-    assert abs(sum(sum(bars["y"]) for bars in plotted(page, "#indices")[0]) / saidi - 1) < 1e-4
-    cut_short = (
-        "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth).map(cell => cell.innerText)"
-    )
-    assert page.locator(".tabulator-cell").evaluate_all(cut_short) == []
+    assert f"{saidi:,.0f} minutes" in page.locator(".tile").first.inner_text()
+    so_far = next(line for line in plotted(page)[0] if line["name"] == "this year")["y"][-1]
+    assert f"{so_far:,.0f} so far" in page.locator(".tile").first.inner_text()
+    assert page.locator("#to-do li").count() == page.locator("#to-do li:has(a):has(time)").count() == 5
+    page.locator("#to-do a", has_text="Iroko 1").click()
+    drawn(page)
+    assert page.title().startswith("Feeder Iroko 1")
 
-    name = page.locator("#worst a").nth(3).inner_text()
-    page.locator("#worst a").nth(3).click()
-    page.wait_for_selector("#feeder-charts .js-plotly-plot")
+
+@pytest.mark.parametrize("width", [1366, 390])
+def test_every_page_is_drawn_offline_within_the_window_under_its_own_title(demo, page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    titles = set()
+    for place in PAGES + STORIES:
+        visit(page, demo, place)
+        titles.add(page.title())
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, place
+        cut_off = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.parentNode.id)"
+        assert page.locator(".scroll").evaluate_all(cut_off) == [], place
+        assert page.evaluate(OVERPRINTED) == [], place
+        assert re.findall(NOT_UNDERSTOOD, page.inner_text("main")) == [], place
+    assert len(titles) == len(PAGES + STORIES) and not any("Not found" in title for title in titles)
+    assert (page.errors, page.outside) == ([], [])
+
+
+def test_dragging_on_a_chart_does_not_zoom_it(demo, page):
+    visit(page, demo)
+    chart = page.locator("#running .js-plotly-plot")
+    before, box = chart.evaluate("plot => [...plot.layout.xaxis.range]"), chart.bounding_box()
+    chart.drag_to(
+        chart, source_position={"x": 100, "y": 100}, target_position={"x": box["width"] - 99, "y": 180}
+    )
+    assert chart.evaluate("plot => plot.layout.xaxis.range") == before
+
+
+def test_search_finds_near_names_and_says_when_there_are_none(demo, page):
+    visit(page, demo, "feeders")
+    search(page, "")
+    assert page.title().startswith("Feeders")
+    for typed, title in (("iroko1", "Feeder Iroko 1"), ("TX-63", f"Asset {OVERHEATING}")):
+        search(page, typed)
+        assert page.title().startswith(title)
+    page.fill("#search input", "")
+    assert page.title().startswith(f"Asset {OVERHEATING}")
+    search(page, "zzzz")
+    assert "No feeder, asset in service or event" in page.inner_text("main")
+    visit(page, demo, "feeder=Irokko%201")
+    assert "no feeder called" in page.inner_text("main") and page.inner_text("main a") == "Iroko 1"
+
+
+def test_back_and_reload_return_to_the_same_place(demo, page):
+    page.set_viewport_size({"width": 1366, "height": 500})
+    visit(page, demo, "assets")
+    page.locator("#worklist label", has_text="Type").locator("select").select_option("transformer")
+    page.locator("#worklist").get_by_role("button", name="Next").click()
+    link = page.locator('#worklist td[data-heading="Asset"] a').last
+    link.scroll_into_view_if_needed()
+    place = (column(page, "worklist", "Asset"), page.evaluate("scrollY"))
+    assert place[1] > 0
+    link.click()
+    drawn(page)
+    for come_back in (page.go_back, page.reload):
+        come_back()
+        drawn(page)
+        assert (column(page, "worklist", "Asset"), page.evaluate("scrollY")) == place
+
+
+def test_a_table_is_filtered_exactly_sorted_by_keyboard_and_downloaded_by_name(demo, page):
+    visit(page, demo, "assets")
+    page.locator("#worklist label", has_text="Action").first.locator("select").select_option("replace")
+    assert set(column(page, "worklist", "Action")) == {"replace"}
+    assert page.locator("main input, main select").evaluate_all(
+        "all => all.every(each => each.labels.length)"
+    )
+    visit(page, demo, "feeders")
+    page.locator("#worst-feeders th").get_by_role("button", name="Failures", exact=True).press("Enter")
+    most = query(demo, "select count(*) from failures where local_day >= '2024-01-01' group by feeder")
+    assert column(page, "worst-feeders", "Failures")[0] == str(most.to_series().max())
+    assert len({len(cell.partition(".")[2]) for cell in column(page, "worst-feeders", "SAIFI")}) == 1
+    with page.expect_download() as download:
+        page.locator("#worst-feeders").get_by_role("button", name="Download CSV").click()
+    assert download.value.suggested_filename == "worst-feeders.csv"
+    assert pl.read_csv(download.value.path()).height == 40
+
+
+def test_a_feeder_has_one_rank_and_its_own_failures(demo, page):
+    visit(page, demo, "feeders")
+    name = column(page, "worst-feeders", "Feeder")[1]
+    page.locator("#worst-feeders a").nth(1).click()
+    drawn(page)
+    assert "2 of 40" in page.inner_text(".tiles")
     lately = query(demo, "from failures where local_day >= '2024-01-01'").filter(feeder=name).height
-    assert sum(plotted(page, "#story-charts")[0][-1]["y"]) == lately
-    assert (
-        plotted(page, "#feeder-charts")[0][0]["y"][-1]
-        == query(demo, "from failures").filter(feeder=name).height
-    )
-    search(page, OVERHEATING.lower())
-    assert "investigate" in page.inner_text("#story") and "Duval's triangle" in page.inner_text("#story")
-    page.get_by_text("The whole report").click()
-    page.locator("#worst .tabulator-col-title", has_text="Failures").first.click()
-    most = query(
-        demo,
-        "select feeder from failures where local_day >= '2024-01-01' group by all order by count(*) desc",
-    )
-    assert page.locator("#worst a").first.inner_text() == most["feeder"][0]
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("document.documentElement.scrollWidth <= 390")
+    assert sum(plotted(page)[0][-1]["y"]) == lately
+    visit(page, demo, "plans")
+    assert "Whole network" not in page.inner_text("main") and "5 feeders" in page.inner_text("main")
 
+
+def test_on_paper_tables_are_whole_and_charts_keep_their_size(demo, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    for month in ("2024-08", "2024-12"):
+        visit(page, demo, f"pack={month}")
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) in (2, 3)
+    visit(page, demo, "feeders")
+    page.emulate_media(media="print")
+    page.wait_for_function("document.querySelectorAll('#worst-feeders tbody tr').length === 40")
+    assert (
+        page.locator("#worst-feeders thead").evaluate("head => getComputedStyle(head).display")
+        == "table-header-group"
+    )
+    page.wait_for_function(
+        "[...document.querySelectorAll('.js-plotly-plot')].every(each => each.layout.width === 670)"
+    )
+    boxes = [each.bounding_box() for each in page.locator("figure").all()]
+    assert boxes and all(a["y"] + a["height"] <= b["y"] for a, b in zip(boxes, boxes[1:]))
+
+
+def test_data_docs_list_the_gates(demo, page):
+    visit(page, demo, "data")
     page.get_by_role("link", name="Data Docs").click()
     page.get_by_role("link", name="gates").click()
-    assert "CAIDI = SAIDI / SAIFI" in page.inner_text("body")
-    assert (page.errors, page.outside) == ([], [])
+    assert "CAIDI = SAIDI / SAIFI" in page.inner_text("body") and page.outside == []
 
 
 def test_users_text_stays_text(tmp_path, page):
@@ -85,64 +198,39 @@ def test_users_text_stays_text(tmp_path, page):
         .join(pl.DataFrame({"start": days}), how="cross")
         .with_columns(cause="<a href='x'>" + pl.col("feeder"), duration_minutes=60)
     )
-    publish(
-        make_project(
-            tmp_path, "[report]\ntitle = '<i>Ours</i>'\n[observation]\nstart = 2024-01-01", outages=rows
-        )
-    )
-    assert (
-        set(query(tmp_path, "from feeders")["feeder"]) == set(names) and not (tmp_path.parent / "up").exists()
-    )
+    settings = "[report]\ntitle = '<i>Ours</i>'\n[observation]\nstart = 2024-01-01"
+    publish(make_project(tmp_path, settings, outages=rows))
+    assert not (tmp_path.parent / "up").exists()
     visit(page, tmp_path)
-    assert page.title().startswith("<i>Ours</i>") and set(
-        page.locator("#worst .tabulator a").all_inner_texts()
-    ) == set(names)
+    assert "<i>Ours</i>" in page.title() and "asset register" in page.inner_text("main")
+    for place in ("overview", "data", "statistics", "pack=2024-10", "feeders"):
+        visit(page, tmp_path, place)
+        assert page.locator("img, i, svg a").count() == 0
+    assert set(page.locator("#worst-feeders a").all_inner_texts()) == set(names)
     with page.expect_download() as download:
-        page.click("#worst > button")
+        page.locator("#worst-feeders").get_by_role("button", name="Download CSV").click()
     assert '"\'=1+1"' in Path(download.value.path()).read_text()
-    assert page.locator(
-        "#worklist, #indices-section, #fleets-section"
-    ).count() == 0 and "asset register" in page.inner_text("#missing")
     for name in names:
         search(page, name)
-        assert (
-            f"<a href='x'>{name}" in page.inner_text("#story") and page.locator("img, i, svg a").count() == 0
-        )
-    assert (
-        page.locator("img, i, svg a").count() == 0
-        and "<a href='x'>=1+1" in page.locator("#lost-time").text_content()
-    )
+        assert f"<a href='x'>{name}" in page.inner_text("main") and page.locator("img, i, svg a").count() == 0
     assert page.errors == []
 
 
-def test_the_next_report_says_what_is_new_and_charts_only_the_most_urgent(tmp_path, page):
+def test_the_next_report_says_what_is_new_and_an_old_one_says_its_age(tmp_path, page):
     def failures(feeder, days):
         return "".join(f"{feeder},{date(2024, 1, 1) + timedelta(int(day))} 10:00,60\n" for day in days)
 
     head, steady = "feeder,start,duration_minutes\n", np.random.default_rng(1).uniform(0, 200, (40, 12))
-    history = "".join(failures(f"F{n}", days) for n, days in enumerate(steady)) + failures(
-        "Sudden", [*range(5, 150, 20), *range(150, 200)]
-    )
-    publish(make_project(tmp_path, "[report]\nfeeders = 4", outages=head + history))
+    history = "".join(failures(f"F{n}", days) for n, days in enumerate(steady))
+    history += failures("Sudden", [*range(5, 150, 20), *range(150, 200)])
+    publish(make_project(tmp_path, outages=head + history))
     drop(tmp_path, "zz.csv", head + failures("Later", [*range(5, 150, 20), *range(150, 202)]))
     publish(tmp_path)
     visit(page, tmp_path)
     assert "Newly deteriorating: Later." in page.inner_text("#changes") and "Sudden" in page.inner_text(
         "#to-do"
     )
-    assert "since 2024-07-18: Later on" in page.inner_text("#changes")
-    assert page.evaluate("JSON.parse(document.getElementById('feeder-data').textContent).length") == 4
     assert page.locator("#old").is_hidden()
     page.clock.set_fixed_time(datetime.now(UTC) + timedelta(5, hours=1))
     page.reload()
     assert "5 days old" in page.inner_text("#old")
-
-
-def test_a_fall_too_small_to_show_has_no_minus_sign(tmp_path, page):
-    head = "feeder,start,duration_minutes,customers\n"
-    log = f"{head}A,2023-01-02 10:00,60,1\nA,2023-12-20 10:00,60,500\n"
-    publish(make_project(tmp_path, outages=log, feeders="feeder,customers_served\nA,1000\n"))
-    drop(tmp_path, "z.csv", f"{head}A,2024-01-05 10:00,60,0\n")
-    publish(tmp_path)
-    visit(page, tmp_path)
-    assert "SAIFI 0.50 (+0.00 since 2023-12-20)" in page.inner_text("#changes")

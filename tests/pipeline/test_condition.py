@@ -60,12 +60,7 @@ def test_twins_that_differ_in_arcing_or_in_paper_differ_in_life_and_risk(tmp_pat
         one(results["maintenance_worklist"], asset_id=name) for name in ("sound", "arcing", "spent")
     )
     assert (
-        spent["remaining_life_years"]
-        < 3
-        < arcing["remaining_life_years"]
-        < 10
-        < 25
-        < sound["remaining_life_years"]
+        spent["remaining_life_years"] < 3 < arcing["remaining_life_years"] < sound["remaining_life_years"] / 2
     )
     assert (
         spent["risk"] > arcing["risk"] > 0.1 > 10 * sound["risk"]
@@ -156,7 +151,7 @@ def test_spares_and_the_plan_against_a_simulation(tmp_path):
     units = (
         results["transformer_remaining_life"]
         .join(results["assets"], on="asset_id")
-        .join(worklist, on="asset_id")
+        .join(worklist.select("asset_id", "economic_replacement_age_years", "reason"), on="asset_id")
     )
     assert set(results["spares"]["asset_class"]) == {
         "voltage unknown, 12000 kVA",

@@ -108,6 +108,7 @@ def test_the_analyses_fill_every_column_that_the_registry_declares(demo):
     expected += (
         r"|.*\.(out_of_service_from|assumed_observed_from)|(open_questions|unobserved_periods|"
         r"feeder_changes)\..*|outages\.assumed_customers|band_compliance\.hours_needed"
+        r"|outages\.(dispatched|arrived)_at|restoration_times\.(waiting|travel|repair)_minutes|.*\.work_done"
         r"|outage_details\..*|(frozen_figures|restatements)\.return_name"
     )
     assert {name for name in empty if not re.fullmatch(expected, name)} == set()

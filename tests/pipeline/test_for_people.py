@@ -103,7 +103,7 @@ def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
 def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
     def lines(root):
         with published_findings(Project.open(root)) as findings:
-            return [line for line in summarise(findings).to_do if line.startswith("Review")]
+            return [f"{job.title}. {job.why}" for job in summarise(findings).to_do if job.link == "#data"]
 
     days = pl.date_range(date(2024, 1, 1), date(2024, 3, 4), eager=True)
     rows = "".join(f"Hill,{day} 10:00,{day} 11:00,100\n" for day in days)
@@ -111,6 +111,6 @@ def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
     publish(make_project(tmp_path, outages=f"feeder,start,end,customers\n{slip}{rows}"))
     # It is 192 hours, beside 64 outages of one hour.
     assert lines(tmp_path) == [
-        "Review 1 outage, of which 1 held. The largest is Lake on 2024-02-10: It lasts 8.0 days, "
+        "Correct or confirm 1 held outage. Lake on 2024-02-10: It lasts 8.0 days, "
         "where few others pass 1.0 hours."
     ]

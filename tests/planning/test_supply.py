@@ -48,7 +48,7 @@ def test_a_run_leads_the_report_and_raises_one_alert(tmp_path):
         "Ojo was under its 20 hours (band A) for 7 days running, to 2024-03-11" in message
         and "a downgrade is due" in message
     )
-    assert f"<li>{message}" in (root / "published/report/index.html").read_text().partition("</li>")[0]
+    assert message in (root / "published/report/index.html").read_text().partition("</li>")[0]
     drop(root, "next.csv", HEAD + "Ojo,2024-03-13 01:00,2024-03-13 02:00,L/S,1000\n")
     assert publish(root) == []
 
@@ -102,7 +102,7 @@ def test_a_day_that_is_not_known_is_null_and_never_24_hours(tmp_path):
     assert unknown["is_short"].count() == unknown["short_days_running"].count() == 0
     assert one(days, day=date(2024, 3, 11), short_days_running=2)["is_run_lower_bound"]
     assert one(days, day=date(2024, 3, 2), hours_supplied=19)["customer_weighted_hours"] is None
-    assert one(months, days=9, unknown_days=5)["verdict"] is None
+    assert one(months, days=days.height - 5, unknown_days=5)["verdict"] is None
 
 
 def test_a_day_that_is_not_over_is_not_judged(tmp_path):

@@ -91,10 +91,9 @@ def summary_of(root, case):
 
 def test_a_log_whose_faults_were_all_rejected_says_so_first(tmp_path):
     summary = summary_of(tmp_path, "e3")
-    assert (
-        summary.cautions[0].startswith("No unplanned row could be used")
-        and "Nothing stands out." not in summary.to_do
-    )
+    assert summary.cautions[0].startswith("No unplanned row could be used") and summary.cautions[
+        0
+    ].startswith(summary.to_do[0].why[:40])
 
 
 def test_init_previews_what_the_run_does(tmp_path):

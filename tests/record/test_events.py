@@ -131,7 +131,11 @@ def test_nipscos_curves_and_percentiles_are_those_of_a_count_of_minutes(tmp_path
         )
         curve = query(tmp_path, f"from event_curves where event_id = '{event['event_id']}' order by hour")
         assert curve["customers_out"].to_list() == (lost - back)[::60][: curve.height].tolist()
-        assert event["peak_customers_out"] == (lost - back).max()
+        out_at_each_start = (
+            own.filter(pl.col("started_at") <= start, pl.col("restored_at") > start)["customers_interrupted"]
+            for start in own["started_at"]
+        )
+        assert event["peak_customers_out"] == max(each.sum() for each in out_at_each_start)
         for percent in (50, 90, 95):
             assert event[f"hours_to_restore_{percent}"] * 60 == pytest.approx(
                 np.argmax(100 * back >= percent * lost[-1]), abs=1

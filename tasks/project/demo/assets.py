@@ -53,7 +53,7 @@ def _gas_samples(number: int, asset_id: str, installed: date, life: float) -> It
         day = _after(LAST_DAY, -0.1 - back / 2)
         heat = np.array([20, 45, 12, 90, 0, 0, 0]) * (4 - back) * (asset_id == OVERHEATING)
         gases = dict(zip(GAS_COLUMNS, np.round(usual * random.normal(1, 0.04, 7) + heat).tolist()))
-        acetylene = "1" if (asset_id, back) == (NEW_ACETYLENE, 0) else "<1"
+        acetylene = "4" if (asset_id, back) == (NEW_ACETYLENE, 0) else "<1"
         furan = round(4 * ((day - installed).days / 365.25 / life) ** 4, 3)
         if day > installed:
             yield {
