@@ -15,9 +15,9 @@ from benchmarks import national_log
 from benchmarks.measure import command, report, seconds
 from flows.server.launch import prefect_server
 from schemas.settings import Settings, Source
+from tasks.commands.demo import write_demo
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor
-from tasks.project.demo import write_demo
 from tests.support.servers import private_postgres
 
 LARGE, SMALL = 10_000_000, 1_000_000

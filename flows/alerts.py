@@ -23,9 +23,9 @@ from schemas.errors import UsageError
 from schemas.names import unaccented
 from schemas.project import Project
 from schemas.secrets import without_secrets
+from tasks.lock import is_in_use
 from tasks.notify import Undelivered, call_webhook, send_message
-from tasks.progress import log
-from tasks.project.lock import is_in_use
+from tasks.progress import logger
 from tasks.publish.last_run import LastRun, files_being_read
 
 NIGHTLY_FLOW = "feederlife-nightly"
@@ -104,7 +104,7 @@ class Alerts:
             try:
                 deliver()
             except Undelivered as error:
-                log.warning("An alert was not sent: %s", error)
+                logger.warning("An alert was not sent: %s", error)
                 LastRun.add_note(self.project, f"an alert was not sent: {error}")
 
 

@@ -6,7 +6,7 @@ from prefect.artifacts import create_markdown_artifact
 from schemas.audit import PROBLEMS
 from schemas.project import Project
 from tasks.text import as_markdown
-from warehouse.publication.query import published_findings
+from warehouse.publication.query import published_queries
 
 SHOWN_ROWS = 50
 
@@ -27,17 +27,17 @@ def show_checks(checks: pl.DataFrame) -> None:
 
 def show_findings(project: Project, file_ids: list[str]) -> None:
     is_tonights = pl.col("file_id").is_in(file_ids)
-    with published_findings(project) as findings:
-        if (questions := findings("questions")).height:
+    with published_queries(project) as queries:
+        if (questions := queries("questions")).height:
             show_table("open-questions", questions, "")
-        show_table("files-loaded", findings("files").filter(is_tonights), "No new file.")
-        rejected = findings("rejected", file_ids=file_ids).filter(is_tonights).drop("file_id")
+        show_table("files-loaded", queries("files").filter(is_tonights), "No new file.")
+        rejected = queries("rejected", file_ids=file_ids).filter(is_tonights).drop("file_id")
         show_table("rejected-rows", rejected, "No row of a new file was rejected.")
         show_table(
             "newly-deteriorating-feeders",
-            findings("deteriorating").filter("is_new").drop("is_new", "q_value"),
+            queries("deteriorating").filter("is_new").drop("is_new", "q_value"),
             "None.",
         )
         show_table(
-            "top-of-the-worklist", findings("worklist").drop("is_placeholder"), "No asset needs action."
+            "top-of-the-worklist", queries("worklist").drop("is_placeholder"), "No asset needs action."
         )

@@ -17,7 +17,7 @@ from flows.alerts import Alerts
 from flows.compute import task_runner
 from schemas.project import Project
 from tasks.pipeline import Orchestrator, Result
-from tasks.progress import log
+from tasks.progress import logger
 
 
 class _ToPrefect(logging.Handler):
@@ -26,8 +26,8 @@ class _ToPrefect(logging.Handler):
             get_run_logger().log(record.levelno, "%s", record.getMessage())
 
 
-log.addHandler(_ToPrefect())
-log.propagate = False
+logger.addHandler(_ToPrefect())
+logger.propagate = False
 
 
 def _is_news(record: logging.LogRecord) -> bool:

@@ -14,17 +14,17 @@ import polars as pl
 
 from schemas.project import Project
 from schemas.tables import TABLES
-from tasks import load
 from tasks.analyse import ANALYSES
 from tasks.analyse.analysis import Analysis, run_analysis
 from tasks.analyse.plan import Plan, plan_analysis
 from tasks.audit.staged import audit, enforce_gates
-from tasks.progress import log, plural
-from tasks.project.lock import exclusive
+from tasks.lock import exclusive
+from tasks.progress import logger, plural
 from tasks.publish import steps
 from tasks.publish.run_record import Run, recorded_run, save_history
-from tasks.reading_apart import read_apart, suspects_among
-from tasks.reading_jobs import FileJob, ParsedFile, batches, propose_layouts, read_files
+from tasks.store import load
+from tasks.store.reading_apart import read_apart, suspects_among
+from tasks.store.reading_jobs import FileJob, ParsedFile, batches, propose_layouts, read_files
 from warehouse.database import working_database
 from warehouse.publication.staging import stage_outages, staged_database
 from warehouse.publication.swap import publish
@@ -89,7 +89,7 @@ def ingest(project: Project, now: datetime, run: Orchestrator) -> load.Intake:
     # While one connection stays open, the steps' own are quick to make.
     with working_database(project):
         intake = run.step("Pull sources", load.pull_sources, project, now)
-        log.info("Reading %s", plural(len(intake.jobs), "file"))
+        logger.info("Reading %s", plural(len(intake.jobs), "file"))
         parsed = _read(project, intake.jobs, run)
         for problem in intake.problems:
             run.alert("source.unreachable", problem)
@@ -136,12 +136,12 @@ def _publish(
     plan: Plan, results: Results, folder: Path, intake: load.Intake, record: Run, run: Orchestrator
 ) -> None:
     project, problems = plan.project, record.problems
-    log.info("Writing and auditing the tables")
+    logger.info("Writing and auditing the tables")
     # Held open from step to step, the tables need not be read from the disk again.
     with staged_database(project, folder):
         run.step("Write tables aside", steps.stage, plan, results, folder, record.id)
         _audit(plan, folder, intake, record, run)
-        log.info("Publishing")
+        logger.info("Publishing")
         problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
         short_supply = run.step(
             "Write the report", steps.add_records_and_report, plan, results, folder, record.id, problems

@@ -3,8 +3,8 @@
 import logging
 import re
 
-log = logging.getLogger("feederlife")
-log.setLevel(logging.INFO)
+logger = logging.getLogger("feederlife")
+logger.setLevel(logging.INFO)
 
 
 def plural(count: int, noun: str) -> str:

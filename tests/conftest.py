@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from flows import tuning  # Also switches usage reports off, before any library is imported.
-from tasks.project.demo import file_a_year, write_demo
+from tasks.commands.demo import file_a_year, write_demo
 from tests.support.pipeline import published_once, run
 
 pytest_plugins = ["tests.support.servers"]

@@ -30,12 +30,10 @@ def test_a_project_stored_by_a_release_carries_on(tmp_path, archive):
     unpack(archive, root)
     shutil.copytree(root, afresh, ignore=shutil.ignore_patterns("state", "mistake.csv"))
     shutil.rmtree(root / "inbox")
-    (root / "state" / "partitions_cache").mkdir(exist_ok=True)
     for each, night in ((root, run), (afresh, publish)):
         drop(each, "d.csv", "outage_id,feeder,started_at,duration_minutes\n31,B,2024-02-02 10:00,45\n")
         night(audit_in_sql(each))
 
-    assert not list(root.glob("state/*_cache"))
     assert_same_tables(
         root,
         afresh,

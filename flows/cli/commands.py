@@ -65,17 +65,17 @@ def run(arguments: Namespace) -> int:
 
 def demo(arguments: Namespace) -> int:
     from schemas.project import Project
-    from tasks.progress import log
-    from tasks.project.demo import file_a_year, write_demo
+    from tasks.commands.demo import file_a_year, write_demo
+    from tasks.progress import logger
 
-    log.info("Writing a synthetic utility to %s", arguments.folder)
+    logger.info("Writing a synthetic utility to %s", arguments.folder)
     write_demo(arguments.folder)
     file_a_year(arguments.folder)
     return _run(Project.open(arguments.folder))
 
 
 def _ask(question: "Question") -> "Choice | None":
-    from tasks.project.describe import wrapped
+    from tasks.commands.describe import wrapped
 
     options = [f"  {number}. {choice.instruction}" for number, choice in enumerate(question.choices, 1)]
     say("", *wrapped(question.text), *options)
@@ -92,8 +92,8 @@ def _ask(question: "Question") -> "Choice | None":
 
 def init(arguments: Namespace) -> int:
     from schemas.project import LAYOUTS_FOLDER, SETTINGS_FILE
-    from tasks.project.describe import describe_briefly
-    from tasks.project.init import create_project, local_timezone
+    from tasks.commands.describe import describe_briefly
+    from tasks.commands.init import create_project, local_timezone
 
     folder, timezone = arguments.folder, arguments.timezone or local_timezone()
     sample = create_project(
@@ -126,8 +126,8 @@ def init(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     from schemas.project import SETTINGS_FILE
     from schemas.settings import Settings
-    from tasks.project.check import choose_source, preview
-    from tasks.project.describe import as_json, describe, remarks
+    from tasks.commands.check import choose_source, preview
+    from tasks.commands.describe import as_json, describe, remarks
     from tasks.text import as_csv
 
     if arguments.csv and arguments.json:
@@ -179,22 +179,22 @@ def sql(arguments: Namespace) -> int:
 
 def explain(arguments: Namespace) -> int:
     from tasks.report import stories
-    from warehouse.publication.query import published_findings
+    from warehouse.publication.query import published_queries
 
-    with published_findings(_project(arguments)) as findings:
-        say(*stories.explain(findings, arguments.name, _width()))
+    with published_queries(_project(arguments)) as queries:
+        say(*stories.explain(queries, arguments.name, _width()))
     return 0
 
 
 def export(arguments: Namespace) -> int:
     from tasks.report.workbook import write_workbook
-    from warehouse.publication.query import published_findings
+    from warehouse.publication.query import published_queries
 
     project = _project(arguments)
     if arguments.file.exists() and arguments.file.resolve().is_relative_to(project.root / "inbox"):
         raise UsageError(f"{arguments.file} is in the inbox, and may hold corrections. Give a new name.")
-    with published_findings(project) as findings:
-        sheets = write_workbook(findings, project.settings.report.title, arguments.file)
+    with published_queries(project) as queries:
+        sheets = write_workbook(queries, project.settings.report.title, arguments.file)
     say(f"Wrote {arguments.file}: {'; '.join(sheets)}.")
     return 0
 
@@ -214,8 +214,8 @@ def _consent(open_points: list[str]) -> bool:
 
 
 def freeze(arguments: Namespace) -> int:
-    from tasks.freeze.command import freeze
-    from tasks.project.lock import exclusive
+    from tasks.commands.freeze import freeze
+    from tasks.lock import exclusive
 
     with exclusive(project := _project(arguments)):
         say(*freeze(project, arguments.period, arguments.return_name, datetime.now(UTC), _consent))
@@ -223,7 +223,7 @@ def freeze(arguments: Namespace) -> int:
 
 
 def import_network(arguments: Namespace) -> int:
-    from tasks.project.import_network import ImportOptions, import_network
+    from tasks.commands.import_network import ImportOptions, import_network
 
     options = ImportOptions(arguments.rates, arguments.feeder, arguments.switching_hours, arguments.prefix)
     say(*import_network(_project(arguments), arguments.file, options))
@@ -251,7 +251,7 @@ def _as_loaded(project: "Project", name: str) -> str:
 
 
 def confirm(arguments: Namespace) -> int:
-    from tasks.project.lock import exclusive
+    from tasks.lock import exclusive
     from warehouse.database import working_database
     from warehouse.working.ledger import set_confirmed
 
@@ -263,7 +263,7 @@ def confirm(arguments: Namespace) -> int:
 
 
 def withdraw(arguments: Namespace) -> int:
-    from tasks.project.lock import exclusive
+    from tasks.lock import exclusive
     from tasks.text import listed
     from warehouse.database import transaction, working_database
     from warehouse.working.ledger import set_withdrawn
@@ -291,7 +291,7 @@ def withdraw(arguments: Namespace) -> int:
 
 
 def status(arguments: Namespace) -> int:
-    from tasks.project.status import project_status
+    from tasks.commands.status import project_status
 
     lines, exit_status = project_status(_project(arguments), datetime.now(UTC))
     say(*lines)

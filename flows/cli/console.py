@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tasks.progress import log, printable
+from tasks.progress import logger, printable
 
 DEBUG_VARIABLE = "FEEDERLIFE_DEBUG"
 
@@ -45,11 +45,11 @@ def quiet_libraries() -> Iterator[None]:
             os.environ[f"PREFECT_LOGGING_HANDLERS_{handler}_LEVEL"] = "CRITICAL"
         os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     progress = _Progress()
-    log.addHandler(progress)
+    logger.addHandler(progress)
     try:
         yield
     finally:
-        log.removeHandler(progress)
+        logger.removeHandler(progress)
 
 
 def explain_unexpected(error: Exception) -> str:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from flows.server.password import find_password, protect
 from schemas.errors import FeederlifeError, UsageError
-from tasks.progress import log
+from tasks.progress import logger
 
 LOOPBACK = "127.0.0.1"
 # A first start builds the server's database, which takes over half a minute on a slow machine.
@@ -117,7 +117,7 @@ def prefect_server(
         )
         url = f"http://{f'[{reach}]' if ':' in reach else reach}:{port}/api"
         protect(home if is_lasting else None, url)
-        log.info("Starting %s Prefect server", "the" if is_lasting else "a temporary")
+        logger.info("Starting %s Prefect server", "the" if is_lasting else "a temporary")
         os.environ.update(
             PREFECT_HOME=str(folder),
             PREFECT_API_URL=url,

@@ -18,8 +18,8 @@ from prefect.states import Crashed
 from flows.alerts import NIGHTLY_FLOW, alert_at_once, slug, tell_of_crash
 from flows.cli.console import complain, say
 from schemas.project import Project
-from tasks.project.lock import is_in_use
-from tasks.project.status import missed_run
+from tasks.commands.status import missed_run
+from tasks.lock import is_in_use
 from tasks.publish.last_run import LastRun
 
 PAUSE_SECONDS = 10

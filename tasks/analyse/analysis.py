@@ -19,7 +19,7 @@ from schemas.tables.frozen import TABLES as FROZEN_TABLES
 from schemas.tables.log import TABLES as LOG_TABLES
 from tasks.analyse.partitions import MIN_PARTITIONS
 from tasks.analyse.plan import FLEET, PLANNED_TABLES, Plan
-from tasks.progress import log
+from tasks.progress import logger
 from warehouse.results import Results, empty_table
 
 Tables = dict[str, pl.DataFrame]
@@ -120,7 +120,9 @@ def run_analysis(analysis: Analysis, plan: Plan, earlier: Results, partition: in
     if set(tables) != set(analysis.returns):
         raise Defect(f'"{analysis.title}" declares {sorted(analysis.returns)} but returned {sorted(tables)}')
     if partition is not None and len(plan.partitions) > MIN_PARTITIONS:
-        log.info("Analysed part %d of %d", list(plan.partitions).index(partition) + 1, len(plan.partitions))
+        logger.info(
+            "Analysed part %d of %d", list(plan.partitions).index(partition) + 1, len(plan.partitions)
+        )
     return Results.write(folder, tables)
 
 

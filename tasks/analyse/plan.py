@@ -18,10 +18,10 @@ from schemas.inputs import FEEDER_FIGURES, INPUTS
 from schemas.project import Project
 from tasks.analyse.observation import choose_window, last_whole_day, separate_logs, unobserved_days
 from tasks.analyse.partitions import places, with_partitions, write_partitions
-from tasks.progress import log, plural
-from tasks.questions import open_questions, questions_table
+from tasks.progress import logger, plural
 from tasks.record.events import mark_events
 from tasks.record.misspellings import similar_feeders
+from tasks.record.questions import open_questions, questions_table
 from warehouse.database import working_database
 from warehouse.results import Results, write_parquet
 from warehouse.working import current_rows
@@ -162,7 +162,9 @@ def plan_analysis(project: Project, as_of: date | None, now: datetime) -> Plan:
         }
         outages = current_rows.analysed_outages(connection, window.end, places(feeders))
         partitions = write_partitions(outages, feeders["part"], folder / "partitions")
-    log.info("Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of)
+    logger.info(
+        "Analysing %s from %s to %s", plural(feeders.height, "feeder"), window.first_day, window.as_of
+    )
     paths = {
         kind: (write_parquet(rows, folder / "inputs" / f"{kind}.parquet"),) for kind, rows in inputs.items()
     }

@@ -12,7 +12,7 @@ from schemas.errors import FeederlifeError
 from schemas.project import Project
 from tasks.analyse.plan import Plan
 from tasks.audit.suites import Suites
-from tasks.load import Intake
+from tasks.store.load import Intake
 from warehouse.publication import staging
 from warehouse.publication.measurements import measure
 from warehouse.working import runs

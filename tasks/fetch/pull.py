@@ -20,7 +20,7 @@ from schemas.settings import Source
 from tasks.fetch import remote
 from tasks.fetch.listing import Walk, details, file_name, is_http, read_blocks
 from tasks.fetch.web import web_reply, whole_reply
-from tasks.project.lock import is_disk_full
+from tasks.lock import is_disk_full
 from tasks.read.formats.sheets import GIB
 from warehouse.working.ledger import Sighting
 

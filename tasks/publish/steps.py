@@ -13,7 +13,7 @@ from tasks.report.promises import supply_alert
 from tasks.report.section import ReportData
 from warehouse.publication import staging
 from warehouse.publication.postgres import PostgresError, publish_to_postgres
-from warehouse.publication.query import staged_findings
+from warehouse.publication.query import staged_queries
 from warehouse.publication.swap import publish, staging_folder
 from warehouse.results import Results
 from warehouse.working import runs
@@ -40,9 +40,9 @@ def add_records_and_report(
             staging.stage_record(connection, folder, name)
         runs.end_run(connection, run_id, *run_status(problems), table="staged.pipeline_runs")
         staging.export_table(connection, folder, "pipeline_runs")
-        with staging.exporting_views(connection, folder), staged_findings(connection) as findings:
-            write_report(ReportData(findings, plan, results), folder / "report")
-            return supply_alert(findings)
+        with staging.exporting_views(connection, folder), staged_queries(connection) as queries:
+            write_report(ReportData(queries, plan, results), folder / "report")
+            return supply_alert(queries)
 
 
 def copy_to_postgres(project: Project, names: list[str]) -> list[str]:

@@ -21,7 +21,7 @@ from schemas.errors import RefusedFile, Undecided
 from schemas.layouts import Layout
 from schemas.questions import Choice, Question
 from schemas.settings import Settings, Source
-from tasks.progress import log
+from tasks.progress import logger
 from tasks.read import doubts, neighbours, non_data_rows
 from tasks.read.formats.decoding import NotUnicode
 from tasks.read.formats.delimited import FIRST_BLOCK
@@ -195,7 +195,7 @@ class FileReader:
                 "misread. Put each table in a file or sheet of its own."
             )
         if (first + batch.height) // PROGRESS_ROWS > first // PROGRESS_ROWS:
-            log.info("%s: %s rows so far", self.name, f"{first + batch.height:,}")
+            logger.info("%s: %s rows so far", self.name, f"{first + batch.height:,}")
         place = batch.select(
             position=pl.int_range(first, first + batch.height),
             source_sheet=pl.lit(table.sheet.name, pl.String),

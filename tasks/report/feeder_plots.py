@@ -20,7 +20,7 @@ from tasks.report.charts import (
     trace,
     weibull_plot,
 )
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 FEEDER_FAILURES = """
 select feeder, started_at, gap_hours from failures where feeder in (select unnest($names::varchar[])) order by all
@@ -109,9 +109,9 @@ def _by_feeder(rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
     )
 
 
-def feeder_plots(findings: Findings, names: list[str], end: datetime) -> list[tuple[str, list[Figure]]]:
+def feeder_plots(queries: Queries, names: list[str], end: datetime) -> list[tuple[str, list[Figure]]]:
     failures, fits, growth, curves = (
-        _by_feeder(findings.query(query, names=names))
+        _by_feeder(queries.query(query, names=names))
         for query in (FEEDER_FAILURES, FEEDER_FITS, FEEDER_GROWTH, FEEDER_CURVES)
     )
     pages = []

@@ -61,7 +61,7 @@ order by first_day, event_id
 
 def _compared(data: ReportData, span: Span) -> tuple[Span, pl.DataFrame, str]:
     now, *earlier = (
-        system_figures(data.findings, span.years_before(back)) for back in range(YEARS_OF_MEAN + 1)
+        system_figures(data.queries, span.years_before(back)) for back in range(YEARS_OF_MEAN + 1)
     )
     rows, years = [], sum(each["failures"] is not None for each in earlier)
     for name, (label, unit, digits) in (INDICES | OF_A_LOG).items():
@@ -103,8 +103,8 @@ def _targets(data: ReportData, month: Span) -> pl.DataFrame:
 
 def packs(data: ReportData) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each month, the latest first, with its template's values."""
-    findings, days = data.findings, data.findings("system_days")["day"]
-    if not findings.run["outages"]:
+    queries, days = data.queries, data.queries("system_days")["day"]
+    if not queries.run["outages"]:
         return
     spans = (
         days.to_frame()
@@ -114,10 +114,10 @@ def packs(data: ReportData) -> Iterator[tuple[str, dict[str, Any]]]:
     months = [
         Span(first, last) for _, first, last in spans.sort("month", descending=True).head(MONTHS).rows()
     ]
-    worst, events = findings.query(WORST_FEEDERS, first=months[-1].first, most=WORST), findings.query(EVENTS)
+    worst, events = queries.query(WORST_FEEDERS, first=months[-1].first, most=WORST), queries.query(EVENTS)
     for month in months:
         name, year = f"{month.last:%Y-%m}", Span(max(month.last.replace(month=1, day=1), days[0]), month.last)
-        parts = findings("why_changed", period=name)
+        parts = queries("why_changed", period=name)
         figures = (why_chart(parts, why_changed(parts)), running_chart(data, month.last))
         yield (
             name,

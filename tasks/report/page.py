@@ -41,7 +41,7 @@ def _environment(data: ReportData) -> Environment:
     environment.filters["figure"] = lambda value, style=",": "–" if value is None else format(value, style)
     environment.filters |= {"table_data": _table_data, "in_words": in_words}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.globals |= {"run": data.findings.run, "summary": data.summary, "link_to": link_to}
+    environment.globals |= {"run": data.queries.run, "summary": data.summary, "link_to": link_to}
     return environment
 
 
@@ -79,7 +79,7 @@ def write_report(data: ReportData, folder: Path) -> None:
     _write_script(folder, "plots", list(data.plots.items()))
     index = {
         "pages": {name: title for name, (title, _) in pages.items()},
-        "names": {kind: write_stories(data.findings, kind, folder / "pages") for kind in NAMES}
+        "names": {kind: write_stories(data.queries, kind, folder / "pages") for kind in NAMES}
         | {"plots": list(data.plots)},
         "perFile": STORIES_IN_A_FILE,
         "asOf": str(data.plan.window.as_of),

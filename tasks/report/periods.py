@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 # A log that starts within a week of a period is taken to cover it.
 LATE_START = timedelta(7)
@@ -25,8 +25,8 @@ class Span:
     last: date
 
     @classmethod
-    def this_year(cls, findings: Findings) -> "Span":
-        start, last = findings.run["window_start"], findings.run["as_of"]
+    def this_year(cls, queries: Queries) -> "Span":
+        start, last = queries.run["window_start"], queries.run["as_of"]
         if (into := last.timetuple().tm_yday) < FEWEST_DAYS and start.year < last.year:
             last -= timedelta(into)
         return cls(max(last.replace(month=1, day=1), start), last)
@@ -45,9 +45,9 @@ class Span:
         return f"{in_words(self.first).removesuffix(f' {self.last.year}')} to {in_words(self.last)}"
 
 
-def system_figures(findings: Findings, span: Span) -> dict[str, Any]:
+def system_figures(queries: Queries, span: Span) -> dict[str, Any]:
     """Unplanned, with major event days. A figure that cannot be told is None."""
-    days = span.of(findings("system_days"))
+    days = span.of(queries("system_days"))
 
     def total(name: str) -> pl.Expr:
         return pl.when(pl.len() > 0, c(name).null_count() == 0).then(c(name).sum())

@@ -6,7 +6,7 @@ import polars as pl
 
 from tasks.progress import plural
 from tasks.text import listed
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 TOLD_AT_MOST = 2
 
@@ -45,9 +45,7 @@ def short_runs(runs: pl.DataFrame) -> list[str]:
     )
 
 
-def supply_alert(findings: Findings) -> str | None:
+def supply_alert(queries: Queries) -> str | None:
     """Of the runs that are still going, or that grew since the last publication."""
-    is_new = (
-        pl.col("day") > findings.run["previous_as_of"] if findings.run["previous_as_of"] else pl.lit(True)
-    )
-    return " ".join(short_runs(findings("short_runs").filter(pl.col("is_going") | is_new))) or None
+    is_new = pl.col("day") > queries.run["previous_as_of"] if queries.run["previous_as_of"] else pl.lit(True)
+    return " ".join(short_runs(queries("short_runs").filter(pl.col("is_going") | is_new))) or None

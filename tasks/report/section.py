@@ -13,7 +13,7 @@ from tasks.analyse.returns import RETURN_SUMS
 from tasks.report.charts import Figure
 from tasks.report.feeder_plots import feeder_plots
 from tasks.report.summary import Summary, summarise
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 from warehouse.results import Results
 
 
@@ -21,7 +21,7 @@ from warehouse.results import Results
 class ReportData:
     """`findings` queries the audited tables. `results` also has the intermediate ones."""
 
-    findings: Findings
+    queries: Queries
     plan: Plan
     results: Results
 
@@ -30,8 +30,8 @@ class ReportData:
         """Each target of the whole system, with what each `day` adds to its index as a `value`, by its
         return's own rules.
         """
-        found, days = [], self.findings("system_days").select("day", "customers_served")
-        for target in self.findings("system_targets").to_dicts():
+        found, days = [], self.queries("system_days").select("day", "customers_served")
+        for target in self.queries("system_targets").to_dicts():
             sums = self.results.read(RETURN_SUMS).filter(return_name=target["return_name"], level="system")
             total, scale = (
                 ("customer_minutes", 1 / 60 if target["time_unit"] == "hours" else 1)
@@ -51,15 +51,15 @@ class ReportData:
         """
         places, worse, worst = (
             self.plan.project.settings.report.feeders,
-            self.findings("deteriorating")["feeder"],
-            self.findings("feeders")["Feeder"],
+            self.queries("deteriorating")["feeder"],
+            self.queries("feeders")["Feeder"],
         )
         plotted = list(dict.fromkeys([*worse.head(places // 2), *worst.head(places), *worse]))[:places]
-        return dict(feeder_plots(self.findings, plotted, self.plan.window.end))
+        return dict(feeder_plots(self.queries, plotted, self.plan.window.end))
 
     @cached_property
     def summary(self) -> Summary:
-        return summarise(self.findings)
+        return summarise(self.queries)
 
 
 @dataclass(frozen=True)

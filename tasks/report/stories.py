@@ -14,7 +14,7 @@ from schemas.errors import UsageError
 from schemas.names import name_key
 from tasks.text import as_table, filled_columns
 from warehouse.database import sql
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 # The page loads one file of this many stories at a time, so it opens quickly however many there are.
 STORIES_IN_A_FILE = 250
@@ -42,24 +42,24 @@ def _parts(kind: str) -> list[tuple[str, str, str]]:
     return re.findall(rf"-- {kind}: ([^|\n]+?)(?: \| ([^\n]+))?\n(.*?);\n", sql("stories"), re.DOTALL)
 
 
-def _listing(findings: Findings, only: str | None) -> dict[str, int]:
+def _listing(queries: Queries, only: str | None) -> dict[str, int]:
     """How many of a feeder's outages are listed, and from how many days. A large log's pages share out
     OUTAGES_LISTED.
     """
-    run = findings.run
+    run = queries.run
     if only or run["outages"] <= OUTAGES_LISTED:
         return {"most_listed": LAST_ROWS_TOLD if only else OUTAGES_LISTED, "days_listed": 100_000}
     days = (run["as_of"] - run["window_start"]).days * 2 * OUTAGES_LISTED // run["outages"]
     return {"most_listed": max(OUTAGES_LISTED // max(run["feeders"], 1), 10), "days_listed": max(days, 31)}
 
 
-def _rows(findings: Findings, query: str, only: str | None = None) -> pl.DataFrame:
+def _rows(queries: Queries, query: str, only: str | None = None) -> pl.DataFrame:
     """A part's rows in their order, with `name` first."""
     where = "" if only is None else "where name = $only"
-    return findings.query(
+    return queries.query(
         f"select * exclude (place) from (from ({query}) as part(name) {where} order by all)",
         only=only,
-        **_listing(findings, only),
+        **_listing(queries, only),
     )
 
 
@@ -76,11 +76,11 @@ def _by_file(rows: pl.DataFrame, names: pl.Series) -> dict[int, str]:
     return dict(lists.select("file", pl.struct(pl.exclude("file")).struct.json_encode().alias("text")).rows())
 
 
-def write_stories(findings: Findings, kind: str, folder: Path) -> list[str]:
+def write_stories(queries: Queries, kind: str, folder: Path) -> list[str]:
     """Returns the names. The story of the one at place n is in file n // STORIES_IN_A_FILE."""
-    names, parts, texts = findings.query(NAMES[kind]).to_series(), [], []
+    names, parts, texts = queries.query(NAMES[kind]).to_series(), [], []
     for title, note, query in _parts(kind) if len(names) else ():
-        rows = _rows(findings, query)
+        rows = _rows(queries, query)
         parts.append({"title": title, "note": note, "columns": rows.columns[1:]})
         texts.append(_by_file(rows, names))
     for number in range(ceil(len(names) / STORIES_IN_A_FILE)):
@@ -91,10 +91,10 @@ def write_stories(findings: Findings, kind: str, folder: Path) -> list[str]:
     return names.to_list()
 
 
-def explain(findings: Findings, wanted: str, width: int) -> list[str]:
-    names = {kind: findings.query(query).to_series().to_list() for kind, query in NAMES.items()}
+def explain(queries: Queries, wanted: str, width: int) -> list[str]:
+    names = {kind: queries.query(query).to_series().to_list() for kind, query in NAMES.items()}
     found = [(kind, name) for kind in names for name in names[kind] if name_key(name) == name_key(wanted)]
-    found += [("outage", key) for key in findings.query(OUTAGE_KEYS, wanted=wanted.strip()).to_series()]
+    found += [("outage", key) for key in queries.query(OUTAGE_KEYS, wanted=wanted.strip()).to_series()]
     if not found:
         close = [
             name
@@ -110,10 +110,10 @@ def explain(findings: Findings, wanted: str, width: int) -> list[str]:
         )
     lines: list[str] = []
     for kind, name in found:
-        lines += [""] * bool(lines) + [f"{kind.capitalize()} {name}, as of {findings.run['as_of']}"]
+        lines += [""] * bool(lines) + [f"{kind.capitalize()} {name}, as of {queries.run['as_of']}"]
         for title, _, query in (part for part in _parts(kind) if part[0] not in UNTOLD):
             rows = filled_columns(
-                _rows(findings, query, name).drop("name", *UNTOLD, strict=False)
+                _rows(queries, query, name).drop("name", *UNTOLD, strict=False)
             ).with_columns(pl.col(pl.Float64).round_sig_figs(3))
             if title == "Course":
                 rows = rows.gather_every(ceil(rows.height / LAST_ROWS_TOLD))

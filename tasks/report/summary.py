@@ -12,7 +12,7 @@ from tasks.report.periods import Span, in_words
 from tasks.report.tiles import Tile, tiles_of
 from tasks.report.to_do import Job, jobs_of
 from tasks.text import listed
-from warehouse.publication.query import Findings, published_findings
+from warehouse.publication.query import Queries, published_queries
 
 # The warnings that come before the figures, with what each puts in doubt.
 DOUBTED_BY = {
@@ -38,11 +38,11 @@ class Summary:
     warnings: list[str]
 
 
-def _cautions(findings: Findings) -> list[str]:
-    questions, lines = findings("questions"), []
-    rejected, first_reason = findings("rejected_outages").row(0)
+def _cautions(queries: Queries) -> list[str]:
+    questions, lines = queries("questions"), []
+    rejected, first_reason = queries("rejected_outages").row(0)
     unplanned = (
-        findings("classes").filter(pl.col("outage_class").is_in(["forced", "upstream"]))["outages"].sum()
+        queries("classes").filter(pl.col("outage_class").is_in(["forced", "upstream"]))["outages"].sum()
     )
     if rejected and not unplanned:
         lines.append(
@@ -78,8 +78,8 @@ def _without_ends(classes: pl.DataFrame) -> str:
     return f" Many outages have no end, so that is rough: {', '.join(parts)}." if parts else ""
 
 
-def _overview(findings: Findings) -> list[str]:
-    run, classes = findings.run, findings("classes")
+def _overview(queries: Queries) -> list[str]:
+    run, classes = queries.run, queries("classes")
     lines = [
         f"{plural(run['outages'], 'outage row')} on {plural(run['feeders'], 'feeder')}; "
         f"{plural(run['failures'], 'failure')} from {run['window_start']} to {run['as_of']}; "
@@ -125,10 +125,10 @@ def why_changed(parts: pl.DataFrame) -> str | None:
     )
 
 
-def _since_last_report(findings: Findings) -> list[str]:
-    run, lines = findings.run, []
+def _since_last_report(queries: Queries) -> list[str]:
+    run, lines = queries.run, []
     if since := run["previous_as_of"]:
-        days = findings("system_days").filter(pl.col("day") > since)
+        days = queries("system_days").filter(pl.col("day") > since)
         saidi = (
             (days["minutes"] / days["customers_served"]).sum()
             if days["minutes"].count() and days["customers_served"].count()
@@ -141,12 +141,12 @@ def _since_last_report(findings: Findings) -> list[str]:
         )
         if len(major := days.filter("is_major_event_day")["day"].cast(pl.String)):
             lines.append(f"Major event days among them: {listed(major)}.")
-        if len(newly := findings("deteriorating").filter("is_new")["feeder"]):
+        if len(newly := queries("deteriorating").filter("is_new")["feeder"]):
             lines.append(f"Newly deteriorating: {listed(newly)}.")
-    if len(still_out := findings("still_out")["outage"]):
+    if len(still_out := queries("still_out")["outage"]):
         lines.append(f"Still out, or with no end logged: {listed(still_out)}.")
     changed = (
-        findings("frozen").drop_nulls(["SAIDI as frozen", "SAIDI now"]).filter(pl.col("Restatements") > 0)
+        queries("frozen").drop_nulls(["SAIDI as frozen", "SAIDI now"]).filter(pl.col("Restatements") > 0)
     )
     return [
         *lines,
@@ -160,24 +160,24 @@ def _since_last_report(findings: Findings) -> list[str]:
     ]
 
 
-def summarise(findings: Findings) -> Summary:
-    cautions, warnings = _cautions(findings), []
-    for name, details in findings("checks").filter(~pl.col("passed")).select("check_name", "details").rows():
+def summarise(queries: Queries) -> Summary:
+    cautions, warnings = _cautions(queries), []
+    for name, details in queries("checks").filter(~pl.col("passed")).select("check_name", "details").rows():
         if name in DOUBTED_BY:
             cautions.append(f"{DOUBTED_BY[name]} are in doubt, because {PROBLEMS[name]}: {details}")
         else:
             warnings.append(f"{PROBLEMS[name]}: {details}")
-    is_tested = 2 * findings("tested")["tested"].item() >= findings.run["feeders"]
+    is_tested = 2 * queries("tested")["tested"].item() >= queries.run["feeders"]
     return Summary(
         cautions,
-        tiles_of(findings),
-        why_changed(findings("why_changed", period=str(Span.this_year(findings).last.year))),
-        jobs_of(findings, cautions),
+        tiles_of(queries),
+        why_changed(queries("why_changed", period=str(Span.this_year(queries).last.year))),
+        jobs_of(queries, cautions),
         "Nothing stands out."
         if is_tested
         else "Most feeders have too little history to tell whether anything is wrong.",
-        _overview(findings),
-        _since_last_report(findings),
+        _overview(queries),
+        _since_last_report(queries),
         warnings,
     )
 
@@ -195,8 +195,8 @@ def by_topic(summary: Summary) -> dict[str, list[str]]:
 
 def published_summary(project: Project) -> list[str]:
     """As lines of text, for the terminal and the morning message."""
-    with published_findings(project) as findings:
-        topics = by_topic(summarise(findings))
+    with published_queries(project) as queries:
+        topics = by_topic(summarise(queries))
     parts = (["", topic, *(f"  - {line}" for line in lines)] for topic, lines in topics.items())
     return [
         "",

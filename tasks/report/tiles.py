@@ -6,7 +6,7 @@ from typing import Any
 
 from tasks.progress import plural
 from tasks.report.periods import Span, in_words, system_figures
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 # Each figure's label, unit and decimals.
 INDICES = {
@@ -97,11 +97,11 @@ def _doubts(name: str, indices: dict[str, Any]) -> Iterator[str]:
         )
 
 
-def _log_tiles(findings: Findings) -> Iterator[Tile]:
-    span = Span.this_year(findings)
-    now, before = (system_figures(findings, each) for each in (span, span.years_before(1)))
-    indices = next(findings("year_indices", year=str(span.last.year)).iter_rows(named=True), None)
-    targets = {row["index"]: row for row in findings("system_targets").reverse().to_dicts()}
+def _log_tiles(queries: Queries) -> Iterator[Tile]:
+    span = Span.this_year(queries)
+    now, before = (system_figures(queries, each) for each in (span, span.years_before(1)))
+    indices = next(queries("year_indices", year=str(span.last.year)).iter_rows(named=True), None)
+    targets = {row["index"]: row for row in queries("system_targets").reverse().to_dicts()}
     has_indices = indices is not None and indices["customers_served"] is not None
     for name, (label, unit, digits) in (INDICES if has_indices else OF_A_LOG).items():
         doubts = list(_doubts(name, indices)) if indices and has_indices else []
@@ -117,8 +117,8 @@ def _log_tiles(findings: Findings) -> Iterator[Tile]:
             yield Tile(label, "not known", "", str(span), [], doubts)
 
 
-def _supply_tile(findings: Findings) -> Iterator[Tile]:
-    for row in findings("supply_month").to_dicts():
+def _supply_tile(queries: Queries) -> Iterator[Tile]:
+    for row in queries("supply_month").to_dicts():
         comparisons = [f"{row['met']:,} of {plural(row['feeders'], 'feeder')} met the hours promised"]
         comparisons += [f"{row['hours_before']:.1f} in that month last year"] if row["hours_before"] else []
         doubts = [f"{plural(row['unknown'], 'feeder')} cannot be judged yet"] * bool(row["unknown"])
@@ -127,10 +127,10 @@ def _supply_tile(findings: Findings) -> Iterator[Tile]:
         )
 
 
-def _asset_tiles(findings: Findings) -> Iterator[Tile]:
+def _asset_tiles(queries: Queries) -> Iterator[Tile]:
     (assets, due, failures, is_placeholder), day = (
-        findings("asset_counts").row(0),
-        in_words(findings.run["as_of"]),
+        queries("asset_counts").row(0),
+        in_words(queries.run["as_of"]),
     )
     if assets:
         yield Tile("Assets in service", f"{assets:,}", "", day)
@@ -140,9 +140,9 @@ def _asset_tiles(findings: Findings) -> Iterator[Tile]:
         yield Tile("Asset failures expected", shown(failures, 0), "", f"the year from {day}", [], doubts)
 
 
-def tiles_of(findings: Findings) -> list[Tile]:
+def tiles_of(queries: Queries) -> list[Tile]:
     return (
-        [*_log_tiles(findings), *_supply_tile(findings)]
-        if findings.run["outages"]
-        else list(_asset_tiles(findings))
+        [*_log_tiles(queries), *_supply_tile(queries)]
+        if queries.run["outages"]
+        else list(_asset_tiles(queries))
     )

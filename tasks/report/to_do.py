@@ -11,7 +11,7 @@ from tasks.report.periods import in_words
 from tasks.report.promises import short_run
 from tasks.report.tiles import target_in_words
 from tasks.text import listed
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 MOST, LONGEST = 5, 150
 WEEK, MONTH, QUARTER = timedelta(7), timedelta(30), timedelta(90)
@@ -41,10 +41,10 @@ def explained(finding: dict[str, Any]) -> str:
     return finding["finding"] + f", mostly from {' and '.join(causes)}" * bool(causes) + "."
 
 
-def _kinds(findings: Findings, cautions: list[str]) -> Iterator[list[Job]]:
+def _kinds(queries: Queries, cautions: list[str]) -> Iterator[list[Job]]:
     """Each kind of job, its own most urgent first."""
-    as_of = findings.run["as_of"]
-    problems = [*(findings.run["message"] or "").splitlines(), *cautions]
+    as_of = queries.run["as_of"]
+    problems = [*(queries.run["message"] or "").splitlines(), *cautions]
     yield [Job(as_of, "Settle the doubts about the input", each, "#data") for each in problems[:1]]
     yield [
         Job(
@@ -53,7 +53,7 @@ def _kinds(findings: Findings, cautions: list[str]) -> Iterator[list[Job]]:
             short_run(row),
             link_to("feeder", row["feeder"]),
         )
-        for row in findings("short_runs").filter("is_going").head(MOST).to_dicts()
+        for row in queries("short_runs").filter("is_going").head(MOST).to_dicts()
     ]
     yield [
         Job(
@@ -62,9 +62,9 @@ def _kinds(findings: Findings, cautions: list[str]) -> Iterator[list[Job]]:
             row["reason"],
             link_to("asset", row["asset_id"]),
         )
-        for row in findings("worklist").head(MOST).to_dicts()
+        for row in queries("worklist").head(MOST).to_dicts()
     ]
-    outages, held, first = findings("queue").row(0)
+    outages, held, first = queries("queue").row(0)
     title = (
         f"Correct or confirm {plural(held, 'held outage')}"
         if held
@@ -73,11 +73,11 @@ def _kinds(findings: Findings, cautions: list[str]) -> Iterator[list[Job]]:
     yield [Job(as_of + (WEEK if held else QUARTER), title, first, "#data")] * bool(outages)
     worse = [
         (f"Look into {row['feeder']}", row, link_to("feeder", row["feeder"]))
-        for row in findings("deteriorating").head(MOST).to_dicts()
+        for row in queries("deteriorating").head(MOST).to_dicts()
     ]
     worse += [
         ("Look into the system as a whole", row, "#feeders")
-        for row in findings("system_trend").filter(verdict="deteriorating").tail(1).to_dicts()
+        for row in queries("system_trend").filter(verdict="deteriorating").tail(1).to_dicts()
     ]
     yield [Job(as_of + MONTH, title, explained(row), link) for title, row, link in worse]
     yield [
@@ -87,9 +87,9 @@ def _kinds(findings: Findings, cautions: list[str]) -> Iterator[list[Job]]:
             f"{target_in_words(row)}.",
             "#returns",
         )
-        for row in findings("targets_at_risk").head(1).to_dicts()
+        for row in queries("targets_at_risk").head(1).to_dicts()
     ]
-    if (chosen := findings("chosen_projects")).height:
+    if (chosen := queries("chosen_projects")).height:
         title = (
             f"Fund projects for {chosen['capital_cost'].sum():,.0f}"
             if chosen["is_chosen"][0]
@@ -98,11 +98,11 @@ def _kinds(findings: Findings, cautions: list[str]) -> Iterator[list[Job]]:
         yield [Job(as_of + QUARTER, title, f"The best first: {listed(chosen['project'])}.", "#plans")]
 
 
-def jobs_of(findings: Findings, cautions: list[str]) -> list[Job]:
+def jobs_of(queries: Queries, cautions: list[str]) -> list[Job]:
     """Each kind's first comes before any kind's second, so that one long list cannot hide the others."""
     ranked = sorted(
         (place, job.due, number, job)
-        for number, kind in enumerate(_kinds(findings, cautions))
+        for number, kind in enumerate(_kinds(queries, cautions))
         for place, job in enumerate(kind)
     )
     chosen = sorted((job for *_, job in ranked[:MOST]), key=lambda job: job.due)

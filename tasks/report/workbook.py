@@ -9,7 +9,7 @@ from schemas.errors import UsageError
 from tasks.report.summary import by_topic, summarise
 from tasks.sheets import write_sheets
 from tasks.text import filled_columns
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 SHEETS = {
     "Years": "years",
@@ -36,18 +36,18 @@ SHEETS = {
 LARGEST_OUTAGES = 1000
 
 
-def write_workbook(findings: Findings, title: str, path: Path) -> list[str]:
+def write_workbook(queries: Queries, title: str, path: Path) -> list[str]:
     """Returns the names of its sheets. One with no rows is left out."""
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path} is not the name of a workbook. End it with .xlsx.")
-    topics, as_of = by_topic(summarise(findings)), findings.run["as_of"]
+    topics, as_of = by_topic(summarise(queries)), queries.run["as_of"]
     lines = [(topic, line) for topic, each in topics.items() for line in each]
     sheets = {"Summary": pl.DataFrame(lines, ["Topic", f"{title}, as of {as_of}"], orient="row")}
     sheets |= {
-        name: filled_columns(findings(query, since=as_of - timedelta(365), most=LARGEST_OUTAGES))
+        name: filled_columns(queries(query, since=as_of - timedelta(365), most=LARGEST_OUTAGES))
         for name, query in SHEETS.items()
     }
-    sheets["Review"] = findings("review_to_fill_in")
+    sheets["Review"] = queries("review_to_fill_in")
     sheets = {name: rows for name, rows in sheets.items() if rows.height}
     write_sheets(sheets, path)
     return list(sheets)

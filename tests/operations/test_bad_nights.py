@@ -11,7 +11,7 @@ import pytest
 from flows.cli import main
 from schemas.errors import FeederlifeError
 from schemas.project import Project
-from tasks.project.status import project_status
+from tasks.commands.status import project_status
 from tests.support.pipeline import RESULTS, assert_same_tables, drop, load, make_project, publish, query, run
 from tests.support.servers import environment, feederlife, free_port, need
 
@@ -118,7 +118,7 @@ def test_random_nights_end_as_one_run_from_scratch_does(tmp_path):
         elif change == "settings":
             make_project(nightly, settings := str(random.choice(choices)))
         elif change == "damage":
-            for folder in ("scratch/results", "partitions_cache", "../published/.staging"):
+            for folder in ("scratch/results", "../published/.staging"):
                 (nightly / "state" / folder).mkdir(parents=True, exist_ok=True)
                 (nightly / "state" / folder / "0.parquet").write_text("cut short")
             (nightly / "state/last_run.json").write_text("{")

@@ -9,7 +9,7 @@ from distributed import Client
 from flows import compute
 from schemas.errors import FeederlifeError
 from schemas.settings import Compute
-from tasks.project.demo import file_a_year, write_demo
+from tasks.commands.demo import file_a_year, write_demo
 from tests.support.pipeline import assert_same_tables
 from tests.support.servers import BIN, background, eventually, free_port, is_listening
 

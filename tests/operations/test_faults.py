@@ -17,7 +17,7 @@ from flows.server.process import _copy_database
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from schemas.tables import TABLES
-from tasks.project.lock import exclusive
+from tasks.lock import exclusive
 from tests.support.pipeline import (
     RESULTS,
     assert_same_tables,
@@ -50,7 +50,7 @@ sys.exit(main(["run", "--project", sys.argv[3]]))
 """
 STAGES = [
     "tasks.fetch.pull _copy",
-    "tasks.reading_jobs write_parquet",
+    "tasks.store.reading_jobs write_parquet",
     "warehouse.working.ledger replace_rows",
     "tasks.analyse.feeders _statistics",
     "warehouse.publication.staging export_table",

@@ -16,7 +16,7 @@ from flows.alerts import slug
 from flows.cli import command_line
 from flows.server.watch import Watch
 from schemas.project import Project
-from tasks.project.lock import exclusive
+from tasks.lock import exclusive
 from tasks.publish.last_run import LastRun
 from tests.support.pipeline import RESULTS, drop, make_project, publish, query
 from tests.support.servers import (

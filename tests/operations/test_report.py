@@ -2,13 +2,14 @@
 
 import re
 from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
-from tasks.project.demo.assets import OVERHEATING
+from tasks.commands.demo.assets import OVERHEATING
 from tests.support.pipeline import drop, make_project, publish, query
 
 PAGES = ("overview", "feeders", "events", "assets", "plans", "returns", "data", "statistics", "pack=2024-08")
@@ -174,7 +175,7 @@ def test_on_paper_tables_are_whole_and_charts_keep_their_size(demo, page):
         "[...document.querySelectorAll('.js-plotly-plot')].every(each => each.layout.width === 670)"
     )
     boxes = [each.bounding_box() for each in page.locator("figure").all()]
-    assert boxes and all(a["y"] + a["height"] <= b["y"] for a, b in zip(boxes, boxes[1:]))
+    assert boxes and all(a["y"] + a["height"] <= b["y"] for a, b in pairwise(boxes))
 
 
 def test_data_docs_list_the_gates(demo, page):

@@ -10,7 +10,7 @@ from schemas.project import Project
 from tasks.report.summary import summarise
 from tests.support.pipeline import drop, make_project, run
 from warehouse.database import connect, fetch, sql, store
-from warehouse.publication.query import published_findings
+from warehouse.publication.query import published_queries
 
 c, DAYS = pl.col, 300
 LATE = c("minute") > (DAYS - 45) * 1440
@@ -52,8 +52,8 @@ def test_each_change_in_how_the_log_is_kept_leads_the_summary(tmp_path):
         rows = CHANGES[name][0](log).with_columns(feeder=name + c("feeder").cast(str))
         drop(root, "log.csv", rows.drop("minute"), name)
     run(root)
-    with published_findings(Project.open(root)) as findings:
-        (caution,) = [each for each in summarise(findings).cautions if "the log may have changed" in each]
+    with published_queries(Project.open(root)) as queries:
+        (caution,) = [each for each in summarise(queries).cautions if "the log may have changed" in each]
     said = {name: caution.partition(f"{name} (")[2].partition(")")[0] for name in CHANGES}
     assert {name: bool(text) for name, text in said.items()} == {
         name: bool(CHANGES[name][1]) for name in CHANGES

@@ -10,7 +10,7 @@ import feederlife
 from feederlife.forecasting.cautions import RISING
 from schemas.errors import UsageError
 from schemas.tables import TABLES
-from tasks.project.demo import assets, file_a_year, outages, utility, write_demo
+from tasks.commands.demo import assets, file_a_year, outages, utility, write_demo
 from tests.support.pipeline import RESULTS, analyse, assert_same_tables, copy_of, drop, publish, query, run
 from tests.support.shared import ROOT, one
 

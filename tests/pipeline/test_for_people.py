@@ -11,7 +11,7 @@ from schemas.project import Project
 from schemas.views import VIEWS
 from tasks.report.summary import summarise
 from tests.support.pipeline import make_project, publish, query
-from warehouse.publication.query import published_findings
+from warehouse.publication.query import published_queries
 
 LOG = """feeder,start,duration_minutes,cause
 =1+1,2023-12-30 10:00,60,{=A1}
@@ -93,8 +93,8 @@ def test_explain_and_sql_fit_the_terminal(demo, capsys, monkeypatch):
 
 def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
     def shares(root):
-        with published_findings(Project.open(root)) as findings:
-            return summarise(findings).overview[1]
+        with published_queries(Project.open(root)) as queries:
+            return summarise(queries).overview[1]
 
     assert shares(small).endswith("forced 100%. Many outages have no end, so that is rough: 20% of forced.")
     assert shares(demo).startswith("Share of") and "no end" not in shares(demo)
@@ -102,8 +102,8 @@ def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
 
 def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
     def lines(root):
-        with published_findings(Project.open(root)) as findings:
-            return [f"{job.title}. {job.why}" for job in summarise(findings).to_do if job.link == "#data"]
+        with published_queries(Project.open(root)) as queries:
+            return [f"{job.title}. {job.why}" for job in summarise(queries).to_do if job.link == "#data"]
 
     days = pl.date_range(date(2024, 1, 1), date(2024, 3, 4), eager=True)
     rows = "".join(f"Hill,{day} 10:00,{day} 11:00,100\n" for day in days)

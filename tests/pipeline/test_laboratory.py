@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from feederlife.assets.gas_status import GASES, gas_status
-from tasks.project.init import create_project
+from tasks.commands.init import create_project
 from tests.support.pipeline import analyse, audit_in_sql, drop, make_project, query, run
 from tests.support.shared import one, shared
 

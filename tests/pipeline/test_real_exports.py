@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tasks.project.init import create_project
+from tasks.commands.init import create_project
 from tests.support.pipeline import analyse, audit_in_sql, drop, make_project, outage_source, query, run
 from tests.support.shared import ROOT, one, shared
 

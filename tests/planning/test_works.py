@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks import decisions
 from feederlife.planning.works import expected_after, rate_ratio
-from tasks.project.demo import utility
+from tasks.commands.demo import utility
 from tests.support.pipeline import analyse, copy_of, drop
 from tests.support.shared import one
 

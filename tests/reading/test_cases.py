@@ -6,11 +6,11 @@ import polars as pl
 import pytest
 
 from schemas.project import Project
-from tasks.project.init import create_project
+from tasks.commands.init import create_project
 from tasks.report.summary import summarise
 from tests.support.pipeline import analyse, drop, load, publish, settle_at_once
 from tests.support.reading import check
-from warehouse.publication.query import published_findings
+from warehouse.publication.query import published_queries
 
 CASES = {path.name[:2]: path for path in (Path(__file__).parent / "cases").glob("??_*")}
 # Beside the figures named, no row is rejected or merged, and only the questions named are asked.
@@ -85,8 +85,8 @@ def test_each_heading_is_enough_by_itself(tmp_path, case, kept, name, expected):
 def summary_of(root, case):
     create_project(root, "UTC", CASES[case])
     publish(root)
-    with published_findings(Project.open(root)) as findings:
-        return summarise(findings)
+    with published_queries(Project.open(root)) as queries:
+        return summarise(queries)
 
 
 def test_a_log_whose_faults_were_all_rejected_says_so_first(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tasks.project.init import create_project
+from tasks.commands.init import create_project
 from tests.support.formats import xlsx
 from tests.support.pipeline import drop, load
 from tests.support.reading import accepted, read

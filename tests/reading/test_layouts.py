@@ -9,10 +9,10 @@ import pytest
 from schemas.errors import UsageError
 from schemas.inputs import INPUTS
 from schemas.project import Project
-from tasks.project.check import preview
-from tasks.project.describe import describe_briefly
-from tasks.project.init import create_project
-from tasks.questions import open_questions
+from tasks.commands.check import preview
+from tasks.commands.describe import describe_briefly
+from tasks.commands.init import create_project
+from tasks.record.questions import open_questions
 from tests.support.pipeline import drop, load, make_project, outage_source
 from warehouse.database import working_database
 

@@ -16,7 +16,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from schemas.project import Project
 from tasks.read.values.local_time import instants, wall_clock
-from tasks.reading_jobs import fingerprint
+from tasks.store.reading_jobs import fingerprint
 from tests.support.pipeline import analyse, drop, load, make_project, outage_source
 
 HEAD = "ID,feeder,start,cause\n"
@@ -203,7 +203,7 @@ def test_wall_clocks_and_instants_are_pythons(name):
 def test_a_change_in_the_zones_rules_rereads_history(tmp_path, monkeypatch):
     settings = Project.open(make_project(tmp_path)).settings
     before = fingerprint(settings, settings.sources[0], [], None)
-    monkeypatch.setattr("tasks.reading_jobs.clock_changes", lambda _: ((0, 3600),))
+    monkeypatch.setattr("tasks.store.reading_jobs.clock_changes", lambda _: ((0, 3600),))
     assert fingerprint(settings, settings.sources[0], [], None) != before
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from schemas.errors import UsageError
 from schemas.project import Project
-from tasks.project.init import create_project
+from tasks.commands.init import create_project
 from tests.support.formats import xlsx
 from tests.support.pipeline import analyse, drop, load, make_project, publish, query
 from tests.support.reading import check

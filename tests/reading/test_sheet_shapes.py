@@ -2,7 +2,7 @@
 
 import pytest
 
-from tasks.project.init import create_project
+from tasks.commands.init import create_project
 from tests.support.formats import xlsx
 from tests.support.reading import accepted, check, read
 

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from flows.cli import main
-from tasks.project.init import create_project
+from tasks.commands.init import create_project
 from tests.support.pipeline import drop, load, make_project, publish, query, run
 from tests.support.record import HEAD, REGISTER, Night, correct, row, steady
 

@@ -18,7 +18,7 @@ from tasks import pipeline
 from tasks.analyse import ANALYSES
 from tasks.analyse.plan import plan_analysis
 from tasks.audit.suites import SCHEMA
-from tasks.project.lock import exclusive
+from tasks.lock import exclusive
 from warehouse.database import working_database
 from warehouse.working import current_rows
 

@@ -7,9 +7,9 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.project import where_settings_go
 from schemas.settings import Settings, Source
+from tasks.commands.check import preview
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor
-from tasks.project.check import preview
 from tasks.record.classes.own_labels import labelled
 
 

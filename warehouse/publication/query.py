@@ -19,14 +19,14 @@ PRINTABLE_TYPES = {
 }
 
 
-class Findings:
-    """Queries a publication. Call it with a name from findings.sql or sheets.sql. `run` gives parameters."""
+class Queries:
+    """Queries a publication. Call it with a name from report.sql or sheets.sql. `run` gives parameters."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._answers: dict[tuple[str, str], pl.DataFrame] = {}
         self._queries = dict(
-            re.findall(r"-- name: (\w+)\n(.*?);\n", sql("findings") + sql("sheets"), re.DOTALL)
+            re.findall(r"-- name: (\w+)\n(.*?);\n", sql("report") + sql("sheets"), re.DOTALL)
         )
         self.run: dict[str, Any] = fetch(connection, self._queries["run"]).row(0, named=True)
 
@@ -59,20 +59,20 @@ def _published(project: Project) -> Iterator[Connection]:
 
 
 @contextmanager
-def published_findings(project: Project) -> Iterator[Findings]:
+def published_queries(project: Project) -> Iterator[Queries]:
     with _published(project) as connection:
         if set(TABLES) - set(fetch(connection, "select table_name from duckdb_tables()")["table_name"]):
             raise FeederlifeError(
                 "the publication was made by an older Feederlife. Renew it with `feederlife run`."
             )
-        yield Findings(connection)
+        yield Queries(connection)
 
 
 @contextmanager
-def staged_findings(connection: Connection) -> Iterator[Findings]:
+def staged_queries(connection: Connection) -> Iterator[Queries]:
     with connection.cursor() as cursor:
         cursor.execute("use staged")
-        yield Findings(cursor)
+        yield Queries(cursor)
 
 
 def user_query(project: Project, query: str) -> Iterator[pl.DataFrame]:

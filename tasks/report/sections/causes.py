@@ -18,7 +18,7 @@ from tasks.report.charts import (
 )
 from tasks.report.periods import Span
 from tasks.report.section import ReportData, Section
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 YEARLY_CLASSES = """
 select year, outage_class, sum(hours) as hours, sum(customer_minutes) as customer_minutes
@@ -44,8 +44,8 @@ CAUSES_CHARTED = 10
 CLASS_COLOURS = {"forced": RED, "upstream": ORANGE, "planned": BLUE, "load_shedding": GREY}
 
 
-def _charts(findings: Findings) -> list[Figure]:
-    years, charts = findings.query(YEARLY_CLASSES), []
+def _charts(queries: Queries) -> list[Figure]:
+    years, charts = queries.query(YEARLY_CLASSES), []
     by_customers = bool(years["customer_minutes"].sum())
     lost = pl.col("customer_minutes") / 60 if by_customers else pl.col("hours")
     if years.select(lost.sum()).item():
@@ -87,10 +87,10 @@ def _largest(causes: pl.DataFrame, column: str, span: Span) -> Figure:
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    findings, run = data.findings, data.findings.run
+    queries, run = data.queries, data.queries.run
     if not run["outages"]:
         return None
-    causes, year_before = findings("causes"), Span(run["as_of"], run["as_of"]).years_before(1).last
+    causes, year_before = queries("causes"), Span(run["as_of"], run["as_of"]).years_before(1).last
     lately, span = (
         causes.filter(Period="Last 12 months"),
         Span(max(year_before + timedelta(1), run["window_start"]), run["as_of"]),
@@ -98,7 +98,7 @@ def _values(data: ReportData) -> dict[str, Any] | None:
     figures = [
         _largest(lately, column, span) for column in ("Outages", "Customer-hours") if lately[column].sum()
     ]
-    return {"figures": figures + _charts(findings), "causes": causes, "repeats": findings.query(REPEATS)}
+    return {"figures": figures + _charts(queries), "causes": causes, "repeats": queries.query(REPEATS)}
 
 
 SECTION = Section("causes-section", TEMPLATE, _values)

@@ -35,7 +35,7 @@ page</a>.</p>
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    tests, policies = map(data.findings.query, (TESTS, POLICIES))
+    tests, policies = map(data.queries.query, (TESTS, POLICIES))
     return (
         {"tests": tests, "policies": policies, "plotted": sorted(data.plots)}
         if tests.height or policies.height or data.plots

@@ -26,13 +26,13 @@ TEMPLATE = """
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    feeders = data.findings("costs")
+    feeders = data.queries("costs")
     if feeders.is_empty():
         return None
     year, currency = int(feeders["Year"][0]), data.plan.project.settings.money.currency
     return {
         "feeders": feeders.drop("Year"),
-        "causes": data.findings.query(BY_CAUSE, year=year),
+        "causes": data.queries.query(BY_CAUSE, year=year),
         "year": year,
         "currency": currency,
     }

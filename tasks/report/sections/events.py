@@ -15,7 +15,7 @@ TEMPLATE = """
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    tables = {name: data.findings(name) for name in ("events", "restoration")}
+    tables = {name: data.queries(name) for name in ("events", "restoration")}
     return tables if tables["restoration"].height else None
 
 

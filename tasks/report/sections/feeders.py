@@ -20,16 +20,16 @@ log counts no customers" }}.</p>
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    if not data.findings.run["outages"]:
+    if not data.queries.run["outages"]:
         return None
     system = [
         f"The whole system, {'over the years' if row['kind'] == 'long_run' else 'lately'}. "
         + (explained(row) if row["verdict"] else f"Cannot tell, because {row['reason']}.")
-        for row in data.findings("system_trend").to_dicts()
+        for row in data.queries("system_trend").to_dicts()
     ]
-    worst, tested = data.findings("feeders"), data.findings("tested").row(0, named=True)
+    worst, tested = data.queries("feeders"), data.queries("tested").row(0, named=True)
     return tested | {
-        "findings": data.findings("findings"),
+        "findings": data.queries("findings"),
         "worst": worst,
         "by_customers": worst["Customer-hours lost"].count(),
         "system": system,

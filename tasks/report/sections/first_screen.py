@@ -55,16 +55,16 @@ def running_chart(data: ReportData, last: date | None = None) -> Figure | None:
     """To the day `last`, or for this year. It is by the rules of the return that has a target, since nothing
     else can be set against that.
     """
-    findings, days, target, unit = data.findings, data.findings("system_days"), None, "minutes"
-    span = Span(last.replace(month=1, day=1), last) if last else Span.this_year(findings)
+    queries, days, target, unit = data.queries, data.queries("system_days"), None, "minutes"
+    span = Span(last.replace(month=1, day=1), last) if last else Span.this_year(queries)
     title, days = (
         "SAIDI so far, unplanned, major event days included",
         days.with_columns(value=pl.col("minutes") / pl.col("customers_served")),
     )
     for own, its_days in (each for each in reversed(data.target_days) if each[0]["index"] == "SAIDI"):
-        if own["period_start"] <= (last or findings.run["as_of"]):
+        if own["period_start"] <= (last or queries.run["as_of"]):
             span, days, target, unit = (
-                Span(own["period_start"], last or findings.run["as_of"]),
+                Span(own["period_start"], last or queries.run["as_of"]),
                 its_days,
                 own["target"],
                 own["time_unit"],
@@ -73,7 +73,7 @@ def running_chart(data: ReportData, last: date | None = None) -> Figure | None:
     if not days["value"].sum() or span.of(days)["value"].has_nulls():
         title, days, target, unit = (
             "Failures so far",
-            findings("system_days").with_columns(value="failures"),
+            queries("system_days").with_columns(value="failures"),
             None,
             "failures",
         )
@@ -99,7 +99,7 @@ def running_chart(data: ReportData, last: date | None = None) -> Figure | None:
             )
         )
     if (
-        events := findings.query(EVENTS, first=span.first, last=span.last).join(
+        events := queries.query(EVENTS, first=span.first, last=span.last).join(
             now, left_on="first_day", right_on="day"
         )
     ).height:
@@ -122,7 +122,7 @@ def running_chart(data: ReportData, last: date | None = None) -> Figure | None:
 
 
 def _values(data: ReportData) -> dict[str, Any]:
-    running = running_chart(data) if data.findings.run["outages"] else None
+    running = running_chart(data) if data.queries.run["outages"] else None
     return {
         "running": running and running | {"height": 340},
         "next_input": next(iter(missing_inputs(data).items()), None),

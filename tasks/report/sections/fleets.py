@@ -20,7 +20,7 @@ from tasks.report.charts import (
     weibull_plot,
 )
 from tasks.report.section import ReportData, Section
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 SENSITIVITY = """
 from transformer_sensitivity where exists (from transformer_remaining_life where basis = 'markov') order by all
@@ -45,9 +45,9 @@ CRITERIA = {
 }
 
 
-def _lifetime_charts(findings: Findings, lifetimes: pl.DataFrame) -> list[Figure]:
+def _lifetime_charts(queries: Queries, lifetimes: pl.DataFrame) -> list[Figure]:
     charts = []
-    for (asset_type, criterion), fits in findings.query(LIFETIME_FITS).group_by(
+    for (asset_type, criterion), fits in queries.query(LIFETIME_FITS).group_by(
         "asset_type", "criterion", maintain_order=True
     ):
         lives = lifetimes.filter(asset_type=asset_type, criterion=criterion)
@@ -127,10 +127,10 @@ def _sensitivity_chart(rows: pl.DataFrame, source: str) -> Figure:
     }
 
 
-def _charts(findings: Findings, lifetimes: pl.DataFrame, settings: Transformers) -> list[Figure]:
+def _charts(queries: Queries, lifetimes: pl.DataFrame, settings: Transformers) -> list[Figure]:
     charts, sensitivity = (
-        _lifetime_charts(findings, lifetimes) + _outlook_charts(findings.query(FLEET_FORECASTS)),
-        findings.query(SENSITIVITY),
+        _lifetime_charts(queries, lifetimes) + _outlook_charts(queries.query(FLEET_FORECASTS)),
+        queries.query(SENSITIVITY),
     )
     if sensitivity.height:
         sources = {
@@ -144,7 +144,7 @@ def _charts(findings: Findings, lifetimes: pl.DataFrame, settings: Transformers)
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    figures = _charts(data.findings, data.results.read(LIFETIMES), data.plan.project.settings.transformers)
+    figures = _charts(data.queries, data.results.read(LIFETIMES), data.plan.project.settings.transformers)
     return {"figures": figures} if figures else None
 
 

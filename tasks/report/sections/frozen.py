@@ -13,7 +13,7 @@ restatements) }}{% endif %}
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    tables = {name: data.findings(name) for name in ("frozen", "restatements")}
+    tables = {name: data.queries(name) for name in ("frozen", "restatements")}
     return tables if tables["frozen"].height else None
 
 

@@ -10,7 +10,7 @@ from tasks.report.charts import (
     trace,
 )
 from tasks.report.section import ReportData, Section
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 MONTHLY_INDICES = """
 select period, major_events, saifi, saidi_minutes
@@ -27,8 +27,8 @@ return has rules of its own, and so other figures.</p>
 """
 
 
-def _charts(findings: Findings) -> list[Figure]:
-    months, charts = findings.query(MONTHLY_INDICES), []
+def _charts(queries: Queries) -> list[Figure]:
+    months, charts = queries.query(MONTHLY_INDICES), []
     whole, ordinary = (months.filter(major_events=events) for events in ("included", "excluded"))
     for title, column, unit in (("SAIDI", "saidi_minutes", "minutes"), ("SAIFI", "saifi", "interruptions")):
         if whole[column].count():
@@ -50,8 +50,8 @@ def _charts(findings: Findings) -> list[Figure]:
 
 def _values(data: ReportData) -> dict[str, Any] | None:
     return (
-        {"years": data.findings("years"), "figures": _charts(data.findings)}
-        if data.findings.run["outages"]
+        {"years": data.queries("years"), "figures": _charts(data.queries)}
+        if data.queries.run["outages"]
         else None
     )
 

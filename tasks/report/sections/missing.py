@@ -20,8 +20,8 @@ TEMPLATE = """
 
 
 def missing_inputs(data: ReportData) -> dict[str, str]:
-    given = data.findings.query("select distinct kind from source_files where rows_accepted > 0")["kind"]
-    is_served = data.findings("system_days")["customers_served"].count() > 0
+    given = data.queries.query("select distinct kind from source_files where rows_accepted > 0")["kind"]
+    is_served = data.queries("system_days")["customers_served"].count() > 0
     return {
         kind: adds
         for kind, adds in ADDS.items()

@@ -19,12 +19,12 @@ TEMPLATE = """
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    indices = data.findings("network")
+    indices = data.queries("network")
     return (
         {
             "indices": indices,
-            "sections": data.findings.query(SECTIONS),
-            "sites": data.findings("recloser_sites"),
+            "sections": data.queries.query(SECTIONS),
+            "sites": data.queries("recloser_sites"),
         }
         if indices.height
         else None

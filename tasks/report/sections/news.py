@@ -71,13 +71,13 @@ def why_chart(parts: pl.DataFrame, sentence: str | None) -> Figure | None:
 
 
 def _values(data: ReportData) -> dict[str, Any]:
-    findings = data.findings
-    since = findings.run["previous_as_of"] or findings.run["as_of"] - timedelta(7)
-    parts = findings("why_changed", period=str(Span.this_year(findings).last.year))
+    queries = data.queries
+    since = queries.run["previous_as_of"] or queries.run["as_of"] - timedelta(7)
+    parts = queries("why_changed", period=str(Span.this_year(queries).last.year))
     return {
         "why": why_chart(parts, data.summary.why),
         "since": since,
-        "largest": findings("largest_outages", since=since, most=5),
+        "largest": queries("largest_outages", since=since, most=5),
     }
 
 

@@ -7,7 +7,7 @@ import polars as pl
 from tasks.read.values.local_time import wall_clock
 from tasks.report.charts import BLUE, GREEN, ORANGE, RED, Figure, figure, trace
 from tasks.report.section import ReportData, Section
-from warehouse.publication.query import Findings
+from warehouse.publication.query import Queries
 
 MONTHS = """
 select date_trunc('month', local_day)::date::varchar as month, count(*) as failures, sum(repair_hours) as hours
@@ -37,8 +37,8 @@ TEMPLATE = """
 """
 
 
-def _monthly(findings: Findings) -> list[Figure]:
-    months, others = findings.query(MONTHS), findings.query(OTHER_MONTHS)
+def _monthly(queries: Queries) -> list[Figure]:
+    months, others = queries.query(MONTHS), queries.query(OTHER_MONTHS)
     return [
         figure(
             title, [trace(unit, rows["month"].to_list(), rows[name], colour, "bars")], {"type": "date"}, unit
@@ -53,8 +53,8 @@ def _monthly(findings: Findings) -> list[Figure]:
     ]
 
 
-def _times(findings: Findings) -> list[Figure]:
-    quarters, repairs, charts = findings.query(QUARTER_HOURS), findings.query(REPAIRS, edges=REPAIR_EDGES), []
+def _times(queries: Queries) -> list[Figure]:
+    quarters, repairs, charts = queries.query(QUARTER_HOURS), queries.query(REPAIRS, edges=REPAIR_EDGES), []
     hours = (
         quarters.with_columns(hour=wall_clock(quarters["started_at"]).dt.hour())
         .group_by("hour")
@@ -83,7 +83,7 @@ def _times(findings: Findings) -> list[Figure]:
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    figures = _monthly(data.findings) + _times(data.findings)
+    figures = _monthly(data.queries) + _times(data.queries)
     return {"figures": figures} if figures else None
 
 

@@ -17,7 +17,7 @@ TEMPLATE = """
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    projects = data.findings("projects")
+    projects = data.queries("projects")
     return {"projects": projects, "money": data.plan.project.settings.money} if projects.height else None
 
 

@@ -29,12 +29,12 @@ HEADINGS = ("File", "Status", "Read", "Accepted", "Superseded", "Duplicate", "Re
 
 
 def _values(data: ReportData) -> dict[str, Any]:
-    files = data.findings("files").drop("file_id")
+    files = data.queries("files").drop("file_id")
     return {
-        "checks": data.findings("checks"),
+        "checks": data.queries("checks"),
         "files": files.rename(dict(zip(files.columns, HEADINGS))),
-        "review": data.findings("review"),
-        "rejections": data.findings("rejections"),
+        "review": data.queries("review"),
+        "rejections": data.queries("rejections"),
     }
 
 

@@ -26,12 +26,12 @@ replacements are those on the worklist,
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    if (plan := data.findings("replacement_plan")).is_empty():
+    if (plan := data.queries("replacement_plan")).is_empty():
         return None
     return {
         "plan": plan,
-        "totals": data.findings.query(TOTALS),
-        "spares": data.findings("spares"),
+        "totals": data.queries.query(TOTALS),
+        "spares": data.queries("spares"),
         "settings": data.plan.project.settings.spares,
     }
 

@@ -16,7 +16,7 @@ TEMPLATE = """
 def _values(data: ReportData) -> dict[str, Any] | None:
     if not data.plan.project.settings.returns:
         return None
-    return {name: data.findings(name) for name in ("returns", "targets", "worst_feeders")}
+    return {name: data.queries(name) for name in ("returns", "targets", "worst_feeders")}
 
 
 SECTION = Section("returns-section", TEMPLATE, _values)

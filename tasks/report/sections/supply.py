@@ -20,7 +20,7 @@ TEMPLATE = """
 
 
 def _chart(data: ReportData, feeder: str) -> dict[str, Any]:
-    days = data.findings.query(DAYS, feeder=feeder).reverse()
+    days = data.queries.query(DAYS, feeder=feeder).reverse()
     bars = [
         trace(name, rows["day"].cast(str).to_list(), rows["hours_supplied"], colour, "bars")
         for name, colour, rows in (
@@ -33,7 +33,7 @@ def _chart(data: ReportData, feeder: str) -> dict[str, Any]:
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    month, running_short = data.findings("supply"), data.findings("short_runs")["feeder"].head(CHARTED)
+    month, running_short = data.queries("supply"), data.queries("short_runs")["feeder"].head(CHARTED)
     return (
         {"month": month, "figures": [_chart(data, feeder) for feeder in running_short]}
         if month.height

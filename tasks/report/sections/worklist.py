@@ -18,10 +18,10 @@ the others. They are in order of due date, and then
 
 def _values(data: ReportData) -> dict[str, Any] | None:
     worklist, typical = (
-        data.findings("whole_worklist"),
-        data.findings.query("from maintenance_worklist where is_placeholder and risk is not null limit 1"),
+        data.queries("whole_worklist"),
+        data.queries.query("from maintenance_worklist where is_placeholder and risk is not null limit 1"),
     )
-    assets = data.findings("asset_counts")["assets"].item()
+    assets = data.queries("asset_counts")["assets"].item()
     return {"worklist": worklist, "assets": assets, "is_placeholder": typical.height} if assets else None
 
 

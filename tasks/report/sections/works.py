@@ -14,7 +14,7 @@ TEMPLATE = """
 
 
 def _values(data: ReportData) -> dict[str, Any] | None:
-    works = data.findings("works")
+    works = data.queries("works")
     return {"works": works} if works.height else None
 
 

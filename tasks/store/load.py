@@ -12,11 +12,11 @@ from schemas.project import Project
 from tasks.fetch.listing import claims
 from tasks.fetch.pull import Pull
 from tasks.layout.book import LayoutBook, write_layouts
-from tasks.progress import log, plural
-from tasks.reading_jobs import FileJob, ParsedFile, fingerprint
+from tasks.progress import logger, plural
 from tasks.record.build import build_record
 from tasks.record.classes.causes_file import LISTED_CAUSES, read_own_labels, unmatched_lines, write_causes
 from tasks.record.resaved_files import stops_in_mid_row, why_snapshot_is_short
+from tasks.store.reading_jobs import FileJob, ParsedFile, fingerprint
 from warehouse.database import Connection, transaction, working_database
 from warehouse.working import current_rows, ledger, rereading
 
@@ -142,9 +142,9 @@ def pull_sources(project: Project, now: datetime) -> Intake:
                     intake.jobs.append(FileJob.of(file, source, layouts))
                     intake.read_ids.append(file["file_id"])
     for problem in intake.problems:
-        log.warning(problem)
+        logger.warning(problem)
     for name in intake.waiting:
-        log.info("%s is still being written and waits for the next run", name)
+        logger.info("%s is still being written and waits for the next run", name)
     return intake
 
 
@@ -208,7 +208,7 @@ def _report_changes(connection: Connection, reread: list[int]) -> None:
         ledger.add_note(connection, file_key, f"{plural(rows, 'row')} changed when it was read again")
     named = [f"{rows:,} in {name}" for _, name, rows in changed.head(FILES_NAMED).rows()]
     named += ["more in source_files.notes"] * (changed.height > FILES_NAMED)
-    (log.warning if named else log.info)(
+    (logger.warning if named else logger.info)(
         "Read %s again. Rows that now read differently: %s",
         plural(len(reread), "file"),
         "; ".join(named) or "none",
@@ -242,16 +242,18 @@ def store_files(project: Project, intake: Intake, parsed: dict[int, ParsedFile])
     )
     for file_id, job in zip(intake.read_ids, intake.jobs):
         if file_id in problems and job.has_rows and not job.read_by:
-            log.warning("%s", problems[file_id])
+            logger.warning("%s", problems[file_id])
         elif file_id in problems:
             intake.refused[file_id] = problems[file_id]
     for name, notes in (
         tonight.filter(status="loaded").select("source_file", "notes").drop_nulls().head(FILES_NAMED).rows()
     ):
-        log.info("%s: %s", name, notes)
+        logger.info("%s: %s", name, notes)
     for refusal in intake.refused.values():
-        log.warning("Refused %s", refusal)
-    log.info("Read %s from %s", plural(int(tonight["rows_read"].sum()), "row"), plural(len(loaded), "file"))
+        logger.warning("Refused %s", refusal)
+    logger.info(
+        "Read %s from %s", plural(int(tonight["rows_read"].sum()), "row"), plural(len(loaded), "file")
+    )
     intake.obstacle = _obstacle(project, accounts, intake)
     return intake
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from tasks.project.demo.utility import LOAD_POINTS, SUBSTATIONS
+from tasks.commands.demo.utility import LOAD_POINTS, SUBSTATIONS
 
 BUS = f"{SUBSTATIONS[0]} bus"
 SUPPLY = (("Grid", "North"), ("Grid", "South"), ("North", "South"), ("North", BUS), ("South", BUS))

@@ -7,7 +7,7 @@ import sys
 
 from schemas.project import Project
 from tasks.publish.last_run import files_being_read
-from tasks.reading_jobs import FileJob, ParsedFile, propose_layouts, read_files
+from tasks.store.reading_jobs import FileJob, ParsedFile, propose_layouts, read_files
 from warehouse.working.ledger import Outcome
 
 KILLER = (

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tasks.project.demo.utility import REBUILT, REBUILT_ON
+from tasks.commands.demo.utility import REBUILT, REBUILT_ON
 
 SETTINGS = """
 [[returns]]

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from feederlife.assets.gas_status import GASES as GAS_COLUMNS
-from tasks.project.demo.utility import LAST_DAY
+from tasks.commands.demo.utility import LAST_DAY
 
 TRANSFORMERS, TRANSFORMER_SHAPE, TRANSFORMER_SCALE = 900, 2.8, 34.0
 BREAKERS, BREAKER_SHAPE, BREAKER_SCALE = 160, 5.0, 39.0

@@ -7,8 +7,8 @@ from cronsim import CronSim, CronSimError
 
 from schemas.audit import PROBLEMS
 from schemas.project import Project
+from tasks.lock import is_in_use
 from tasks.progress import plural
-from tasks.project.lock import is_in_use
 from tasks.publish.last_run import LastRun, files_being_read
 from warehouse.publication.glance import glance_at
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tasks.project.demo.utility import (
+from tasks.commands.demo.utility import (
     DAYS,
     DETERIORATING,
     FIRST_DAY,

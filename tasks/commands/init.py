@@ -15,10 +15,10 @@ from schemas.inputs import INPUTS
 from schemas.project import SETTINGS_FILE, Project, parse_settings
 from schemas.questions import Choice, Question
 from schemas.settings import Settings
+from tasks.commands.check import Preview, preview
+from tasks.commands.settings_text import settings_text
 from tasks.layout.conventions import CONVENTIONS
 from tasks.layout.settle import likeliest_kind
-from tasks.project.check import Preview, preview
-from tasks.project.settings_text import settings_text
 from tasks.record.classes.causes_file import write_causes
 
 # A file this old is not waited for, as one that is still being written is.

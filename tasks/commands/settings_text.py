@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from schemas.questions import Choice, Question, toml_value
+from tasks.commands.describe import wrapped
 from tasks.progress import printable
-from tasks.project.describe import wrapped
 
 HEADER = """\
 # Feederlife settings. Only the time zone is required; docs/configuration.md lists the rest.

@@ -10,8 +10,6 @@ from filelock import FileLock, Timeout
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 
-# A project made by an earlier release may have these in state/. Nothing reads them.
-UNUSED_FOLDERS = ("outages_cache", "partitions_cache")
 # Long enough to outlast `is_in_use`, which takes the lock for a moment.
 WAIT_SECONDS = 0.3
 DISK_FULL = ("No space left", "Disk quota", "File too large", "not enough space")
@@ -38,8 +36,7 @@ def exclusive(project: Project) -> Iterator[None]:
     try:
         project.state.mkdir(exist_ok=True)
         with FileLock(project.state / "run.lock", timeout=WAIT_SECONDS):
-            for folder in (project.scratch, *(project.state / name for name in UNUSED_FOLDERS)):
-                shutil.rmtree(folder, ignore_errors=True)
+            shutil.rmtree(project.scratch, ignore_errors=True)
             project.scratch.mkdir(exist_ok=True)
             try:
                 yield

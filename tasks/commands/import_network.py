@@ -11,10 +11,10 @@ from feederlife.log.outage_log import codes_of
 from feederlife.network.topology import Topology
 from schemas.errors import UsageError
 from schemas.project import Project
+from tasks.commands.opendss import Circuit, read_circuit
 from tasks.progress import plural
-from tasks.project.opendss import Circuit, read_circuit
 from tasks.text import as_csv
-from warehouse.publication.query import published_findings
+from warehouse.publication.query import published_queries
 
 # The engine's default rate is per unit of length, so on a line measured in feet it passes this many a km and year.
 ABSURD_RATE = 10
@@ -166,8 +166,8 @@ def _has_log(project: Project) -> bool:
         return True
     if not project.published_database.exists():
         return False
-    with published_findings(project) as findings:
-        return bool(findings.run["outages"])
+    with published_queries(project) as queries:
+        return bool(queries.run["outages"])
 
 
 def _require_own_names(nodes: pl.DataFrame, target: Path) -> None:

@@ -9,15 +9,15 @@ import polars as pl
 
 from schemas.errors import UsageError
 from schemas.project import SETTINGS_FILE, Project
-from tasks.freeze.command import freeze
+from tasks.commands.demo import plans
+from tasks.commands.demo.assets import asset_records
+from tasks.commands.demo.network import network_records
+from tasks.commands.demo.outages import corrections, later_news, outage_exports
+from tasks.commands.demo.utility import FIRST_DAY, feeder_register
+from tasks.commands.freeze import freeze
+from tasks.lock import exclusive
 from tasks.pipeline import Orchestrator, night
-from tasks.progress import log
-from tasks.project.demo import plans
-from tasks.project.demo.assets import asset_records
-from tasks.project.demo.network import network_records
-from tasks.project.demo.outages import corrections, later_news, outage_exports
-from tasks.project.demo.utility import FIRST_DAY, feeder_register
-from tasks.project.lock import exclusive
+from tasks.progress import logger
 
 SEED = 11
 FILED_YEAR = 2023
@@ -86,7 +86,7 @@ def file_a_year(folder: Path) -> None:
     project, now = Project.open(folder), datetime.now(UTC)
     if project.evidence.exists():
         return
-    log.info("Publishing an earlier night, and freezing %s", FILED_YEAR)
+    logger.info("Publishing an earlier night, and freezing %s", FILED_YEAR)
     # Tonight's run is audited in full. This one only needs its gates.
     compute = project.settings.compute.model_copy(update={"audit_cells": 0})
     night(

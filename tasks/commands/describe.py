@@ -9,8 +9,8 @@ from schemas.inputs import INPUTS
 from schemas.project import LAYOUTS_FOLDER
 from schemas.questions import Question, toml_value
 from schemas.settings import ReadOptions
+from tasks.commands.check import Preview
 from tasks.progress import plural
-from tasks.project.check import Preview
 from tasks.read.formats.sheets import column_cells
 from tasks.read.table import Table
 from tasks.read.values.cells import tidy

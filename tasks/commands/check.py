@@ -15,10 +15,10 @@ from schemas.settings import Settings, Source
 from tasks.fetch.listing import claims, file_name
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor
-from tasks.questions import open_questions
 from tasks.read.file import FileReader, Sink
 from tasks.record.build import build_record
 from tasks.record.classes import causes_file
+from tasks.record.questions import open_questions
 from warehouse.database import memory_database
 from warehouse.working import current_rows, ledger
 

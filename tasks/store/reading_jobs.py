@@ -16,7 +16,7 @@ from schemas.settings import ReadOptions, Settings, Source
 from schemas.zones import clock_changes
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor
-from tasks.progress import log
+from tasks.progress import logger
 from tasks.read.file import HEADINGS, READER_VERSION, FileReader, Survey
 from warehouse.results import write_parquet
 from warehouse.working.ledger import Outcome
@@ -144,7 +144,7 @@ def propose_layouts(project: Project, stopped: list[tuple[FileJob, str]]) -> lis
             job = replace(job, survey=survey, asked=job.asked | {lacks, HEADINGS})
         jobs.append((job, is_new, surveyor))
     for name in book.save(project.layouts):
-        log.info("Wrote %s/%s.toml, which says how such files are read", LAYOUTS_FOLDER, name)
+        logger.info("Wrote %s/%s.toml, which says how such files are read", LAYOUTS_FOLDER, name)
     return [
         replace(job, layouts=each.layouts)
         for job, is_new, each in jobs

@@ -1,1 +1,0 @@
-"""Making a project, checking a file against it, and holding it during a run."""

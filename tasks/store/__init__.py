@@ -1,0 +1,1 @@
+"""From tonight's files to stored rows."""
