@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import polars as pl
@@ -58,12 +58,13 @@ class PrefectOrchestrator(Orchestrator):
         return self._compute[1]
 
     def step(self, title: str, function: Callable[..., Result], *arguments: Any) -> Result:
-        return _task(title, function)(*arguments)
+        return self.timed(title, _task(title, function), *arguments)
 
     def map(
         self, title: str, function: Callable[..., Result], shared: Sequence[Any], items: Sequence[Any]
     ) -> list[Result]:
-        return _task(title, function).map(*map(unmapped, shared), items).result() if items else []
+        task = _task(title, function)
+        return self.timed(title, lambda: task.map(*map(unmapped, shared), items).result()) if items else []
 
     def stage(self, title: str, function: Callable[[], Result]) -> Result:
         """A subflow, because the task runner depends on settings that are read only once the flow has begun."""
@@ -82,7 +83,7 @@ class PrefectOrchestrator(Orchestrator):
     ) -> Iterator[Callable[[], Result]]:
         future = _task(title, function).submit(*arguments)
         try:
-            yield future.result
+            yield partial(self.timed, title, future.result)
         finally:
             future.wait()
 

@@ -3,10 +3,11 @@
 `Orchestrator` runs each step as a plain call, which is how the tests run them. flows/ makes each a Prefect task.
 """
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,6 +30,7 @@ from warehouse.database import working_database
 from warehouse.publication.staging import stage_outages, staged_database
 from warehouse.publication.swap import publish
 from warehouse.results import Results
+from warehouse.working.runs import record_step_times
 
 Result = TypeVar("Result")
 
@@ -41,8 +43,20 @@ class Orchestrator:
         """How many mapped steps can run at once."""
         return 1
 
+    @cached_property
+    def seconds(self) -> dict[str, float]:
+        """How long the run has waited for each step, by its title."""
+        return {}
+
+    def timed(self, title: str, function: Callable[..., Result], *arguments: Any) -> Result:
+        began = time.monotonic()
+        try:
+            return function(*arguments)
+        finally:
+            self.seconds[title] = self.seconds.get(title, 0) + time.monotonic() - began
+
     def step(self, title: str, function: Callable[..., Result], *arguments: Any) -> Result:
-        return function(*arguments)
+        return self.timed(title, function, *arguments)
 
     def map(
         self, title: str, function: Callable[..., Result], shared: Sequence[Any], items: Sequence[Any]
@@ -138,11 +152,12 @@ def _publish(
     project, problems = plan.project, record.problems
     logger.info("Writing and auditing the tables")
     # Held open from step to step, the tables need not be read from the disk again.
-    with staged_database(project, folder):
+    with staged_database(project, folder) as connection:
         run.step("Write tables aside", steps.stage, plan, results, folder, record.id)
         _audit(plan, folder, intake, record, run)
         logger.info("Publishing")
         problems += [*intake.problems, *(f"refused {refusal}" for refusal in intake.refused.values())]
+        record_step_times(connection, record.id, run.seconds)
         short_supply = run.step(
             "Write the report", steps.add_records_and_report, plan, results, folder, record.id, problems
         )
@@ -153,7 +168,7 @@ def _publish(
 
 def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator) -> list[str]:
     """Loads new exports, analyses, audits and publishes. Returns what had to be left out."""
-    with exclusive(project), recorded_run(project, now) as record:
+    with exclusive(project), recorded_run(project, now, run.seconds) as record:
         # It is closed during the analyses, since its buffers would add to their peak memory.
         with working_database(project):
             intake = run.stage("Ingest", partial(_ingest_something, project, now, run))

@@ -250,6 +250,15 @@ TABLES = (
         text("restated", "How the days of the publication before it changed, and why"),
     ),
     table(
+        "pipeline_steps",
+        "Where each run's time went. The steps from the report on show only in the next publication",
+        "run and step",
+        "run_id step",
+        RUN_ID,
+        text("step", "Its title, as in Prefect"),
+        amount("seconds", "How long the run waited for it", "seconds"),
+    ),
+    table(
         "quality_checks",
         "The audit's results",
         "run and check",

@@ -35,7 +35,8 @@ def run_status(problems: list[str]) -> tuple[str, str | None]:
 
 
 @contextmanager
-def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
+def recorded_run(project: Project, now: datetime, step_seconds: dict[str, float]) -> Iterator[Run]:
+    """`step_seconds` fills as the run goes on."""
     LastRun(now, "interrupted").save(project)
     try:
         with working_database(project) as connection:
@@ -48,10 +49,12 @@ def recorded_run(project: Project, now: datetime) -> Iterator[Run]:
             LastRun(now, "failed", message).save(project)
             with working_database(project) as connection:
                 runs.end_run(connection, run.id, "failed", message)
+                runs.record_step_times(connection, run.id, step_seconds)
         raise
     with run.after_publishing("recording the run"), working_database(project) as connection:
         runs.end_run(connection, run.id, *run_status(run.problems))
         ledger.note_published_rows(connection)
+        runs.record_step_times(connection, run.id, step_seconds)
     with run.after_publishing("noting the run for `status`"):
         LastRun(now, *run_status(run.problems)).save(project)
 

@@ -114,3 +114,12 @@ def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
         "Correct or confirm 1 held outage. Lake on 2024-02-10: It lasts 8.0 days, "
         "where few others pass 1.0 hours."
     ]
+
+
+def test_each_steps_time_is_published_with_its_run(demo):
+    runs = query(
+        demo,
+        "select count(*) as steps, sum(seconds) / any_value(epoch(finished_at - started_at)) as share "
+        "from pipeline_steps join pipeline_runs using (run_id) where run_id = 2",
+    )
+    assert runs["steps"].item() > 10 and 0.5 < runs["share"].item() <= 1

@@ -22,7 +22,7 @@ from tasks.lock import exclusive
 from warehouse.database import working_database
 from warehouse.working import current_rows
 
-RESULTS = [name for name in TABLES if name not in ("pipeline_runs", "quality_checks")]
+RESULTS = [name for name in TABLES if name not in ("pipeline_runs", "pipeline_steps", "quality_checks")]
 
 
 def make_project(root, settings="", timezone="UTC", **files):

@@ -31,7 +31,7 @@ PARTS = {
     "regulatory_returns": "period_start",
     "result_history": "as_of",
     **dict.fromkeys(("frozen_figures", "restatements"), "freeze_id"),
-    "quality_checks": "run_id",
+    **dict.fromkeys(("quality_checks", "pipeline_steps"), "run_id"),
 }
 BATCH_ROWS = 100_000
 

@@ -37,7 +37,12 @@ ACCOUNTS = {name: f"from derived.{name}" for name in ("rejected_rows", "source_f
     name: sql(f"published/{name}") for name in ("outage_versions", "outage_details", "review_queue")
 }
 # These are filled from the working database once the audit has had its say.
-RECORDS = {"pipeline_runs": "runs", "quality_checks": "checks", "result_history": "history"}
+RECORDS = {
+    "pipeline_runs": "runs",
+    "pipeline_steps": "step_times",
+    "quality_checks": "checks",
+    "result_history": "history",
+}
 
 
 @contextmanager

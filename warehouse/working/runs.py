@@ -1,4 +1,4 @@
-"""The records that outlive a run: its status, its checks and its headline figures."""
+"""The records that outlive a run: its status, its checks, its steps' times and its headline figures."""
 
 from datetime import date, datetime
 from importlib.metadata import version
@@ -54,6 +54,14 @@ def end_run(
 
 def record_checks(connection: Connection, run_id: int, checks: pl.DataFrame) -> None:
     store(connection, "insert into checks by name from incoming", checks.with_columns(run_id=run_id))
+
+
+def record_step_times(connection: Connection, run_id: int, seconds: dict[str, float]) -> None:
+    connection.execute("delete from step_times where run_id = ?", [run_id])
+    connection.execute(
+        "insert into step_times select ?, unnest(?::varchar[]), unnest(?::double[])",
+        [run_id, list(seconds), list(seconds.values())],
+    )
 
 
 def record_history(connection: Connection, figures: pl.DataFrame) -> None:

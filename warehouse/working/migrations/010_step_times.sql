@@ -1,0 +1,5 @@
+create table step_times (
+    run_id integer not null,
+    step varchar not null,
+    seconds double not null
+);
