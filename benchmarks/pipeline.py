@@ -57,10 +57,10 @@ def national() -> None:
     rounds = pl.DataFrame([_national_round() for _ in range(ROUNDS)])
     load, first, following = rounds.select("load", "first", "following").min().row(0)
     detail = f"{first:.0f} and {load:.1f} s"
-    report("First run on 10 million rows, against DuckDB loading them", first / load, "x", detail, at_most=15)
+    report("First run on 10 million rows, against DuckDB loading them", first / load, "x", detail, at_most=12)
     report("Peak memory of that run", rounds["memory"].max(), " GiB", "with its Prefect server", at_most=3)
     report(
-        "The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.75
+        "The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6
     )
 
 
@@ -87,7 +87,7 @@ def overlap() -> None:
         _run(project)
         repeated = _run(project)[0]
     work = f"A night with 1 million rows stored {COPIES} times over, against once"
-    report(work, repeated / alone, "x", f"{repeated:.0f} and {alone:.0f} s")
+    report(work, repeated / alone, "x", f"{repeated:.0f} and {alone:.0f} s", at_most=1.05)
 
 
 def postgres() -> None:
@@ -174,4 +174,5 @@ def demo() -> None:
             whole / empty,
             "x",
             f"{whole:.1f} and {empty:.1f} s",
+            at_most=5,
         )

@@ -8,7 +8,7 @@ from tests.support.pipeline import published_once, run
 pytest_plugins = ["tests.support.servers"]
 
 # As the command does.
-tuning.tune_process()
+tuning.collect_rarely()
 
 settings.register_profile(
     "seeded",

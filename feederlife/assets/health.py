@@ -118,7 +118,7 @@ def _combined(factors: FloatArray) -> FloatArray:
 
 
 def expected_life(units: pl.DataFrame) -> FloatArray:
-    """CNAIM's normal life for the unit's class, 50 or 60 years, adjusted for its duty and site."""
+    """CNAIM's normal life for the unit's class, 50 or 60 years, adjusted for its duty and site. No date gets the shorter."""
     site = (
         units.select(
             coast=_banded(c("coast_km"), (1, 5, 10, 20), (1.35, 1.1, 1.05, 1, 0.9)),
@@ -140,7 +140,7 @@ def expected_life(units: pl.DataFrame) -> FloatArray:
             for each in ((0.9, 0.95, 1, 1.4), (1, 1.05, 1.1, 1.4))
         )
     )
-    normal = pl.when(IS_EHV, c("made_on").dt.year() >= 1980).then(50).otherwise(60)
+    normal = pl.when(IS_EHV, c("made_on").dt.year().fill_null(1980) >= 1980).then(50).otherwise(60)
     return units.select(normal / duty.fill_null(1) / location).to_series().to_numpy()
 
 

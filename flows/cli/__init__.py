@@ -220,7 +220,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     from flows import tuning
     from flows.cli import commands, console
 
-    tuning.tune_process()
+    tuning.collect_rarely()
     try:
         with console.quiet_libraries():
             return getattr(commands, arguments.command.replace("-", "_"))(arguments)

@@ -13,7 +13,7 @@ from tasks.report.tiles import target_in_words
 from tasks.text import listed
 from warehouse.publication.query import Queries
 
-MOST, LONGEST = 5, 150
+MOST, LONGEST = 5, 170
 WEEK, MONTH, QUARTER = timedelta(7), timedelta(30), timedelta(90)
 VAGUE_CAUSES = ("unknown", "other")
 

@@ -101,7 +101,7 @@ def test_only_an_outage_of_the_whole_feeder_takes_energised_time(customers, hour
 @pytest.mark.parametrize("seed", range(3))
 def test_load_that_moves_to_a_neighbour_is_a_transfer_and_a_rise_that_is_over_has_ended(seed):
     random, rates = np.random.default_rng(seed), np.full((30, 1820), 40 / 365)
-    rates[0, :900], rates[1, 900:], rates[2, 900:], rates[3, 1000:1456] = np.array([120, 120, 120, 160]) / 365
+    rates[0, :900], rates[1, 900:], rates[2, 900:], rates[3, 1092:1456] = np.array([120, 120, 120, 240]) / 365
     feeders = pl.DataFrame(
         {
             "feeder": [f"F{n}" for n in range(30)],

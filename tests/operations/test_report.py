@@ -60,7 +60,7 @@ def test_the_first_screen_holds_the_figures_the_chart_and_what_to_do(demo, page)
     saidi = query(
         demo,
         "select saidi_minutes from reliability_indices where level = 'system' and period_kind = 'year' "
-        "and scope = 'unplanned' and major_events = 'included' and year(period_start) = 2024",
+        "and scope = 'unplanned' and major_events = 'included' and period = '2024'",
     ).item()
     assert f"{saidi:,.0f} minutes" in page.locator(".tile").first.inner_text()
     so_far = next(line for line in plotted(page)[0] if line["name"] == "this year")["y"][-1]
@@ -91,9 +91,10 @@ def test_dragging_on_a_chart_does_not_zoom_it(demo, page):
     visit(page, demo)
     chart = page.locator("#running .js-plotly-plot")
     before, box = chart.evaluate("plot => [...plot.layout.xaxis.range]"), chart.bounding_box()
-    chart.drag_to(
-        chart, source_position={"x": 100, "y": 100}, target_position={"x": box["width"] - 99, "y": 180}
-    )
+    page.mouse.move(box["x"] + 100, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 300, box["y"] + 180, steps=5)
+    page.mouse.up()
     assert chart.evaluate("plot => plot.layout.xaxis.range") == before
 
 
@@ -115,7 +116,7 @@ def test_search_finds_near_names_and_says_when_there_are_none(demo, page):
 def test_back_and_reload_return_to_the_same_place(demo, page):
     page.set_viewport_size({"width": 1366, "height": 500})
     visit(page, demo, "assets")
-    page.locator("#worklist label", has_text="Type").locator("select").select_option("transformer")
+    page.locator("#worklist label", has_text="Type").first.locator("select").select_option("transformer")
     page.locator("#worklist").get_by_role("button", name="Next").click()
     link = page.locator('#worklist td[data-heading="Asset"] a').last
     link.scroll_into_view_if_needed()

@@ -69,7 +69,7 @@ def test_the_planted_lifetimes_are_recovered(demo):
     worklist = query(demo, "from maintenance_worklist where urgency = 'now'")
     assert [
         one(worklist, asset_id=name)["action"] for name in (assets.OVERHEATING, assets.NEW_ACETYLENE)
-    ] == ["investigate", "resample"]
+    ] == ["investigate", "investigate"]
 
 
 def test_the_forecast_of_every_deteriorating_feeder_is_cautioned(demo):

@@ -103,7 +103,7 @@ def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
 def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
     def lines(root):
         with published_queries(Project.open(root)) as queries:
-            return [f"{job.title}. {job.why}" for job in summarise(queries).to_do if job.link == "#data"]
+            return [f"{job.title}. {job.why}" for job in summarise(queries).to_do if "held" in job.title]
 
     days = pl.date_range(date(2024, 1, 1), date(2024, 3, 4), eager=True)
     rows = "".join(f"Hill,{day} 10:00,{day} 11:00,100\n" for day in days)

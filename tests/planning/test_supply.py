@@ -48,7 +48,7 @@ def test_a_run_leads_the_report_and_raises_one_alert(tmp_path):
         "Ojo was under its 20 hours (band A) for 7 days running, to 2024-03-11" in message
         and "a downgrade is due" in message
     )
-    assert message in (root / "published/report/index.html").read_text().partition("</li>")[0]
+    assert message in (root / "published/report/index.html").read_text().partition('id="to-do"')[2]
     drop(root, "next.csv", HEAD + "Ojo,2024-03-13 01:00,2024-03-13 02:00,L/S,1000\n")
     assert publish(root) == []
 

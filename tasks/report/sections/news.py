@@ -41,12 +41,12 @@ def why_chart(parts: pl.DataFrame, sentence: str | None) -> Figure | None:
         dict(parts.filter(pl.col("split").is_in(["conditions", "factor"]))["part", "change_minutes"].rows()),
     )
     steps = {
-        "last year": total["saidi_minutes_before"],
+        "last<br>year": total["saidi_minutes_before"],
         "events": by["events"],
-        "number of<br>outages": by["more outages"],
-        "their size": by["larger outages"],
+        "outage<br>count": by["more outages"],
+        "their<br>size": by["larger outages"],
         "their<br>length": by["longer outages"],
-        "this year": total["saidi_minutes"],
+        "this<br>year": total["saidi_minutes"],
     }
     measures, digits = ["absolute", *["relative"] * 4, "total"], int(total["saidi_minutes"] < 100)
     bars = {
