@@ -59,9 +59,7 @@ def national() -> None:
     detail = f"{first:.0f} and {load:.1f} s"
     report("First run on 10 million rows, against DuckDB loading them", first / load, "x", detail, at_most=12)
     report("Peak memory of that run", rounds["memory"].max(), " GiB", "with its Prefect server", at_most=3)
-    report(
-        "The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6
-    )
+    report("The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6)
 
 
 def memory() -> None:

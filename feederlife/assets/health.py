@@ -118,7 +118,9 @@ def _combined(factors: FloatArray) -> FloatArray:
 
 
 def expected_life(units: pl.DataFrame) -> FloatArray:
-    """CNAIM's normal life for the unit's class, 50 or 60 years, adjusted for its duty and site. No date gets the shorter."""
+    """CNAIM's normal life for the unit's class, 50 or 60 years, adjusted for its duty and site. No date gets
+    the shorter.
+    """
     site = (
         units.select(
             coast=_banded(c("coast_km"), (1, 5, 10, 20), (1.35, 1.1, 1.05, 1, 0.9)),
