@@ -101,11 +101,20 @@ def trend_findings(
 ) -> pl.DataFrame:
     """Whether the system, each substation and each feeder is failing more often, allowing for seasons and storms.
 
+    Weekly failures are quasi-Poisson, with ln(mean) = ln(exposure) + season + b t. The yearly rate ratio is
+    exp(b).
+
     Args:
         outages: The log, with the columns that this module's description lists.
         start: The first day observed.
         as_of: The last day observed.
         feeders: The register, which adds substations and feeders that never failed.
+
+    Returns:
+        The columns of the table `trend_findings`, with a row for each subject and kind.
+
+    Source:
+        Ours: see Trend findings in docs/methods.md. The q-values are Benjamini and Hochberg's (1995).
 
     Example:
         >>> starts = [datetime(2021 + year, 1 + n % 12, 1 + n // 12) for year in range(3) for n in range(24 * 2**year)]
@@ -124,11 +133,19 @@ def feeder_reliability(
 ) -> pl.DataFrame:
     """Failure rates with bounds, MTBF, MTTR and availability, for each feeder and year.
 
+    With failure rate λ and repair rate μ, availability is μ / (λ + μ) and MTBF is 1/λ + 1/μ.
+
     Args:
         outages: The log, with the columns that this module's description lists.
         start: The first day observed.
         as_of: The last day observed.
         feeders: The register, which adds feeders that never failed.
+
+    Returns:
+        The columns of the table `feeder_reliability`, with a row for each feeder and period.
+
+    Source:
+        Billinton and Allan, Reliability Evaluation of Engineering Systems (1992).
 
     Example:
         >>> log = pl.DataFrame({"feeder": "Ojo", "started_at": [datetime(2023, month, 9) for month in range(1, 13)]})
@@ -146,11 +163,20 @@ def failure_forecasts(
 ) -> pl.DataFrame:
     """Each feeder's failures in the 30, 90 and 365 days after `as_of`, with 90% intervals.
 
+    The count is negative binomial, with mean m = the feeder's share of the fleet times the fleet's seasonal
+    level, and variance a m + b m².
+
     Args:
         outages: The log, with the columns that this module's description lists.
         start: The first day observed.
         as_of: The last day observed.
         feeders: The register, which adds feeders that never failed.
+
+    Returns:
+        The columns of the table `failure_forecasts`, with a row for each feeder and horizon.
+
+    Source:
+        Ours, by gamma-Poisson empirical Bayes: see Forecasts in docs/methods.md.
 
     Example:
         >>> log = pl.DataFrame({"feeder": "Ojo", "started_at": [datetime(2023, month, 9) for month in range(1, 13)]})
@@ -169,11 +195,19 @@ def forecast_backtests(
 ) -> pl.DataFrame:
     """How the forecasts, and simple baselines, would have fared at earlier origins.
 
+    The log score is the mean of -ln P(the count that followed).
+
     Args:
         outages: The log, with the columns that this module's description lists.
         start: The first day observed.
         as_of: The last day observed.
         feeders: The register, which adds feeders that never failed.
+
+    Returns:
+        The columns of the table `forecast_backtests`, with a row for each origin and model.
+
+    Source:
+        Gneiting and Raftery, Journal of the American Statistical Association 102 (2007), for the score.
 
     Example:
         >>> log = pl.DataFrame({"feeder": "Ojo", "started_at": [datetime(2023, month, 9) for month in range(1, 13)]})

@@ -11,7 +11,7 @@ from feederlife.assets.remaining_life import FIGURES, LAW, Outlook, remaining_li
 from feederlife.assets.trips import trip_figures
 from feederlife.core.results import MISSING_INPUT, OK, TOO_FEW, finite, quiet
 
-# With no fit, a climbing reading is followed from a law under which age says nothing.
+# With no fit, a climbing reading is followed from a constant hazard: Weibull shape 1.
 AGELESS = dict(zip(LAW, (1.0, 40.0, 0.0, 1.0, 0.0)))
 
 c = pl.col

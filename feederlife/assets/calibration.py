@@ -15,7 +15,7 @@ from feederlife.distributions.weibull import weibull_mean
 TYPICAL_LIFE_YEARS, TYPICAL_SHAPE = {"transformer": 60.0, "breaker": 40.0}, 3.5
 # With fewer failures than this, a fit to them alone is less certain than a typical life.
 ENOUGH_FAILURES = 20
-# Luck gives no failure where this many are expected about once in a thousand fleets.
+# P(no failure) is about 0.001 when this many are expected.
 MISSED_FAILURES = 7
 
 c = pl.col

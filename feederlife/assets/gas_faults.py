@@ -61,8 +61,18 @@ def diagnose_gases(samples: pl.DataFrame) -> pl.DataFrame:
     PD is partial discharge, D1 and D2 are discharges of low and high energy, T1 to T3 are ever hotter thermal faults,
     DT is a mix, and S is stray gassing. A method gives NULL where a gas that it needs is NULL or negative.
 
+    The triangle's zones are drawn on CH4, C2H4 and C2H2 as shares of their sum. The pentagon's are drawn on
+    the centroid of all five shares.
+
     Args:
         samples: Has `h2_ppm`, `ch4_ppm`, `c2h6_ppm`, `c2h4_ppm` and `c2h2_ppm`. Zero means not found.
+
+    Returns:
+        `samples`, with the two columns added.
+
+    Source:
+        IEC 60599 for the triangle; Duval and Lamarre, IEEE Electrical Insulation Magazine 30 (2014), for
+        the pentagon.
 
     Example:
         >>> sample = pl.DataFrame({"h2_ppm": 100, "ch4_ppm": 200, "c2h6_ppm": 110, "c2h4_ppm": 670, "c2h2_ppm": 11})

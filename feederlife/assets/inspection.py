@@ -53,12 +53,21 @@ def maintained_life(
 
     Perfect maintenance has only the first two rates. All rates are per year.
 
+    The life t solves -Q t = 1, where Q is the generator among the three stages.
+
     Args:
         stage_years: The mean time in each stage without maintenance.
         repair_21: From stage 2 to stage 1.
         repair_32: From stage 3 to stage 2.
         repair_31: From stage 3 to stage 1.
         damage_13: Inspections that damage a unit in stage 1 into stage 3.
+
+    Returns:
+        The years from stage 1.
+
+    Source:
+        Adoghe (2010), Reliability Centered Maintenance for Asset Management in Electric Power Distribution
+        System.
 
     Example:
         >>> round(maintained_life([10, 7, 3], repair_21=0.5, repair_32=1), 1)
@@ -74,6 +83,8 @@ class InspectionModel:
 
     Inspection and maintenance take days against stages that last years, so they are treated as instant.
 
+    Mean life t solves -Q t = 1, where Q is the generator among the working states.
+
     Args:
         stage_years: Mean years in stages 1, 2 and 3.
         split_first_stage: Whether stage 1 has three steps, so that it wears out and does not end at random.
@@ -86,6 +97,10 @@ class InspectionModel:
         replace_cost: The cost of replacing the oil.
         failure_cost: The cost of one failure.
         inspection_rates: The inspections per year that `policies` tries in each stage.
+
+    Source:
+        Adoghe (2010), Reliability Centered Maintenance for Asset Management in Electric Power Distribution
+        System.
 
     Example:
         >>> round(InspectionModel(stage_years=(10, 7, 3)).mean_life([0, 0, 0]), 6)

@@ -122,12 +122,21 @@ def fit_lifetimes(
 ) -> pl.DataFrame:
     """Weibull fits by maximum likelihood and by rank regression on X and on Y: three rows for each group.
 
+    With R(t) = exp(-(t / scale) ** shape), a failure adds ln f(age) to the log-likelihood and a survivor ln
+    R(age), each less ln R(entry).
+
     Args:
         frame: One row for each unit.
         age: The column of ages: at failure, or when last seen working.
         failed: The column that says which of the two it is.
         entry: The column of ages at which records began. The likelihood allows for failures before then being unknown.
         by: The column, or columns, that name each group.
+
+    Returns:
+        The columns of the table `asset_lifetime_fits`, with a row for each group and method.
+
+    Source:
+        Meeker and Escobar, Statistical Methods for Reliability Data (1998).
 
     Example:
         >>> units = pl.DataFrame({"years": [21, 28, 33, 36, 40, 40], "failed": [True] * 4 + [False] * 2})

@@ -18,12 +18,18 @@ SENSITIVITY_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0)
 class TransformerModel:
     """The deterioration chain of Adoghe's thesis. Rates are per year, and default to its example.
 
+    Mean life t solves -Q t = 1, where Q is the generator without the failed state.
+
     Args:
         failure_rate: Each stage is left at `stages` times this, so life without maintenance averages its inverse.
         maintenance_rate: From the last stage into maintenance (M).
         maintenance_completion_rate: From maintenance to one stage better.
         repair_rate: From failed (F) to as new.
         stages: The number of deterioration stages.
+
+    Source:
+        Adoghe (2010), Reliability Centered Maintenance for Asset Management in Electric Power Distribution
+        System.
 
     Example:
         >>> round(TransformerModel(failure_rate=0.1, maintenance_rate=0.9).mean_life(state=2), 2)
@@ -115,6 +121,13 @@ def thesis_formula_life(model: TransformerModel, steady_state: dict[str, float] 
     Args:
         model: A model of three stages.
         steady_state: Probabilities to use in place of the exact ones, such as the thesis's rounded values.
+
+    Returns:
+        The years from D2.
+
+    Source:
+        Adoghe (2010), Reliability Centered Maintenance for Asset Management in Electric Power Distribution
+        System.
 
     Example:
         >>> round(thesis_formula_life(TransformerModel()), 2)

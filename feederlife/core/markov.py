@@ -20,9 +20,14 @@ def generator_from(rates: FloatArray) -> FloatArray:
 class MarkovChain:
     """A continuous-time chain. Times are in the unit that its rates are per.
 
+    With generator Q, the state after t is p(0) exp(Q t), and the steady state solves p Q = 0.
+
     Args:
         states: The states' names.
         generator: The rate from each state (row) to each other (column), with rows that sum to zero.
+
+    Source:
+        Billinton and Allan, Reliability Evaluation of Engineering Systems (1992).
 
     Example:
         >>> chain = MarkovChain.from_rates({("up", "down"): 2, ("down", "up"): 998})
@@ -89,6 +94,12 @@ def discrete_remaining_life(transitions: ArrayLike, *, failed: int = -1, step: f
         transitions: The chance of going from each state (row) to each state (column) in one step.
         failed: The position of the failed state.
         step: The length of one step.
+
+    Returns:
+        One life for each state but the failed one, in the unit of `step`.
+
+    Source:
+        Billinton and Allan, Reliability Evaluation of Engineering Systems (1992).
 
     Example:
         >>> discrete_remaining_life([[0.5, 0.5, 0], [0, 0.75, 0.25], [0, 0, 1]]).tolist()

@@ -135,11 +135,20 @@ def fit_distributions(
     Each is by maximum likelihood, with 95% bounds and an Anderson-Darling p-value that allows for the estimation.
     `is_renewal` is NULL here, because a bare sample has no time order: see `trend_tests`.
 
+    The parameters maximise Σ ln f(t). With k of them and n values, AICc = 2k - 2 ln L + 2k(k + 1) / (n - k
+    - 1).
+
     Args:
         frame: One row for each value.
         value: The column to fit, such as gaps or repair times.
         by: The column, or columns, that name each group.
         least_squares: Whether to add the probability-plot fits.
+
+    Returns:
+        The columns of the table `distribution_fits`, with a row for each group, distribution and method.
+
+    Source:
+        D'Agostino and Stephens, Goodness-of-Fit Techniques (1986), for the test.
 
     Example:
         >>> gaps = pl.DataFrame({"feeder": "Ojo", "hours": [12, 150, 43, 310, 8, 95, 61, 221]})

@@ -44,6 +44,12 @@ def major_event_days(
         fewest_days: With fewer non-zero days than this, there is no threshold.
         fewest_observed: Nor is there with fewer days of known SAIDI than this.
 
+    Returns:
+        `daily`, with the columns of the table `daily_saidi` that describe the threshold.
+
+    Source:
+        IEEE 1366-2012, section 3.5.
+
     Example:
         >>> days = pl.date_range(date(2023, 1, 1), date(2024, 1, 1), eager=True)
         >>> daily = pl.DataFrame({"day": days, "saidi_minutes": [1, 2, 3, 4, 5] * 73 + [60]})

@@ -181,11 +181,20 @@ def network_reliability(
 
     A mistake in the network is named in `problems`, and the figures that it would falsify are NULL.
 
+    A load point's rate is Σ λ, and its yearly downtime Σ λ r, over the failures that cut it off, where r is
+    the time to switch or to repair.
+
     Args:
         sections: The columns of the sections input: its lines, with their devices and failure rates.
         nodes: The columns of the nodes input: its sources and load points.
         max_cut_set_rows: Past this, the cut sets with the least downtime are not listed.
         damage_curves: For `customer_losses`: a node's sector, or "default", with pairs of minutes and cost per kW.
+
+    Returns:
+        The four network tables, each an attribute under its name, and `problems`.
+
+    Source:
+        Billinton and Allan, Reliability Evaluation of Power Systems (1996).
 
     Example:
         >>> line = {"section": "1", "from_node": "S", "to_node": "A", "failures_per_year": 0.5, "repair_hours": 4}

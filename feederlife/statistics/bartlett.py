@@ -40,11 +40,20 @@ def exponential_tests(
 ) -> pl.DataFrame:
     """Bartlett's two-sided test of whether each group's gaps are exponential.
 
+    For r gaps t, B = 2r (ln(mean t) - mean(ln t)) / (1 + (r + 1) / 6r) is chi-square on r - 1 degrees of
+    freedom.
+
     Args:
         frame: One row for each gap between failures.
         value: The column of gaps.
         by: The column, or columns, that name each group.
         significance: The test rejects below this p-value.
+
+    Returns:
+        The columns of the table `exponential_tests`, with a row for each group.
+
+    Source:
+        Ebeling, An Introduction to Reliability and Maintainability Engineering (1997).
 
     Example:
         >>> gaps = pl.DataFrame({"feeder": "Ojo", "hours": [12, 150, 43, 310, 8, 95, 61, 221]})

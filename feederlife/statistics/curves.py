@@ -40,10 +40,18 @@ def _evaluate(fits: pl.DataFrame, hours: FloatArray) -> pl.DataFrame:
 def reliability_curves(fits: pl.DataFrame, *, hours: list[float], by: str | list[str]) -> pl.DataFrame:
     """Density, reliability and hazard of fitted distributions.
 
+    Reliability is R(t) = 1 - F(t), and hazard is f(t) / R(t).
+
     Args:
         fits: Rows of `fit_distributions`. Each gives one curve.
         hours: The times at which to evaluate them.
         by: The column, or columns, that name each group in `fits`.
+
+    Returns:
+        A row for each fit and time, with its density, reliability and hazard.
+
+    Source:
+        Billinton and Allan, Reliability Evaluation of Engineering Systems (1992).
 
     Example:
         >>> gaps = pl.DataFrame({"feeder": "Ojo", "hours": [12, 150, 43, 310, 8, 95, 61, 221]})

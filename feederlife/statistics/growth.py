@@ -56,11 +56,20 @@ def growth_models(
 
     The `_hours` columns are in the unit of `time`.
 
+    Expected failures by time t are (t / scale) ** shape. For n failures up to T, the likelihood is greatest
+    at shape = n / Σ ln(T / t).
+
     Args:
         frame: One row for each failure.
         time: The column of failure times, counted from the start of observation.
         by: The column, or columns, that name each group.
         end: When observation stopped: a number, a column, or None for each group's last failure.
+
+    Returns:
+        The columns of the table `growth_models`, with a row for each group.
+
+    Source:
+        Crow's model, in MIL-HDBK-189.
 
     Example:
         >>> log = pl.DataFrame({"feeder": "Ojo", "hours": [900, 1600, 2100, 2400, 2600, 2750, 2850, 2920, 2970]})

@@ -27,6 +27,13 @@ def failure_rate_model(rates: ArrayLike, *, degree: int = 4) -> pl.DataFrame:
         rates: One failure rate for each feeder.
         degree: The polynomial's degree.
 
+    Returns:
+        The columns of the table `failure_rate_models`, with a row for each fit.
+
+    Source:
+        Ajenikoko, Olaomi and Aborisade, A Failure Rate Model for Reliability Assessment of Ibadan
+        Distribution Systems.
+
     Example:
         >>> [round(c, 6) for c in failure_rate_model([7, 3, 9, 5], degree=1)["coefficients"][0]]
         [1.0, 2.0]

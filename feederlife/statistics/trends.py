@@ -155,11 +155,20 @@ def trend_tests(
 
     q-values are taken over the groups in `frame`.
 
+    For n times t up to T, Laplace's U = (mean t - T/2) / (T / √(12n)). Lewis-Robinson divides it by the
+    gaps' coefficient of variation. MIL-HDBK-189's 2 Σ ln(T / t) is chi-square on 2n degrees of freedom.
+
     Args:
         frame: One row for each failure.
         time: The column of failure times, counted from the start of observation.
         by: The column, or columns, that name each group.
         end: When observation stopped: a number, a column, or None for each group's last failure.
+
+    Returns:
+        The columns of the table `trend_tests`, with a row for each group and test.
+
+    Source:
+        Ascher and Feingold, Repairable Systems Reliability (1984).
 
     Example:
         >>> log = pl.DataFrame({"feeder": "Ojo", "hours": [900, 1600, 2100, 2400, 2600, 2750, 2850, 2920, 2970]})

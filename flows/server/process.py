@@ -29,7 +29,7 @@ def _empty_database() -> Path:
     return cache / "feederlife" / f"prefect-{version('prefect')}.db"
 
 
-def _copy_database(source: Path, target: Path) -> bool:
+def copy_database(source: Path, target: Path) -> bool:
     """The cache is only a shortcut: a missing, damaged or unwritable one is passed over."""
     partial = target.with_suffix(f".{os.getpid()}")
     with suppress(OSError, sqlite3.Error):
@@ -60,7 +60,7 @@ def main(host: str, port: int, is_temporary: bool) -> None:
         servers[0].should_exit = True
 
     database = home / "prefect.db"
-    should_cache = not database.exists() and not _copy_database(_empty_database(), database)
+    should_cache = not database.exists() and not copy_database(_empty_database(), database)
     threading.Thread(target=watch_parent, daemon=True).start()
     collect_rarely()
     import uvicorn
@@ -71,7 +71,7 @@ def main(host: str, port: int, is_temporary: bool) -> None:
             await super().startup(sockets)
             # No request is served until this returns, so the copy is still empty.
             if should_cache and self.started:
-                _copy_database(database, _empty_database())
+                copy_database(database, _empty_database())
 
     app = create_app(ephemeral=is_temporary)
     servers.append(Server(uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=3)))

@@ -61,7 +61,7 @@ def _blocks(filesystem: fsspec.AbstractFileSystem, source: Source, path: str) ->
     )
 
 
-def _copy(blocks: Iterator[bytes], target: Path, limit: float) -> tuple[str, int]:
+def copy_file(blocks: Iterator[bytes], target: Path, limit: float) -> tuple[str, int]:
     digest, size = hashlib.sha256(), 0
     with target.open("wb") as output, ThreadPoolExecutor(1) as pool:
         for block in blocks:
@@ -101,7 +101,7 @@ class Pull:
         try:
             if (seen.get("size") or 0) > limit:
                 raise _TooLarge
-            digest, size = _copy(_blocks(filesystem, self.source, path), unfinished, limit)
+            digest, size = copy_file(_blocks(filesystem, self.source, path), unfinished, limit)
             if stamp != _stamp(details(filesystem, self.source, path)):
                 return None
             unfinished.replace(self.project.raw_copies / digest)

@@ -16,7 +16,7 @@ def test_a_run_sends_each_alert_once_with_the_summary_and_tells_of_a_run_that_wa
 ):
     (url, messages), (hook, calls) = mailbox, webhook
     root, variables = make_project(tmp_path / "cron", NOTIFY, outages=LOG), {"ALERTS": url, "HOOK": hook}
-    killed = command("run", "--project", root, killed_after="tasks.fetch.pull _copy", **variables)
+    killed = command("run", "--project", root, killed_after="tasks.fetch.pull copy_file", **variables)
     assert killed.returncode == -signal.SIGKILL and not messages
     drop(root, "<b>junk.csv", "not a log")
     assert command("run", "--project", root, **variables).returncode == 3

@@ -12,6 +12,7 @@ from flows.cli import main
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from tasks.commands.status import project_status
+from tasks.store.load import store_files
 from tests.support.pipeline import RESULTS, assert_same_tables, drop, load, make_project, publish, query, run
 from tests.support.servers import environment, feederlife, free_port, need
 
@@ -33,7 +34,7 @@ def test_status_before_during_and_after_runs(tmp_path):
         run(
             tmp_path,
             date(2001, 1, 1),
-            before={"Store rows": lambda *_: during.extend([status(), status(0.1)])},
+            before={store_files: lambda *_: during.extend([status(), status(0.1)])},
         )
     assert during[1][0] == 3 and "overdue" in during[1][1]
     assert during[0][0] == 0 and during[0][1].startswith("Running since")
@@ -43,7 +44,7 @@ def test_status_before_during_and_after_runs(tmp_path):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run(tmp_path, before={"Store rows": kill})
+        run(tmp_path, before={store_files: kill})
     killed = feederlife("status", "--project", tmp_path)
     assert killed.returncode == 1 and "KILLED" in killed.stdout
 

@@ -13,10 +13,11 @@ from hashlib import sha256
 import polars as pl
 import pytest
 
-from flows.server.process import _copy_database
+from flows.server.process import copy_database
 from schemas.errors import FeederlifeError
 from schemas.project import Project
 from schemas.tables import TABLES
+from tasks.audit.staged import audit
 from tasks.lock import exclusive
 from tests.support.pipeline import (
     RESULTS,
@@ -49,14 +50,14 @@ from flows.cli import main
 sys.exit(main(["run", "--project", sys.argv[3]]))
 """
 STAGES = [
-    "tasks.fetch.pull _copy",
+    "tasks.fetch.pull copy_file",
     "tasks.store.reading_jobs write_parquet",
     "warehouse.working.ledger replace_rows",
-    "tasks.analyse.feeders _statistics",
+    "tasks.analyse.feeders find_failures",
     "warehouse.publication.staging export_table",
     "warehouse.working.runs record_checks",
     "warehouse.publication.staging stage_record",
-    "warehouse.publication.swap _move",
+    "warehouse.publication.swap move",
 ]
 
 
@@ -210,7 +211,7 @@ def test_published_may_be_on_another_volume(small_disk, tmp_path_factory):
 
 def test_a_second_run_at_the_same_time_steps_aside(tmp_path, command):
     root, tries = make_project(tmp_path, outages=night(1)), []
-    run(root, before={"Audit": lambda *_: tries.append(command("run", "--project", root))})
+    run(root, before={audit: lambda *_: tries.append(command("run", "--project", root))})
     assert [(second.returncode, "another run" in second.stderr) for second in tries] == [(1, True)]
     assert published_rows(root) == (1, 1)
 
@@ -229,5 +230,5 @@ def test_a_damaged_copy_of_prefects_empty_database_is_passed_over(tmp_path):
     with closing(sqlite3.connect(whole := tmp_path / "whole.db")) as database:
         database.execute("create table flow_run (id)").execute("create table other (id)")
     (cut := tmp_path / "cut.db").write_bytes(whole.read_bytes()[:5000])
-    copied = [_copy_database(source, tmp_path / "copy.db") for source in (cut, tmp_path / "absent.db", whole)]
+    copied = [copy_database(source, tmp_path / "copy.db") for source in (cut, tmp_path / "absent.db", whole)]
     assert copied == [False, False, True]

@@ -203,7 +203,7 @@ def test_a_password_that_breaks_the_url_is_neither_sent_nor_shown(
 def test_a_server_that_stalls_in_mid_copy_is_given_up(first_night, tmp_path, ask, monkeypatch):
     project, send, stalled = (
         Project.open(carry_on(first_night, tmp_path, "troubled")),
-        postgres_rows._send,
+        postgres_rows.send_rows,
         [],
     )
 
@@ -212,7 +212,7 @@ def test_a_server_that_stalls_in_mid_copy_is_given_up(first_night, tmp_path, ask
         os.kill(stalled[0], signal.SIGSTOP)
         send(cursor, *arguments)
 
-    monkeypatch.setattr(postgres_rows, "_send", stall)
+    monkeypatch.setattr(postgres_rows, "send_rows", stall)
     monkeypatch.setattr(publishing, "LEAST_SECONDS", 3)
     try:
         (problem,) = copy_to_postgres(project, list(TABLES))

@@ -12,9 +12,10 @@ from schemas.project import Project
 from schemas.settings import Quality
 from schemas.table_rules import table_rules
 from schemas.tables import TABLES
+from tasks.audit.staged import audit
 from tasks.audit.suites import Suites
 from tests.support.pipeline import audit_in_sql, copy_of, drop, make_project, outage_source, query, run
-from warehouse.publication.measurements import _count_in_sql
+from warehouse.publication.measurements import count_in_sql
 from warehouse.publication.staging import definition, staged_database
 
 DAMAGE = {
@@ -65,7 +66,7 @@ def test_every_gate_fires_and_the_last_publication_stays(demo, tmp_path):
             connection.execute("; ".join(DAMAGE.values()))
 
     with pytest.raises(FeederlifeError, match="audit failed") as failure:
-        run(root, before={"Audit": damage})
+        run(root, before={audit: damage})
     assert set(DAMAGE) == {gate.name for gate in GATES}
     assert [name for name in DAMAGE if f"{PROBLEMS[name]}:" not in str(failure.value)] == []
     assert (
@@ -215,7 +216,7 @@ def test_sql_finds_the_same_faults_in_a_table_too_large_for_memory(demo, tmp_pat
             connection.execute("; ".join(list(DAMAGE.values())[:4]))
 
     with pytest.raises(FeederlifeError) as failure:
-        run(copy_of(demo, tmp_path), before={"Audit": damage})
+        run(copy_of(demo, tmp_path), before={audit: damage})
     faults = (
         "daily_saidi",
         "exponential_tests.feeder",
@@ -273,7 +274,7 @@ def test_sql_finds_one_bad_value_among_many_stored_row_groups(tmp_path, value):
             f"if(range = 200000, '{value}'::double, 5) from range(300000)"
         )
     with staged_database(project, tmp_path) as connection:
-        counts = _count_in_sql(connection, table, rules)
+        counts = count_in_sql(connection, table, rules)
     assert [(rule.subject, count) for rule, count in zip(rules, counts) if count] == [
         ("asset_tests.value", 1)
     ]

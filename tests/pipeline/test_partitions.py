@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 from schemas.project import Project
+from tasks.analyse.analysis import run_analysis
 from tasks.analyse.partitions import with_partitions
 from tests.support.pipeline import analyse, drop, make_project, run
 from warehouse.database import working_database
@@ -61,11 +62,12 @@ def test_a_new_substation_moves_no_other_and_none_is_split():
 
 def test_a_lost_piece_fails_the_run_and_is_not_read_as_no_rows(tmp_path):
     def lose_a_piece(analysis, plan, *_):
-        plan.partitions[0].parts["outages"][-1].unlink(missing_ok=True)
+        if analysis.is_per_partition:
+            plan.partitions[0].parts["outages"][-1].unlink(missing_ok=True)
 
     make_project(tmp_path, outages=history(), feeders=REGISTER)
     with pytest.raises(FileNotFoundError):
-        run(tmp_path, before={"Analyse feeders": lose_a_piece})
+        run(tmp_path, before={run_analysis: lose_a_piece})
     assert not (tmp_path / "published" / "reliability.duckdb").exists()
 
 

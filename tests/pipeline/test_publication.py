@@ -126,7 +126,7 @@ def contents(project):
 def test_publishing_replaces_every_file(tmp_path, monkeypatch, can_swap_folders):
     project = Project.open(make_project(tmp_path))
     if not can_swap_folders:
-        monkeypatch.setattr(swap, "_exchange", lambda *_: False)
+        monkeypatch.setattr(swap, "exchange", lambda *_: False)
     for text in ("old", "new"):
         swap.publish(project, staged(project, text))
     assert contents(project) == dict.fromkeys(("reliability.duckdb", "a.parquet", "new.parquet"), "new")
@@ -134,7 +134,7 @@ def test_publishing_replaces_every_file(tmp_path, monkeypatch, can_swap_folders)
 
 @pytest.mark.parametrize("can_swap_folders", [True, False])
 def test_whichever_rename_fails_readers_keep_the_old_night(tmp_path, monkeypatch, can_swap_folders):
-    project, replace, exchange = Project.open(make_project(tmp_path)), Path.replace, swap._exchange
+    project, replace, exchange = Project.open(make_project(tmp_path)), Path.replace, swap.exchange
     swap.publish(project, staged(project, "old"))
     before = contents(project)
     monkeypatch.setattr(swap, "RENAME_PAUSE_SECONDS", 0)
@@ -153,12 +153,12 @@ def test_whichever_rename_fails_readers_keep_the_old_night(tmp_path, monkeypatch
             monkeypatch.setattr(Path, "replace", refusing)
             monkeypatch.setattr(
                 swap,
-                "_exchange",
+                "exchange",
                 lambda one, other, held=held: (
                     can_swap_folders and other.name != held and exchange(one, other)
                 ),
             )
-            monkeypatch.setattr(swap, "_can_exchange", lambda *_: can_swap_folders)
+            monkeypatch.setattr(swap, "can_exchange", lambda *_: can_swap_folders)
             with pytest.raises(FeederlifeError, match=rf"{held} .*nothing was published"):
                 swap.publish(project, staged(project, "new"))
             assert contents(project) == before

@@ -17,8 +17,10 @@ from schemas.tables import TABLES
 from tasks import pipeline
 from tasks.analyse import ANALYSES
 from tasks.analyse.plan import plan_analysis
+from tasks.audit.staged import audit
 from tasks.audit.suites import SCHEMA
 from tasks.lock import exclusive
+from tasks.publish.steps import copy_to_postgres
 from warehouse.database import working_database
 from warehouse.working import current_rows
 
@@ -71,13 +73,13 @@ def drop(root, name, content, kind="outages"):
 
 
 class Watcher(pipeline.Orchestrator):
-    """Keeps the audit's results, and calls `before[title]` with the arguments of the step of that title."""
+    """Keeps the audit's results, and calls `before[function]` with the arguments of each step that runs it."""
 
     def __init__(self, before):
         self.before, self.checks = before, None
 
     def step(self, title, function, *arguments):
-        self.before.get(title, lambda *_: None)(*arguments)
+        self.before.get(function, lambda *_: None)(*arguments)
         return function(*arguments)
 
     def show_checks(self, checks):
@@ -148,10 +150,10 @@ class Publisher(pipeline.Orchestrator):
         self.alerts.append((name, message))
 
     def step(self, title, function, *arguments):
-        if title == "Audit":
+        if function is audit:
             arguments[1].joinpath("data_docs").mkdir()
             return pl.DataFrame(schema=SCHEMA)
-        return [] if title == "Copy to PostgreSQL" else function(*arguments)
+        return [] if function is copy_to_postgres else function(*arguments)
 
 
 def publish(root):

@@ -17,7 +17,7 @@ TestTable = Callable[[str, Sequence[TableRule], pl.DataFrame], list[int]]
 SUMMARIES = ("daily_counts", "populations", "unusual_spans")
 
 
-def _count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRule]) -> list[int]:
+def count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRule]) -> list[int]:
     key, tests = quoted(table.key), [rule.is_broken for rule in rules if rule.is_broken]
     may_repeat = find_shared_hashes(connection, f"staged.{table.name}", key)
     # Picking out the few broken rows first is quicker than giving every row to every count. Usually there are none.
@@ -78,7 +78,7 @@ def measure(
             if cells[name] <= most_cells
         }
         counts = {
-            name: _count_in_sql(connection, TABLES[name], rules[name]) for name in cells if name not in tests
+            name: count_in_sql(connection, TABLES[name], rules[name]) for name in cells if name not in tests
         }
         for statement in (sql(f"audit/{name}") for name in SUMMARIES):
             connection.execute(statement, named_in(statement, parameters))

@@ -82,7 +82,7 @@ def _held(cursor: "Cursor", schema: str, table: Table) -> dict[str, tuple[str | 
     return {part: (digest, count) for part, digest, count in cursor.execute(query)}
 
 
-def _send(cursor: "Cursor", schema: str, table: Table, rows: pl.LazyFrame) -> None:
+def send_rows(cursor: "Cursor", schema: str, table: Table, rows: pl.LazyFrame) -> None:
     from psycopg.sql import SQL, Identifier
 
     columns = SQL(", ").join(map(Identifier, table.names))
@@ -118,7 +118,7 @@ def update_rows(
         SQL("delete from {} where {} {}").format(Identifier(schema, table.name), _part_in_sql(table), chosen)
     )
     cursor.execute(SQL("delete from {} where table_name = {} and part {}").format(record, table.name, chosen))
-    _send(cursor, schema, table, rows.filter(_part(table).is_in(stale)))
+    send_rows(cursor, schema, table, rows.filter(_part(table).is_in(stale)))
     # A row's xmin is the low half of its transaction's number.
     ((written_by,),) = cursor.execute("select mod(txid_current(), 4294967296)::text")
     with cursor.copy(SQL("copy {} from stdin").format(record)) as copy:

@@ -38,7 +38,7 @@ def staging_folder(project: Project) -> Path:
     return inside.rename(outside)
 
 
-def _exchange(one: Path, other: Path) -> bool:
+def exchange(one: Path, other: Path) -> bool:
     """Swaps two folders in one step, where the system can."""
     swap = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
     return (
@@ -108,7 +108,7 @@ class _Swap:
             is_whole
             and not is_linked
             and not os.path.ismount(old)
-            and (not old.exists() or _can_exchange(new, old))
+            and (not old.exists() or can_exchange(new, old))
         ):
             self.moves.append((new, old, new))
             return
@@ -125,24 +125,24 @@ class _Swap:
     def commit(self) -> None:
         with ExitStack() as undo:
             for new, old, kept in self.moves:
-                _move(new, old, kept, undo)
+                move(new, old, kept, undo)
             undo.pop_all()
 
 
-def _can_exchange(new: Path, old: Path) -> bool:
+def can_exchange(new: Path, old: Path) -> bool:
     (one := new.with_name(".one")).mkdir(exist_ok=True)
     (other := new.with_name(".other")).mkdir(exist_ok=True)
-    return os.access(old, os.W_OK) and _exchange(one, other)
+    return os.access(old, os.W_OK) and exchange(one, other)
 
 
-def _move(new: Path | None, old: Path, kept: Path, undo: ExitStack) -> None:
+def move(new: Path | None, old: Path, kept: Path, undo: ExitStack) -> None:
     if new and not old.exists():
         new.replace(old)
         undo.callback(old.replace, new)
     elif new == kept:
-        if not _exchange(new, old):
+        if not exchange(new, old):
             raise PermissionError(errno.EACCES, "it cannot be moved", str(old))
-        undo.callback(_exchange, new, old)
+        undo.callback(exchange, new, old)
     else:
         try:
             # With a second name, the old file stays in its place until the new one takes it.

@@ -76,7 +76,7 @@ limit $most;
 -- name: rejections
 select
     source_file as "File", regexp_replace(reason, '"[^"]*"|[0-9][0-9-]*', '…', 'g') as "Reason", count(*) as "Rows",
-    min(source_row) as "First row", arg_min(reason, position) as "There"
+    min(source_row) as "First row", arg_min(reason, position) as "Its reason"
 from rejected_rows
 group by 1, 2
 order by 3 desc, 1, 2;

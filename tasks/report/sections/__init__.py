@@ -32,7 +32,7 @@ PAGES = {
         ("events", "Events", (events,)),
         ("assets", "Assets", (worklist,)),
         ("plans", "Plans", (replacements, projects, works, costs, network)),
-        ("returns", "Returns", (returns, frozen)),
+        ("returns", "Regulatory returns", (returns, frozen)),
         ("data", "Data to review", (quality,)),
         ("statistics", "Statistics", (patterns, fleets, classical)),
     )
