@@ -6,6 +6,8 @@ from textwrap import shorten
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+import polars as pl
+
 from tasks.progress import plural
 from tasks.report.periods import in_words
 from tasks.report.promises import short_run
@@ -49,11 +51,14 @@ def _kinds(queries: Queries, cautions: list[str]) -> Iterator[list[Job]]:
     yield [
         Job(
             row["day"],
-            f"Restore the supply of {row['feeder']}",
+            f"{'Restore' if row['is_going'] else 'Account for'} the supply of {row['feeder']}",
             short_run(row),
             link_to("feeder", row["feeder"]),
         )
-        for row in queries("short_runs").filter("is_going").head(MOST).to_dicts()
+        for row in queries("short_runs")
+        .filter(pl.col("is_going") | pl.col("action_due").is_not_null())
+        .head(MOST)
+        .to_dicts()
     ]
     yield [
         Job(

@@ -72,7 +72,7 @@ def test_the_status_depends_on_age_and_names_the_gas_and_table():
     assert status_of(35, ch4_ppm=[110])["gas_status"] == 1
     rising = status_of(20, h2_ppm=[10, 25, 40])
     assert (rising["gas_status"], rising["needs_confirmation"]) == (3, True)
-    assert rising["reason"].startswith("H2 is rising 29.9 ppm a year, over table 4's 20")
+    assert rising["reason"].startswith("rising hydrogen: H2 gains 29.9 ppm a year, against a limit of 20")
 
 
 def test_no_fault_is_named_for_a_sound_unit_or_for_carbon_oxides_alone():

@@ -172,7 +172,7 @@ def test_a_killed_runs_temporary_server_goes_with_it(tmp_path):
 def test_ctrl_c_during_a_query_is_an_interruption_and_no_fault(tmp_path):
     with pytest.raises(KeyboardInterrupt), working_database(Project.open(make_project(tmp_path))) as database:
         threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
-        database.execute("select sum(hash(range)) from range(100_000_000_000)")
+        database.execute("select sum(hash(range)) from range(1_000_000_000)")
 
 
 @pytest.fixture

@@ -271,7 +271,7 @@ def test_sql_finds_one_bad_value_among_many_stored_row_groups(tmp_path, value):
         connection.execute(definition(table))
         connection.execute(
             "insert into staged.asset_tests select range, '2024-01-01', 'water_ppm', "
-            f"if(range = 200000, '{value}'::double, 5) from range(300000)"
+            f"if(range = 200000, '{value}'::double, 5), null from range(300000)"
         )
     with staged_database(project, tmp_path) as connection:
         counts = count_in_sql(connection, table, rules)

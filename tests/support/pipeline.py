@@ -80,7 +80,7 @@ class Watcher(pipeline.Orchestrator):
 
     def step(self, title, function, *arguments):
         self.before.get(function, lambda *_: None)(*arguments)
-        return function(*arguments)
+        return super().step(title, function, *arguments)
 
     def show_checks(self, checks):
         self.checks = checks

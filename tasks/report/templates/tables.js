@@ -78,7 +78,7 @@ function drawTable(container, name, headings, rows, { total = rows.length, isPla
     container.redraw();
   };
   if (isLong) addFilters(element(container, "div", "", { className: "tools screen" }), columns, state, changed);
-  const isWide = columns.length > 4 || columns.some((each) => each.className === "long");
+  const isWide = columns.length > 3 || columns.some((each) => each.className === "long");
   const table = element(element(container, "div", "", { className: "scroll" }), "table", "", { className: isWide ? "stacked" : "" });
   const [head, body, foot] = [element(element(table, "thead"), "tr"), element(table, "tbody"), element(container, "div", "", { className: "tools" })];
   for (const column of columns) {
