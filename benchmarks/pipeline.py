@@ -162,7 +162,7 @@ def messy() -> None:
 
 
 def demo() -> None:
-    with tempfile.TemporaryDirectory() as name, prefect_server() as wait_until_ready:
+    with tempfile.TemporaryDirectory() as name, prefect_server(Path(name)) as wait_until_ready:
         write_demo(Path(name))
         wait_until_ready()
         empty = min(command([sys.executable, "-c", EMPTY_FLOW])[0] for _ in range(2))

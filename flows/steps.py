@@ -1,9 +1,9 @@
 """Runs the pipeline's steps as Prefect tasks, and its stages as subflows."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from functools import cached_property, partial
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -76,16 +76,6 @@ class PrefectOrchestrator(Orchestrator):
         return Flow(
             steps, name=name, flow_run_name=title, task_runner=self._compute[0], persist_result=False
         )()
-
-    @contextmanager
-    def alongside(
-        self, title: str, function: Callable[..., Result], *arguments: Any
-    ) -> Iterator[Callable[[], Result]]:
-        future = _task(title, function).submit(*arguments)
-        try:
-            yield partial(self.timed, title, future.result)
-        finally:
-            future.wait()
 
     def alert(self, name: str, message: str) -> None:
         self.alerts.add(name, message)

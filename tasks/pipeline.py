@@ -4,8 +4,7 @@
 """
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from functools import cached_property, partial
 from pathlib import Path
@@ -67,13 +66,6 @@ class Orchestrator:
     def stage(self, title: str, function: Callable[[], Result]) -> Result:
         """Runs a group of steps."""
         return function()
-
-    @contextmanager
-    def alongside(
-        self, title: str, function: Callable[..., Result], *arguments: Any
-    ) -> Iterator[Callable[[], Result]]:
-        """Starts a step that may overlap with the block. Yields a function that gives its result."""
-        yield partial(self.step, title, function, *arguments)
 
     def alert(self, name: str, message: str) -> None:
         """Tells the operator that something is wrong."""
@@ -173,12 +165,8 @@ def night(project: Project, as_of: date | None, now: datetime, run: Orchestrator
         with working_database(project):
             intake = run.stage("Ingest", partial(_ingest_something, project, now, run))
             plan = run.step("Set the window", plan_analysis, project, as_of, now)
-        divided = 1 + max(place for place, analysis in enumerate(ANALYSES) if analysis.is_per_partition)
-        results = run.stage("Analysis", partial(analyse_each, ANALYSES[:divided], plan, plan.tables, run))
-        # The outages table needs no analysis, so it is written on the cores that the fleet-wide ones leave idle.
-        with run.alongside("Write outages aside", stage_outages, project) as outages_written:
-            results = analyse_each(ANALYSES[divided:], plan, results, run)
-        _publish(plan, results, outages_written(), intake, record, run)
+        results = run.stage("Analysis", partial(analyse_each, ANALYSES, plan, plan.tables, run))
+        _publish(plan, results, run.step("Write outages aside", stage_outages, project), intake, record, run)
         if project.settings.publish.postgres_url_env:
             with record.after_publishing("the copy to PostgreSQL"):
                 for problem in run.step("Copy to PostgreSQL", steps.copy_to_postgres, project, list(TABLES)):

@@ -1,7 +1,6 @@
 """Fits every distribution to every sample, tests each fit, and chooses among them."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import polars as pl
@@ -107,9 +106,7 @@ def fit_samples(keys: pl.DataFrame, sample: Groups, *, least_squares: bool) -> p
     jobs = [(distribution, "mle") for distribution in DISTRIBUTIONS]
     if least_squares:
         jobs += [(each, "least_squares") for each in DISTRIBUTIONS if each.least_squares]
-    # NumPy releases the interpreter lock. The slow gamma fit is listed last, so start from the end.
-    with ThreadPoolExecutor(2) as pool:
-        fits = list(pool.map(lambda job: _fit_rows(job[0], job[1], sample), jobs[::-1]))[::-1]
+    fits = [_fit_rows(distribution, method, sample) for distribution, method in jobs]
     is_best = np.zeros((len(fits), len(sample)), dtype=bool)
     is_best[: len(DISTRIBUTIONS)] = _choose(fits[: len(DISTRIBUTIONS)])
     distinct = sample.keep_values((np.diff(sample.values, prepend=np.nan) != 0) | sample.is_first).lengths

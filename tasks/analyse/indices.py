@@ -1,6 +1,5 @@
 """Reliability indices: the major event days first, then each partition's sums, then the system's figures."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -30,8 +29,7 @@ def _daily_sums(given: Given) -> FloatArray:
 
 def find_major_event_days(given: Given) -> Tables:
     partitions = (replace(given, partition=partition) for partition in given.plan.partitions)
-    with ThreadPoolExecutor(2) as pool:
-        sums = sum(pool.map(_daily_sums, partitions), np.zeros((4, given.window.days)))
+    sums = sum(map(_daily_sums, partitions), np.zeros((4, given.window.days)))
     customers, beta = given.register().daily_customers(), given.index_options.major_event_beta
     return {
         "daily_saidi": major_events.daily_saidi(

@@ -1,7 +1,6 @@
 """Divides the outages among partitions of feeders, so that each can be analysed by itself."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import polars as pl
@@ -36,12 +35,11 @@ def places(feeders: pl.DataFrame) -> pl.DataFrame:
 def write_partitions(batches: Iterator[pl.DataFrame], parts: pl.Series, folder: Path) -> dict[int, Results]:
     """Each partition's `outages`. Every batch is split and written before the next is read, to save memory."""
     paths: dict[int, list[Path]] = {partition: [] for partition in parts.unique().sort()}
-    with ThreadPoolExecutor(2) as pool:
-        for number, batch in enumerate(batches):
-            coded = batch.cast(dict.fromkeys(LABELS, pl.Categorical))
-            pieces = coded.partition_by("part", as_dict=True, include_key=False)
-            targets = [folder / f"{partition}-{number}.parquet" for partition in paths]
-            rows = [pieces.get((partition,), coded.clear().drop("part")) for partition in paths]
-            for written, path in zip(paths.values(), pool.map(write_parquet, rows, targets)):
-                written.append(path)
+    for number, batch in enumerate(batches):
+        coded = batch.cast(dict.fromkeys(LABELS, pl.Categorical))
+        pieces = coded.partition_by("part", as_dict=True, include_key=False)
+        targets = [folder / f"{partition}-{number}.parquet" for partition in paths]
+        rows = [pieces.get((partition,), coded.clear().drop("part")) for partition in paths]
+        for written, path in zip(paths.values(), map(write_parquet, rows, targets)):
+            written.append(path)
     return {partition: Results({"outages": tuple(written)}) for partition, written in paths.items()}

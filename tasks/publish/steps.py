@@ -40,7 +40,8 @@ def add_records_and_report(
             staging.stage_record(connection, folder, name)
         runs.end_run(connection, run_id, *run_status(problems), table="staged.pipeline_runs")
         staging.export_table(connection, folder, "pipeline_runs")
-        with staging.exporting_views(connection, folder), staged_queries(connection) as queries:
+        staging.export_views(connection, folder)
+        with staged_queries(connection) as queries:
             write_report(ReportData(queries, plan, results), folder / "report")
             return supply_alert(queries)
 

@@ -1,7 +1,6 @@
 """Sums up the staged publication into the small frames that the audit judges."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 
@@ -70,26 +69,24 @@ def measure(
     """
     rules = {name: list(table_rules(table)) for name, table in TABLES.items()}
     cells = {name: size * len(TABLES[name].columns) for name, size in _sizes(connection).items() if size}
-    # The small tables are tested on another core while the queries run.
-    with ThreadPoolExecutor(1) as pool:
-        tests = {
-            name: pool.submit(test_table, name, rules[name], fetch(connection, f"from staged.{name}"))
-            for name in cells
-            if cells[name] <= most_cells
-        }
-        counts = {
-            name: count_in_sql(connection, TABLES[name], rules[name]) for name in cells if name not in tests
-        }
-        for statement in (sql(f"audit/{name}") for name in SUMMARIES):
-            connection.execute(statement, named_in(statement, parameters))
-        found = {
-            "every_feeder_has_its_row": _uncovered(connection, of_feeders=True),
-            "every_asset_has_its_row": _uncovered(connection, of_feeders=False),
-        }
-        from_registry = {*found, *(rule.check for own in rules.values() for rule in own)}
-        found |= {
-            name: fetch(connection, sql(f"audit/{name}"), **parameters)
-            for name in names
-            if name not in from_registry
-        }
-    return found | _by_check(rules, counts | {name: test.result() for name, test in tests.items()})
+    tests = {
+        name: test_table(name, rules[name], fetch(connection, f"from staged.{name}"))
+        for name in cells
+        if cells[name] <= most_cells
+    }
+    counts = {
+        name: count_in_sql(connection, TABLES[name], rules[name]) for name in cells if name not in tests
+    }
+    for statement in (sql(f"audit/{name}") for name in SUMMARIES):
+        connection.execute(statement, named_in(statement, parameters))
+    found = {
+        "every_feeder_has_its_row": _uncovered(connection, of_feeders=True),
+        "every_asset_has_its_row": _uncovered(connection, of_feeders=False),
+    }
+    from_registry = {*found, *(rule.check for own in rules.values() for rule in own)}
+    found |= {
+        name: fetch(connection, sql(f"audit/{name}"), **parameters)
+        for name in names
+        if name not in from_registry
+    }
+    return found | _by_check(rules, counts | tests)

@@ -1,10 +1,8 @@
 """Builds the next publication aside, where the audit can look at it."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date
-from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -114,7 +112,7 @@ def stage_outages(project: Project) -> Path:
     """Starts the next publication with its largest table, and returns the folder that it is built in."""
     folder, settings = staging_folder(project), project.settings
     with staged_database(project, folder) as connection:
-        # The analyses run meanwhile, and need the memory more.
+        # The memory that the analyses freed is not all returned to the system yet.
         connection.execute(f"set memory_limit = '{max(settings.compute.database_memory_gib / 2, 0.25)}GiB'")
         rows = fetch(connection, "select count(*) from outages_rows").item()
         with bulk_insert(connection, rows):
@@ -134,10 +132,9 @@ def stage_tables(project: Project, folder: Path, results: Results) -> None:
     with (
         staged_database(project, folder) as connection,
         transaction(connection),
-        ThreadPoolExecutor(1) as pool,
     ):
         paths = [parquet_path(folder, name) for name in analysed]
-        sizes = pool.map(results.export, analysed, paths)
+        sizes = map(results.export, analysed, paths)
         for name, query in ACCOUNTS.items():
             _stage_query(connection, folder, name, query)
         for name in RECORDS:
@@ -166,10 +163,6 @@ def stage_record(connection: Connection, folder: Path, name: str) -> None:
     _stage_query(connection, folder, name, f"from {RECORDS[name]} order by {quoted(TABLES[name].key)}")
 
 
-@contextmanager
-def exporting_views(connection: Connection, folder: Path) -> Iterator[None]:
-    """Writes the views' Parquet copies while the block runs."""
-    with connection.cursor() as cursor, ThreadPoolExecutor(1) as pool:
-        exports = pool.map(partial(export_table, cursor, folder), VIEWS)
-        yield
-        list(exports)
+def export_views(connection: Connection, folder: Path) -> None:
+    for name in VIEWS:
+        export_table(connection, folder, name)
