@@ -12,6 +12,8 @@ from schemas.project import Project
 from schemas.settings import Quality
 from schemas.table_rules import table_rules
 from schemas.tables import TABLES
+from tasks.analyse import ANALYSES
+from tasks.analyse.analysis import run_analysis
 from tasks.audit.staged import audit
 from tasks.audit.suites import Suites
 from tests.support.pipeline import audit_in_sql, copy_of, drop, make_project, outage_source, query, run
@@ -230,11 +232,13 @@ def test_sql_finds_the_same_faults_in_a_table_too_large_for_memory(demo, tmp_pat
 
 def test_results_that_agree_with_each_other_but_not_with_the_stored_rows_are_stopped(demo, tmp_path):
     def halve_a_partition(analysis, plan, *_):
+        if analysis is not ANALYSES[0]:
+            return
         piece = max(plan.partitions[0].parts["outages"], key=lambda path: path.stat().st_size)
         pl.read_parquet(piece).gather_every(2).write_parquet(piece)
 
     with pytest.raises(FeederlifeError, match="audit failed") as failure:
-        run(copy_of(demo, tmp_path), before={"Find major event days": halve_a_partition})
+        run(copy_of(demo, tmp_path), before={run_analysis: halve_a_partition})
     failed = [line.split(":")[0].strip() for line in str(failure.value).splitlines()[1:]]
     assert failed[:2] == [PROBLEMS["failures_match_the_log"], PROBLEMS["customer_minutes_match_the_log"]]
 
