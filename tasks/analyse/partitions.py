@@ -38,8 +38,7 @@ def write_partitions(batches: Iterator[pl.DataFrame], parts: pl.Series, folder: 
     for number, batch in enumerate(batches):
         coded = batch.cast(dict.fromkeys(LABELS, pl.Categorical))
         pieces = coded.partition_by("part", as_dict=True, include_key=False)
-        targets = [folder / f"{partition}-{number}.parquet" for partition in paths]
-        rows = [pieces.get((partition,), coded.clear().drop("part")) for partition in paths]
-        for written, path in zip(paths.values(), map(write_parquet, rows, targets)):
-            written.append(path)
+        for partition, written in paths.items():
+            rows = pieces.get((partition,), coded.clear().drop("part"))
+            written.append(write_parquet(rows, folder / f"{partition}-{number}.parquet"))
     return {partition: Results({"outages": tuple(written)}) for partition, written in paths.items()}

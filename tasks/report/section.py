@@ -19,7 +19,7 @@ from warehouse.results import Results
 
 @dataclass(frozen=True)
 class ReportData:
-    """`findings` queries the audited tables. `results` also has the intermediate ones."""
+    """`queries` reads the audited tables. `results` also has the intermediate ones."""
 
     queries: Queries
     plan: Plan

@@ -69,13 +69,11 @@ def measure(
     """
     rules = {name: list(table_rules(table)) for name, table in TABLES.items()}
     cells = {name: size * len(TABLES[name].columns) for name, size in _sizes(connection).items() if size}
-    tests = {
-        name: test_table(name, rules[name], fetch(connection, f"from staged.{name}"))
-        for name in cells
-        if cells[name] <= most_cells
-    }
     counts = {
-        name: count_in_sql(connection, TABLES[name], rules[name]) for name in cells if name not in tests
+        name: test_table(name, rules[name], fetch(connection, f"from staged.{name}"))
+        if size <= most_cells
+        else count_in_sql(connection, TABLES[name], rules[name])
+        for name, size in cells.items()
     }
     for statement in (sql(f"audit/{name}") for name in SUMMARIES):
         connection.execute(statement, named_in(statement, parameters))
@@ -89,4 +87,4 @@ def measure(
         for name in names
         if name not in from_registry
     }
-    return found | _by_check(rules, counts | tests)
+    return found | _by_check(rules, counts)
