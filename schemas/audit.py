@@ -1,6 +1,7 @@
-"""The Great Expectations suites: gates that stop a publication, and warnings that travel with it.
+"""The audit's checks. A gate that fails stops the publication, and a warning that fails is published with it.
 
-Each check judges one measurement, made by warehouse/publication/measurements.py, with a row for each subject.
+Each check tests one measurement from warehouse/publication/measurements.py. A measurement has a row for each subject,
+such as a file or a feeder.
 """
 
 from dataclasses import dataclass
@@ -42,141 +43,157 @@ class Check:
 
 GATES = (
     Check("keys_are_unique", "a table repeats a key", "error", "No table repeats a key"),
-    Check("keys_are_present", "a key is missing", "error", "No key column is NULL"),
+    Check("keys_are_present", "a key is missing", "error", "No column of a table's key is NULL"),
     Check(
         "values_are_in_range",
         "a value is out of range",
         "error",
-        "Numbers are finite and within their range, and lower bounds are below upper",
+        "Every number is finite and within its column's range, and no lower bound is above its upper bound",
     ),
-    Check("labels_are_known", "a label is unknown", "error", "Columns with a fixed vocabulary keep to it"),
+    Check(
+        "labels_are_known",
+        "a label is unknown",
+        "error",
+        "A column with a fixed list of values holds no other value",
+    ),
     Check(
         "rows_add_up",
         "a file's rows do not add up",
         "error",
-        "Each file's rows are accepted, superseded, duplicate or rejected",
+        "Each file's accepted, superseded, duplicate and rejected rows add up to the rows that were read. Otherwise a "
+        "row was lost or counted twice",
         is_equality=True,
     ),
     Check(
         "rows_are_published",
         "stored rows are not published",
         "error",
-        "outages and rejected_rows hold the rows that source_files counts",
+        "The tables outages and rejected_rows have as many rows from the files as source_files says",
         is_equality=True,
     ),
     Check(
         "failures_add_up",
         "failures do not add up",
         "error",
-        "Every table counts the same failures",
+        "The failure counts in feeder_reliability, outage_breakdown and trend_tests each add up to the number of rows "
+        "in failures",
         is_equality=True,
     ),
     Check(
         "failures_match_the_log",
         "failures differ from the log",
         "error",
-        "Each feeder has the failures that SQL counts in the stored rows",
+        "Each feeder's number of failures equals an independent count from the stored rows",
         is_equality=True,
     ),
     Check(
         "customer_minutes_match_the_log",
         "customer-minutes differ from the log",
         "error",
-        "The outages, the breakdown and the indices have the customer-minutes that SQL sums from the record",
+        "The customer-minutes in outages agree with the log, and those in outage_breakdown, daily_saidi and "
+        "reliability_indices agree with an independent sum of outages",
         high=ROUNDING,
     ),
     Check(
         "views_match_the_tables",
         "a view differs from the tables",
         "error",
-        "The sums of the bi_ views are those of the record and the indices",
+        "The totals of the bi_ views equal those of the tables, so a BI tool shows the same figures as the report",
         high=ROUNDING,
     ),
     Check(
         "restatements_add_up",
         "restatements do not add up",
         "error",
-        "A frozen period's restatements add up to today's figure less the frozen one",
+        "The restatements of a frozen period add up to the difference between today's figure and the frozen figure",
         high=ROUNDING,
     ),
     Check(
         "saidi_changes_add_up",
-        "a split of SAIDI's change does not add up",
+        "the parts of a change in SAIDI do not add up",
         "error",
-        "Each split in saidi_changes adds up to the change that it splits",
+        "In saidi_changes, the parts of each change in SAIDI (by conditions, factor, cause or feeder) add up to that "
+        "change",
         high=ROUNDING,
     ),
     Check(
         "daily_sums_match_the_indices",
         "the daily sums differ from the indices",
         "error",
-        "On a period's last day, daily_sums has the SAIDI and SAIFI of the indices and of each return",
+        "On the last day of each month and year, the SAIDI and SAIFI in daily_sums equal those of the indices and of "
+        "each return. The parts in monthly_losses add up to the month's customer-minutes",
         high=ROUNDING,
     ),
     Check(
         "events_match_the_log",
         "events differ from the log",
         "error",
-        "Each event and its curve have the outages, customers and customer-hours that SQL sums from the outages",
+        "Each event's outages, customers, customer-hours and peak, and the totals of its curve, equal independent "
+        "sums of its outages",
         high=1e-6,
     ),
     Check(
         "restoration_matches_the_log",
         "restoration times differ from the log",
         "error",
-        "The system's outages, and those restored within 3 hours, are as many as SQL counts in the outages",
+        "In restoration_times, the system's number of outages, and the number restored within 3 hours, equal "
+        "independent counts from outages",
         high=1e-6,
     ),
     Check(
         "no_history_is_lost",
         "many outages would be lost",
         "error",
-        "Under a tenth of the published outages go, unless a person withdrew or confirmed their file",
-        "Nothing is deleted meanwhile",
+        "No source loses more than 10% of all the outages that were last published, unless a person withdrew or "
+        "confirmed the file. A loss of under 10 outages passes, unless it is over half of them",
+        "Until then, the last publication stays in place",
     ),
     Check(
         "every_feeder_has_its_row",
         "a feeder lacks its row",
         "error",
-        "Tables by feeder have one row for each feeder in the stored rows",
+        "Each table that describes all feeders has exactly one row for each feeder in the log or the register",
     ),
     Check(
         "every_asset_has_its_row",
         "an asset lacks its row",
         "error",
-        "Tables by asset have one row for each asset in service",
+        "Each table that describes all assets of a type has exactly one row for each of them that is in service",
     ),
     Check(
         "availability_adds_up",
         "availability does not add up",
         "error",
-        "The shares of time in a feeder's states sum to 1",
+        "Each feeder's availability and forced outage rate add up to 1, and so do the probabilities of its states",
         high=ROUNDING,
     ),
     Check(
         "one_fit_is_best",
         "there is no single best fit",
         "error",
-        "Every fitted sample has exactly one best fit",
+        "For each sample that has a maximum likelihood fit, exactly one distribution is marked as the best",
     ),
     Check(
         "programme_keeps_its_rules",
         "the replacement programme breaks its rules",
         "error",
-        "The programme has the register's prices, keeps to its budget, and agrees with the worklist",
+        "The replacement programme holds only units in service, uses the register's prices, and agrees with the "
+        "worklist. Only urgent replacements may exceed the budget",
     ),
     Check(
         "plan_adds_up",
         "the replacement plan does not add up",
         "error",
-        "The plan and the budgets are the sums of the programme, and of the units' own chances of failure",
+        "The counts and costs in replacement_plan and replacement_budgets equal the sums of the programme's units, "
+        "and next year's expected failures agree with the units' chances of failure",
         high=ROUNDING,
     ),
     Check(
         "spares_give_their_cover",
-        "the spares do not give their cover",
+        "the advised stock of spares is wrong",
         "error",
-        "Each class has the least stock that meets the service level, by SQL's own sum of the chances",
+        "For each class of asset, the advised number of spares is the smallest that meets the service level. The "
+        "check calculates the cover independently",
     ),
 )
 
@@ -190,179 +207,203 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
     return (
         warning(
             "parents_are_known",
-            "a feeder's supply cannot be followed",
-            "Each supplied_by names a registered feeder, and none makes a loop",
-            "Until the register is corrected, such a feeder's figures leave out the outages of its parent",
+            "a feeder's parent cannot be used",
+            "Each supplied_by in the feeder register names a registered feeder, and no feeder supplies itself, "
+            "directly or through others",
+            "Correct supplied_by in the feeder register. Until then, the feeder's figures leave out the outages of "
+            "its parent",
         ),
         warning(
             "frozen_periods_are_in_the_log",
-            "a frozen period can no longer be worked out",
-            "Each frozen period still has its outages and its figures",
-            "Its frozen figures are kept. Restore its files with `feederlife withdraw --undo`, or see restatements",
+            "a frozen period can no longer be calculated",
+            "The log still has outages in each frozen period, so that today's figures can be compared with the frozen "
+            "ones",
+            "The frozen figures are kept. The table restatements shows what changed. If the period's files were "
+            "withdrawn, restore them with `feederlife withdraw --undo`",
         ),
         warning(
             "source_is_fresh",
             "source is stale",
-            "Each source has recent data",
-            "Check that its export still runs",
+            "Each outage source has an outage within the last stale_after_days days. Any other source that has this "
+            "setting has a new file within that time",
+            "Check that the source's export still runs",
         ),
         warning(
             "sources_are_reachable",
             "source is unreachable",
-            "Every source and file could be fetched",
+            "Every source could be reached, and each of its files could be fetched",
             "The next run tries again",
         ),
         warning(
             "sources_have_files",
             "source matches no file",
-            "Each source with a url matches a file",
-            "Check its url",
+            "The url of each source matches at least one file",
+            "Check the source's url in feederlife.toml",
         ),
         warning(
             "files_are_used",
-            "a file is left out",
-            "No file is left out",
-            "See reason and notes in source_files",
+            "a file could not be used",
+            "No file was refused in this run, every loaded file can still be read, and each file's source is still in "
+            "the settings",
+            "The columns reason and notes in source_files say why",
         ),
         warning(
             "sheets_are_used",
             "a sheet that looks like data was skipped",
-            "No sheet or archive member that looks like data is skipped",
+            "No sheet of a workbook or member of an archive was skipped although it looks like data",
             "The rest of the file was read. The notes in source_files name the sheet, and say what it lacks",
         ),
         warning(
             "nothing_is_held",
             "outages are held for review",
-            "No outage has a value that cannot be true",
-            "Such a value counts as unknown. Correct or confirm it: `feederlife export` gives a "
-            "Review sheet to fill in",
+            "No outage has a value that cannot be true, such as an end in the future",
+            "A held value counts as unknown until you correct or confirm it. `feederlife export` writes a Review "
+            "sheet for you to fill in",
         ),
         warning(
             "corrections_are_used",
             "a correction needs attention",
-            "Every correction is readable, finds one outage, says who and why, and conflicts with no other",
-            "Such a row changes nothing until it is mended",
+            "Every correction can be read, matches exactly one outage, says who made it and why, and conflicts with "
+            "no other correction",
+            "The row has no effect until you fix it",
         ),
         warning(
             "own_labels_are_used",
             "a line of causes.csv matches no outage",
             "Every corrected line of causes.csv matches a type and cause in the log",
-            "A spreadsheet may have changed it, as from 3.10 to 3.1. Write it as the log does, or take it out",
+            "A spreadsheet may have changed the text, for example from 3.10 to 3.1. Write it as the log does, or "
+            "delete the line",
         ),
         warning(
             "log_has_no_silent_stretch",
             "the log has a gap",
-            "The log has no gap too long to be luck",
-            "Those days are left out. Load the missing exports, or list them in observation.gaps",
+            "The log has no period without outages that is too long to be chance. Such a gap usually means that an "
+            "export is missing",
+            "The days of the gap are left out of the analysis. Load the missing exports, or list the days in "
+            "observation.gaps",
         ),
         warning(
             "feeders_are_logged_throughout",
-            "a feeder appeared or fell silent",
-            "No feeder appears part-way through the log, or falls silent",
-            "If one was renamed, add that line under [aliases]. Otherwise give its "
-            "in_service_from or out_of_service_from",
+            "a feeder's outages begin or stop part-way through the log",
+            "No feeder's outages begin or stop part-way through the log. If they do, the feeder may have been "
+            "renamed, built or taken out of service",
+            "If the feeder was renamed, add its old and new names under [aliases]. Otherwise give its in_service_from "
+            "or out_of_service_from in the feeder register",
         ),
         warning(
             "sources_do_not_overlap",
             "sources overlap",
-            "No two sources hold the same outage",
-            "They count twice, since outages.count_once_across_sources is false",
+            "No outage is counted from two sources. Outages are the same if they share their feeder and start minute",
+            "These outages count twice. To count them once, set outages.count_once_across_sources = true",
         ),
         warning(
             "volume_is_steady",
-            "the volume of rows has jumped",
-            "The last 30 days have about the usual number of rows",
-            "Look for a missing or doubled export",
+            "the number of rows has changed sharply",
+            "Each source's number of rows in the last 30 days is within quality.volume_jump_factor of its usual "
+            "number",
+            "Check whether an export is missing, or was loaded twice",
             high=quality.volume_jump_factor,
         ),
         warning(
             "log_is_kept_as_before",
             "the log may have changed",
-            "The last 90 days have about the usual faults, feeders, ends, lengths, loads and counts of customers",
+            "The last 90 days resemble the rest of the log in their numbers of faults and feeders, their typical "
+            "duration and load, and their shares of faults that are momentary or lack an end or a customer count",
             "Compare the latest exports with earlier ones",
         ),
         warning(
             "earlier_log_is_even",
             "part of the log is unlike the rest",
-            "Each earlier month of the last two years has about the usual faults, feeders, ends and amounts",
-            "Comparisons with that time may mislead: look for a missing or changed export",
+            "The comparison of log_is_kept_as_before also holds for each earlier 30-day period of the last two years",
+            "Comparisons with that period may mislead. Check whether one of its exports is missing or has another "
+            "format",
         ),
         warning(
             "register_is_logged",
             "the log never names many of the register's feeders",
-            "Under a fifth of the customers are on feeders that a busy log never names",
-            "If the log does not cover them, or spells them otherwise, the system's indices are too low. "
-            "Take them out of the register, or give them aliases",
+            "At most 20% of the register's customers are on feeders that the log never names. The check applies only "
+            "if the median logged feeder has at least 10 rows",
+            "If the log does not cover these feeders, or spells their names differently, the system's indices are too "
+            "low. Remove them from the register, or add their names under [aliases]",
             high=0.2,
         ),
         warning(
             "rejections_are_steady",
             "more rows are rejected than usual",
-            "The newest files have no jump in rejected rows",
-            "See rejected_rows; the export's layout may have changed",
+            "The share of rejected rows in each source's newest files is at most quality.share_jump above the share "
+            "in its earlier files",
+            "The table rejected_rows gives the reasons. The export's layout may have changed",
             high=quality.share_jump,
         ),
         warning(
             "causes_are_classified",
             "more causes are unknown than usual",
-            "The last 30 days have no jump in causes that match no rule",
-            "They count as faults. List them with `feederlife check`, and add them to [sources.classes]",
+            "The share of outages that match no class rule is at most quality.share_jump higher in the last 30 days "
+            "than before",
+            "These outages count as forced. List their causes with `feederlife check`, and add them to "
+            "[sources.classes]",
             high=quality.share_jump,
         ),
         warning(
             "feeders_are_registered",
             "a feeder is not in the register",
-            "Every logged feeder is in the register",
-            "Add it with customers_served, or give it an alias",
+            "If there is a feeder register, it has every feeder that the log names",
+            "Add the feeder to the register with its customers_served, or add its name under [aliases]",
         ),
         warning(
             "feeder_names_are_distinct",
             "a feeder may be misspelt",
-            "No feeder name looks like a misspelling",
-            "If it is one, merge it under [aliases]",
+            "No feeder's name looks like a misspelling of another's",
+            "If both names mean the same feeder, merge them under [aliases]",
         ),
         warning(
             "values_are_readable",
             "values are unreadable",
-            "Optional values could be read",
-            "They are NULL; see notes in source_files",
+            "Every value in an optional column could be read",
+            "These values are stored as NULL. The notes in source_files name their columns",
         ),
         warning(
             "durations_agree",
             "durations disagree with the times",
-            "Stated durations match the times, in all but a few rows",
-            "The times are used; check the time zone and duration_unit",
+            "The stated duration agrees with the start and end times in all but 10 rows of each file, or all but 5% "
+            "of its rows if that is more",
+            "The start and end times are used. Check the time zone and duration_unit",
         ),
         warning(
             "feeders_have_one_substation",
             "a feeder has several substations",
-            "No feeder is logged under several substations",
-            "If they are different feeders, join the substation into feeder under [sources.columns]",
+            "No feeder is logged under more than one substation. If one is, different feeders may share a name",
+            "If these are different feeders, set feeders_by_substation = true for their source",
         ),
         warning(
             "failure_records_are_complete",
             "failure records begin late",
-            "Assets' failures are recorded from the start, or observed_from says since when",
-            "Older failures are evidently missing, so that day is assumed. Give observed_from in the asset register",
+            "The asset register has failures from the whole life of the fleet, or its observed_from says when the "
+            "records begin",
+            "Earlier failures seem to be missing, so the records are assumed to begin on that day. Give observed_from "
+            "in the asset register",
         ),
         warning(
             "no_sections_are_parallel",
             "sections run in parallel",
             "No two sections join the same two nodes",
-            "They are taken as one line, under the name and rate of the one that fails most. If that is right, keep "
-            "one row for it. If each can carry the whole load, set network.parallel_sections_are_meshes = true",
+            "They are treated as one line, with the name and failure rate of the section that fails most often. If "
+            "that is right, keep only one row for the line. If each section can carry the whole load, set "
+            "network.parallel_sections_are_meshes = true",
         ),
         warning(
             "network_is_complete",
             "the network is incomplete",
-            "Every load point is supplied and every section has its figures",
-            "Figures that depend on it are NULL",
+            "In the network model, every load point has a path to a source, and every section has the figures that "
+            "the model needs",
+            "The figures that depend on the missing part are NULL. Complete the network's sections and nodes",
         ),
         warning(
             "planning_inputs_are_usable",
             "a band, return, project or work cannot be used as given",
-            "Every band, target, excluded cause, project and work names something that is known",
-            "The other results stand",
+            "Every service band, target, excluded cause, project and work refers to something that exists in the "
+            "settings or the data, and a return that lists worst feeders has feeders with a SAIFI",
+            "The other results are not affected",
         ),
     )
 
