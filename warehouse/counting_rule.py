@@ -18,7 +18,7 @@ CLASS_NAMES = {
 
 
 def _exclusions(rules: Rules) -> Iterator[tuple[str, str]]:
-    """Each condition that keeps an outage from counting, with the reason that an auditor is given."""
+    """Yields each SQL condition that stops an outage from counting, with the reason that an auditor is shown."""
     yield "is_held_out", "held for review"
     for outage_class, weight in rules.weights.items():
         if not weight:
@@ -42,7 +42,7 @@ def why_not_counted(rules: Rules) -> str:
 
 
 def weight(rules: Rules) -> str:
-    """An expression for how much an outage counts, from 0 to 1."""
+    """Returns a SQL expression for an outage's weight, from 0 (not counted) to 1 (counted in full)."""
     by_class = " ".join(
         f"when {literal(name)} then {float(each)}::double" for name, each in rules.weights.items()
     )

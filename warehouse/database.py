@@ -45,14 +45,14 @@ def sql(name: str, /, **parts: object) -> str:
 
 
 class NamedQuery(NamedTuple):
-    # The comment that follows its name, as one line.
+    # The comment below the query's `-- name:` line, joined into one line.
     note: str
     text: str
 
 
 @cache
 def named_queries(name: str) -> dict[str, NamedQuery]:
-    """The queries of a file of warehouse/sql in which each follows a line such as `-- name: years`."""
+    """Reads a file of warehouse/sql that holds several queries, each below a line such as `-- name: years`."""
     found = re.findall(r"^-- name: ([^\n]+)\n((?:-- [^\n]*\n)*)(.*?);$", sql(name), re.DOTALL | re.MULTILINE)
     return {
         title: NamedQuery(" ".join(line[3:] for line in note.splitlines()), text)
@@ -115,7 +115,10 @@ def interruptible() -> Iterator[None]:
 
 
 def _offset_sql(changes: Sequence[tuple[int, int]]) -> str:
-    """The zone's offset in microseconds at the instant `micros`, by a binary search."""
+    """Returns SQL that finds the time zone's UTC offset at the instant `micros`, by binary search.
+
+    Both the offset and the instant are in microseconds.
+    """
     if len(changes) == 1:
         return str(changes[0][1] * 10**6)
     half = len(changes) // 2

@@ -1,4 +1,4 @@
-"""Tables on their way between steps, as Parquet files in the run's scratch folder."""
+"""Passes tables from one step to the next, as Parquet files in the run's scratch folder."""
 
 import io
 import os
@@ -51,7 +51,7 @@ def empty_table(name: str) -> pl.DataFrame:
 
 
 def conformed(name: str, frame: pl.DataFrame) -> pl.DataFrame:
-    """The frame in the order and types that the registry declares. Its columns must be exactly the table's."""
+    """Gives the frame the column order and types of the registry's table. It must have exactly the table's columns."""
     schema = _schema(name)
     missing, undeclared = set(schema) - set(frame.columns), set(frame.columns) - set(schema)
     if missing or undeclared:

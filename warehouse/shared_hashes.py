@@ -6,9 +6,9 @@ from warehouse.database import Connection, fetch, store
 
 
 def find_shared_hashes(connection: Connection, table: str, key: str) -> bool:
-    """Whether any hash of `key` is repeated. If so, the table `shared` lists those that are.
+    """Returns whether two rows have the same hash of `key`. If so, the temporary table `shared` lists those hashes.
 
-    Hashes can collide, so compare the columns too.
+    Different keys can have the same hash, so the caller must also compare the columns.
     """
     # NumPy sorts ten million hashes in a small part of the time that DuckDB or Polars takes.
     hashes = fetch(connection, f"select hash({key}) from {table}").to_series().to_numpy(writable=True)

@@ -1,1 +1,1 @@
-"""The published database: building it aside, swapping it in, and reading it."""
+"""Builds the published database in a staging folder, moves it into place, and reads it."""

@@ -1,4 +1,4 @@
-"""A few facts from the publication, without the time that importing Polars takes."""
+"""Reads the last run's status from the publication. It avoids Polars, which is slow to import."""
 
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -13,7 +13,7 @@ class Glance(NamedTuple):
     message: str | None
     as_of: date
     seconds: float
-    # The name and details of each.
+    # The name and the details of each check that failed.
     failed_checks: list[tuple[str, str]]
     questions: list[str]
 

@@ -1,4 +1,4 @@
-"""Sums up the staged publication into the small frames that the audit judges."""
+"""Summarises the staged publication into small frames, one for each check of the audit."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -10,7 +10,7 @@ from schemas.tables import TABLES
 from warehouse.database import Connection, fetch, named_in, quoted, sql
 from warehouse.shared_hashes import find_shared_hashes
 
-# Gives the number of a table's rows that break each rule, with the table in memory.
+# A function that takes a table's name, rules and rows, and returns the number of rows that break each rule.
 TestTable = Callable[[str, Sequence[TableRule], pl.DataFrame], list[int]]
 # Temporary tables that several checks read.
 SUMMARIES = ("daily_counts", "populations", "unusual_spans")
@@ -19,7 +19,7 @@ SUMMARIES = ("daily_counts", "populations", "unusual_spans")
 def count_in_sql(connection: Connection, table: Table, rules: Sequence[TableRule]) -> list[int]:
     key, tests = quoted(table.key), [rule.is_broken for rule in rules if rule.is_broken]
     may_repeat = find_shared_hashes(connection, f"staged.{table.name}", key)
-    # Picking out the few broken rows first is quicker than giving every row to every count. Usually there are none.
+    # Usually no row breaks a rule. So it is faster to filter for broken rows first, and count only those by rule.
     broken = f"from staged.{table.name} where {' or '.join(tests)}"
     if not may_repeat and not fetch(connection, f"select count(*) {broken}").item():
         return [0] * len(rules)
@@ -37,7 +37,7 @@ def _sizes(connection: Connection) -> dict[str, int]:
 def _by_check(
     rules: Mapping[str, Sequence[TableRule]], counts: Mapping[str, list[int]]
 ) -> dict[str, pl.DataFrame]:
-    """An empty table has no counts, and breaks no rule."""
+    """Regroups the counts of broken rows by check. An empty table has no entry in `counts`, and breaks no rule."""
     rows = [
         (rule.check, rule.subject, count)
         for name, own in rules.items()
@@ -62,10 +62,10 @@ def measure(
     test_table: TestTable,
     most_cells: int,
 ) -> dict[str, pl.DataFrame]:
-    """For each check, rows of `subject`, `value` and, where two figures must agree, `expected`.
+    """Returns a frame for each check, with `subject`, `value` and, if two figures must be equal, `expected`.
 
-    A check that does not come from the registry has a query of its own name in warehouse/sql/audit.
-    The registry's rules go to `test_table` for tables of up to `most_cells`, and to SQL for larger ones.
+    Some checks come from the rules of the table registry. `test_table` tests those on tables of up to `most_cells`
+    cells, and SQL tests them on larger tables. Every other check has a query in warehouse/sql/audit.
     """
     rules = {name: list(table_rules(table)) for name, table in TABLES.items()}
     cells = {name: size * len(TABLES[name].columns) for name, size in _sizes(connection).items() if size}

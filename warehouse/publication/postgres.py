@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 TYPES = {"VARCHAR": "text", "DOUBLE": "double precision", "DOUBLE[]": "double precision[]"}
 TIMEOUTS = {"connect_timeout": 15, "tcp_user_timeout": 120_000}
 LOCK_TIMEOUT = "60s"
-# The copy is given this long, and more for its rows at a small part of the usual speed.
+# The default deadline for the copy is LEAST_SECONDS, plus the time that its rows take at this very low speed.
 LEAST_SECONDS = 120
 SLOWEST_ROWS_A_SECOND = 5000
 
@@ -44,7 +44,10 @@ def _is_replicated(cursor: "Cursor", schema: str, table: Table) -> bool:
 
 
 def _prepare(cursor: "Cursor", schema: str, table: Table) -> bool:
-    """Tables are kept and only ever gain columns, so grants and users' views survive. Returns whether it gained any."""
+    """Creates the table or adds its missing columns, and returns whether any column was added.
+
+    No table or column is ever dropped, so grants and users' own views survive.
+    """
     from psycopg.sql import SQL, Identifier
 
     target = Identifier(schema, table.name)
@@ -57,7 +60,7 @@ def _prepare(cursor: "Cursor", schema: str, table: Table) -> bool:
             cursor.execute(
                 SQL("alter table {} add column {} {}").format(target, Identifier(column.name), kind)
             )
-    # If a publication covers a table with no key, PostgreSQL refuses to delete from it until it has this.
+    # PostgreSQL refuses to delete from a replicated table that has no primary key, unless it has a replica identity.
     lacks_identity = (
         "select from pg_class where oid = %s::regclass and relreplident = 'd' and oid not in (select "
         "indrelid from pg_index where indisprimary)"
@@ -91,7 +94,10 @@ def _comment(cursor: "Cursor", schema: str, table: Table, kind: str, text: str) 
 
 
 def _prepare_view(cursor: "Cursor", schema: str, view: Table) -> None:
-    """Replacing a view waits for its readers, so that is done only when its comment shows another definition."""
+    """Replaces the view only if its SQL has changed, because a replacement must wait for the view's readers.
+
+    The view's comment holds a hash of its SQL.
+    """
     from psycopg.sql import SQL, Identifier
 
     query, target = sql(f"views/{view.name}"), Identifier(schema, view.name)
@@ -108,7 +114,10 @@ def _prepare_view(cursor: "Cursor", schema: str, view: Table) -> None:
 
 
 def _is_another_projects(cursor: "Cursor", schema: str, project: Project) -> bool:
-    """A project is known by the time of its first run, which a move, a restore or an upgrade does not change."""
+    """Whether the schema holds the tables of another project.
+
+    A project is identified by the time of its first run, which stays the same after a move, a restore or an upgrade.
+    """
     from psycopg.sql import SQL, Identifier
 
     # Two projects that publish at the same moment must not both find the schema empty.
@@ -124,7 +133,7 @@ def _is_another_projects(cursor: "Cursor", schema: str, project: Project) -> boo
 
 @contextmanager
 def _deadline(descriptor: int, seconds: float, is_late: threading.Event) -> Iterator[None]:
-    """Cuts the connection when the time is up. A server that has stalled would heed no timeout of its own."""
+    """Shuts down the socket after `seconds`, because a stalled server does not apply its own timeouts."""
     with socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM) as line:
 
         def cut() -> None:
@@ -160,7 +169,8 @@ def publish_to_postgres(project: Project, names: list[str]) -> None:
         address = conninfo_to_dict(os.environ[variable])
     except psycopg.Error:
         address = None
-    # The driver would repeat the URL, or send the rest of a password that has an @ or a / in it as a host's name.
+    # Check the URL here, so that no password leaks. The driver's error would quote a malformed URL, and the driver
+    # would read part of a password that contains @ or / as a host name.
     if (
         address is None
         or "@" in f"{address.get('host')}{address.get('dbname')}"

@@ -1,8 +1,8 @@
-"""Brings one PostgreSQL table's rows up to date, sending only the parts that differ.
+"""Updates the rows of one PostgreSQL table, and sends only the parts (groups of rows) that have changed.
 
-The table `feederlife_parts` records each part's digest, and is written in the same transaction as the rows. It is
-believed only while the part has the same number of rows, all written by the transaction that it names. So rows that
-were edited, lost or restored by anyone else are sent again.
+The table `feederlife_parts` stores a digest of each part, and is written in the same transaction as the rows. A digest
+is trusted only if the part still has the same number of rows, and all of them come from that transaction. So if anyone
+else edits, deletes or restores rows, their part is sent again.
 """
 
 import io
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from psycopg.sql import Composable
 
 RECORD = "feederlife_parts"
-# The column that divides each large table, so that a night changes few of its parts. Any other table is one part.
+# The column that divides each large table into parts, chosen so that a run changes few parts. Any other table is one
+# part.
 PARTS = {
     **dict.fromkeys(("outages", "failures"), "local_day"),
     **dict.fromkeys(("reliability_indices", "feeder_reliability"), "period"),
@@ -41,7 +42,7 @@ def prepare_record(cursor: "Cursor", schema: str) -> None:
 
     columns = "table_name text, part text, digest text, rows bigint, written_by text, primary key (table_name, part)"
     cursor.execute(SQL("create table if not exists {} ({})").format(Identifier(schema, RECORD), SQL(columns)))
-    # Dates must read as text here as they do in Polars.
+    # Parts are named by text, so PostgreSQL must write dates in the same format as Polars.
     cursor.execute("set local datestyle = 'ISO'")
 
 
@@ -60,7 +61,7 @@ def _part(table: Table) -> pl.Expr:
 
 
 def _digests(table: Table, rows: pl.LazyFrame) -> dict[str, tuple[str, int]]:
-    """Each part's digest and row count. The order of the rows does not matter."""
+    """Returns the digest and the row count of each part. The digest does not depend on the order of the rows."""
     hashes = rows.select(pl.struct(pl.all()).hash().cast(pl.Int128).alias("hash"), _part(table).alias("part"))
     sums = (
         hashes.group_by("part")
@@ -71,7 +72,7 @@ def _digests(table: Table, rows: pl.LazyFrame) -> dict[str, tuple[str, int]]:
 
 
 def _held(cursor: "Cursor", schema: str, table: Table) -> dict[str, tuple[str | None, int]]:
-    """The same for the parts in PostgreSQL. One that is not as it was recorded has no digest."""
+    """Returns the digest and the row count of each part in PostgreSQL. The digest is None if it cannot be trusted."""
     from psycopg.sql import SQL, Identifier
 
     query = SQL(
@@ -92,7 +93,8 @@ def send_rows(cursor: "Cursor", schema: str, table: Table, rows: pl.LazyFrame) -
     with cursor.copy(statement) as copy:
         for batch in rows.collect_batches(chunk_size=BATCH_ROWS):
             buffer = io.BytesIO()
-            # Rows of one part then share pages, and PostgreSQL logs whole pages when it deletes from them.
+            # Sorting puts a part's rows on few disk pages. PostgreSQL logs whole pages when it deletes rows, so a
+            # later delete then writes less.
             (batch.sort(PARTS[table.name]) if table.name in PARTS else batch).write_csv(
                 buffer, include_header=False
             )
@@ -119,7 +121,7 @@ def update_rows(
     )
     cursor.execute(SQL("delete from {} where table_name = {} and part {}").format(record, table.name, chosen))
     send_rows(cursor, schema, table, rows.filter(_part(table).is_in(stale)))
-    # A row's xmin is the low half of its transaction's number.
+    # A row's xmin is the low 32 bits of the id of the transaction that wrote it.
     ((written_by,),) = cursor.execute("select mod(txid_current(), 4294967296)::text")
     with cursor.copy(SQL("copy {} from stdin").format(record)) as copy:
         for part in stale:

@@ -21,7 +21,10 @@ PRINTABLE_TYPES = {
 
 
 class Queries:
-    """Queries a publication. Call it with a name from report.sql or sheets.sql. `run` gives parameters."""
+    """Runs the named queries of report.sql and sheets.sql on a publication.
+
+    `run` describes the latest published run. A query can use each of its values as a parameter.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -31,7 +34,7 @@ class Queries:
         self.run: dict[str, Any] = fetch(connection, self._queries["run"]).row(0, named=True)
 
     def __call__(self, name: str, **parameters: object) -> pl.DataFrame:
-        """Several parts of the report ask the same thing, so each question is put only once."""
+        """Runs the query of this name. The result is cached, because several parts of the report use the same query."""
         question = name, repr(parameters)
         if question not in self._answers:
             self._answers[question] = self.query(self._queries[name], **parameters)
@@ -49,12 +52,12 @@ def _published(project: Project) -> Iterator[Connection]:
         raise FeederlifeError(
             f"{project.published_database} does not exist yet. Publish it with `feederlife run`."
         )
-    # Attached, not opened: DuckDB would hand back a cached copy of a file that has since been replaced.
+    # Attach the file instead of opening it. On opening, DuckDB could return a cached copy of a replaced file.
     with interruptible(), connect(":memory:", project.settings.timezone, temp_directory="") as connection:
         connection.execute(
             f"attach {literal(project.published_database)} as reliability (read_only); use reliability"
         )
-        # Read-only would still let COPY write files.
+        # A read-only database would still let COPY write files.
         connection.execute("set enable_external_access = false; set lock_configuration = true")
         yield connection
 
@@ -64,7 +67,7 @@ def published_queries(project: Project) -> Iterator[Queries]:
     with _published(project) as connection:
         if set(TABLES) - set(fetch(connection, "select table_name from duckdb_tables()")["table_name"]):
             raise FeederlifeError(
-                "the publication was made by an older Feederlife. Renew it with `feederlife run`."
+                "the publication was made by an older Feederlife. Publish it again with `feederlife run`."
             )
         yield Queries(connection)
 
@@ -77,7 +80,7 @@ def staged_queries(connection: Connection) -> Iterator[Queries]:
 
 
 def user_query(project: Project, query: str) -> Iterator[pl.DataFrame]:
-    """The result in batches, of which there is at least one. Lists, intervals and the like arrive as text."""
+    """Yields the result of a user's query in one or more batches. Types such as lists and intervals become text."""
     with _published(project) as connection:
         try:
             result = connection.sql(query)

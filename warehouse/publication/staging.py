@@ -1,4 +1,4 @@
-"""Builds the next publication aside, where the audit can look at it."""
+"""Builds the next publication in a staging folder, where the audit checks it before readers can see it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,9 +29,9 @@ STORAGE_VERSION = "v1.0.0"
 
 @contextmanager
 def staged_database(project: Project, folder: Path) -> Iterator[Connection]:
-    """The working database, with the publication in `folder` attached as `staged`.
+    """Opens the working database, with the publication in `folder` attached as `staged`.
 
-    Inside another such block, the publication is attached already, and is left so.
+    Calls can be nested. Only the outermost call attaches and detaches the publication.
     """
     path = folder / project.published_database.name
     with working_database(project) as connection:
@@ -40,7 +40,7 @@ def staged_database(project: Project, folder: Path) -> Iterator[Connection]:
             return
         connection.execute(f"attach {literal(path)} as staged (storage_version '{STORAGE_VERSION}')")
         yield connection
-        # Closing alone would swallow a failure to write, and leave the rows in a log beside the file.
+        # Checkpoint explicitly. Closing would hide a write error, and leave the rows in the write-ahead log.
         connection.execute("checkpoint staged; detach staged")
 
 
@@ -70,7 +70,7 @@ def parquet_path(folder: Path, name: str) -> Path:
 
 
 def published_results(folder: Path) -> Results:
-    """The tables that the publication in `folder` has as Parquet files. No reader can lock these."""
+    """Returns the tables of the publication in `folder` from its Parquet files, which no reader can lock."""
     return Results({name: (path,) for name in TABLES if (path := parquet_path(folder, name)).exists()})
 
 
@@ -80,16 +80,19 @@ def export_table(connection: Connection, folder: Path, name: str) -> None:
 
 
 def stage_tables(project: Project, folder: Path, results: Results) -> None:
-    """Writes every table and view into `folder`, in both forms. The tables of the runs are still empty."""
+    """Writes the tables into `folder` as Parquet files and as a DuckDB database, which also gets the views.
+
+    The tables in RUN_TABLES are created empty, and are filled after the audit.
+    """
     (folder / "parquet").mkdir()
     sizes = {
         name: results.export(name, parquet_path(folder, name)) for name in TABLES if name not in RUN_TABLES
     }
     with staged_database(project, folder) as connection:
-        # The memory that the analyses freed is not all returned to the system yet.
+        # Halve DuckDB's memory limit, because the process still holds some of the memory that the analyses freed.
         memory = max(project.settings.compute.database_memory_gib / 2, 0.25)
         connection.execute(f"set memory_limit = '{memory}GiB'")
-        # Their SQL names no database, so that they work under whatever name a reader attaches the file.
+        # The views' SQL names no database, so they work under whatever name a reader attaches the file.
         views = [
             "; ".join([f"create view staged.{name} as {sql(f'views/{name}')}", *_comments(view, "view")])
             for name, view in VIEWS.items()

@@ -1,4 +1,4 @@
-"""Moves a staged publication into place by renaming, so that readers get one night or the other."""
+"""Moves a staged publication into place by renaming, so that a reader never sees a half-written file."""
 
 import ctypes
 import errno
@@ -20,13 +20,14 @@ RENAME_TRIES = 10
 RENAME_PAUSE_SECONDS = 1.0
 AT_FDCWD = -100
 RENAME_EXCHANGE = 2
-# Within a published folder: where new files wait their turn, and the list of those that were published.
+# Two names inside a published folder. WORKSHOP is the subfolder where new files wait to be renamed into place, and
+# MANIFEST is the file that lists the published files.
 WORKSHOP = ".swapping"
 MANIFEST = ".published"
 
 
 def staging_folder(project: Project) -> Path:
-    """An empty folder from which files can be renamed into `published`, which may be on another volume."""
+    """Returns an empty folder on the same volume as `published`, so that files can be renamed from it into there."""
     project.published.mkdir(exist_ok=True)
     inside, outside = project.published / ".staging", project.scratch / "staging"
     for folder in (inside, outside):
@@ -41,7 +42,7 @@ def staging_folder(project: Project) -> Path:
 
 
 def exchange(one: Path, other: Path) -> bool:
-    """Swaps two folders in one step, where the system can."""
+    """Swaps two folders atomically, and returns whether that worked. Only Linux supports it."""
     swap = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
     return (
         swap is not None
@@ -55,7 +56,10 @@ def _files_in(folder: Path) -> set[Path]:
 
 
 def _keep_permissions(new: Path, old: Path) -> None:
-    """What replaces a file or folder gets its mode and group. A new file is no more open than any other there."""
+    """Gives each new file or folder the mode and group of the one that it replaces.
+
+    A file that replaces nothing gets only the permissions that all the replaced files have.
+    """
     pairs = [(path, old / path.relative_to(new)) for path in (new, *new.rglob("*"))]
     strictest = reduce(and_, (before.stat().st_mode for _, before in pairs if before.is_file()), 0o666)
     for path, before in pairs:
@@ -70,7 +74,7 @@ def _keep_permissions(new: Path, old: Path) -> None:
 
 
 def _wait_until_closed(path: Path) -> None:
-    """Windows refuses to rename a file that a reader holds open, even to its own name."""
+    """Waits until no reader has the file open. The test is a rename to the same name, which Windows then refuses."""
     for _ in range(RENAME_TRIES):
         with suppress(PermissionError):
             path.replace(path)
@@ -83,16 +87,18 @@ def _wait_until_closed(path: Path) -> None:
 
 @dataclass
 class _Swap:
-    """Everything that can fail is tried while preparing. Only renames are left for `commit`, which undoes them
-    if one fails.
+    """The renames that replace a publication.
+
+    The `add_` methods do all the preparation. `commit` only renames, and undoes its renames if one of them fails.
     """
 
-    # Each new file or folder, what it replaces, and where that is kept meanwhile. No new one means a deletion.
+    # Each move is (new path, path to replace, path that keeps the old content for an undo). If the new path is None,
+    # the move deletes the old file.
     moves: list[tuple[Path | None, Path, Path]] = field(default_factory=list)
     workshops: set[Path] = field(default_factory=set)
 
     def add_file(self, new: Path | None, old: Path, folder: Path) -> None:
-        """The new file is first brought into `folder`, which may be on another volume."""
+        """Prepares one file's move. The new file first goes into `folder`, because that may be on another volume."""
         workshop = folder / WORKSHOP
         if workshop not in self.workshops:
             shutil.rmtree(workshop, ignore_errors=True)
@@ -147,7 +153,7 @@ def move(new: Path | None, old: Path, kept: Path, undo: ExitStack) -> None:
         undo.callback(exchange, new, old)
     else:
         try:
-            # With a second name, the old file stays in its place until the new one takes it.
+            # A hard link keeps a backup, while the old file stays in place until the new one replaces it.
             kept.hardlink_to(old)
         except OSError:
             old.replace(kept)
@@ -164,9 +170,9 @@ def _put_back(kept: Path, old: Path) -> None:
 
 
 def publish(project: Project, folder: Path, *, is_whole: bool = True) -> None:
-    """Replaces all of the publication or none of it. If not `is_whole`, the files that `folder` lacks stay."""
+    """Publishes all the files in `folder`, or none. If `is_whole` is false, other published files are kept."""
     for name in _files_in(folder):
-        # Otherwise a power cut just after the rename could leave it empty.
+        # Flush the file to disk. Otherwise a power cut just after the rename could leave it empty.
         with (folder / name).open("r+b") as stream:
             os.fsync(stream.fileno())
     swap, published = _Swap(), project.published.resolve()
@@ -178,7 +184,8 @@ def publish(project: Project, folder: Path, *, is_whole: bool = True) -> None:
                 swap.add_folder(new, old, is_whole=is_whole)
             else:
                 swap.add_file(new, old.resolve(), old.resolve().parent)
-        # A client that opened the old file for writing may have left a log, which DuckDB would replay onto the new one.
+        # A client that opened the old database for writing may have left a write-ahead log. DuckDB would replay that
+        # log onto the new database.
         Path(f"{project.published_database.resolve()}.wal").unlink(missing_ok=True)
         swap.commit()
     except OSError as error:

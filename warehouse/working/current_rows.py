@@ -14,7 +14,7 @@ from warehouse.results import Results
 
 BATCH_ROWS = 500_000
 
-# What an outage's class depends on, besides its source.
+# The columns that decide an outage's class, together with its source.
 CLASSED_BY = ("outage_type", "cause", "marked_class", "marked_by")
 SAME_WORDS = " and ".join(
     f"rows.{name} is not distinct from classes.{name}" for name in ("source", *CLASSED_BY)
@@ -31,17 +31,17 @@ def rows_of(connection: Connection, kind: str) -> pl.DataFrame:
 
 
 def summary(connection: Connection, name: str, settings: Settings, **parameters: object) -> pl.DataFrame:
-    """One of the SQL files that sum up the log, such as busy_days or logged_feeders."""
+    """Runs one of the SQL files that summarise the log, such as busy_days or logged_feeders."""
     return fetch(connection, sql(name), momentary_minutes=settings.outages.momentary_minutes, **parameters)
 
 
 def accounts(connection: Connection, table: str) -> pl.DataFrame:
-    """`files`, `source_files` or `rejected_rows` as resolved tonight."""
+    """Returns this run's `files`, `source_files` or `rejected_rows`."""
     return fetch(connection, f"from derived.{table}")
 
 
 def served(connection: Connection) -> pl.DataFrame:
-    """The `figures` of tonight's SupplyTree."""
+    """Returns the `figures` of this run's SupplyTree, as `store_supply_tree` stored them."""
     return fetch(connection, "select * exclude (first_day, stop_day) from derived.served")
 
 
@@ -50,9 +50,9 @@ def parents(connection: Connection) -> pl.DataFrame:
 
 
 def store_plan(connection: Connection, feeders: pl.DataFrame, first_day: date | None, last_day: date) -> None:
-    """Tells the record each feeder's substation and size, and the window.
+    """Stores each feeder's substation and customers in `derived.places`, and the window in `derived.window`.
 
-    `first_day` is None if a setting chose it.
+    `first_day` is None if the settings give the start of the window.
     """
     store(
         connection,
@@ -74,7 +74,7 @@ def store_plan(connection: Connection, feeders: pl.DataFrame, first_day: date | 
 
 
 def weight_column(place: int) -> str:
-    """The name of the column of weights under the rules at this place in the list that `analysed_outages` was given."""
+    """Returns the name of the column in which `analysed_outages` gives the weights under `rules[place]`."""
     return f"weight_{place}"
 
 
@@ -86,10 +86,11 @@ def analysed_outages(
     rules: Sequence[Rules],
     table: str,
 ) -> Iterator[pl.DataFrame]:
-    """The outages that start before `end`, without the columns that no analysis needs. The first batch is empty.
+    """Yields the outages that start before `end` in batches, with only the columns that the analyses need.
 
-    Each has the `part` and `code` that `places` gives its `feeder`, in place of the name. `table` is "outages" for the
-    rows as logged, or "outage_shares" for their shares on the feeders that they cut off.
+    The first batch is empty, and gives the schema. The feeder's name is replaced by its `part` and `code` from
+    `places`. `table` is "outages" for the rows as logged, or "outage_shares" for their shares on the feeders that they
+    cut off.
     """
     store(connection, "create or replace temporary table places as from incoming", places)
     weights = ", ".join(f"{weight(each)} as {weight_column(place)}" for place, each in enumerate(rules))

@@ -20,7 +20,7 @@ from freezes
 join freeze_rules using (freeze_id)
 order by freeze_id
 """
-# What the analysis of restatements reads. Only the last freeze of a period is compared outage by outage.
+# The tables that the analysis of restatements reads. Only a period's last freeze is compared outage by outage.
 EXPORTED = {
     "freezes": f"({LISTED})",
     "frozen_values": "frozen_values",
@@ -47,13 +47,17 @@ class Freeze:
         return replace(cls(**row), rules=Rules.from_json(row["rules"]))
 
     def rules_today(self, in_settings: Sequence[Rules]) -> Rules:
-        """The rules of its name in the settings, if they still have its period. Otherwise they are its own."""
+        """Returns the rules by which this frozen period is counted today.
+
+        Those are the rules of the same name in the settings, if they still define this period. Otherwise they are the
+        frozen rules.
+        """
         for rules in in_settings:
             is_month = len(self.period) > len("2024")
             has_period = "month" in rules.periods if is_month else rules.first_month == self.first_day.month
             if (rules.name, rules.is_return) == (self.rules.name, self.rules.is_return) and has_period:
                 return rules
-        # No name in the settings can hold a NUL.
+        # The NUL character makes this name differ from every name in the settings.
         return replace(self.rules, name=f"\0{self.freeze_id}")
 
 
@@ -77,10 +81,10 @@ def add(
     tables: dict[str, pl.DataFrame],
     outages: str,
 ) -> int:
-    """Returns the revision.
+    """Stores a freeze, and returns its revision number.
 
-    `facts` are columns of `freezes`, `tables` has the rows of frozen_values and frozen_days, and `outages` names a
-    temporary table.
+    `facts` are columns of `freezes`, `tables` has the rows of frozen_values and frozen_days, and `outages` names the
+    temporary table that has the rows of frozen_outages.
     """
     return_name = rules.name if rules.is_return else None
     earlier = fetch(connection, "select period, return_name from freezes").rows()

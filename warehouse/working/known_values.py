@@ -1,4 +1,4 @@
-"""What a later version of an outage takes over from the one before: every known value that it leaves blank."""
+"""Fills the blanks in a later version of an outage with the known values of the version before it."""
 
 from collections.abc import Collection
 from typing import Any
@@ -13,7 +13,8 @@ MICROSECONDS_A_MINUTE = 60_000_000
 MARKS = ("marked_class", "marked_by", "open_words", "customers_at_least", "customers_at_most")
 COLUMNS = (*INPUTS["outages"].names, *MARKS, "has_row_counter", "set_aside")
 TIMES = [field.name for field in INPUTS["outages"].fields if field.column.type == "TIMESTAMPTZ"]
-# Columns that make one statement together. It is taken over only if all of them are blank.
+# Each of these groups of columns states one fact. A group is copied from the earlier version only if all of its
+# columns are blank.
 END = ("restored_at", "duration_minutes", "open_words")
 COUNT = ("customers_interrupted", "customers_at_least", "customers_at_most")
 CLASS_MARK = ("marked_class", "marked_by")
@@ -28,7 +29,10 @@ STATEMENTS = (
 
 
 def _rescaled(customer_minutes: float, new: Values, old: Values) -> float | None:
-    """Customer-minutes in proportion to a changed duration or count. None if there is no such proportion."""
+    """Scales the earlier customer-minutes to a changed duration or customer count.
+
+    Returns None if the changed value was zero before, or if the outage has become open.
+    """
     for name in ("duration_minutes", "customers_interrupted"):
         if None not in (new[name], old[name]) and new[name] != old[name]:
             if not old[name]:
@@ -45,7 +49,7 @@ def _is_within_bounds(count: int | None, row: Values) -> bool:
 
 
 def completed(row: Values, old: Values, only: Collection[str] | None, keeps_peak: bool) -> Values:
-    """The `row` with its blanks filled from `old`. If `only` is given, blanks in other columns stay blank."""
+    """Returns `row` with its blanks filled from `old`. If `only` is given, blanks in other columns stay blank."""
     new = dict(row)
     if row["feeder"] == UNNAMED:
         new["feeder"] = old["feeder"]

@@ -15,7 +15,7 @@ from warehouse.database import Connection, bulk_insert, fetch, glob_safe, sql, s
 
 @dataclass(frozen=True)
 class Sighting:
-    """A file as last seen in its source. One too large to copy has no hash."""
+    """A file as it was last seen in its source. `sha256` is None if the file was too large to copy."""
 
     stamp: str | None
     sha256: str | None
@@ -25,7 +25,7 @@ class Sighting:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What reading a file came to. `reason` is set if it was refused."""
+    """The result of reading a file. `reason` is set if the file was refused."""
 
     reason: str | None = None
     rows_read: int = 0
@@ -35,7 +35,7 @@ class Outcome:
     doubtful_sheets: int = 0
     has_customer_column: bool = False
     notes: str | None = None
-    # As JSON: what the file leaves open, and the headings of each canonical column.
+    # Both are JSON: the questions that the file raises, and the headings that each canonical column was read from.
     questions: str | None = None
     mapping: str | None = None
     is_snapshots: bool = False
@@ -67,10 +67,10 @@ def record_sightings(
     now: datetime,
     refused: Collection[str] = (),
 ) -> None:
-    """Adds new content to the ledger in name order. Content that the source has loaded before is skipped.
+    """Adds new file versions to the ledger in name order. Content that the source has loaded before is skipped.
 
-    A `delayed` file keeps its place, so that it will not supersede a correction that overtook it.
-    A `refused` file has gone back to an earlier content, which is not to become its latest version.
+    A `delayed` file reserves its place in the load order, so that it cannot supersede a newer file that is loaded
+    first. A `refused` file has returned to an earlier content, which must not become its latest version.
     """
     files, places = file_versions(connection), fetch(connection, "from reserved_places")
     key, order = (
@@ -86,12 +86,13 @@ def record_sightings(
     )
     by_content = {(name, sha256): file_key for name, sha256, file_key, _ in versions}
     current = {name: sha256 for name, sha256, _, is_withdrawn in versions if not is_withdrawn}
-    # A result of changes that equals an older one changes the rows back, so only the latest is compared.
+    # An incremental source sends only changes. A result that equals an older one may change the rows back, so it is
+    # skipped only if it equals the latest.
     loaded = {sha256 for _, sha256, _, _ in (versions[-1:] if source.is_incremental else versions)}
     added = []
     for name in sorted({*seen, *delayed}):
         if name not in seen:
-            # A new version of a known file is newer than all else, whenever it comes.
+            # Only a new file reserves a place. A new version of a known file goes last, whenever it arrives.
             if name not in reserved and name not in current:
                 connection.execute(
                     "insert into reserved_places values (?, ?, ?)", [source.name, name, next(orders)]
@@ -113,7 +114,7 @@ def record_sightings(
                 )
         elif (is_changed and source.is_snapshot(name)) or not sha256 or sha256 not in loaded:
             if is_changed:
-                # A person's word for an earlier version does not cover its return after this one.
+                # The earlier versions lose their confirmation. If one of them returns, it must be confirmed again.
                 connection.execute(
                     "update files set is_confirmed = false where source = ? and source_file = ?",
                     [source.name, name],
@@ -154,7 +155,7 @@ def record_sightings(
 
 
 def order_by_reach(connection: Connection, file_keys: list[int]) -> None:
-    """Of these outage files, those that arrived together change places so that the one which reaches later is later."""
+    """Reorders the outage files that arrived together, so that the file with the latest outage is loaded last."""
     connection.execute(sql("record/arrival_order"), {"keys": file_keys})
 
 
@@ -194,7 +195,7 @@ def record_outcome(connection: Connection, file_key: int, fingerprint: str, outc
 
 
 def keep_rows(connection: Connection, file_key: int, fingerprint: str, reason: str) -> None:
-    """For a file that was loaded, and is refused now. Its stored rows stay in use."""
+    """Records why a file that was loaded before is now refused. Its stored rows stay in use."""
     connection.execute(
         "update files set kept_reason = ?, fingerprint = ? where file_key = ?",
         [reason, fingerprint, file_key],
@@ -202,7 +203,7 @@ def keep_rows(connection: Connection, file_key: int, fingerprint: str, reason: s
 
 
 def add_note(connection: Connection, file_key: int, note: str) -> None:
-    """To the ledger, and to tonight's account of it."""
+    """Adds a note to the file's row in the ledger, and to its row in this run's `source_files`."""
     noted = "notes = concat_ws('; ', $note, notes)"
     for statement in (
         f"update files set {noted} where file_key = $key",
@@ -225,13 +226,13 @@ def store_layouts(connection: Connection, texts: Mapping[str, str]) -> None:
 
 
 def replace_rows(connection: Connection, table: str, file_keys: list[int], parts: Iterable[Path]) -> None:
-    """Drops what these files had in the table, and adds the rows in the Parquet `parts`."""
+    """Deletes these files' rows from the table, and inserts the rows of the Parquet files `parts`."""
     connection.execute(f"delete from {table} where file_key in (select unnest(?::integer[]))", [file_keys])
     if paths := [glob_safe(path) for path in parts]:
         rows = fetch(
             connection, "select sum(num_rows) from parquet_file_metadata($paths)", paths=paths
         ).item()
-        # `position` holds the order.
+        # The insert may reorder the rows, because `position` records their order.
         with bulk_insert(connection, rows):
             connection.execute(
                 f"insert into {table} by name from read_parquet(?, hive_partitioning = false)", [paths]
@@ -243,7 +244,7 @@ def add_rows(connection: Connection, table: str, rows: pl.DataFrame) -> None:
 
 
 def _named(connection: Connection, name: str, path: str) -> pl.DataFrame:
-    """`name` is a file_id, or a source_file or the end of one. `path` is another guess at that."""
+    """Returns the file versions whose file_id is `name`, or whose source_file ends in `name` or equals `path`."""
     return file_versions(connection).filter(
         (pl.col("file_id") == name)
         | ("/" + pl.col("source_file")).str.ends_with(f"/{name}")
@@ -258,10 +259,12 @@ def _unknown(name: str, state: str) -> UsageError:
 
 
 def set_confirmed(connection: Connection, name: str, path: str = "") -> str:
-    """Marks the version of the file that its source holds now, or else the latest. Returns its source_file."""
+    """Confirms the version of the file that its source holds now, or else the latest. Returns its source_file."""
     matches = _named(connection, name, path).filter(~pl.col("is_withdrawn"))
     if matches["source_file"].n_unique() != 1:
-        raise _unknown(name, "single")
+        raise UsageError(
+            f'"{name}" matches no file, or more than one. Give a file_id from: feederlife sql "from source_files"'
+        )
     present = matches.join(fetch(connection, "from sightings"), ["source", "source_file", "sha256"], "semi")
     chosen = present if present.height else matches
     connection.execute("update files set is_confirmed = true where file_key = ?", [chosen["file_key"][-1]])
@@ -269,7 +272,7 @@ def set_confirmed(connection: Connection, name: str, path: str = "") -> str:
 
 
 def set_withdrawn(connection: Connection, name: str, is_withdrawn: bool, path: str = "") -> pl.DataFrame:
-    """One version of a file, or else every file of the source of that name. Returns their rows."""
+    """Withdraws or restores one file version, or all files of the source called `name`. Returns their ledger rows."""
     changes = pl.col("is_withdrawn") != is_withdrawn
     matches = _named(connection, name, path).filter(changes)
     if matches.height > 1:

@@ -12,12 +12,12 @@ from schemas.names import name_key
 from warehouse.database import Connection, fetch, sql, store
 
 ADDED_UP = ("customers_served", "connected_kva", "average_load_kw", "length_km")
-# Two counts that differ by less than this share may be one feeder's, before and after it was renamed.
+# If two names' figures differ by no more than this share, they may be one feeder before and after a renaming.
 GROWTH = 0.1
 
-# A row of the register. `listed_as` is the feeder's name before the alias, as a key.
+# A row of the register. `listed_as` is the `name_key` of the feeder's name before the alias was applied.
 Row = dict[str, Any]
-# The first and the last start that the log has under each name.
+# The first and the last start of an outage under each name, in microseconds since 1970.
 Spans = Mapping[str, tuple[int, int]]
 
 
@@ -26,7 +26,7 @@ def _is_in_service(row: Row, day: date) -> bool:
 
 
 def _are_two_feeders(own: list[Row], other: list[Row], logged: Spans) -> bool:
-    """Whether two names were in service together. If not, one is the other's new name or another spelling."""
+    """Whether two names are separate feeders that were in service together, and not two names of one feeder."""
     one, two = own[0], other[-1]
     day = max(each["in_service_from"] or date.min for each in (one, two))
     counts = [[each[name] or 0 for name in ADDED_UP] for each in (one, two)]
@@ -45,7 +45,7 @@ def _are_two_feeders(own: list[Row], other: list[Row], logged: Spans) -> bool:
 
 
 def _row_beside(row: Row, other: list[Row]) -> Row | None:
-    """Of another name's rows, the one that held when `row` came, and on the day from which `row` holds."""
+    """Returns the row of `other` that was current when `row` was loaded, and that applies on its `valid_from`."""
     listed = [
         each
         for each in other
@@ -80,7 +80,7 @@ def _merged(row: Row, names: dict[str, list[Row]], logged: Spans) -> Row:
 
 
 def add_up_merged_feeders(connection: Connection, aliases: Mapping[str, str]) -> None:
-    """Afterwards each row of a merged feeder in `derived.stored_feeders` has the figures of the whole."""
+    """Gives each row of a merged feeder in `derived.stored_feeders` the total figures of the feeders merged into it."""
     stored = fetch(connection, sql("record/listed_feeders"))
     targets = {name_key(name) for name in aliases.values()}
     feeders: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))

@@ -1,4 +1,4 @@
-"""Gives each name one spelling, and makes the views of stored and current rows that show it."""
+"""Chooses one spelling for each name, and creates the views of stored and current rows that use it."""
 
 import polars as pl
 
@@ -7,7 +7,8 @@ from schemas.names import name_key, unpadded
 from schemas.settings import Settings
 from warehouse.database import Connection, fetch, quoted, sql, store
 
-# Each register's family of names, the column that has them, and what a row keeps when only its name changes.
+# For each register: its family of names, the column that holds the name, and SQL for a hash that stays the same when
+# only a row's name changes.
 REGISTERS = {
     "feeders": (
         "feeder",
@@ -19,9 +20,9 @@ REGISTERS = {
 
 
 def _renamed(connection: Connection) -> dict[tuple[str, str], str]:
-    """The name to show for each that a register changed when it was saved again, by family and key.
+    """Finds the names that changed when a register was saved again. Maps (family, key) to the name to show.
 
-    A name that lost its leading zeros is shown as before. A row that changed in nothing but its name was renamed.
+    A name that lost its leading zeros is shown as before. If only the name of a row changed, the new name is shown.
     """
     names: dict[tuple[str, str], str] = {}
     resaved = fetch(connection, "select distinct kind from derived.files where has_successor")["kind"]
@@ -46,7 +47,7 @@ def _renamed(connection: Connection) -> dict[tuple[str, str], str]:
 
 
 def _padded_ids(connection: Connection) -> dict[str, str]:
-    """Each tested id that the register lacks, with the one registered id that differs only in leading zeros."""
+    """Maps each inspected id that is not registered to the one registered id that differs only in leading zeros."""
     listed, tested = (
         fetch(connection, sql("record/spellings", kind=kind, column="asset_id", time=0)).to_series()
         for kind in ("assets", "inspections")
@@ -62,7 +63,7 @@ def _padded_ids(connection: Connection) -> dict[str, str]:
 
 
 def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> pl.DataFrame:
-    """Each spelling that is not its name's first, or has an alias, with the name to show."""
+    """Returns each spelling that must be shown differently, such as a variant or an alias, with the name to show."""
     first = {("feeder", name_key(name)): name for name in reversed(settings.aliases.values())}
     others, seen, renamed = {}, dict[str, pl.Series](), _renamed(connection)
     for kind in sorted(kinds, key=lambda kind: INPUTS[kind].spelling_rank):
@@ -72,7 +73,7 @@ def _spellings(connection: Connection, kinds: list[str], settings: Settings) -> 
                 spellings = fetch(
                     connection, sql("record/spellings", kind=kind, column=field.name, time=time)
                 ).to_series()
-                # Most of a later kind's names were met in an earlier one.
+                # Skip the spellings that an earlier kind of input already had. That is most of them.
                 met = seen.get(field.family, spellings.clear())
                 spellings = spellings.filter(~spellings.is_in(met.implode()))
                 seen[field.family] = pl.concat([met, spellings])
@@ -114,7 +115,7 @@ def _named_view(kind: str, families: set[str], has_counters: bool) -> str:
 
 
 def name_rows(connection: Connection, kinds: list[str], settings: Settings, has_counters: bool) -> None:
-    """Makes `derived.stored_<kind>` and `derived.<kind>`. `kinds` are those that have rows."""
+    """Creates the views `derived.stored_<kind>` and `derived.<kind>`. `kinds` lists the inputs that have rows."""
     spellings = _spellings(connection, kinds, settings)
     store(connection, "create table derived.spellings as from incoming", spellings)
     for kind in INPUTS:

@@ -6,7 +6,8 @@ from schemas.inputs import INPUTS
 from warehouse.database import Connection, fetch, quoted, sql
 from warehouse.working.current_rows import CLASSED_BY, SAME_WORDS
 
-# These follow from other columns, or were stored by earlier releases with their aliases applied.
+# These columns are left out of a row's hash. They are derived from other columns, or an earlier release stored them
+# with aliases already applied.
 NOT_COMPARED = ("feeder", "duration_minutes", "component")
 
 
@@ -24,14 +25,15 @@ def _readings(kind: str) -> str:
 
 
 def remember_rows(connection: Connection, file_keys: list[int]) -> None:
-    """Call this before their rows are replaced."""
+    """Saves a summary of these files' rows for `changed_rows`. Call it before the rows are replaced."""
     readings = " union all ".join(map(_readings, INPUTS))
     connection.execute(f"create or replace temporary table former_rows as {readings}", {"keys": file_keys})
 
 
 def changed_rows(connection: Connection, file_keys: list[int]) -> pl.DataFrame:
-    """`file_key`, `source_file` and `rows`, for each of those files that has any. Call it once the rows are
-    resolved.
+    """Returns `file_key`, `source_file` and the number of changed `rows`, for each of these files that changed.
+
+    Call it after this run's names and classes are resolved.
     """
     readings = " union all ".join(map(_readings, INPUTS))
     changed = fetch(connection, sql("changed_rows", readings=readings, same_words=SAME_WORDS), keys=file_keys)

@@ -12,31 +12,32 @@ from warehouse.shared_hashes import find_shared_hashes
 from warehouse.working.versions import REFERENCE
 
 ASSUMES_CUSTOMERS = {"always": "true", "never": "false", "no_column": "not has_customer_column"}
-# The known values that a group of like outages needs before its mean is used as an estimate.
+# A group of similar outages needs this many known values before its mean is used as an estimate.
 FEWEST_ALIKE = 10
-# The known values that a whole kind of outage needs.
+# The widest group, which is all outages of one kind, needs only this many known values.
 FEWEST_KNOWN = 5
-# The known durations that a size of outage needs before an outage is judged against that size alone.
+# A size class needs this many known durations. With fewer, smaller classes are added to the comparison.
 FEWEST_OF_A_SIZE = 50
-# An end is held only if the duration is this many times what like outages, and the others of its day, rarely pass.
+# An end is held only if the duration is over this many times the 99th percentile of similar outages, and over this
+# many times the 90th percentile of the other outages of its day.
 TOO_LONG_TIMES = 3
 # An outage matters enough to be held or listed if it has this share of its year's customer-minutes.
 WEIGHTY_SHARE = 0.01
-# In a small log every outage has that share, so one that is listed must also be this many times the mean outage.
+# In a small log every outage has that share, so a listed outage must also be this many times the mean outage.
 WEIGHTY_TIMES = 5
-# The outages that a year needs before any is listed for its weight.
+# A year needs this many outages before any is listed for its share of the customer-minutes.
 FEWEST_WEIGHED = 20
-# The most outages that are listed for their weight in one year.
+# At most this many outages a year are listed for their share of the customer-minutes.
 MOST_WEIGHTY = 3
 # An unplanned outage that has been open for this many days is more likely forgotten than still out.
 STALE_DAYS = 30
 HAS_UNKNOWNS = "select 1 from derived.reviewed where known_minutes is null or known_customers is null limit 1"
-# Rows that agree in this may be restoration steps of one outage.
+# Rows with equal values of these expressions may be restoration steps of one outage.
 SAME_OUTAGE = f"feeder, {REFERENCE}, if({REFERENCE} is null, started_at, null)"
 
 
 def _stated_total(settings: Settings) -> str:
-    """An expression for the utility's stated total of customers on `local_day`, which is NULL if none is stated."""
+    """Returns SQL for the utility's total customers on `local_day`, from the settings. It is NULL if none is set."""
     totals = settings.indices.totals_by_year
     later = " ".join(
         f"when year(local_day) >= {year} then {total}" for year, total in reversed(totals.items())
@@ -47,7 +48,7 @@ def _stated_total(settings: Settings) -> str:
 def store_supply_tree(
     connection: Connection, figures: pl.DataFrame, links: pl.DataFrame, problems: list[str]
 ) -> None:
-    """Takes the `figures`, `links` and `problems` of a SupplyTree."""
+    """Stores the `figures`, `links` and `problems` of a SupplyTree as tables in the schema `derived`."""
     store(
         connection,
         "create or replace table derived.served as select *, coalesce(valid_from, '-infinity') as first_day, "

@@ -17,17 +17,17 @@ MINUTES_A_DAY = 1440
 @dataclass(slots=True, eq=False)
 class Version:
     first_copy: int
-    # The key of the outage, if this version begins one.
+    # The outage_key to use if this version turns out to be a new outage.
     own_key: str
     # None if the row has no id, or only a row counter.
     reference: str | None
     minute: int
     day: date
     values: Values
-    # Why it can no longer be current, and the load order of the file that ended it.
+    # Why this version can no longer be current, and the load order of the file that ended it.
     gone: str | None
     gone_order: int | None
-    # Whether only snapshots that have since been replaced gave it.
+    # Whether this version occurs only in snapshots that have since been replaced.
     is_replaced: bool
 
 
@@ -61,9 +61,9 @@ class Outage:
     key: str
     history: list[Revision] = field(default_factory=list)
     reference: str | None = None
-    # Versions that revised nothing, and are kept only for the account of rows.
+    # Versions that changed nothing. They are kept only so that each file's row counts add up.
     bystanders: list[Version] = field(default_factory=list)
-    # Whether a later row stands for this step and others together.
+    # Whether a later row has replaced this restoration step and others with their total.
     is_merged: bool = False
 
     @property
@@ -77,7 +77,8 @@ class Outage:
     def revise(self, version: Version, export: Export) -> None:
         values = version.values
         if self.history:
-            # A snapshot is complete by a person's word, so only a column that it lacks altogether is taken over.
+            # The user has declared that a snapshot is complete, so a blank cell clears its value. Earlier values are
+            # kept only for columns that are empty in the whole export.
             is_complete = export.is_snapshot and self.last.version.is_replaced
             values = completed(
                 values, self.last.values, export.empty_columns if is_complete else None, export.keeps_peak
@@ -86,14 +87,15 @@ class Outage:
         self.reference, self.is_merged = version.reference or self.reference, False
 
     def current(self) -> Revision | None:
-        """The revision that first gave the values which stand now."""
+        """Returns the revision that first gave the outage's current values, or None if the outage is gone."""
         standing = [each for each in self.history if not each.version.gone and not self.is_merged]
         while len(standing) > 1 and standing[-2].values == standing[-1].values:
             standing.pop()
         return standing[-1] if standing else None
 
 
-# From an id, a feeder and a minute of starting: what a row and an outage must share. None is shared with nothing.
+# A Place turns (id, feeder, start minute) into a key. A row and an outage can match only if their keys are equal and
+# not None.
 Place = Callable[[str | None, str, int], object]
 Fits = Callable[[Version, Outage], bool]
 
@@ -104,13 +106,13 @@ def _agreement(one: Values, other: Values, name: str) -> int:
 
 
 def _likeness(version: Version, outage: Outage) -> tuple[int, int]:
-    """The agreement of a row with a stored outage in its end, and in its count of customers."""
+    """Returns the `_agreement` of a row and a stored outage, first in the end and then in the customer count."""
     new, old = version.values, outage.last.values
     return _agreement(new, old, "restored_at"), _agreement(new, old, "customers_interrupted")
 
 
 def _unlikeness(version: Version, outage: Outage) -> tuple[Any, ...]:
-    """Sorts the likeliest pair of a row and a stored outage first."""
+    """Returns a sort key that puts the most likely pair of a row and a stored outage first."""
     new, old = version.values, outage.last.values
     end, count, start, cause = (
         _agreement(new, old, name) for name in ("restored_at", "customers_interrupted", "started_at", "cause")
@@ -141,7 +143,7 @@ def _is_corrected_start(version: Version, outage: Outage, export: Export) -> boo
 
 
 def _is_dropped(outage: Outage, export: Export) -> bool:
-    """Whether the outage goes with this export, unless one of the export's rows takes its place."""
+    """Whether this export removes the outage, unless one of the export's rows revises it."""
     last = outage.last
     if export.is_snapshot and last.export.source_file == export.source_file:
         return last.export.load_order < export.load_order
@@ -157,7 +159,7 @@ class Group:
     _owner: dict[Version, Outage] = field(default_factory=dict)
 
     def receive(self, versions: list[Version], export: Export) -> None:
-        """Takes the rows that one export has for this group, in the order of the file."""
+        """Applies the rows that one export has for this group. `versions` must be in the order of the file."""
         places = {(each.reference, each.values["feeder"]) for each in versions}
         for rows in ([each] for each in versions) if export.keeps_last else [list(dict.fromkeys(versions))]:
             self._match(rows, export, places)
@@ -213,7 +215,10 @@ class Group:
         )
 
     def _sums_up_steps(self, version: Version, free: dict[Outage, None], export: Export) -> bool:
-        """Deals with a single row that is sent for an outage whose several restoration steps are stored."""
+        """Handles one row that is sent for an outage with several stored restoration steps. Returns whether it did.
+
+        A row without an end changes nothing. A row with the total customers of all the steps replaces them.
+        """
         if version.reference is None or len(free) < 2:
             return False
         steps = [
@@ -230,7 +235,7 @@ class Group:
         if len(steps) < 2 or count in counts:
             return False
         if version.values["restored_at"] is None:
-            # It dates from before the restoration.
+            # The row has no end, so it was written before supply was restored.
             steps[0].bystanders.append(version)
             return True
         if None in counts or count != sum(counts):
@@ -245,13 +250,16 @@ class Group:
     def _rules(
         self, export: Export, places: set[tuple[str | None, str]], sent: Counter[tuple[str | None, str, int]]
     ) -> Iterator[tuple[Place, Fits]]:
-        """The ways in which a row can revise a stored outage, the surest first.
+        """Yields the rules by which a row can revise a stored outage, with the most certain rule first.
 
         `sent` counts the export's rows for each id, feeder and start.
         """
 
         def is_further_step(version: Version, outage: Outage) -> bool:
-            """Whether a row that is unlike a stored step comes without the other steps, and so joins them."""
+            """Whether the row is a new restoration step, and not a revision of this stored step.
+
+            It is new if its end and its count both differ, and the export has fewer rows than the stored steps.
+            """
             if export.keeps_last or _is_dropped(outage, export) or _likeness(version, outage) != (-1, -1):
                 return False
             stored = sum(each.place == outage.place and not each.is_merged for each in self.outages)
@@ -285,7 +293,8 @@ class Group:
             lambda reference, feeder, minute: reference and (reference, minute),
             lambda new, old: has_moved(old),
         )
-        # Both were corrected, in a snapshot or in a row whose end and count are as before.
+        # The feeder and the start were both corrected. This is accepted in a snapshot, or if the end and the count are
+        # unchanged.
         yield (
             lambda reference, feeder, minute: reference,
             lambda new, old: (
@@ -298,7 +307,7 @@ class Group:
 def _pairs(
     versions: Iterable[Version], outages: Iterable[Outage], place: Place, fits: Fits
 ) -> list[tuple[Version, Outage]]:
-    """The rows and outages that share a place and fit each other, the likeliest pair first."""
+    """Returns the pairs of a row and an outage that have the same key and pass `fits`, the most likely first."""
     at: dict[object, list[Outage]] = defaultdict(list)
     for outage in outages:
         at[place(*outage.place)].append(outage)

@@ -1,4 +1,4 @@
-"""The records that outlive a run: its status, its checks, its steps' times and its headline figures."""
+"""Stores the history of the runs: their status, check results, step times and headline figures."""
 
 from datetime import date, datetime
 from importlib.metadata import version
@@ -15,7 +15,8 @@ DECIDING_SETTINGS: dict[str, Any] = {
     "sources": {"__all__": {"name", "kind", "mode", "classes"}},
 }
 
-# The published tables that describe the runs, each with its table here. They are filled after the audit.
+# Maps each published table that describes the runs to its table in the working database. These tables are filled after
+# the audit.
 RUN_TABLES = {
     "pipeline_runs": "runs",
     "pipeline_steps": "step_times",
@@ -25,7 +26,10 @@ RUN_TABLES = {
 
 
 def begin_run(connection: Connection, now: datetime, settings: Settings) -> int:
-    """A run counts as interrupted until it says otherwise, so a killed one needs no tidying."""
+    """Records a new run, and returns its id.
+
+    The status is "interrupted" until the run ends, so it is already right if the process is killed.
+    """
     run_id = fetch(connection, "select coalesce(max(run_id), 0) + 1 from runs").item()
     connection.execute(
         "insert into runs (run_id, started_at, timezone, status, version, settings) values (?, ?, ?, "
@@ -80,7 +84,7 @@ def record_history(connection: Connection, figures: pl.DataFrame) -> None:
 
 
 def forget_history(connection: Connection, since: datetime) -> list[date]:
-    """Removes the figures worked out since then, and returns their as-of days. An unknown time counts as since."""
+    """Deletes the figures recorded at or after `since`, or at an unknown time. Returns their as-of days."""
     removed = connection.execute(
         "delete from history where coalesce(recorded_at >= ?, true) returning as_of", [since]
     )

@@ -17,13 +17,13 @@ from warehouse.working import known_values
 from warehouse.working.revisions import Export, Group, Outage, Version
 
 REFERENCE = "if(has_row_counter, null, outage_id)"
-# A file that is saved again by a spreadsheet loses its seconds.
+# Starts are compared to the minute, because a spreadsheet drops the seconds when it saves a file again.
 FEEDER_AND_MINUTE = "hash(feeder, epoch_us(started_at) // 60000000)"
 KNOWN_BY = f"source, {REFERENCE}, if({REFERENCE} is null, {FEEDER_AND_MINUTE}, null)"
 IDENTITY = f"hash({KNOWN_BY})"
 # The identity that a row would have without its id.
 PLACE = f"hash(source, null::varchar, {FEEDER_AND_MINUTE})"
-# Groups are followed in this many rows at a time, which bounds the memory that they take.
+# About this many versions are processed at a time, to limit the memory that they take.
 BATCH_ROWS = 200_000
 FATES = {
     "first_copy": pl.Int64,
@@ -47,7 +47,11 @@ def _content(kind: str) -> str:
 
 
 def _link_identities(connection: Connection) -> bool:
-    """Makes `linked`, which gives one hash to each set of ids and places that share rows. False if it is empty."""
+    """Creates the table `linked`, and returns whether it has rows.
+
+    One file may give an outage with an id, and another without. `linked` maps all the identities that are connected in
+    this way to one hash, so that their rows are compared.
+    """
     links = fetch(connection, sql("record/links", reference=REFERENCE, place=PLACE, identity=IDENTITY))
     hashes, ends = np.unique(links.to_numpy().astype(np.uint64), return_inverse=True)
     groups = hashes
@@ -64,7 +68,7 @@ def _link_identities(connection: Connection) -> bool:
 
 
 def _fates(outage: Outage) -> Iterator[tuple[dict[str, Any], known_values.Values | None]]:
-    """What became of each version of the outage, and its values if it took any over."""
+    """Yields what became of each version of the outage, with its completed values if any blank was filled."""
     current, history = outage.current(), outage.history
     sent = {each.version: each for each in history} | ({current.version: current} if current else {})
     later = {old.version: new for old, new in pairwise(history) if old.version is not new.version}
@@ -121,7 +125,7 @@ def _follow(
 
 
 def _judge_rivals(connection: Connection, settings: Settings) -> None:
-    """Fills the temporary tables `fates` and `completions` for the groups that several exports disagree on."""
+    """Fills the temporary tables `fates` and `completions` for the outages on which the exports disagree."""
     empty = ", ".join(f"if(count({name}) = 0, '{name}', null)" for name, *_ in known_values.STATEMENTS)
     exports = {
         export: Export(*facts)
