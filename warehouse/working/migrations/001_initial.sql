@@ -1,4 +1,5 @@
--- A released migration never changes: add the next number instead.
+-- Never change the statements of a released migration. Add a migration with the next number instead.
+-- One row per file version. Its content is the raw copy named by sha256.
 
 -- One row per file version. Its content is the raw copy named by sha256.
 create table files (

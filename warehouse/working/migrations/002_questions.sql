@@ -1,9 +1,10 @@
--- What reading a file left open, as JSON, and whether its rows are snapshots of the same outages.
+-- The questions that a file raised and its column mapping, as JSON, and whether its rows are repeated snapshots of the
+-- same outages.
 alter table files add column questions varchar;
 alter table files add column mapping varchar;
 alter table files add column is_snapshots boolean default false;
 
--- Whether its rows have ever been in use. If such a file is refused later, history is missing until that is mended.
+-- Whether the file's rows have ever been in use.
 alter table files add column was_loaded boolean default false;
 
 -- A file that could not be taken on the night that it was first seen keeps its place in the order of loading.

@@ -6,7 +6,7 @@ alter table files add column layouts varchar[];
 -- Why a file whose rows are still in use could not be read again.
 alter table files add column kept_reason varchar;
 
--- Classes are now given on every run. A row keeps only the mark that its layout gave it.
+-- Classes are decided on every run, so a row stores only the class that its layout marked it with.
 alter table outages_rows rename outage_class to former_class;
 alter table outages_rows rename class_rule to marked_by;
 alter table outages_rows add column marked_class varchar;

@@ -1,6 +1,6 @@
 -- As JSON: the settings that decide the run's figures.
 alter table runs add column settings varchar;
--- In sentences: how the days of the publication before it changed.
+-- Sentences that say how this run changed the days of the previous publication.
 alter table runs add column restated varchar;
 
 -- A period as it was published. These four tables are only ever added to.

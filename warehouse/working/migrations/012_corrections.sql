@@ -28,7 +28,8 @@ create table correction_ledger (
     notice_after_run bigint
 );
 
--- The rows that are in a file but not yet in the ledger. Each keeps the turn that it got when it was first seen.
+-- The rows that are in a file but not yet in the ledger. Each keeps its `turn`, which is its place in the order of
+-- applying corrections.
 create table waiting_corrections (row_mark varchar not null, turn bigint not null, first_seen_at timestamptz not null);
 
 -- The file versions whose rows have been offered to the ledger.
@@ -104,5 +105,5 @@ from placed;
 
 drop table last_read;
 
--- The other sheets of an exported workbook were counted as data that had been passed over.
+-- Clear the count of skipped sheets for corrections files. The other sheets of an exported workbook are not data.
 update files set doubtful_sheets = 0 where kind = 'corrections';
