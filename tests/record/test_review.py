@@ -19,7 +19,7 @@ SAIDI = 360
         (row("X", 20, customers=1_200_000), "but its feeder has 1,000 customers", 100 * 60),
         (
             row("X", 20, hours=6 * 24, customers=1000),
-            "whole feeder off for 6.0 days, through 3 later",
+            "whole feeder off for 6.0 days, but 3 later",
             1000 * 120,
         ),
         (row("X", 20, hours=31 * 24), "It lasts 31.0 days", 100 * 120),

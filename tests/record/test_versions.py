@@ -94,7 +94,9 @@ def test_a_first_source_does_not_silently_drop_the_inbox(tmp_path):
         tmp_path, '[[sources]]\nname = "oms"\nkind = "outages"\nurl = "inbox/oms"\nsettle_seconds = 0\n'
     )
     drop(tmp_path, "new.csv", HEAD + "".join(row(f"N{day}", day) for day in range(31, 70)), "oms")
-    with pytest.raises(FeederlifeError, match=r'30 of 30 outages would go.*feederlife withdraw "outages"'):
+    with pytest.raises(
+        FeederlifeError, match=r'30 of 30 outages would be lost.*feederlife withdraw "outages"'
+    ):
         run(tmp_path)
     assert main(["withdraw", "outages", "--project", str(tmp_path)]) == 0
     run(tmp_path)
@@ -104,7 +106,7 @@ def test_a_first_source_does_not_silently_drop_the_inbox(tmp_path):
 def test_a_snapshot_that_loses_a_sixth_is_not_published_until_it_is_confirmed(tmp_path):
     publish(make_project(tmp_path, SNAPSHOT, outages=HEAD + steady(72)))
     drop(tmp_path, "outages.csv", HEAD + steady(60))
-    with pytest.raises(FeederlifeError, match=r"12 of 72 outages would go.*feederlife confirm"):
+    with pytest.raises(FeederlifeError, match=r"12 of 72 outages would be lost.*feederlife confirm"):
         run(tmp_path)
     assert main(["confirm", "outages.csv", "--project", str(tmp_path)]) == 0
     run(tmp_path)

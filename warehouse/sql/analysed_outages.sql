@@ -1,5 +1,6 @@
--- The published outages as the analyses take them. `places` gives each feeder's partition, and its position there.
--- A held value is unknown here. Each set of rules adds a column of weights.
+-- The published outages in the form that the analyses read, one row per outage or restoration step. `places` gives
+-- each feeder's partition, and its position in that partition. A held or estimated value is NULL in `restored_at` and
+-- `customers_interrupted`. Each set of counting rules adds a column of weights.
 select
     part,
     code,

@@ -1,4 +1,4 @@
--- The shares of outages, in the form of analysed_outages, for the feeders that they fall on.
+-- The shares of outages, with the columns of analysed_outages. One row per shared outage and feeder that it cuts off.
 select
     places.part,
     places.code,

@@ -1,7 +1,8 @@
 -- One row per source and local day with outages, up to $now.
 with
     quarter_hours as (
-        -- Every time zone's midnight falls on a quarter hour, and there are far fewer of those than rows.
+        -- Group by quarter hour first, so that few times are converted to days. Every local day starts on a quarter
+        -- hour.
         select
             source,
             floor(epoch(started_at) / 900) as quarter,

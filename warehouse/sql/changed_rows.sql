@@ -1,4 +1,5 @@
--- A row has changed if what was read from it, its feeder or its class is not as before.
+-- One row per file that was read again and has changed rows, with their number. A row has changed if its values, its
+-- feeder or its class differ from the earlier reading.
 with
     both_readings as (
         select *, -1 as side

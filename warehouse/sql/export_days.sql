@@ -1,4 +1,4 @@
--- When each source's latest export was saved.
+-- One row per outage source: when its latest export was saved.
 select
     source,
     max(least(files.saved_at, first_seen_at)) as saved_at,

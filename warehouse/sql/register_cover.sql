@@ -1,5 +1,5 @@
--- The customers of the register's feeders on the as-of day, and the share of the interruptions that are on other
--- feeders.
+-- One row: the register's customers on the as-of day, and the share of the counted outages that are on feeders with no
+-- customer count in the register.
 select
     (select sum(own_customers) from derived.places where coalesce(out_of_service_from > last_day, true)) as registered,
     (

@@ -1,4 +1,5 @@
--- Registers with no dates that change their feeders' customers by over a tenth in all, or one feeder's threefold.
+-- One row per undated version of the feeder register that changes the total customers by over 10%, or one feeder's
+-- customers by a factor of over 3 and by at least 100.
 with
     counts as (
         select
@@ -36,6 +37,6 @@ from changes
 group by source, source_file, file_id, holds_from
 having
     subject is not null
-    -- Only a count that still holds from that day, and not from one that a person has given since.
+    -- Skip the version if its counts no longer apply from that day, because the user has since given a date.
     and holds_from in (select valid_from from derived.feeders where valid_from is not null)
 order by holds_from, file_id

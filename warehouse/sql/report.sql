@@ -1,4 +1,5 @@
--- The queries that the report, the run's artifacts and the command line share. @name stands for the query of that name.
+-- The named queries that the report, the run's artifacts and the command line share. Inside a query, @name in
+-- parentheses stands for the query of that name.
 -- name: run
 with
     reports as (from pipeline_runs where status in ('published', 'partial')),
@@ -31,7 +32,7 @@ order by outages desc, outage_class
 ;
 
 -- name: system_days
--- The days under one set of rules, with the failures of each.
+-- One row per day under one set of rules, with its failures.
 select
     sums.*,
     daily_saidi.saidi_minutes,
@@ -69,7 +70,7 @@ where is_headline
 ;
 
 -- name: year_reason
--- What the published table says of the year that holds a day, under a return's rules or else under IEEE 1366.
+-- The published `reason` for the year that contains a given day, under a return's rules or else under IEEE 1366.
 select reason
 from reliability_indices
 where
@@ -89,7 +90,7 @@ where
 ;
 
 -- name: year_targets
--- A return's targets for the year that holds a day. Those of an earlier year are the last that were published in it.
+-- A return's targets for the year that contains a given day. A past year has the last targets published in that year.
 with
     year as (
         from regulatory_returns
@@ -241,7 +242,8 @@ where kind = 'outages' and not starts_with(reason, 'set aside')
 ;
 
 -- name: without_end
--- An old outage with no end is more likely unrecorded than unrestored. So is any, in a log that often lacks ends.
+-- The feeders with an outage that has no end, since the last report and within the last week. An older missing end was
+-- probably just not recorded. There are no rows if over 20% of the older outages lack an end.
 select feeder, min(local_day) as since
 from outages
 where
@@ -279,7 +281,7 @@ limit 1
 ;
 
 -- name: longest_waits
--- An estimated end is no evidence of a long wait.
+-- The three longest outages of an event. Outages with an estimated end are left out.
 select
     feeder,
     max(least(counted_minutes / 60, (epoch($counted_to::timestamptz) - epoch(started_at)) / 3600)) as hours,
@@ -293,7 +295,7 @@ limit 3
 ;
 
 -- name: worst_places
--- By substation where the feeders have one, else by group, else by feeder.
+-- The three places that lost the most customer-hours in an event: substations if known, else groups, else feeders.
 select kind, place, count_if(step_of is null) as outages, sum(customer_minutes) / 60 as hours
 from
     (
@@ -314,7 +316,7 @@ limit 3
 ;
 
 -- name: breaches
--- What fell due in the month that holds the as-of day.
+-- The feeders for which a service band's action became due in the month of the as-of day.
 select feeder, service_band, committed_hours, action_due, action_due_on
 from band_compliance
 where month = date_trunc('month', $as_of) and action_due is not null
@@ -408,7 +410,8 @@ order by abs(change_minutes) desc, part
 ;
 
 -- name: all_corrections
--- A correction has only the values that it gives, so the outage is named from its other versions.
+-- One row per correction. It holds only the values that it changes, so the id, feeder and day come from the outage's
+-- latest version that has them.
 with
     outages_told as (
         select
@@ -461,7 +464,8 @@ group by event_id, feeder
 ;
 
 -- name: told_outages
--- The outages that have a page in the report: those with a story, and the latest that have an id.
+-- The outages that have a page in the report: those that were revised, corrected, doubted or restated, and the latest
+-- that have an id.
 with
     storied as (
         select outage_key, outage_id

@@ -1,4 +1,5 @@
--- Outages that two files of a source both seem to hold, though their rows have different identities.
+-- Counts the outages that two files of a source both seem to hold, although their rows were not matched as versions.
+-- One row per source that has any.
 with
     spans as (
         select
@@ -10,7 +11,7 @@ with
         group by all
     ),
 
-    -- Only the time that a file shares with another is searched, which in most logs is little.
+    -- Only the period in which a file overlaps another is searched. In most logs that is short.
     shared as (
         select one.file_key, min(greatest(one.first, other.first)) as first, max(least(one.last, other.last)) as last
         from spans as one
@@ -39,7 +40,8 @@ with
         where epoch_us(started_at) // 60000000 between first and last
     ),
 
-    -- Each likeness survives one kind of change: to the id or the minute, to the feeder's name, or to the time zone.
+    -- Each likeness is a hash that stays the same after one kind of change: to the id or the start minute, to the
+    -- feeder's name, or to the time zone.
     likenesses as (
         select source, source_file, file_key, 0 as kind, hash(feeder, outage_class, minute // 10) as likeness
         from candidates

@@ -1,5 +1,5 @@
--- For each source: the outages that its files lost when they were saved again, and how often a later version lowers a
--- count.
+-- One row per source: the outages that its files lost when they were saved again, and how many revised outages had
+-- their customer count lowered.
 with
     lost as (
         select

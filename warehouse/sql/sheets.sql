@@ -1,4 +1,4 @@
--- Tables for people, with their headings and units. The report and the workbook share them.
+-- The named queries for the tables that the report and the workbook share. Their column names are the headings shown.
 -- name: years
 select
     year(year) || if(is_partial, ' (part)', '') as "Year",
@@ -38,7 +38,7 @@ with
         from reliability_indices
         where level = 'feeder' and period = 'last_12_months' and scope = 'unplanned' and major_events = 'included'
     ),
-    -- A log can count the customers of each outage, though no register gives indices.
+    -- Customer-minutes come from the outages, because a log can have them even if there is no register for indices.
     by_cause as (
         select
             feeder,
@@ -485,7 +485,7 @@ order by asset_type desc, years_ahead
 ;
 
 -- name: replacement_plan
--- A class is left out of a year in which it has no replacement, and its failures would be shown as 0.00.
+-- A class is left out of a year if it has no replacement and its expected failures would be shown as 0.00.
 select
     asset_type as "Type",
     asset_class as "Class",

@@ -1,4 +1,4 @@
--- What shows only over all of an outage source's files. Each of these figures can raise a question.
+-- One row per outage source, with figures that are taken over all its files together. Each can raise a question.
 with
     rows as (
         select
@@ -18,7 +18,8 @@ with
         group by source
     ),
 
-    -- Faults that begin a day just as the feeder's last one ends it. Every midnight falls on a quarter hour.
+    -- Faults that start at midnight, just as an earlier fault of the feeder ends. They may be one outage that the log
+    -- splits by day. Every local midnight is on a quarter hour.
     carried as (
         select
             source,
@@ -97,7 +98,7 @@ with
         group by source
     ),
 
-    -- Exports that overlap repeat each other as a matter of course, so only repeats within one file count.
+    -- Overlapping exports normally repeat each other, so only repeats within one file are counted.
     merged as (
         select
             source,

@@ -1,3 +1,4 @@
+-- One row for each of two tables: the largest amount by which a feeder's shares of time differ from a total of 1.
 select 'feeder_reliability' as subject, max(abs(availability + forced_outage_rate - 1)) as value
 from staged.feeder_reliability
 union all

@@ -1,4 +1,5 @@
--- How far the share of rows that matched no rule in the last 30 days is above that before.
+-- The rise in the share of outages that match no class rule, in the last 30 days against all earlier days. One row per
+-- source whose rise is over three standard errors.
 with
     shares as (
         select

@@ -1,3 +1,4 @@
+-- One row per problem with a row of a corrections file, including the rows that were rejected.
 select source_file || ' row ' || source_row || ': ' || problem as subject, 1 as value
 from
     (

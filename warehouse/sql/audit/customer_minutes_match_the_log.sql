@@ -1,4 +1,4 @@
--- The relative difference between each table's customer-minutes and a plain sum of the record.
+-- The relative difference between published customer-minutes and an independent sum. One row per total compared.
 with
     recounted as materialized(
         select
@@ -18,7 +18,7 @@ with
     ),
 
     compared as (
-        -- What the log states outright must come through unchanged.
+        -- Values that the log gives must be published unchanged.
         select
             'outages as logged' as subject,
             sum(published.customer_minutes) as published,
@@ -58,7 +58,7 @@ with
                 from staged.reliability_indices
                 where level = 'system' and period_kind = 'year' and major_events = 'included'
             ) using (year, scope)
-        -- A register of no customers gives no index.
+        -- If the register has no customers, there is no index to compare.
         where is_in_indices and (is_published is null or customers_served > 0)
         group by year, scope
         union all

@@ -2,7 +2,8 @@
 create or replace temporary table daily_counts as
 with
     quarter_hours as (
-        -- Every time zone's midnight falls on a quarter hour, and there are far fewer of those than rows.
+        -- Group by quarter hour first, so that few times are converted to days. Every local day starts on a quarter
+        -- hour.
         select
             source,
             epoch_us(started_at) // 900000000 as quarter,

@@ -1,4 +1,6 @@
--- The daily sums are made from all the outages at once, and the indices feeder by feeder.
+-- The relative difference between daily_sums and the indices, returns or monthly_losses. One row per period and set of
+-- rules, and one per month and split of monthly_losses. The daily sums are calculated from all outages at once, and
+-- the indices feeder by feeder, so the two are independent.
 with
     periods as (
         select

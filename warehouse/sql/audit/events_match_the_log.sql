@@ -1,5 +1,5 @@
--- The relative difference between each event's figures and plain sums of its outages. The peak is recounted at its
--- own instant.
+-- One row per event: the largest relative difference between its figures and independent sums of its outages. The peak
+-- is checked by counting the customers who were out at the published time of the peak.
 with
     recounted as (
         select
@@ -44,7 +44,7 @@ with
         left join curves using (event_id)
     )
 
--- A figure with an unknown part is not published.
+-- A figure with an unknown part is published as NULL, and is not compared.
 select event_id as subject, max(abs(published - coalesce(expected, 0)) / greatest(expected, 1)) as value
 from compared
 group by event_id

@@ -1,3 +1,4 @@
+-- One row per table that counts failures: its total, and the number of rows in `failures`, which it must equal.
 with
     totals as (
         select 'feeder_reliability, whole window' as subject, sum(failures) as value

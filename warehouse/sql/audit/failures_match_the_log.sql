@@ -1,4 +1,5 @@
--- Counts the failures afresh from the stored rows, with none of the analyses' code.
+-- Counts the failures again from the stored rows, without the analyses' code. One row for the total, and one per
+-- feeder whose published count differs.
 -- Rows of one feeder are one failure if they share a start, or an id within id_reuse_days, directly or through others.
 with recursive
     faults as materialized(
@@ -15,7 +16,7 @@ with recursive
         where outage_class = 'forced' and started_at < $end and coalesce(duration_minutes > $momentary_minutes, true)
     ),
 
-    -- Hashes are quicker to group. One that collides only lets in a row that links to no other.
+    -- Hashes are faster to group than text. A collision is harmless: it only adds a row that links to no other.
     repeated_ids as (
         select hash(feeder, outage_id) from faults where outage_id is not null group by all having count(*) > 1
     ),
@@ -35,7 +36,7 @@ with recursive
         window by_start as (partition by feeder, outage_id order by started_at)
     ),
 
-    -- A chain is the starts that one id links.
+    -- A chain is the set of starts that one id links together.
     chains as (
         select feeder, started_at, sum(is_first::integer) over (order by feeder, outage_id, started_at) as chain
         from steps

@@ -1,3 +1,5 @@
+-- One row per feeder whose outages begin or stop part-way through the log. A likely renaming is one row, which shows
+-- the line to add to the aliases.
 select
     case
         when suggested_alias is not null

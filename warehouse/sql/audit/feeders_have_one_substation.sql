@@ -1,4 +1,4 @@
--- Feeder codes such as "1" often repeat from one substation to the next.
+-- One row per feeder that is logged under several substations. Feeder codes such as "1" often repeat between them.
 select feeder || ' (' || min(substation) || ', ' || max(substation) || ')' as subject, 1 as value
 from derived.outages
 where substation is not null

@@ -1,3 +1,4 @@
+-- One row per distinct reason why a load point or a section of the network model has no figures.
 select reason as subject, 1 as value
 from
     (

@@ -1,5 +1,5 @@
--- Outages that the last publication had, and that nobody withdrew, which tonight's lacks. Few may go: rows do get
--- deleted.
+-- Counts the outages of the last publication that this run would lose, although nobody withdrew them. One row per
+-- source and cause of loss. A small loss passes, because users do delete rows.
 with
     files as materialized(
         select files.*, rows_accepted + rows_set_aside as rows_now
@@ -34,7 +34,7 @@ with
             sum(rows_published) - sum(rows_now),
             arg_min(
                 source_file
-                || ' was saved again without them. Mend it, or if it is right, run: feederlife confirm '
+                || ' was saved again without them. Restore the rows, or if the file is right, run: feederlife confirm '
                 || file_id,
                 rows_read
             ) filter (is_resaved) as cause
@@ -54,7 +54,7 @@ with
     )
 
 select
-    format('{{:,}} of {{:,}} outages would go, since {{}}', lost, published, cause) as subject,
+    format('{{:,}} of {{:,}} outages would be lost, because {{}}', lost, published, cause) as subject,
     (lost > 0.1 * published and (lost >= 10 or lost > published / 2))::integer as value
 from losses, (select sum(rows_published) as published from files)
 where lost > 0

@@ -1,3 +1,4 @@
+-- One row per outage that has a held value, in the order of the review queue.
 select
     feeder || ' on ' || local_day(started_at) || ' (' || source_file || ' row ' || source_row || ')' as subject,
     1 as value

@@ -1,3 +1,5 @@
+-- One row: the number of samples with the wrong number of best fits. A sample must have one if it has a successful
+-- maximum likelihood fit, and none otherwise.
 select 'distribution_fits' as subject, count(*) as value
 from
     (

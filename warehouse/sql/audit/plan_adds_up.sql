@@ -1,4 +1,4 @@
--- Gives the largest relative difference between each published figure and its recount.
+-- One row per kind of figure in the replacement plan: the largest relative difference from an independent sum.
 with
     programme_by_class as (
         select asset_type, asset_class, years_ahead, count(*) as units, sum(cost) as cost

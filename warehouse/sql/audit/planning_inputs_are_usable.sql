@@ -1,3 +1,4 @@
+-- One row per project, work, service band, target, list of worst feeders or excluded cause that cannot be used.
 with
     targets as (select unnest($target_returns::varchar[]) as return_name, unnest($target_groups::varchar[]) as subject),
     exclusions as (select unnest($excluded_causes::varchar[]) as cause),
@@ -44,7 +45,9 @@ with
             and not exists (from staged.reliability_indices where level = 'feeder' and saifi is not null)
         union all
         select
-            'a return excludes the cause "' || cause || '", which no outage has. Give it as logged, or a cause_category'
+            'a return excludes the cause "'
+            || cause
+            || '", which no outage has. Write it as the log does, or give a cause_category'
         from exclusions
         where lower(cause) not in (select lower(cause) from staged.outage_breakdown where level = 'system')
     )

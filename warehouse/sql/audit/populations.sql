@@ -1,4 +1,4 @@
--- The feeders, and the assets in service, that the stored rows call for.
+-- One row per population and member: the feeders, and the assets in service, that the published tables must cover.
 create or replace temporary table populations as
 with
     registered as (from derived.assets where coalesce(installed_on <= $known_by, true)),

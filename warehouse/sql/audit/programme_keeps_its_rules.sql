@@ -1,4 +1,4 @@
--- Counts the years or the units that break each rule.
+-- One row per rule of the replacement programme, with the number of years or units that break it.
 with
     years as (
         select
@@ -33,11 +33,11 @@ from staged.replacement_programme
 anti join staged.transformer_remaining_life using (asset_id)
 anti join staged.breaker_remaining_life using (asset_id)
 union all
-select 'units with another price than the register gives', count(*)
+select 'units whose price differs from the register', count(*)
 from units
 where years_ahead is not null and replacement_cost is not null and cost is distinct from replacement_cost
 union all
-select 'units with another chance of failure than the worklist gives', count(*)
+select 'units whose chance of failure differs from the worklist', count(*)
 from units
 where years_ahead = 1 and abs(programme_chance - own_chance) > 1e-9
 union all

@@ -1,5 +1,5 @@
--- The share of the register's customers whose feeders the log never names, where the others are named too often for
--- that to be luck.
+-- At most one row: the share of the register's customers whose feeders the log never names. There is no row if the
+-- median logged feeder has under 10 rows, because a feeder may then be missing by chance.
 with
     registered as (
         select feeder, log_rows, own_customers as customers_served from staged.feeders where own_customers > 0

@@ -1,4 +1,4 @@
--- How far the share of rejected rows in each source's newest files is above that in its earlier ones.
+-- One row for each of a source's newest files: its share of rejected rows, minus the share in the earlier files.
 with
     loads as (
         select

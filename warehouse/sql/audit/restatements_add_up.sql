@@ -1,4 +1,6 @@
--- The changes come from the outages, and today's figures from the indices, so the two are independent.
+-- One row per frozen period, return and measure: the relative difference between the sum of its restatements and the
+-- change in its figure. The restatements come from the outages, and today's figure from the indices, so the two are
+-- independent. A freeze that is missing from frozen_figures also gets a row.
 with
     changes as (
         select
@@ -18,7 +20,7 @@ with
 
 select
     concat_ws(', ', period, return_name, measure) as subject,
-    -- A figure that cannot be worked out today must say so.
+    -- If today's figure is unknown, a restatement with the reason 'not known' must say so.
     coalesce(
         abs(current_value - frozen_value - coalesce(change, 0)) / greatest(frozen_value, current_value, 1),
         (freeze_id not in (select freeze_id from staged.restatements where reason = 'not known'))::integer

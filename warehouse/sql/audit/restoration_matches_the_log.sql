@@ -1,4 +1,5 @@
--- The system's outages, and those restored within three hours, counted afresh from their steps.
+-- Counts the system's outages again, and those restored within 3 hours, and gives the difference from
+-- restoration_times. One row for the outages in events, and one for the others.
 with
     steps as not materialized(
         select *, not is_held and restored_at is not null as has_end

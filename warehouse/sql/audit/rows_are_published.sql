@@ -1,3 +1,5 @@
+-- One row each for outages and rejected_rows: the table's rows, and the number that source_files gives. Outages that a
+-- correction added are not counted.
 select
     'outages' as subject,
     (

@@ -1,3 +1,4 @@
+-- One row per period and split of saidi_changes: the relative difference between the sum of the parts and the whole.
 with
     sums as (
         select period, split, fsum(change_minutes) as change, fsum(saidi_minutes) as saidi

@@ -1,4 +1,5 @@
--- Days past each watched source's limit: of its newest outage, or of its newest file for the other kinds.
+-- One row per watched source: the age of its newest data minus its limit, in days. The age is that of the newest
+-- outage for an outage source, and that of the newest file for any other.
 with
     newest as (
         select source, max(started_at) as at

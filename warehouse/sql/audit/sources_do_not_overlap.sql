@@ -1,3 +1,4 @@
+-- One row per pair of sources that give the same outages, by feeder and start minute, with the number of those.
 with
     shared as (
         select min(source) as one, max(source) as other

@@ -1,4 +1,5 @@
--- Counts the classes that break each rule. The chance of each number of failures is negative binomial.
+-- One row per rule of the spares table, with the number of asset classes that break it. The cover is calculated again
+-- here, from a negative binomial distribution of the number of failures.
 with
     units as (
         select
@@ -69,8 +70,9 @@ select 'classes under the service level' as subject, count(*) as value
 from judged
 where chance_of_enough < service_level - 1e-6
 union all
--- With a spare for every unit, only the failures of the replacements are left to chance.
-select 'classes with another cover than they state', count(*)
+-- Classes with a spare for every unit are skipped. They run short only if replacements fail too, which is not
+-- calculated here.
+select 'classes whose stated cover is wrong', count(*)
 from judged
 where spares_needed < assets_estimated and abs(chance_of_enough - coalesce(cover, 0)) > 1e-6
 union all
@@ -78,7 +80,7 @@ select 'classes with more spares than they need', count(*)
 from judged
 where cover_with_one_less > service_level + 1e-6
 union all
-select 'classes whose failures are not those of their units', count(*)
+select 'classes whose expected failures disagree with their units', count(*)
 from judged
 where
     is_registered
@@ -89,6 +91,6 @@ where
         or (lead_time_months <= 60 and expected_first_failures > failures_5y + 1e-6)
     )
 union all
-select 'classes with another price than the register gives', count(*)
+select 'classes whose price differs from the register', count(*)
 from judged
 where price is not null and abs(coalesce(cost, 0) - spares_needed * price) > 1e-9 * greatest(cost, 1)

@@ -1,5 +1,6 @@
--- The spans of 30 days, in the last two years, in which a source's log is unlike itself. `back` counts from the as-of
--- day.
+-- Finds the 30-day spans of the last two years in which a source's log differs from its usual pattern. One row per
+-- source and unusual feature, for the latest span that has it. `back` is 0 for the span that ends on the as-of day, 1
+-- for the span before it, and so on.
 create or replace temporary table unusual_spans as
 with
     by_feeder as (
@@ -50,7 +51,8 @@ with
         qualify count(*) over own >= 5
     ),
 
-    -- Geometric means. A storm can make them several times as large, but another unit makes them 60 or 1,000 times.
+    -- The geometric means of duration and load. A storm can multiply them a few times, but a change of unit multiplies
+    -- them by 60 or 1,000.
     sizes as (
         select source, back, unit, exp(logs / known) as size, quantile_disc(size, 0.5) over own as usual
         from spans unpivot ((logs, known) for unit in ((log_minutes, timed) as minutes, (log_kw, loaded) as "kW"))
@@ -77,12 +79,12 @@ with
         from sizes
         where abs(ln(size / usual)) > ln(20)
         union all
-        -- The other rows go on, so this is no gap in the log.
+        -- Faults have almost stopped while other outages continue, so the cause is not a gap in the log.
         select source, back, 'faults', faults || ' faults, usually ' || round(usual_faults)::bigint
         from compared
         where usual_faults >= 25 and faults < usual_faults / 5 and relative_share_of_faults < 1 / 5
         union all
-        -- The feeders that are left are as busy as ever, so this is no quiet month.
+        -- Many feeders are missing while the others have their usual outages, so the cause is not a quiet month.
         select source, back, 'feeders', feeders || ' feeders, usually ' || round(usual_feeders)::bigint
         from compared
         where

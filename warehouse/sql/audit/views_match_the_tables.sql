@@ -1,5 +1,4 @@
--- The relative difference between each sum that a BI tool would take from a view, and the table that it must agree
--- with.
+-- One row per total that a BI tool would take from a view: its relative difference from the same total in the tables.
 with
     indices as (
         from staged.reliability_indices where level = 'system' and period_kind = 'year' and scope = 'unplanned'

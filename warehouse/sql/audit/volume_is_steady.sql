@@ -1,4 +1,5 @@
--- The factor between the last 30 days' rows and the median of the 12 spans before, where it is beyond chance.
+-- The factor by which the rows of the last 30 days differ from the median of the 12 earlier 30-day spans. One row per
+-- source whose difference is over four Poisson standard deviations.
 with
     spans as (select source, ($as_of - day) // 30 as back, sum(outages) as outages from daily_counts group by all),
 

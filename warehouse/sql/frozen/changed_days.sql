@@ -1,4 +1,5 @@
--- The days of the years that the last publication had, up to its last day, as it and tonight's give them.
+-- One row per day, with its figures in the last publication (old) and in this run (new). It covers the years of the
+-- last publication, up to that publication's last day.
 with
     old_days as (
         select day, hours, customer_minutes, year_saidi, sums.customers_served, is_major_event_day, threshold_minutes

@@ -1,4 +1,5 @@
--- A publication's outages, each with the weight that the rules give it. Major event days are only marked.
+-- One row per chosen outage of a publication, with the weight that the counting rules give it. Outages on major event
+-- days are marked, but keep their weight.
 with
     corrections as (
         select
@@ -25,8 +26,8 @@ with
         group by outage_key
     ),
 
-    -- Which of an outage's exported versions is the current one. A copy of the same row in a new file is no new
-    -- version.
+    -- The number of the outage's current version among its exported versions. A copy of the same row in a new file is
+    -- not a new version.
     exported as (
         select outage_key, list_position(list(state order by version), 'current') as export_version
         from {prefix}outage_versions

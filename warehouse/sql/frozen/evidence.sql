@@ -1,4 +1,6 @@
+-- The evidence for a frozen period: its outages, and the corrections to them.
 -- name: outages
+-- One row per outage, with whether it counts and what it adds to SAIDI and SAIFI.
 select
     outage_key,
     outage_id,
@@ -29,7 +31,7 @@ order by rows.started_at, outage_key
 ;
 
 -- name: corrections
--- Those of every outage that is in the period, or that any version put there.
+-- One row per correction to an outage that is in the period, or was in it in any version.
 select
     outage_key,
     coalesce(logged.outage_id, own.outage_id) as outage_id,

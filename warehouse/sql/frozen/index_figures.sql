@@ -1,3 +1,4 @@
+-- The IEEE 1366 figures of one period, in the form that a freeze stores. One row per level, subject and measure.
 with indices as (from reliability_indices where period = $period and scope = 'unplanned')
 
 from

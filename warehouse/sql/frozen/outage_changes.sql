@@ -1,5 +1,6 @@
--- What each outage adds to the change in the sums, from `before` to `after`, and why.
--- One whose day became or ceased to be a major event day has a second row for that, so that each row has one reason.
+-- One row per outage whose counted customers or customer-minutes differ between `before` and `after`, with the change
+-- and its reason. If its day became or ceased to be a major event day, that change has its own row, so that each row
+-- has one reason.
 with
     history as (
         select
@@ -28,7 +29,7 @@ with
             if(new.weight > 0, new.weight * new.counted_customers, 0) as new_customers,
             coalesce(old.is_major_event_day, false) as was_major,
             coalesce(new.is_major_event_day, false) as is_major,
-            -- Whether the day that it now has was a major event day then.
+            -- Whether the outage's current day was a major event day in `before`.
             coalesce(list_contains($major_event_days::date[], new.local_day), false) as day_was_major,
             case
                 when $has_other_zone
@@ -50,7 +51,7 @@ with
                 when
                     (old.started_at, old.restored_at, old.customers_interrupted)
                     is distinct from (new.started_at, new.restored_at, new.customers_interrupted)
-                -- The same row of the same file says something else only if its layout was changed.
+                -- The same row of the same file can give other values only if its layout was changed.
                 then if((old.file_id, old.source_row) = (new.file_id, new.source_row), 'setting', 're-exported')
                 when
                     old.outage_class <> new.outage_class

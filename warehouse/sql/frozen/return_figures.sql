@@ -1,4 +1,5 @@
--- In the units that the return had when it was frozen.
+-- A return's figures for one period, in the units that the return had when it was frozen. One row per level, subject
+-- and measure.
 unpivot (
     select
         level,

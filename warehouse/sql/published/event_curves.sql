@@ -1,4 +1,5 @@
--- What had happened by each whole hour after an event's first outage.
+-- One row per event and whole hour since its first outage: the outages so far, and the customers interrupted, restored
+-- and still out.
 with
     members as materialized(
         select

@@ -1,4 +1,6 @@
--- A name that stands for no feeder, such as "Unknown", goes with the others.
+-- The outages and customer-minutes of each of the last 12 months, split by cause and by feeder. One row for each of
+-- the ten largest parts of a split, and one row with a NULL `part` for all the others. A placeholder name, such as
+-- "Unknown", always goes with the others.
 with
     counted as (
         select

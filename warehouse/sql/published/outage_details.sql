@@ -1,4 +1,5 @@
--- Of an outage that was sent several times, each heading has the latest value that was not blank.
+-- The values of the export's extra columns that are kept, one row per outage and heading. If an outage was sent
+-- several times, each heading has its latest value that is not blank.
 with
     outages as not materialized(
         select outage_key, details, load_order::bigint * 1000000000000 + position as current_copy from derived.outages

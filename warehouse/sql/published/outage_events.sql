@@ -1,6 +1,6 @@
--- An outage is still out if it is open, or ends after the data do. Each figure is worked out three times: with the
--- estimates
--- as they are (reading 1), at the low ends of their ranges (2), and at the high ends (3).
+-- One row per event, with its size, its peak and its restoration times.
+-- An outage is still out if it is open, or if it ends after the end of the data. The peak and the times are calculated
+-- three times: with the estimates (reading 1), with their lower bounds (2), and with their upper bounds (3).
 with
     members as materialized(
         select
@@ -77,7 +77,7 @@ with
         group by event_id
     ),
 
-    -- In millionths of a customer, so that the running totals are exact.
+    -- Customers are counted in millionths, as integers, so that the running totals are exact.
     readings as materialized(
         select
             event_id,

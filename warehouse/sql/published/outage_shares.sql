@@ -1,3 +1,4 @@
+-- One row per shared outage and feeder that it cuts off, with that feeder's part of its customers, time and load.
 select
     outage_key,
     shares.feeder,

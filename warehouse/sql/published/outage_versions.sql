@@ -1,3 +1,4 @@
+-- The history of each outage that was revised, deleted or corrected. One row per exported version or correction.
 with
     told as materialized(
         select outage_key
@@ -8,7 +9,7 @@ with
         from derived.corrections_made
     ),
 
-    -- The rows that stand behind those outages are picked out by place, which is quicker than by key.
+    -- Find the stored rows of those outages by file and position, which is faster than by outage_key.
     standing as (
         select file_key, position
         from derived.lineage
@@ -62,7 +63,7 @@ with
                     when 'cut short'
                     then 'its file stopped part-way through this row'
                     when 'removed earlier'
-                    then 'version 0.2 took it out, because a later file lacked it'
+                    then 'Feederlife 0.2 removed it, because a later file lacked it'
                     when 'adds nothing'
                     then 'it lacks values that an earlier export gave, and adds none'
                 end,
@@ -95,5 +96,5 @@ from
         select * replace (nullif(why, '') as why, nullif(who, '') as who), if(is_current, 'current', 'undone') as state
         from derived.corrections_made
     )
--- A correction that waited for its outage comes after it.
+-- A correction that arrived before its outage is ordered after the outage's first export.
 left join (select outage_key, min(first_seen_at) as first_exported_at from exported group by all) using (outage_key)

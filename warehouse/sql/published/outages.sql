@@ -1,4 +1,4 @@
--- An outage's substation is its feeder's, as in the indices.
+-- The record, with one row per outage or restoration step. An outage gets its feeder's substation, as in the indices.
 select
     record.* replace (coalesce(places.substation, record.substation) as substation),
     if(is_counted and local_day <= (select last_day from derived.window), event_id, null) as event_id,

@@ -1,6 +1,6 @@
--- Only ends that the log gives are used, rounded up to the minute. An outage lasts until its last restoration step
--- ends,
--- and each customer's time is that of their own step.
+-- Percentiles and shares of restoration times. One row per level, subject, period and conditions (in an event or not).
+-- Only ends that the log gives are used, and durations are rounded up to the minute. An outage lasts until its last
+-- restoration step ends, but each customer's time is that of their own step.
 with
     steps as not materialized(
         select *, if(is_held, null, restored_at) as known_end

@@ -1,5 +1,7 @@
--- A new row may be a vanished one with its id, feeder or start corrected. Each likeness survives one such change.
+-- One row per doubt about an outage, ranked by the customer-minutes at stake.
 with
+    -- A row that vanished from a file may have come back with its id, feeder or start corrected. Each likeness is a
+    -- hash that stays the same after one such change. A lower `weakness` is stronger evidence.
     likenesses as not materialized(
         select
             file_key,
@@ -31,7 +33,7 @@ with
             position,
             arg_min(
                 format(
-                    ' Its new row {{}} ({{}}, {{}}) may be the same outage, counted twice.',
+                    ' The file''s new row {{}} ({{}}, {{}}) may be the same outage, counted twice.',
                     new.source_row,
                     new.feeder,
                     strftime(new.started_at, '%Y-%m-%d %H:%M')
@@ -94,11 +96,11 @@ with
                 qualify load_order > first(load_order) over alike and started_at <> first(started_at) over alike
             )
         union all
-        -- Where no start is set, failures before the window were judged to be strays.
+        -- If observation.start is not set, the window leaves out isolated failures long before the rest of the log.
         select
             file_key,
             position,
-            'It lies long before the rest of the log, and is left out. If it is right, set observation.start.',
+            'It lies long before the rest of the log, and is left out. If its date is right, set observation.start.',
             false
         from derived.sized
         where
@@ -137,7 +139,7 @@ with
             'It was deleted from its file, on '
             || local_day(first_seen_at)
             || ', and no longer counts.'
-            || if(ending = 'deleted', '', ' It returns if you set confirmed.rolling = true for its source.'),
+            || if(ending = 'deleted', '', ' It counts again if you set confirmed.rolling = true for its source.'),
             false,
             coalesce(customer_minutes, customers_interrupted * duration_minutes),
             duration_minutes,

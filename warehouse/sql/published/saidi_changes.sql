@@ -1,5 +1,5 @@
--- Each year and each of the last 12 months, as far as the window has both its days and the same days of the year
--- before.
+-- Splits the change in SAIDI from a year earlier into its parts. One row per period, split and part. The periods are
+-- each year and each of the last 12 months, limited to the days whose dates a year earlier are in the window too.
 with
     periods as (
         select
@@ -35,7 +35,8 @@ with
         join (select day, hours from daily_sums where not is_return) using (day)
     ),
 
-    -- A day that is missing from the log would pass for a good one.
+    -- A period is left out if a day in it or in its comparison has no SAIDI, since that day would look free of
+    -- outages.
     served as materialized(
         select period, is_now, weighted_avg(customers_served, hours) as served
         from days
@@ -116,8 +117,8 @@ with
         group by all
     ),
 
-    -- SAIDI is outages times their size times their length. By the logarithmic mean Divisia index, each takes its
-    -- share of the log of the ratio.
+    -- SAIDI is proportional to outages x customers per outage x average duration. The logarithmic mean Divisia index
+    -- (LMDI) splits its change among these factors, in proportion to the logarithm of each factor's ratio.
     ratios as (
         select
             period,

@@ -1,3 +1,5 @@
+-- Accounts for the rows of every file. `rejected_rows` has one row per rejected row, and `source_files` has one row
+-- per file version.
 create view derived.rejected_rows as
 with
     every as (
@@ -57,7 +59,7 @@ select
         then 'withdrawn by hand. Undo with: feederlife withdraw --undo ' || file_id
         when 'set_aside'
         then 'its source is no longer in the settings. Restore the source to use it again.'
-        else coalesce(reason, 'its rows are kept as they were last read, since it is now refused: ' || kept_reason)
+        else coalesce(reason, 'it is now refused, so its rows are kept as they were last read: ' || kept_reason)
     end as reason,
     if(status = 'loaded', rows_read, 0) as rows_read,
     if(is_used, coalesce(stored - superseded - duplicate - contradicted, 0), 0) as rows_accepted,
@@ -69,7 +71,7 @@ select
     durations_disagreeing,
     if(
         files.file_key in (from derived.counted_files),
-        concat_ws('; ', notes, 'its ids only count its rows, so outages are matched by feeder and start'),
+        concat_ws('; ', notes, 'its ids are only row numbers, so outages are matched by feeder and start'),
         notes
     ) as notes,
     coalesce(set_aside, 0) as rows_set_aside

@@ -1,4 +1,4 @@
--- An outage that several sources give, by feeder and minute of its start, is taken from the first of them in $sources.
+-- Marks as duplicates the rows that an earlier source in the settings also gives, by feeder and start minute.
 insert into derived.displaced (file_key, position, fate)
 select file_key, position, 'duplicate'
 from derived.logged_outages

@@ -1,4 +1,5 @@
--- Files of a source that arrived together share out their places: by their latest start, then by when they were saved.
+-- Reorders the files of a source that arrived together: by their latest outage, then by when they were saved, then by
+-- name. The files exchange their values of load_order among themselves.
 with
     arrivals as (
         select file_key, load_order, source, first_seen_at, saved_at, source_file, reach

@@ -1,4 +1,4 @@
--- The names that each version of a register has and the one before it lacks, and the other way round.
+-- One row per version of a register and name that the version added (`is_new`) or dropped.
 with
     versions as (
         select

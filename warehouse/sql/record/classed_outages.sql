@@ -1,3 +1,4 @@
+-- The current outages, with their corrections applied and their classes added. One row per outage or restoration step.
 create or replace view derived.outages as
 select
     rows.* replace (coalesce(rows.component, classes.component) as component),

@@ -1,4 +1,5 @@
--- Inspections that the other inputs contradict. They are judged afresh on every run.
+-- Rejects each inspection of an unknown asset, or from before the asset was installed. This is decided again on every
+-- run, because the other inputs may change.
 insert into derived.displaced (file_key, position, fate, reason, raw, source_sheet, source_row)
 with logged as (
     select distinct asset_id from derived.outages where asset_id is not null and component = 'transformer'

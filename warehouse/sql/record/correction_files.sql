@@ -1,4 +1,4 @@
--- Every version of a file of corrections. It is present if its source holds that content tonight.
+-- One row per version of a corrections file. `is_present` says that its source holds that content in this run.
 select
     file_key,
     source,

@@ -1,12 +1,13 @@
--- The rows that corrections changed or added, whole. `corrected` lists the fields that they gave.
+-- Creates the empty tables that the corrections fill.
+-- One row per outage that a correction changed or added, with all its columns. `corrected` lists the fields given.
 create table derived.corrected_outages as
 select *, null::varchar as corrected_class, null::varchar[] as corrected, false as is_excluded, false as is_confirmed
 from derived.logged_outages
 limit 0
 ;
 
--- Each correction that found its outage, with the values that it gives. One that is no longer current was undone or
--- withdrawn.
+-- One row per correction that matched an outage, with the values that it gives. `is_current` is false if it was undone
+-- or withdrawn.
 create table derived.corrections_made (
     outage_key varchar, action varchar, is_current boolean, feeder varchar, started_at timestamptz, restored_at timestamptz,
     customers_interrupted bigint, cause varchar, outage_class varchar, source_file varchar, source_row bigint,
@@ -15,7 +16,7 @@ create table derived.corrections_made (
 
 create table derived.correction_problems (source_file varchar, source_row bigint, problem varchar);
 
--- What is said only once, about rows that left a file version or came back in it.
+-- Notices that are shown only once, about corrections that were removed from a file or came back to it.
 create table derived.correction_notices (file_id varchar, source_file varchar, notice varchar);
 
 -- Corrected outages that a later export changed again.

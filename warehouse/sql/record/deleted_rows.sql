@@ -1,4 +1,5 @@
--- The names that a register lost when it was saved again with most of its others. One with only new rows deletes none.
+-- One row per name that was deleted from a register. A missing name counts as deleted only if the next version of its
+-- file keeps over half of the names. So a file that holds only new rows deletes nothing.
 create table derived.deleted_{kind} as
 with
     sightings as (select distinct {name} as name, load_order from derived.stored_{kind} where is_used),
@@ -18,7 +19,7 @@ join resaved using (load_order)
 join derived.files on files.load_order = resaved.next_order
 ;
 
--- What was never published has no history to keep.
+-- A deleted row that was never published has no history to keep, so it is dropped.
 insert into derived.displaced (file_key, position, fate)
 select file_key, position, 'superseded'
 from derived.{kind}

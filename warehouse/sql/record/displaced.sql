@@ -1,5 +1,5 @@
--- Of each identity, the last file's rows stand, or in a register the last row. Only those whose hash is in `shared`
--- can fall.
+-- Marks the duplicate and superseded rows of an input other than outages. Of the rows with one identity, those of the
+-- last file stay current. In a register, only the last row does. Only rows whose hash is in `shared` are compared.
 insert into derived.displaced (file_key, position, fate)
 with contested as (
     select

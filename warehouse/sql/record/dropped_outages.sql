@@ -1,5 +1,5 @@
--- Adds to `shared` the identities of the rows that may have ended with no rival: those that a snapshot no longer has,
--- the half row of a stalled copy, and those in `removed_rows`.
+-- Adds to `shared` the identities of rows that may have ended although no other row replaces them. These are the rows
+-- that a snapshot no longer has, the incomplete last row of a file that was cut short, and those in `removed_rows`.
 insert into shared
 with snapshots as (select source, source_file from derived.files where is_replaced)
 

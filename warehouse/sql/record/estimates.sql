@@ -1,7 +1,7 @@
--- Estimates each unknown end and count from like outages: of its kind, and in the narrowest group that has enough of
--- them.
--- A range runs from their 20th percentile to their 80th, or to half again the mean, since what is missing may be
--- unlike the rest.
+-- One row per outage whose end or customer count can be estimated. The estimate is the mean of the narrowest group of
+-- similar outages that has enough known values. docs/record.md describes the groups.
+-- The range runs from the group's 20th percentile to its 80th. The upper end is raised to 1.5 times the mean, but not
+-- past the group's largest value, because the missing values may differ from the known ones.
 insert into derived.estimates
 with
     rows as not materialized(
@@ -21,7 +21,8 @@ with
             component,
             cause,
             coalesce(busyness, 0) as busyness,
-            -- Storms differ too much to be pooled, so each storm day gets a number that no busyness has.
+            -- Storms differ too much to be pooled, so each storm day is its own group. Its number is too large to be
+            -- confused with a value of `busyness`.
             if(days.busyness = 2, local_day - date '1900-01-01', null) as storm_day,
             customers_at_least::double as at_least,
             customers_at_most::double as at_most,
@@ -41,7 +42,7 @@ with
 
     unknown as materialized(from rows where known_minutes is null or known_customers is null),
 
-    -- Values are rounded to three figures, so that a log of any size is summed in a few thousand rows.
+    -- Durations are rounded to three significant figures, so that a log of any size gives only a few thousand rows.
     samples as materialized(
         select
             kind,
@@ -61,8 +62,8 @@ with
         group by all
     ),
 
-    -- The narrowest group has the least `width`. Where the count is unknown too, each like outage weighs as much as its
-    -- customers.
+    -- The groups for estimating a duration. A smaller `width` is a narrower group. The groups with size -1 are for
+    -- outages whose count is unknown too, and weight each outage by its customers.
     timed as (
         select kind, 0 as width, size, busyness, minutes, outages, outages as weight
         from samples
@@ -92,8 +93,8 @@ with
         from samples
     ),
 
-    -- What failed tells how many customers it cuts off. `detail` is 0 for the component with the cause, and 3 for
-    -- neither.
+    -- The component and the cause predict how many customers are cut off. `detail` is 0 for a group by both, 1 by
+    -- component, 2 by cause, and 3 by neither.
     labelled as not materialized(
         select *, unnest([component || ': ' || cause, component, cause, '']) as label, unnest(range(4)) as detail
         from rows
@@ -101,7 +102,7 @@ with
 
     uncounted as materialized(from labelled where known_customers is null and label is not null),
 
-    -- A count is taken as a share of its feeder where the register allows, and also as it is.
+    -- Each known count is used twice: as a number, and as a share of its feeder's customers if the register has those.
     counts as materialized(
         select
             kind,
@@ -172,8 +173,8 @@ with
         window alike as (partition by measure, kind, detail, label, width, first, second)
     ),
 
-    -- One very long outage must not lengthen all the others. Counts are not capped: most customers are in the few
-    -- large outages.
+    -- Durations are capped at the 95th percentile, so that one very long outage does not raise every estimate. Counts
+    -- are not capped, because a few large outages hold most of the customers.
     alike as (
         select
             measure,
@@ -244,7 +245,8 @@ with
         group by all
     )
 
--- No estimate passes a bound that the log states. Where like outages are all larger, the range runs from one customer.
+-- An estimate stays within any bound that the log states, such as "less than 10". If even the low end of the range
+-- reaches the upper bound, the range starts at one customer.
 select
     file_key,
     position,

@@ -1,4 +1,4 @@
--- The fields of revisions.Export, for each export that is in `sendings`.
+-- One row per export in `sendings`, with the fields of revisions.Export.
 select
     load_order::bigint * 1000000000000 + member as export,
     load_order,

@@ -1,9 +1,9 @@
--- One row per file version, under tonight's sources.
+-- One row per file version, with its status under this run's settings.
 create table derived.files as
 with
     states as (
         select
-            -- A night whose counts are all blank is still from a log that has counts.
+            -- A file whose customer counts are all blank still has that column, if another file of its layout has it.
             files.* replace (
                 bool_or(has_customer_column) over (
                     partition by source, coalesce(layouts, [sha256])
@@ -21,7 +21,7 @@ with
             end as status,
             is_snapshot,
             is_rolling,
-            -- Unlike its name, a source keeps this when it is renamed.
+            -- This number identifies the source, and stays the same when the source is renamed.
             min(file_key) over (partition by source, kind) as first_of_source,
             coalesce(revisions in ('last', 'peak'), is_snapshots) as keeps_last,
             coalesce(revisions = 'peak', false) as keeps_peak
@@ -43,7 +43,7 @@ window
     )
 ;
 
--- One row per stored row that is not current, outside replaced snapshots.
+-- One row per stored row that is not current. The rows of replaced snapshots are not listed.
 create table derived.displaced (
     file_key integer, position bigint, fate varchar, reason varchar, raw varchar, source_sheet varchar, source_row bigint,
     is_repeat_in_file boolean, is_moved boolean

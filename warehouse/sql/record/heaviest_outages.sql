@@ -1,5 +1,6 @@
--- Lists the few outages that weigh most in each year, because a slip in one of them moves SAIDI and may break no rule.
--- One outside a storm is weighed against the year without its storms, since that is the figure most often filed.
+-- Adds a doubt for the few outages with the most customer-minutes in each year. A typing mistake in one of them
+-- changes SAIDI, and may break no other rule. An outage that is not on a storm day is compared with the year's total
+-- without storm days, because that figure is the one most often filed.
 insert into derived.doubts by name
 with
     counted as not materialized(
@@ -41,16 +42,16 @@ with
             <= $most_weighty
     )
 
--- A confirmed outage keeps its place, so that the list comes to an end.
+-- Confirmed outages are removed only after the ranking, so that confirming one does not bring another into the list.
 select
     file_key,
     position,
     format(
-        'It is {{:.1f}}% of the unplanned customer-minutes of {{}}{{}}{{}}. Check its end and its count.',
+        'It is {{:.1f}}% of the unplanned customer-minutes of {{}}{{}}{{}}. Check its end and its customer count.',
         100 * share,
         year,
         if(is_in_storm, '', ' outside storms'),
-        if(is_estimated, ', by its estimate', '')
+        if(is_estimated, ', based on an estimate', '')
     ) as doubt
 from heaviest
 where not coalesce(is_confirmed, false)

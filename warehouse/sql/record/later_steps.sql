@@ -1,7 +1,6 @@
--- The restoration steps of an outage after its first. They share its feeder and its id, or where there is no id, its
--- start.
--- The first step is the earliest that is sustained and not held, so that counting first steps counts the sustained
--- outages.
+-- One row per restoration step after an outage's first. The steps of an outage share the feeder and the id, or the
+-- feeder and the start if there is no id. The first step is the earliest that is sustained and not held, so the number
+-- of counted first steps is the number of sustained outages.
 insert into derived.later_steps
 with
     candidates as (

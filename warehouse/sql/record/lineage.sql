@@ -1,5 +1,5 @@
--- Writes down what became of each version. `fates` and `completions` come from following the outages through their
--- exports.
+-- Records what became of each version of an outage, in the tables that outage_tables.sql describes, and marks the
+-- duplicate and superseded rows. versions.py fills `fates` and `completions` before this runs.
 insert into derived.versions
 select
     versions.first_copy,
@@ -19,7 +19,7 @@ from (select *, if(ending is null, kept_copy, first_copy) as copy from rivals le
 join derived.files on load_order = copy // 1000000000000
 ;
 
--- An export that only lacks the column of counts is still from a log that has counts.
+-- If an export took its customer counts from earlier versions, its layout is treated as having that column.
 update derived.files
 set has_customer_column = true
 where (source, coalesce(layouts, [sha256])) in (

@@ -1,6 +1,5 @@
--- Pairs of an id and a place (source, feeder and minute of starting), where one file has a row at that place with the
--- id,
--- and another file has one without an id.
+-- One row per pair of an id and a place (source, feeder and start minute) that may be the same outage: one file has a
+-- row at that place with the id, and another file has a row there without an id.
 with
     mixed_sources as (
         select source

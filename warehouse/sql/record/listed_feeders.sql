@@ -1,4 +1,5 @@
--- Every row of the feeder register, with the name that it was listed under, and the file that followed its own.
+-- One row per stored row of the feeder register, with its name as written and the load order of its file's next
+-- version.
 select stored.*, listed.feeder as listed_as, next_order
 from derived.stored_feeders as stored
 join feeders_rows as listed using (file_key, position)

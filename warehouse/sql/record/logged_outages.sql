@@ -1,3 +1,5 @@
+-- Three views of the stored outages, each with one row per stored row that it includes.
+-- `known_outages` has every row, with its blanks filled from earlier versions.
 create view derived.known_outages as
 from derived.stored_outages
 anti join derived.completed_outages using (file_key, position)
@@ -19,6 +21,7 @@ left join derived.lineage using (file_key, position)
 where is_used
 ;
 
+-- The versions in `lineage` that were superseded or have ended, each with its key.
 create view derived.former_outages as
 select rows.*, outage_key
 from derived.known_outages as rows

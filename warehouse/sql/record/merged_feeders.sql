@@ -1,3 +1,4 @@
+-- Replaces the register's rows of merged feeders with those in `incoming`, which have the summed figures.
 create table derived.merged_feeders as
 from derived.stored_feeders
 anti join incoming using (file_key, position)

@@ -1,4 +1,5 @@
--- Every row of every loaded file, replaced snapshots included.
+-- Two views of one kind of input, in which each name has its chosen spelling. The first has every row of every loaded
+-- file, including replaced snapshots. The second has only the current rows.
 create view derived.stored_{kind} as
 select
     {columns},

@@ -1,5 +1,5 @@
--- The outages whose end says "still out" or the like.
--- `open_minutes` is the time for which each is known to have been out. `most_minutes` is the time until a later forced
+-- One row per outage whose end says "still out" or similar.
+-- `open_minutes` is the time for which it is known to have been out. `most_minutes` is the time until a later forced
 -- outage of the whole feeder, which shows that supply had returned.
 create or replace table derived.open_outages as
 with

@@ -1,8 +1,8 @@
--- Lists the versions of the outages whose identity's hash is in `shared`. Any other has one version, and one copy of
--- it.
--- A copy is named by its ordinal: its file's load_order times 10^12, plus its position. An export is named in the
--- same way,
--- with its place in an archive instead of a position.
+-- Prepares the versions that versions.py compares, for the outages whose identity's hash is in `shared`. Every other
+-- outage is stored only once. `contested` has one row per stored row (a copy), and `versions` one per distinct
+-- content.
+-- A copy is identified by its ordinal: its file's load_order times 10^12, plus its position. An export is identified
+-- in the same way, with its member number in the archive instead of the position.
 create temporary view contested as
 select
     *,
@@ -14,7 +14,7 @@ from (from derived.stored_outages where {identity} in (from shared))
 left join linked on own_hash = {identity}
 ;
 
--- Exports that overlap are mostly copies of each other. So equal rows are judged once, as one version.
+-- Overlapping exports mostly repeat the same rows, so equal rows are treated as one version.
 create temporary table versions as
 select
     key_hash,
@@ -27,7 +27,7 @@ from contested
 group by key_hash, content
 ;
 
--- Only a version with a rival, or one that is gone, needs a closer look.
+-- One row per version that needs a decision, because its outage has other versions or because it is gone.
 create temporary table rivals as
 with
     removals as (
@@ -81,8 +81,8 @@ from judged
 join contested on ordinal = first_copy
 ;
 
--- What each export says of each group, unless the export before it said the same. Restoration steps that were only ever
--- sent in one way need no following, and are left out.
+-- One row per group of versions and export, unless the export before it sent the same versions. A group that was
+-- always sent in the same way, such as unchanged restoration steps, needs no decision and is left out.
 create temporary table sendings as
 with
     sent as (

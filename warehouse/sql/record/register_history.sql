@@ -1,4 +1,6 @@
--- A feeder was renamed if its file's latest version has new names in place of it, and the log never names it.
+-- Builds the feeder register with its history, with one row per feeder and date from which its figures apply.
+-- First, the old names of renamed feeders are dropped. A name is old if a later version of its file lacks it and has
+-- new names, and the log never uses it.
 insert into derived.displaced (file_key, position, fate)
 with left_out as (
     select feeder, max(stored.load_order) as last_order
@@ -31,7 +33,8 @@ with
         where valid_from is null and set_aside is null
     ),
 
-    -- The last word on each feeder before each publication. A date given since then outranks it.
+    -- The last figures loaded for each feeder between two publications. A row with its own valid_from that was loaded
+    -- later has priority.
     counts as (
         select source, feeder, holds_from, customers_served, connected_kva, average_load_kw, load_order
         from undated

@@ -1,5 +1,5 @@
--- A file with only row counters corrects a start if it is sent again under its name, with every row still on its
--- feeder and day.
+-- Marks as superseded the rows whose start was corrected, in files whose ids are only row numbers. This applies only
+-- if the next version of the file has every row, with the same number, feeder and day.
 insert into derived.displaced (file_key, position, fate)
 with numbered as (
     select file_key, position, load_order, next_order, outage_id, feeder, started_at

@@ -1,4 +1,4 @@
--- A row that was deleted after it was published keeps its past, and is out of service from then on.
+-- Takes a register's deleted rows out of service from the day of their deletion. Their published past is kept.
 create table derived.retired_{kind} as
 select rows.* replace (coalesce({last_day}, deleted_on) as {last_day})
 from derived.{kind} as rows

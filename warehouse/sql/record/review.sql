@@ -1,5 +1,5 @@
--- One row per doubt. `holds` is the part that is treated as unknown meanwhile: end, customers, customer_minutes or
--- outage.
+-- One row per doubt about an outage. docs/record.md describes the rules. `holds` names what counts as unknown until a
+-- person decides: end, customers, customer_minutes or outage. It is NULL if the outage is only listed.
 create or replace table derived.doubts as
 with
     sized as not materialized(
@@ -14,7 +14,7 @@ with
         from derived.sized
     ),
 
-    -- No outage counts for more than a day here, so that one slip cannot hide another.
+    -- Each year's totals. An outage counts for at most 24 hours here, so that one wrong end cannot hide another.
     years as materialized(
         select
             year(local_day) as year,
@@ -26,9 +26,8 @@ with
         group by all
     ),
 
-    -- A feeder may carry a neighbour's customers for a while, so only twice its own is impossible. Where that is
-    -- usual, it is
-    -- the register that is wrong.
+    -- A feeder may supply a neighbour's customers for a while, so only a count over twice its own is impossible. If
+    -- that is common on a feeder, the register is doubted instead, and nothing is held.
     too_many as (
         select *, count(*) over (partition by feeder) as alike
         from sized
@@ -55,7 +54,7 @@ with
                 format(', but the utility has {{:,.0f}} customers.', most_customers),
                 format(', but its feeder has {{:,}} customers.', customers_served)
             )
-            || if(holds is null, ' So do many on this feeder: check the register.', '') as doubt
+            || if(holds is null, ' That is common on this feeder, so check the register.', '') as doubt
         from too_many
         join
             (
@@ -70,8 +69,8 @@ with
         where duration_minutes > 1440
     ),
 
-    -- A feeder that is wholly off cannot have outages that begin and end meanwhile. In a storm, nested ones are
-    -- logged all the same.
+    -- While a whole feeder is off, no other outage of it can begin and end. Storm days are exempt, because such nested
+    -- outages are often logged in a storm.
     spanning as (
         select
             long.file_key,
@@ -84,7 +83,7 @@ with
                 'end'
             ) as holds,
             format(
-                'It has the whole feeder off for {{}}, through {{}} later outages of that feeder.',
+                'It has the whole feeder off for {{}}, but {{}} later outages of that feeder began and ended in that time.',
                 any_value(days),
                 count(distinct later.started_at)
             ) as doubt
@@ -106,8 +105,8 @@ with
         having count(distinct later.started_at) >= 2
     ),
 
-    -- For outages of each size or larger, outside storms: the median duration, and the 99th percentile or else the
-    -- second longest.
+    -- The median and the 99th-percentile duration outside storm days, for each size class together with the larger
+    -- ones. With under 200 durations, the second longest replaces the percentile.
     usual as (
         select
             kind,
@@ -152,7 +151,7 @@ with
         qualify row_number() over (partition by file_key, position order by least_size desc) = 1
     ),
 
-    -- A slip stands alone. In a storm or a large failure, other outages of the same day are long too.
+    -- A wrong end makes only one outage long. In a storm or a large failure, others of the same day are long too.
     too_long as (
         select compared.file_key, compared.position
         from compared
@@ -212,7 +211,8 @@ with
             )
     ),
 
-    -- Where the whole feeder is only assumed, the two must also end together. Those that start together are steps.
+    -- Outages of a whole feeder that were logged twice. If the count is only assumed, the two rows must also end
+    -- within 10 minutes of each other, and rows with the same start are restoration steps instead.
     twins as (
         select
             file_key,
@@ -242,7 +242,8 @@ with
             and (not is_assumed or (started_at > earlier_start and abs(epoch(restored_at) - epoch(earlier_end)) <= 600))
     ),
 
-    -- Up to three rows after a silence of over 30 days, and over three times as long as any before it.
+    -- Finds up to three last rows after a gap of over 30 days that is over three times as long as any of the 60 gaps
+    -- before it.
     silence as (
         select min(local_day) as first_stray, arg_min(gap, local_day) as gap
         from
@@ -269,14 +270,15 @@ with
         where local_day <= $last_day and started_at <= $now
     ),
 
-    -- Many in one file are a fault of its layout, which has a warning of its own.
+    -- Stated durations that disagree with the times. If a file has many, its layout is probably wrong, and the warning
+    -- durations_agree reports it instead.
     disagreeing as (
         select
             file_key,
             position,
             null as holds,
             format(
-                'Its stated duration is {{:,.0f}} minutes, but its times give {{:,.0f}}. The times are used.',
+                'Its stated duration is {{:,.0f}} minutes, but its start and end are {{:,.0f}} minutes apart. Those times are used.',
                 stated_minutes::double,
                 duration_minutes
             ) as doubt
@@ -294,7 +296,7 @@ with
             position,
             null as holds,
             format(
-                'It has been open for {{:.0f}} days or more. Its time after that is unknown and is not counted: give its end.',
+                'It has been open for {{:.0f}} days or more. Any later time is not counted. Give its end in a correction.',
                 $stale_days::double
             ) as doubt
         from derived.open_outages
@@ -322,7 +324,7 @@ with
         from derived.overruled
     )
 
--- What a person has typed is never held.
+-- A value that a correction gave is never held, and a confirmed outage has no doubts.
 select
     file_key,
     position,

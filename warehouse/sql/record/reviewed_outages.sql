@@ -1,5 +1,6 @@
--- Where the whole feeder is assumed, the longest step of an outage stands for them all.
--- Few outages have several steps, so those are picked out by a hash, and only they are sorted.
+-- Creates the views that lead from the doubts to the record, and the empty tables that later steps fill.
+-- `exceptions` has one row per stored row that is held or is a shorter step. If several steps are each assumed to cut
+-- off the whole feeder, only the longest counts. Few outages have several steps, so a hash finds them before the sort.
 create or replace table derived.exceptions as
 with
     shorter_steps as (
@@ -36,7 +37,7 @@ from
 group by all
 ;
 
--- Adds what is known of each outage once its held values are set apart.
+-- Each outage with its known duration, customers and customer-minutes. A held value is not known.
 create or replace view derived.reviewed as
 select *, {why_not_counted} is null as is_counted
 from
@@ -71,7 +72,7 @@ create or replace table derived.estimates (
     count double, count_lower double, count_upper double
 );
 
--- Each outage with its estimates. One that is held out counts for nothing.
+-- Each outage with its estimates. An outage that is held as a whole has zero customers and customer-minutes.
 create or replace view derived.estimated as
 select
     reviewed.* replace (
@@ -111,14 +112,15 @@ left join derived.later_steps using (file_key, position)
 left join derived.estimates using (file_key, position)
 ;
 
--- For each outage that is shared out, and each feeder that it falls on: the parts of its customers, its
--- customer-minutes and its load.
+-- One row per shared outage and feeder that it cuts off, with that feeder's part of the customers, customer-minutes
+-- and load.
 create or replace table derived.shares (
     file_key integer, position bigint, feeder varchar, share_of_feeder double, owned_share double,
     customer_part double, minute_part double, share_of_load double
 );
 
--- The record: what every figure counts for each outage, without the customers and minutes that an earlier outage owns.
+-- The record, which every figure is summed from. Customers and minutes that an earlier, overlapping outage already
+-- counts are taken out.
 create or replace view derived.record as
 select
     estimated.* replace (

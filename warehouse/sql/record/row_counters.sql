@@ -1,5 +1,5 @@
--- Marks the files whose outage_id only counts their rows: it runs from 1, and names other outages in another file.
--- Tickets that are numbered from 1 each year are true ids, since a number comes again only much later.
+-- One row per file whose outage_id is only a row number: it starts at 1, and means other outages in another file.
+-- Tickets that are numbered from 1 each year are true ids, because a number repeats only much later.
 create table derived.counted_files as
 with
     counting as (
@@ -21,7 +21,7 @@ with
         join counting using (file_key)
     ),
 
-    -- How often each id names another outage within the days in which an id is not used again.
+    -- How often each id is used for a different outage in another file, within id_reuse_days.
     reused as (
         select source, count_if(is_another) as others
         from
@@ -56,7 +56,7 @@ with
         having min(number) <> max(number)
     )
 
--- One row that moves once is a correction.
+-- A single changed row is more likely a correction, so each test needs more than one.
 select file_key
 from counting
 where

@@ -1,6 +1,6 @@
--- Shares out each outage of a whole parent feeder among the feeders that it cuts off, so that each customer and each
--- minute
--- counts once. Where outages overlap on a feeder, the one that started first owns those minutes.
+-- Divides each outage of a whole parent feeder among the feeders that it cuts off, so that each customer and each
+-- minute counts once. One row per outage and feeder. If outages overlap on a feeder, the minutes belong to the one
+-- that started first, so a smaller outage that loses minutes gets a row too.
 insert into derived.shares
 with
     outages as materialized(
@@ -24,8 +24,8 @@ with
         where not is_held_out
     ),
 
-    -- Steps that start together are added up. With no count in the register, a feeder is as large as its largest
-    -- outage.
+    -- The outages that cut off at least 80% of a parent feeder. Steps that start together are added up. If the
+    -- register has no count for the feeder, its largest outage is taken as its size.
     whole as materialized(
         select *, coalesce(size / nullif(sum(size) over steps, 0), 1) as cover, coalesce(logged_share, size, 1) as share
         from
@@ -44,7 +44,7 @@ with
         qualify sum(size) over steps >= 0.8
     ),
 
-    -- Only an outage on the same day, and under the same root, can overlap one of those.
+    -- The other outages that may overlap one of those, because they share a UTC day and the top feeder (`root`).
     others as (
         select *, least(coalesce(logged_share, 1), 1) as cover, logged_share as share
         from outages
@@ -106,9 +106,9 @@ with
         select *, count_if(is_alone) over (partition by feeder order by place) as cluster from items
     ),
 
-    -- For each outage, the earlier ones that are still on when it starts. Each row is a stretch of its time that ends
-    -- at `until`,
-    -- during which the share `taken` of the feeder is theirs. A feeder's own outages do not take from each other.
+    -- One row per outage and earlier outage that is still going on when it starts. From `since` to `until`, earlier
+    -- outages have already cut off the share `taken` of the feeder. Two outages are compared only if at least one of
+    -- them is of a whole parent feeder.
     stretches as (
         select
             own.feeder,
@@ -152,7 +152,8 @@ with
             position,
             feeder,
             share,
-            -- Without counts, the parent keeps the customers. Without loads, the load goes with the customers.
+            -- If no feeder has a customer count, the parent gets all the customers. If none has a load, the load is
+            -- divided like the customers.
             coalesce(
                 coalesce(own_customers_served, 0) / nullif(sum(own_customers_served) over outage, 0),
                 (steps_up = 0)::integer

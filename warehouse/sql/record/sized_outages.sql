@@ -1,4 +1,5 @@
--- Each outage with all the customers that its feeder supplies on its day, and its size as logged.
+-- One row per current outage, with its customers and customer-minutes as logged or assumed, and the customers that its
+-- feeder supplies on that day.
 create or replace view derived.sized as
 with
     register as (
@@ -19,7 +20,7 @@ select
     outage_class in ('forced', 'upstream') as is_unplanned,
     if(is_unplanned, 'unplanned', outage_class) as kind,
     coalesce(duration_minutes <= {momentary_minutes}, false) as is_momentary,
-    -- A parent's outage with no count is of the whole feeder.
+    -- An outage of a parent feeder that has no count is always assumed to cut off the whole feeder.
     ({assumes} or coalesce(supplies_feeders, false))
     and customers_interrupted is null
     and customer_minutes is null
@@ -34,8 +35,8 @@ from (select *, local_day(started_at) as local_day from derived.outages) as rows
 left join register on feeder = registered and local_day >= first_day and local_day < stop_day
 ;
 
--- One row per day with outages. `busyness` is 0, 1 or 2 for under twice, under five times, or more than the median
--- day's faults.
+-- One row per day with outages. `busyness` is 2 on a storm day, which has at least 5 times the median day's faults and
+-- at least 10. It is 1 with at least twice the median and at least 4, and otherwise 0.
 create or replace table derived.days as
 select
     local_day,

@@ -1,4 +1,4 @@
--- Every version of the outages that have had one of these keys, ids or minutes of starting, oldest first.
+-- One row per version of each outage that has ever had one of the given keys, ids or start minutes, oldest first.
 with
     every as not materialized(
         select *, false as has_ended

@@ -1,5 +1,5 @@
--- One row per spelling, in the order first met: in a log by time, so that it does not matter how the log was cut into
--- files.
+-- One row per spelling in a column of names, in order of first use. A log is ordered by time, so that the result does
+-- not depend on how it was divided into files.
 with
     first_in_file as (
         select {column} as spelling, file_key, min(position) as position, min({time}) as time

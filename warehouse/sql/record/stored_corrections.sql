@@ -1,5 +1,5 @@
--- The rows of these file versions. `feeder` and `new_feeder` are as they are shown, and the last two are as they were
--- typed.
+-- One row per correction in the given file versions. `feeder` and `new_feeder` have the published spelling, and the
+-- `typed_` columns have the spelling in the file.
 select named.*, first_seen_at, typed.feeder as typed_feeder, typed.new_feeder as typed_new_feeder
 from derived.stored_corrections as named
 join corrections_rows as typed using (file_key, position)

@@ -1,4 +1,4 @@
--- The source that logs most of each feeder's outages, and under a NULL feeder the one that logs most of all.
+-- One row per feeder, with the source that logs most of its outages. The row with a NULL feeder is for the whole log.
 select feeder, source, has_customer_column
 from derived.logged_outages
 group by grouping sets ((feeder, source, has_customer_column), (source, has_customer_column))

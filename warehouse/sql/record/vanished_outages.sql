@@ -1,6 +1,6 @@
--- The outages that a file lost when it was saved again, while nobody has said whether it is a snapshot or a rolling
--- export.
--- They still count. Those that an earlier release removed do not, and are listed too.
+-- One row per outage that is missing from a later version of its file, if the user has not yet said whether that file
+-- is a snapshot or a rolling export. These outages still count. Those that Feederlife 0.2 removed are listed too, but
+-- do not count.
 create table derived.vanished as
 with
     resaved as (

@@ -1,5 +1,5 @@
--- The parts of an asset's page. A query's name is its title, and the comment after that is shown under the title.
--- The first column names whose row it is, and `place` orders the rows.
+-- The parts of an asset's page. A query's name is the part's title, and the comment below the name is shown to the
+-- reader. In each query, the first column is the asset that the row belongs to, and `place` orders the rows.
 -- name: What to do
 select
     asset_id,
@@ -33,7 +33,7 @@ left join replacement_programme as programme using (asset_id)
 ;
 
 -- name: Evidence
--- The latest result of each test, where it fails. A gas's limit is that of table 2 in IEEE C57.104.
+-- These tests failed when they were last done. The limits for gases are from table 2 of IEEE C57.104.
 with
     latest_gases as (
         from transformer_gas_status
@@ -72,7 +72,8 @@ from failed
 ;
 
 -- name: Life
--- Health runs from HI1, as new, to HI5, the worst. Paper's DP is its strength: 1,000 when new, and 200 when spent.
+-- Health runs from HI1 (as new) to HI5 (the worst). DP, the degree of polymerisation, shows the strength of the
+-- insulating paper: 1,000 when new, and 200 at the end of its life.
 select
     asset_id,
     0 as place,
@@ -116,7 +117,7 @@ from
 ;
 
 -- name: Tests
--- The condition, or state, runs from 1, sound, to 3, the worst.
+-- The condition, or state, runs from 1 (good) to 3 (the worst).
 select
     asset_id,
     inspected_on as place,
@@ -129,7 +130,8 @@ from asset_tests
 ;
 
 -- name: Gases
--- In ppm. By IEEE C57.104, status 1 is normal, 2 is possible gassing, and 3 is probable gassing.
+-- Gas concentrations are in ppm. By IEEE C57.104, status 1 is normal, 2 is possible gassing, and 3 is probable
+-- gassing.
 select
     asset_id,
     inspected_on as place,

@@ -1,5 +1,5 @@
--- The parts of a feeder's page. A query's name is its title, and the comment after that is shown under the title.
--- The first column names whose row it is, and `place` orders the rows.
+-- The parts of a feeder's page. A query's name is the part's title, and the comment below the name is shown to the
+-- reader. In each query, the first column is the feeder that the row belongs to, and `place` orders the rows.
 -- name: The last 12 months
 -- These figures are of unplanned outages, with major event days. SAIDI is the time without supply for each customer,
 -- and SAIFI is the number of interruptions for each customer.
@@ -102,7 +102,7 @@ qualify place <= 5
 ;
 
 -- name: Hours of supply
--- Hours a day. Outages of every class count, and so do those of the feeders above it.
+-- The figures are in hours a day. Outages of every class count, including those of the feeders that supply this one.
 select
     feeder,
     $as_of - month as place,
@@ -125,7 +125,8 @@ qualify bool_or(is_short) over (partition by feeder)
 ;
 
 -- name: Its place in the network
--- Over the last 12 months. An outage of a parent is in the indices of every feeder below it.
+-- The lost hours are for the last 12 months. An outage of a parent feeder counts in the indices of every feeder that
+-- it supplies.
 with
     lost as (
         select

@@ -1,5 +1,5 @@
--- The parts of an outage's page. A query's name is its title, and the comment after that is shown under the title.
--- The first column names whose row it is, and `place` orders the rows.
+-- The parts of an outage's page. A query's name is the part's title, and the comment below the name is shown to the
+-- reader. In each query, the first column is the outage that the row belongs to, and `place` orders the rows.
 -- name: As it counts now
 select
     outage_key,

@@ -1,3 +1,4 @@
+-- One row per day of the window.
 select
     day as local_day,
     date_trunc('month', day)::date as month,

@@ -1,4 +1,5 @@
--- A sum that has an unknown part is unknown.
+-- One row per feeder and month, with its failures, its customer-minutes and its part of the system's indices. A sum is
+-- NULL if any of its parts is unknown.
 with
     felt as (
         select
@@ -63,7 +64,7 @@ with
     ),
 
     months as (
-        -- With no customer counts at all, a quiet month is unknown too.
+        -- A month without outages gets 0, or NULL if the log has no customer counts at all.
         select
             month,
             extract(year from month)::integer::varchar as period,
@@ -99,7 +100,7 @@ with
         left join served as whole on whole.level = 'system' and whole.period = months.period
     )
 
--- The parts of an index that is unknown are all NULL, since a sum would pass over those that are missing.
+-- If a year's index is unknown, all its parts are NULL. Otherwise a BI tool would sum only the known parts.
 select
     month,
     feeder,

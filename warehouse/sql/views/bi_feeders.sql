@@ -1,3 +1,4 @@
+-- One row per feeder. `customers_served` counts only its own customers, so the column can be summed.
 select
     feeder,
     substation,

@@ -1,3 +1,4 @@
+-- One row per outage or restoration step, except those that are held as a whole.
 -- Every view's SQL must run unchanged in DuckDB and in PostgreSQL.
 select
     local_day,

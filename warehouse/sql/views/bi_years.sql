@@ -1,3 +1,4 @@
+-- One row per calendar year, with the system's failures and its indices of unplanned outages.
 with
     indices as (
         select * from reliability_indices where level = 'system' and period_kind = 'year' and scope = 'unplanned'
