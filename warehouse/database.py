@@ -177,6 +177,18 @@ def bulk_insert(connection: Connection, rows: int) -> Iterator[None]:
     connection.execute("reset preserve_insertion_order")
 
 
+@contextmanager
+def joins_as_written(connection: Connection) -> Iterator[None]:
+    """Makes DuckDB hold the right side of each join in memory, and stream the left side past it.
+
+    DuckDB otherwise holds the side that it guesses is smaller. After several filters it can take ten million rows for
+    a few thousand, and then it runs out of memory.
+    """
+    connection.execute("set disabled_optimizers = 'join_order, build_side_probe_side'")
+    yield
+    connection.execute("reset disabled_optimizers")
+
+
 def _add_declared_columns(connection: Connection, *, is_new: bool) -> None:
     """Creates the tables and columns that the declared inputs need, so that new ones need no migration."""
     # Adding columns one at a time is slow, so a new database creates each table with all its columns.

@@ -45,7 +45,6 @@ def _audit_parameters(plan: Plan, intake: Intake, now: datetime) -> dict[str, ob
         "id_reuse_days": float(settings.outages.id_reuse_days),
         "unmatched_causes": intake.unmatched_causes,
         "first_day": plan.window.first_day,
-        "midnights": plan.window.midnights.tolist(),
         "known_by": plan.known_by,
         "refused_files": list(intake.refused),
         "source_problems": intake.problems,

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.counting import Rules
 from schemas.settings import Settings
 from warehouse.counting_rule import why_not_counted
-from warehouse.database import Connection, fetch, literal, named_in, sql, store, transaction
+from warehouse.database import Connection, fetch, joins_as_written, literal, named_in, sql, store, transaction
 from warehouse.shared_hashes import find_shared_hashes
 from warehouse.working.versions import REFERENCE
 
@@ -104,7 +104,8 @@ def review_record(
         if find_shared_hashes(connection, "derived.outages", SAME_OUTAGE):
             execute("later_steps", same_outage=SAME_OUTAGE)
         if fetch(connection, HAS_UNKNOWNS).height:
-            execute("estimates")
+            with joins_as_written(connection):
+                execute("estimates")
         if fetch(connection, "from derived.links limit 1").height:
             execute("shares")
         execute("heaviest_outages")

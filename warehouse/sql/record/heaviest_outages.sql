@@ -7,7 +7,8 @@ with
         select
             file_key,
             position,
-            outage_key,
+            started_at,
+            feeder,
             customer_minutes,
             is_estimated,
             is_held,
@@ -38,7 +39,7 @@ with
             and outages >= $fewest_weighed
             and share >= greatest($weighty_share, $weighty_times / outages)
         qualify
-            row_number() over (partition by counted.year order by round(share, 9) desc, outage_key, position)
+            row_number() over (partition by counted.year order by round(share, 9) desc, started_at, feeder, position)
             <= $most_weighty
     )
 
