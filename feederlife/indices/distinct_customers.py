@@ -56,13 +56,22 @@ def _by_load_point(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
 def distinct_customers(placed: pl.DataFrame, options: IndexOptions) -> pl.DataFrame:
     """MEASURES for each feeder `code` and `period`, from sustained rows that `is_placed`."""
     point, (rows, overlapping) = (*FEEDER, "load_point"), _by_load_point(placed)
+    ordered = rows.sort(*point, "start", "minutes", descending=True, nulls_last=True)
+    is_last = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift(-1)) for name in (*point, "start"))
+    is_first = pl.col("is_last_step").shift(fill_value=True)
     # Restoration steps with the same start cover different customers. With the longest step first, `depth` is the
-    # number of customers who were off for at least this step's duration.
-    layers = rows.sort(*point, "start", "minutes", descending=True, nulls_last=True).with_columns(
-        depth=pl.col("customers").cum_sum().over(*point, "start"),
-        extra_minutes=pl.col("minutes").fill_null(0)
-        - pl.col("minutes").shift(-1).over(*point, "start").fill_null(0),
-        is_whole=pl.struct(*point, "start").is_last_distinct(),
+    # number of customers who were off for at least this step's duration. Most outages have one step, and need no sum.
+    outage = pl.when(~(is_first & pl.col("is_last_step"))).then(is_first.cum_sum())
+    layers = (
+        ordered.with_columns(is_last_step=is_last)
+        .with_columns(outage=outage)
+        .with_columns(
+            depth=pl.when(pl.col("outage").is_null())
+            .then("customers")
+            .otherwise(pl.col("customers").cum_sum().over("outage")),
+            extra_minutes=pl.col("minutes").fill_null(0)
+            - pl.when(~pl.col("is_last_step")).then(pl.col("minutes").shift(-1)).fill_null(0),
+        )
     )
 
     def deepest(condition: pl.Expr) -> pl.Expr:
@@ -73,7 +82,7 @@ def distinct_customers(placed: pl.DataFrame, options: IndexOptions) -> pl.DataFr
         .group_by(point)
         .agg(
             distinct_customers=pl.col("depth").max(),
-            frequent_customers=deepest(pl.col("is_whole").cum_sum() >= options.cemi_interruptions),
+            frequent_customers=deepest(pl.col("is_last_step").cum_sum() >= options.cemi_interruptions),
             long_single_customers=deepest(pl.col("minutes") >= options.celid_single_hours * 60),
             long_total_customers=deepest(
                 pl.col("extra_minutes").cum_sum() >= options.celid_total_hours * 60 - 1e-9
