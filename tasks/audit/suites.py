@@ -32,7 +32,9 @@ def _one_frame(checks: Sequence[Check], measurements: Mapping[str, pl.DataFrame]
     return pl.concat(frames, how="diagonal")
 
 
-def _row(check: Check, result: Any, subjects: pl.Series) -> tuple[str, str, bool, int | None, str | None]:
+def check_row(
+    check: Check, result: Any, subjects: pl.Series
+) -> tuple[str, str, bool, int | None, str | None]:
     # A check that crashed, or gave no count, has not passed.
     violations = result.result.get("unexpected_count") if result else None
     if violations is None:
@@ -116,7 +118,7 @@ class Suites:
             results = self._run(
                 name, [check.expectation() for check in members], frame.drop("subject"), WITH_ROW_NUMBERS
             )
-            rows += [_row(check, result, frame["subject"]) for check, result in zip(members, results)]
+            rows += [check_row(check, result, frame["subject"]) for check, result in zip(members, results)]
         return pl.DataFrame(rows, schema=SCHEMA, orient="row")
 
     def write_data_docs(self) -> None:

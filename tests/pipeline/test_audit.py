@@ -18,6 +18,7 @@ from tasks.audit.suites import Suites
 from tasks.plan.analysis import run_analysis
 from tests.support.formats import zipped
 from tests.support.pipeline import audit_in_sql, copy_of, drop, make_project, outage_source, query, run
+from tests.support.plain_judge import PlainJudge
 from warehouse.publication.measurements import count_in_sql, measure
 from warehouse.publication.staging import definition, staged_database
 
@@ -74,9 +75,9 @@ def test_each_gate_fails_by_itself_when_only_its_subject_is_damaged(demo, tmp_pa
             connection.execute(f"begin; {damage}")
             measured = measure(connection, [each.name for each in GATES], *arguments)
             connection.execute("rollback")
-            failed[gate] = (
-                Suites(tmp_path, gate).judge(GATES, measured).filter(passed=False)["check_name"].to_list()
-            )
+            verdicts = Suites(tmp_path, gate).judge(GATES, measured)
+            assert PlainJudge(tmp_path, gate).judge(GATES, measured).equals(verdicts)
+            failed[gate] = verdicts.filter(passed=False)["check_name"].to_list()
         raise FeederlifeError("every gate has been tried")
 
     monkeypatch.setattr("tasks.audit.staged.measure", damage_each_in_turn)

@@ -7,7 +7,7 @@ import pytest
 
 from flows.cli import main
 from tasks.publish import steps
-from tests.support.pipeline import drop, load, make_project, publish, query, run
+from tests.support.pipeline import drop, load, make_project, publish_tables, query, run_tables
 from tests.support.record import HEAD, correct, row
 from tests.test_promises import unpack
 
@@ -41,7 +41,7 @@ def night(root, *corrections, name="corrections.csv"):
 
 
 def published_notes(root):
-    publish(root)
+    publish_tables(root)
     return " ".join(
         query(root, "select notes from source_files where kind = 'corrections'")["notes"].drop_nulls()
     )
@@ -80,7 +80,7 @@ def test_a_night_that_fails_leaves_its_notice_for_the_next(root):
     night(root, count(5))
     correct(root)
     with pytest.raises(ZeroDivisionError):
-        run(root, before={steps.stage: lambda *_: 1 / 0})
+        run_tables(root, before={steps.stage: lambda *_: 1 / 0})
     assert "stay in force" in published_notes(root)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from flows.cli import main
 from tasks.commands.init import create_project
-from tests.support.pipeline import drop, load, make_project, publish, query, run
+from tests.support.pipeline import drop, load, make_project, publish_tables, query, run_tables
 from tests.support.record import HEAD, REGISTER, Night, correct, row, steady
 
 LOG = row("007", 3) + row("E2", 4, feeder="B") + row("", 5)
@@ -54,7 +54,7 @@ def test_add_remove_and_exclude_reach_every_table(tmp_path):
         {"action": "exclude", "feeder": "a", "started_at": "2024-03-05 10:00"},
         {"action": "add", "new_customers_interrupted": 300, **added},
     )
-    checks = run(root)
+    checks = run_tables(root)
     assert checks.filter(check_name="corrections_are_used")["passed"].item()
     assert query(root, "select saidi_minutes from bi_years").item() == (6000 + 6000 + 36000) / 2000
     assert (
@@ -99,7 +99,7 @@ def test_a_correction_outlasts_a_later_export_which_goes_to_review_until_it_is_u
     correct(root, change, {"action": "confirm", "outage_id": "E2"})
     assert Night(root)["review_queue"].is_empty()
     correct(root, {"action": "undo", "outage_id": "E2"})
-    publish(root)
+    publish_tables(root)
     assert query(root, "select customers_interrupted from outages where outage_id = 'E2'").item() == 200
     assert query(root, "select action, state from outage_versions order by version").rows() == [
         ("export", "superseded"),
@@ -189,7 +189,9 @@ def test_the_review_sheet_is_filled_in_saved_and_run(tmp_path):
     create_project(root, "Africa/Lagos", None)
     assert (root / "inbox" / "corrections" / "corrections.csv").read_text("utf-8-sig").startswith("action,")
     slips = row("X1", 10, customers=9_000_000) + row("X2", 20, hours=9000) + row("X3", 30, customers=5000)
-    publish(make_project(root, timezone="Africa/Lagos", outages=HEAD + steady() + slips, feeders=REGISTER))
+    publish_tables(
+        make_project(root, timezone="Africa/Lagos", outages=HEAD + steady() + slips, feeders=REGISTER)
+    )
     assert main(["export", str(sheet), "--project", str(root)]) == 0
     book = openpyxl.load_workbook(sheet)
     headings, *rows = book["Review"].rows

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from feederlife.log.events import find_events
-from tests.support.pipeline import drop, make_project, publish, query
+from tests.support.pipeline import drop, make_project, publish_tables, query
 from tests.support.record import HEAD, REGISTER, row, steady
 from tests.support.servers import in_process
 from tests.support.shared import one, shared
@@ -37,7 +37,7 @@ def storm(day, hour, outages, hours=5, cause="Wind"):
 
 
 def test_an_event_keeps_its_id_as_late_rows_arrive_and_shedding_makes_none(tmp_path):
-    publish(
+    publish_tables(
         make_project(
             tmp_path,
             outages=HEAD + steady() + storm(20, 8, 30) + storm(40, 8, 50, cause="Load shedding"),
@@ -46,7 +46,7 @@ def test_an_event_keeps_its_id_as_late_rows_arrive_and_shedding_makes_none(tmp_p
     )
     assert query(tmp_path, "select event_id, outages from outage_events").rows() == [("2024-03-20", 30)]
     drop(tmp_path, "late.csv", HEAD + storm(19, 20, 30))
-    publish(tmp_path)
+    publish_tables(tmp_path)
     assert query(tmp_path, "select event_id, day(first_day), outages from outage_events").rows() == [
         ("2024-03-20", 19, 61)
     ]
@@ -54,7 +54,7 @@ def test_an_event_keeps_its_id_as_late_rows_arrive_and_shedding_makes_none(tmp_p
 
 
 def test_with_no_ends_the_peak_and_the_times_are_unknown(tmp_path):
-    publish(
+    publish_tables(
         make_project(
             tmp_path,
             outages=HEAD
@@ -71,7 +71,7 @@ def test_a_restoration_is_split_into_waiting_travel_and_repair(tmp_path):
         f"A,2024-03-{day} 23:30,23:50,2024-03-{day + 1} 00:20,2024-03-{day + 1} 01:20\n"
         for day in range(10, 20)
     )
-    publish(make_project(tmp_path, timezone="Africa/Lagos", outages=log))
+    publish_tables(make_project(tmp_path, timezone="Africa/Lagos", outages=log))
     stages = "select waiting_minutes, travel_minutes, repair_minutes, minutes_p50 from restoration_times"
     assert set(query(tmp_path, stages).rows()) == {(20, 30, 60, 110)}
 
@@ -81,7 +81,7 @@ def test_a_change_in_saidi_is_split_by_what_was_planted(tmp_path):
     before = {day: (0.25, 1.75)[day % 2] for day in range(-425, -59)}
     after = {day: (0.5, 3.5)[day % 2] for day in range(-59, 307)}
     log = "".join(row(f"D{day}", day, hours, 100, hour=3) for day, hours in (before | after).items())
-    publish(make_project(tmp_path, outages=HEAD + log + storm(20, 12, 30), feeders=REGISTER))
+    publish_tables(make_project(tmp_path, outages=HEAD + log + storm(20, 12, 30), feeders=REGISTER))
     found = dict(
         query(tmp_path, "select part, change_minutes from saidi_changes where period = '2024'").rows()
     )
@@ -104,7 +104,7 @@ def test_bc_hydros_storm_of_november_2024_and_its_moved_boundary(tmp_path):
         "log.gz",
         shared("data/bchydro_2021_2025.csv.gz").read_bytes(),
     )
-    publish(tmp_path)
+    publish_tables(tmp_path)
     found = one(query(tmp_path, "from outage_events where first_day = '2024-11-19'"))
     assert (found["outages"], found["customers_interrupted"]) == pytest.approx((1442, 292_534), rel=0.01)
     assert (
@@ -118,7 +118,7 @@ def test_bc_hydros_storm_of_november_2024_and_its_moved_boundary(tmp_path):
 
 def test_nipscos_curves_and_percentiles_are_those_of_a_count_of_minutes(tmp_path):
     drop(make_project(tmp_path), "log.gz", shared("data/nipsco_2012_2013.csv.gz").read_bytes())
-    publish(tmp_path)
+    publish_tables(tmp_path)
     rows = query(tmp_path, "from outages where is_unplanned and not is_momentary")
     events = query(tmp_path, "from outage_events where estimated_share = 0")
     assert events.height > 10

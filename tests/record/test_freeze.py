@@ -10,7 +10,7 @@ import pytest
 
 from schemas.errors import FeederlifeError
 from tasks.figures import evidence
-from tests.support.pipeline import drop, load, make_project, publish, published_once, query, run
+from tests.support.pipeline import drop, load, make_project, publish_tables, published_once, query, run_tables
 from tests.support.record import HEAD, REGISTER, correct, row, steady
 from tests.support.servers import in_process
 from tests.support.shared import one, shared
@@ -48,7 +48,7 @@ def nipsco(tmp_path_factory):
             feeders="feeder,customers_served\n" + "".join(f"D{n},115000\n" for n in range(4)),
         )
         correct(root, {"action": "confirm", "outage_id": "Last"})
-        publish(root)
+        publish_tables(root)
         for arguments in ((), ("--return", "r")):
             assert in_process("freeze", "2013", *arguments, "--project", root).returncode == 0
 
@@ -113,7 +113,7 @@ def test_changes_to_a_frozen_year_add_up_and_name_their_reasons(nipsco, tmp_path
     ).to_dicts()
     makers = changes(root, picks)
     expected = [makers[name]() for name in made]
-    publish(root)
+    publish_tables(root)
     figures, restated = (
         query(root, "from frozen_figures where level = 'system'"),
         query(root, "from restatements"),
@@ -145,7 +145,7 @@ def test_changes_to_a_frozen_year_add_up_and_name_their_reasons(nipsco, tmp_path
 def march(tmp_path):
     log = HEAD + steady() + row("P", 9, cause="Planned work") + row("=X", 10, None)
     correct(make_project(tmp_path, outages=log, feeders=REGISTER), {"action": "remove", "outage_id": "S3"})
-    publish(tmp_path)
+    publish_tables(tmp_path)
     return tmp_path
 
 
@@ -178,7 +178,7 @@ def test_the_evidence_sums_to_the_filed_figure_and_a_second_freeze_keeps_the_fir
 
     drop(march, "late.csv", HEAD + row("L", 20, 10) + row("New", 61))
     make_project(march, "[outages]\nmomentary_minutes = 60")
-    run(march)
+    run_tables(march)
     assert set(query(march, "from restatements")["reason"]) == {"late", "setting", "estimated differently"}
     told = query(march, "from pipeline_runs order by run_id")["restated"][-1]
     assert "for the year to 29 Apr 2024: SAIDI went from" in told and "late +30.00" in told
@@ -186,7 +186,7 @@ def test_the_evidence_sums_to_the_filed_figure_and_a_second_freeze_keeps_the_fir
     assert "revision 2" in in_process("freeze", "2024-03", "--project", march).stdout
     assert in_process("withdraw", "late.csv", "--project", march).returncode == 0
     shutil.rmtree(march / "published")
-    run(march)
+    run_tables(march)
     frozen = query(
         march, "from frozen_figures where level = 'system' and measure = 'saidi_minutes' order by revision"
     )["frozen_value"]
@@ -207,7 +207,7 @@ def test_the_worst_feeders_can_be_filed(tmp_path):
     works = "feeder,work,completed_on\nB,Trimming,2024-04-01\nB,Old,2020-01-01\n"
     register = REGISTER + "C,1000\n"
     correct(tmp_path, {"action": "confirm", "outage_id": "More"})
-    publish(
+    publish_tables(
         make_project(
             tmp_path,
             rule,
@@ -225,7 +225,7 @@ def test_the_worst_feeders_can_be_filed(tmp_path):
 
 def test_a_frozen_return_is_tracked_by_its_own_rules_after_the_settings_change(tmp_path):
     log = HEAD + steady() + row("P", 9, cause="Planned work")
-    publish(
+    publish_tables(
         make_project(
             tmp_path,
             '[[returns]]\nname = "R"\nperiods = ["month"]\nweights.planned = 0.5\n',
@@ -236,7 +236,7 @@ def test_a_frozen_return_is_tracked_by_its_own_rules_after_the_settings_change(t
     assert in_process("freeze", "2024-03", "--return", "R", "--project", tmp_path).returncode == 0
     make_project(tmp_path, '[[returns]]\nname = "Licence"\nfirst_month = 4\n')
     drop(tmp_path, "late.csv", HEAD + row("L", 20, 10, cause="Planned work"))
-    run(tmp_path)
+    run_tables(tmp_path)
     figure = one(query(tmp_path, "from frozen_figures"), level="system", measure="saidi_minutes")
     assert figure["current_value"] - figure["frozen_value"] == pytest.approx(0.5 * 600 * 100 / 2000)
     assert query(tmp_path, "select return_name, outage_id, reason from restatements").rows() == [
@@ -248,10 +248,10 @@ def test_a_frozen_period_whose_file_is_withdrawn_is_accounted_for(tmp_path):
     make_project(tmp_path, feeders=REGISTER)
     drop(tmp_path, "march.csv", HEAD + steady(31))
     drop(tmp_path, "april.csv", HEAD + "".join(row(f"A{day}", day) for day in range(32, 61)))
-    publish(tmp_path)
+    publish_tables(tmp_path)
     assert in_process("freeze", "2024-03", "--project", tmp_path).returncode == 0
     assert in_process("withdraw", "march.csv", "--project", tmp_path).returncode == 0
-    assert "2024-03" in one(run(tmp_path), check_name="frozen_periods_are_in_the_log")["details"]
+    assert "2024-03" in one(run_tables(tmp_path), check_name="frozen_periods_are_in_the_log")["details"]
     frozen = one(query(tmp_path, "from frozen_figures"), level="system", measure="saidi_minutes")[
         "frozen_value"
     ]
@@ -261,7 +261,7 @@ def test_a_frozen_period_whose_file_is_withdrawn_is_accounted_for(tmp_path):
 def test_a_restatement_says_what_changed_from_what_to_what(march):
     assert in_process("freeze", "2024-03", "--project", march).returncode == 0
     correct(march, {"outage_id": "S5", "new_customers_interrupted": 250}, name="more.csv")
-    publish(march)
+    publish_tables(march)
     assert "from 100 to 250" in one(query(march, "from restatements"), outage_id="S5")["detail"]
 
 
@@ -289,12 +289,14 @@ def test_the_evidence_is_enough_to_work_out_the_threshold_again(nipsco):
 
 def test_a_rule_for_worst_feeders_that_cannot_be_applied_says_so(tmp_path):
     rule = '[[returns]]\nname = "r"\nworst_feeders = { index = "saidi", top_share = 0.6 }\n'
-    checks = run(make_project(tmp_path, rule, outages=HEAD + steady()))
+    checks = run_tables(make_project(tmp_path, rule, outages=HEAD + steady()))
     assert "customers_served" in one(checks, check_name="planning_inputs_are_usable")["details"]
 
 
 def test_freezing_names_the_heavy_outages_that_nobody_has_confirmed(tmp_path):
-    publish(make_project(tmp_path, outages=HEAD + steady() + row("Heavy", 20, 12, 500), feeders=REGISTER))
+    publish_tables(
+        make_project(tmp_path, outages=HEAD + steady() + row("Heavy", 20, 12, 500), feeders=REGISTER)
+    )
     assert (
         "Not confirmed: outage Heavy on A, 20 Mar 2024, is 49.2% of the customer-minutes. "
         "It counts 500 customers for 12.0 hours."
@@ -303,10 +305,10 @@ def test_freezing_names_the_heavy_outages_that_nobody_has_confirmed(tmp_path):
 
 def test_the_evidence_and_the_restatements_name_every_correction(march):
     correct(march, {"outage_id": "S5", "new_customer_minutes": 1000}, name="more.csv")
-    publish(march)
+    publish_tables(march)
     assert in_process("freeze", "2024-03", "--project", march).returncode == 0
     corrections = sheet(march / "evidence" / "2024-03-revision-1.xlsx", "Corrections")
     assert one(corrections, outage_id="S5")["new_customer_minutes"] == 1000
     correct(march, {"outage_id": "S5", "action": "undo", "who": "Cy"}, name="undo.csv")
-    publish(march)
+    publish_tables(march)
     assert one(query(march, "from restatements"), outage_id="S5")["detail"].endswith("undo, by Cy: checked")

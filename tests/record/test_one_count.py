@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tests.support.pipeline import analyse, make_project, query, run
+from tests.support.pipeline import analyse, make_project, query, run_tables
 from tests.support.record import HEAD, Night, row, steady
 from tests.support.shared import one
 
@@ -46,7 +46,7 @@ def test_restoration_steps_are_not_counted_as_outages(tmp_path):
         row(f"T{n}", 30, step, 10, f"F{n}", hour=12 + n / 10) for n in range(20) for step in (1, 2, 3)
     )
     cables = "".join(row(f"C{day}", day, cause="Cable fault", hour=1) for day in range(1, 51, 2))
-    run(make_project(tmp_path, "[indices]\ncustomers_served = 10000", outages=HEAD + storm + cables))
+    run_tables(make_project(tmp_path, "[indices]\ncustomers_served = 10000", outages=HEAD + storm + cables))
     assert one(query(tmp_path, "from outage_events"))["outages"] == 20
     causes = query(tmp_path, "from outage_breakdown where level = 'system'").sort("outages")
     assert causes.select("outages", "log_rows").rows() == [(20, 60), (25, 25)]

@@ -6,7 +6,7 @@ import pytest
 
 from schemas.project import Project
 from tasks.report.summary import published_summary
-from tests.support.pipeline import analyse, drop, make_project, publish, query, run
+from tests.support.pipeline import analyse, drop, make_project, publish_tables, query, run_tables
 from tests.support.record import HEAD, Night, correct, row, steady
 from tests.support.shared import one
 
@@ -73,7 +73,7 @@ def test_a_blank_end_in_a_feeders_last_row_leaves_its_supply_unknown(tmp_path):
 
 def test_a_downgrade_stays_in_the_things_to_do_until_the_month_is_over(tmp_path):
     shed = "".join(row(f"L{day}", day, 6, 1000, "C", cause="Load shedding") for day in range(1, 8))
-    run(make_project(tmp_path, outages=HEAD + steady(30) + shed, feeders=REGISTER))
+    run_tables(make_project(tmp_path, outages=HEAD + steady(30) + shed, feeders=REGISTER))
     month = one(query(tmp_path, "from band_compliance"), feeder="C")
     assert (month["action_due"], month["action_due_on"]) == ("downgrade", date(2024, 3, 7))
     assert "A downgrade fell due on 7 Mar 2024" in "\n".join(published_summary(Project.open(tmp_path)))
@@ -93,7 +93,7 @@ def storm(last_end):
 
 @pytest.mark.parametrize("last_end", ["STILL OUT", "2024-04-30 09:00"])
 def test_an_event_that_is_going_on_leads_and_has_no_time_to_restore(tmp_path, last_end):
-    run(make_project(tmp_path, outages=storm(last_end), feeders=REGISTER))
+    run_tables(make_project(tmp_path, outages=storm(last_end), feeders=REGISTER))
     event = one(query(tmp_path, "from outage_events"))
     assert (event["is_ongoing"], event["restored_at"], event["hours_to_restore_95"]) == (True, None, None)
     headline, *lines = published_summary(Project.open(tmp_path))[3:9]
@@ -122,16 +122,16 @@ def test_every_feeder_that_is_still_out_or_owes_an_action_is_named(tmp_path):
     )
     still_out = "".join(f"X{each},{each},2024-03-30 12:00,STILL OUT,5,Tree\n" for each in "DEFGHI")
     root = make_project(tmp_path, outages=HEAD + steady(29) + shed + still_out, feeders=REGISTER)
-    publish(root)
+    publish_tables(root)
     drop(root, "later.csv", HEAD + still_out + row("N", 31))
-    publish(root)
+    publish_tables(root)
     told = "\n".join(published_summary(Project.open(root)))
     assert "These are also still out: E, F, G, H, I." in told
     assert "An action also fell due for B." in told
 
 
 def test_an_open_outage_that_grows_is_restated_as_still_going_on(tmp_path):
-    publish(make_project(tmp_path, outages=HEAD + steady(28) + DEAD, feeders=REGISTER))
+    publish_tables(make_project(tmp_path, outages=HEAD + steady(28) + DEAD, feeders=REGISTER))
     drop(tmp_path, "later.csv", HEAD + DEAD + row("N", 29))
-    publish(tmp_path)
+    publish_tables(tmp_path)
     assert "(still going on +480.00)" in query(tmp_path, "from pipeline_runs order by run_id")["restated"][-1]

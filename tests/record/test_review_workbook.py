@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from flows.cli import main
-from tests.support.pipeline import drop, make_project, publish, query, run
+from tests.support.pipeline import drop, make_project, publish_tables, query, run_tables
 from tests.support.record import HEAD, REGISTER, Night, row, steady
 
 SIGNED = {"why": "Checked", "who": "desk"}
@@ -15,7 +15,9 @@ SIGNED = {"why": "Checked", "who": "desk"}
 @pytest.fixture
 def root(tmp_path):
     slips = row("X1", 10, customers=9_000_000) + row("X2", 20, hours=9000, customers=5000)
-    publish(root := make_project(tmp_path / "project", outages=HEAD + steady() + slips, feeders=REGISTER))
+    publish_tables(
+        root := make_project(tmp_path / "project", outages=HEAD + steady() + slips, feeders=REGISTER)
+    )
     return root
 
 
@@ -63,19 +65,19 @@ def test_the_cells_to_fill_in_keep_what_is_typed_as_text(root):
 
 def test_reviews_saved_under_one_name_all_hold_and_raise_no_warning(root):
     review(root, "X1", new_customers_interrupted=900)
-    publish(root)
+    publish_tables(root)
     review(root, "X2", new_customers_interrupted=50, new_restored_at="2024-03-20 12:00")
     # The log is old, whatever the reviews do.
-    assert run(root).filter(passed=False)["check_name"].to_list() == ["source_is_fresh"]
+    assert run_tables(root).filter(passed=False)["check_name"].to_list() == ["source_is_fresh"]
     corrected = query(root, "select customer_minutes from outages where is_corrected order by started_at")
     assert corrected.to_series().to_list() == [54_000, 6_000]
 
 
 def test_a_later_review_confirms_an_outage_again_in_the_same_words(root):
     review(root, "X1", action="confirm")
-    publish(root)
+    publish_tables(root)
     drop(root, "again.csv", HEAD + row("X1", 10, customers=8_000_000))
-    publish(root)
+    publish_tables(root)
     review(root, "X1", action="confirm")
     assert "X1" not in Night(root)["review_queue"]["outage_id"]
 

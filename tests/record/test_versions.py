@@ -11,7 +11,7 @@ from polars.testing import assert_frame_equal
 from flows.cli import main
 from schemas.errors import FeederlifeError
 from tasks.layout.book import LayoutBook
-from tests.support.pipeline import drop, load, make_project, outage_source, publish, query, run
+from tests.support.pipeline import drop, load, make_project, outage_source, publish_tables, query, run_tables
 from tests.support.reading import read
 from tests.support.record import HEAD, REGISTER, Night, row, steady
 from tests.support.shared import PUBLIC_LOGS, rows_of_public_log
@@ -89,7 +89,7 @@ def test_a_snapshot_keeps_its_keys_and_its_history(tmp_path):
 
 
 def test_a_first_source_does_not_silently_drop_the_inbox(tmp_path):
-    run(make_project(tmp_path, outages=HEAD + steady(30)))
+    run_tables(make_project(tmp_path, outages=HEAD + steady(30)))
     make_project(
         tmp_path, '[[sources]]\nname = "oms"\nkind = "outages"\nurl = "inbox/oms"\nsettle_seconds = 0\n'
     )
@@ -97,19 +97,19 @@ def test_a_first_source_does_not_silently_drop_the_inbox(tmp_path):
     with pytest.raises(
         FeederlifeError, match=r'30 of 30 outages would be lost.*feederlife withdraw "outages"'
     ):
-        run(tmp_path)
+        run_tables(tmp_path)
     assert main(["withdraw", "outages", "--project", str(tmp_path)]) == 0
-    run(tmp_path)
+    run_tables(tmp_path)
     assert query(tmp_path, "from outages").height == 39
 
 
 def test_a_snapshot_that_loses_a_sixth_is_not_published_until_it_is_confirmed(tmp_path):
-    publish(make_project(tmp_path, SNAPSHOT, outages=HEAD + steady(72)))
+    publish_tables(make_project(tmp_path, SNAPSHOT, outages=HEAD + steady(72)))
     drop(tmp_path, "outages.csv", HEAD + steady(60))
     with pytest.raises(FeederlifeError, match=r"12 of 72 outages would be lost.*feederlife confirm"):
-        run(tmp_path)
+        run_tables(tmp_path)
     assert main(["confirm", "outages.csv", "--project", str(tmp_path)]) == 0
-    run(tmp_path)
+    run_tables(tmp_path)
     assert query(tmp_path, "from outages").height == 60
 
 
@@ -148,7 +148,7 @@ def test_an_alias_loses_no_customers_and_counts_none_twice(tmp_path, listed, fir
 
 def test_a_merged_feeder_keeps_its_customers_when_the_register_is_saved_with_one_row_for_it(tmp_path):
     register = "feeder,customers_served\nA,500\nB,2000\nC,100\n"
-    publish(make_project(tmp_path, '[aliases]\nA = "B"\n', outages=HEAD + steady(), feeders=register))
+    publish_tables(make_project(tmp_path, '[aliases]\nA = "B"\n', outages=HEAD + steady(), feeders=register))
     drop(tmp_path, "feeders.csv", "feeder,customers_served\nB,2510\nC,100\n", "feeders")
     served = Night(tmp_path, later=row("L", 61)).results["daily_saidi"]["customers_served"]
     assert served.tail(2).to_list() == [2600, 2610]
@@ -156,7 +156,7 @@ def test_a_merged_feeder_keeps_its_customers_when_the_register_is_saved_with_one
 
 @pytest.mark.parametrize("name", ["feeders.csv", "new.csv"])
 def test_a_new_register_does_not_restate_the_past(tmp_path, name):
-    publish(make_project(tmp_path, outages=HEAD + steady(), feeders=REGISTER))
+    publish_tables(make_project(tmp_path, outages=HEAD + steady(), feeders=REGISTER))
     before = Night(tmp_path).year()
     drop(tmp_path, name, "feeder,customers_served\nA,1100\nB,1000\nC,500\n", "feeders")
     night = Night(tmp_path)
@@ -166,7 +166,7 @@ def test_a_new_register_does_not_restate_the_past(tmp_path, name):
 
 
 def test_a_change_too_large_for_growth_is_asked_about_and_a_date_corrects_the_past(tmp_path):
-    publish(make_project(tmp_path, outages=HEAD + steady(), feeders=REGISTER))
+    publish_tables(make_project(tmp_path, outages=HEAD + steady(), feeders=REGISTER))
     drop(tmp_path, "feeders.csv", "feeder,customers_served\nA,3000\nB,1000\n", "feeders")
     assert "from 2,000 to 4,000 customers" in Night(tmp_path).results["open_questions"]["text"].item()
     drop(
@@ -245,7 +245,9 @@ def test_a_row_deleted_from_a_register_keeps_its_past_and_leaves_service(tmp_pat
     assets = "asset_id,asset_type,installed_on\n" + "".join(
         f"T{n},transformer,2000-01-01\n" for n in range(3)
     )
-    publish(make_project(tmp_path, outages=HEAD + steady(), feeders=REGISTER + "C,500\n", assets=assets))
+    publish_tables(
+        make_project(tmp_path, outages=HEAD + steady(), feeders=REGISTER + "C,500\n", assets=assets)
+    )
     drop(tmp_path, "feeders.csv", REGISTER, "feeders")
     drop(tmp_path, "assets.csv", assets.replace("T1,transformer,2000-01-01\n", ""), "assets")
     results = Night(tmp_path, later=row("L", 61)).results

@@ -3,8 +3,10 @@
 import os
 import shutil
 import uuid
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import cache
+from unittest.mock import patch
 
 import duckdb
 import polars as pl
@@ -20,6 +22,7 @@ from tasks.audit.staged import audit
 from tasks.audit.suites import SCHEMA
 from tasks.lock import exclusive
 from tasks.publish.steps import copy_to_postgres
+from tests.support.plain_judge import PlainJudge
 from warehouse.database import working_database
 from warehouse.working import current_rows
 
@@ -139,6 +142,22 @@ def run(root, as_of=None, before=None):
     return watcher.checks
 
 
+@contextmanager
+def _tables_only():
+    """Leaves out the report, and the descriptions of the tables and columns."""
+    with (
+        patch("tasks.publish.steps.write_report", lambda _, folder, __: folder.mkdir()),
+        patch("warehouse.publication.staging._comments", lambda *_: []),
+    ):
+        yield
+
+
+def run_tables(root, as_of=None, before=None):
+    """Like `run` in half the time, for tests that read only the tables. The gates are still enforced."""
+    with _tables_only(), patch("tasks.audit.staged.Suites", PlainJudge):
+        return run(root, as_of, before)
+
+
 class Publisher(pipeline.Orchestrator):
     """Leaves out the audit and the copy to PostgreSQL."""
 
@@ -156,10 +175,16 @@ class Publisher(pipeline.Orchestrator):
 
 
 def publish(root):
-    """Takes half the time of `run`, for tests of what is published and how. Returns the alerts."""
+    """A night without the audit, for tests of what is published and how. Returns the alerts."""
     publisher = Publisher()
     pipeline.night(Project.open(root), None, datetime.now(UTC), publisher)
     return publisher.alerts
+
+
+def publish_tables(root):
+    """Like `publish`, for tests that read only the tables."""
+    with _tables_only():
+        return publish(root)
 
 
 @cache
