@@ -64,7 +64,8 @@ def _failures(
     )
     if wrong := rows.select(is_wrong.arg_true()).to_series().to_list():
         raise ValueError(
-            f"Row {wrong[0]} needs a feeder, a start, no end before it, and a class from {CLASSES}."
+            f"Row {wrong[0]} needs a feeder, a start, and a class from {CLASSES}. Its end must not be before "
+            "its start."
         )
     logged = rows.group_by("feeder").agg(
         first_logged_on=c("started_at").min().dt.date(), last_logged_on=c("started_at").max().dt.date()

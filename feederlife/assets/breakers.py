@@ -88,11 +88,11 @@ def breaker_remaining_life(
         reason=pl.when(has_life)
         .then(
             pl.when(c("fit_category").is_null(), ~c("is_over_limit")).then(
-                pl.lit("it rests on the climb of its own readings alone")
+                pl.lit("the estimate is based only on the rise in this breaker's contact voltage drop")
             )
         )
         .when(has_age)
-        .then(pl.lit("too few breakers have failed or passed their limit to fit a life"))
+        .then(pl.lit("too few breakers have failed or passed their limit to fit a lifetime distribution"))
         .otherwise(pl.lit("the asset register gives no installed_on")),
     )
     trips = trip_figures(units, inspections, as_of)

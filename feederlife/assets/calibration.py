@@ -122,7 +122,7 @@ def transformer_fleet_life(
         else ", since no failure is on record"
     )
     start = f"of {typical_years:g} years" if typical_years else "for its class"
-    note = f"it rests on a typical life {start} (transformers.typical_life_years){update}"
+    note = f"the estimate is based on a typical life {start} (transformers.typical_life_years){update}"
     row = pl.DataFrame([fit], schema=SCHEMA).with_columns(category=pl.lit("all"))
     return FleetLife(
         row, "typical_life", note, typical_years is None and lives.is_empty(), typical_years is None, lives

@@ -160,7 +160,7 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
             levels,
             TABLE_2[is_open, band],
         ),
-        "rising {}: {} gains {} ppm a year, against a limit of {} (IEEE C57.104, table 4)": (
+        "rising {}: {} gains {} ppm a year, against a limit of {} ppm a year (IEEE C57.104, table 4)": (
             rates,
             rate_limits,
         ),
@@ -168,7 +168,7 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
             levels,
             TABLE_1[is_open, band],
         ),
-        "more {}: {} rose {} ppm since the sample before, against a limit of {} (IEEE C57.104, table 3)": (
+        "more {}: {} rose {} ppm since the previous sample, against a limit of {} ppm (IEEE C57.104, table 3)": (
             rises,
             TABLE_3[is_open],
         ),
@@ -238,7 +238,7 @@ def gas_status(samples: pl.DataFrame) -> pl.DataFrame:
         .when(pl.any_horizontal(c(FAULT_GASES).is_null()))
         .then(pl.lit("; a gas that the diagnosis needs was not measured"))
         .when(is_scant)
-        .then(pl.lit("; there is too little gas for the triangle"))
+        .then(pl.lit("; there is too little gas for a diagnosis by the Duval triangle"))
         .otherwise(pl.lit(""))
     )
     return rows.with_columns(

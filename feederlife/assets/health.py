@@ -248,5 +248,9 @@ def transformer_health(units: pl.DataFrame, is_upgraded: bool = False) -> pl.Dat
         reason=pl.when(~has_age)
         .then(pl.lit("the health score needs installed_on or manufactured_on"))
         .when(least > band)
-        .then(pl.lit("its band follows its chance of failure, which is worse than its score suggests")),
+        .then(
+            pl.lit(
+                "the health band is set by the unit's chance of failure, which is higher than its health score suggests"
+            )
+        ),
     )

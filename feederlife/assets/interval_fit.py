@@ -60,7 +60,10 @@ def fit_intervals(lives: Lives, typical: tuple[float, float] | None = None) -> d
         ]
     ) / (4 * STEP**2)
     if not (found.success and np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0.01):
-        return {"status": DEGENERATE, "reason": "the readings do not settle a shape and a scale"}
+        return {
+            "status": DEGENERATE,
+            "reason": "the readings are not enough to determine the Weibull shape and scale",
+        }
     covariance = np.linalg.inv(information)
     errors = np.sqrt(np.diag(covariance))
     fit: dict[str, object] = {

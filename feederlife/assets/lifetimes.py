@@ -28,7 +28,13 @@ SCHEMA = {
 }
 # A fit is rejected if its mean life is more than this many times the greatest observed age.
 FURTHEST_EXTRAPOLATION = 1000
-UNSUPPORTED = {"status": DEGENERATE, "reason": "the fitted life is far beyond what these ages can support"}
+LATE_ENTRY = (
+    "rank regression cannot allow for units whose records begin late (left truncation), so prefer the mle fit"
+)
+UNSUPPORTED = {
+    "status": DEGENERATE,
+    "reason": "the fitted mean life is too far beyond the oldest unit's age to be trusted",
+}
 
 
 def johnson_ranks(age: FloatArray, failed: BoolArray) -> tuple[FloatArray, FloatArray]:
@@ -57,7 +63,7 @@ def _maximum_likelihood(age: FloatArray, failed: BoolArray, entry: FloatArray) -
     if not slope(SHAPE_RANGE[0]) > 0 > slope(SHAPE_RANGE[1]):
         return {
             "status": DEGENERATE,
-            "reason": "the likelihood has no maximum, as when all fail at the greatest age",
+            "reason": "the likelihood has no maximum, for example because all failures are at the greatest age",
         }
     shape = optimize.brentq(slope, *SHAPE_RANGE, xtol=1e-13)
     total = moment(shape, 0)
@@ -108,7 +114,7 @@ def _fit_group(age: FloatArray, failed: BoolArray, entry: FloatArray) -> list[di
         elif method == "mle":
             row |= _maximum_likelihood(age, failed, entry)
         else:
-            caveat = "rank regression cannot allow for late entry: prefer mle" if entry.any() else None
+            caveat = LATE_ENTRY if entry.any() else None
             row |= {"reason": caveat} | _rank_regression(age, failed, method)
         is_supported = row.get("mean_life_years", 0) <= FURTHEST_EXTRAPOLATION * age.max()
         rows.append(row if is_supported else counted | UNSUPPORTED)

@@ -65,11 +65,11 @@ def _tests() -> dict[str, tuple[pl.Expr, pl.Expr]]:
         c("dissipation_25c_pct") > DISSIPATION_25C_PCT,
         c("dissipation_100c_pct") > DISSIPATION_100C_PCT,
     )
-    lossy = "dissipation at {} °C is {}%, against at most {}%"
+    lossy = "dissipation factor at {} °C is {}%, above the limit of {}%"
     return {
         "weak": (
             strength < least,
-            pl.format("breakdown voltage is {} kV, against at least {} kV", _number(strength), least),
+            pl.format("breakdown voltage is {} kV, below the minimum of {} kV", _number(strength), least),
         ),
         "lossy": (
             pl.max_horizontal(cold, hot),
@@ -80,7 +80,9 @@ def _tests() -> dict[str, tuple[pl.Expr, pl.Expr]]:
         "slack": (
             tension < least_tension,
             pl.format(
-                "interfacial tension is {} mN/m, against at least {} mN/m", _number(tension), least_tension
+                "interfacial tension is {} mN/m, below the minimum of {} mN/m",
+                _number(tension),
+                least_tension,
             ),
         ),
     }

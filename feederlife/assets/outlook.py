@@ -76,9 +76,10 @@ class AssetClass:
         notes: list[Any] = [
             estimated < total
             and f"{total - estimated:,} of its {total:,} units have no life estimate, and are left out",
-            self.units["is_placeholder"].any() and "it rests on a typical life, not on this fleet's record",
+            self.units["is_placeholder"].any()
+            and "the estimate is based on a typical life, not on this fleet's record",
             self.units["basis"].eq("voltage_drop").any()
-            and "worn contacts count as a failure, though an overhaul may mend them",
+            and "worn contacts count as a failure, though an overhaul may repair them",
         ]
         sizes = {"voltage_kv": self.units["nominal_kv"], "rated_kva": self.units["nominal_kva"]}
         return {
@@ -166,7 +167,7 @@ def fleet_failure_forecast(classes: list[AssetClass], note: str | None = None) -
         Obstacle(
             np.full(YEARS, not has_life_model(classes)),
             MISSING_INPUT,
-            "no life model rests on this fleet's records",
+            "no unit of this fleet has a life estimate",
         ),
     )
     return rows.with_columns(c("reason").fill_null(pl.lit(note, pl.String)))

@@ -88,8 +88,8 @@ def _blanked(figures: dict[str, FloatArray], is_known: bool) -> dict[str, FloatA
 def _counted_twice(classes: list[AssetClass]) -> pl.Expr:
     twice = sum(each.failed_already["years_ahead"].count() for each in classes)
     note = (
-        f"the programme's breakers that are over their limit ({twice:,}) are among the failures too, "
-        "and the spend has their price only once"
+        f"the programme's breakers that are over their limit ({twice:,}) also count as failures, but the spend "
+        "includes their price only once"
     )
     return pl.when(pl.lit(IS_FIRST_YEAR & (twice > 0))).then(pl.lit(note))
 
@@ -151,8 +151,8 @@ def _budgets(
         "unfunded_cost": waiting_cost,
     }
     left_out = (
-        f"the costs leave out the failures of {units.height - covered:,} of the {units.height:,} units, "
-        "for lack of a price or a life estimate"
+        f"the costs leave out the failures of {units.height - covered:,} of the {units.height:,} units, which "
+        "have no price or no life estimate"
     )
     return finite(pl.DataFrame(figures)).with_columns(
         asset_type=pl.lit(asset_type),
@@ -164,7 +164,7 @@ def _budgets(
             _counted_twice(classes),
             pl.lit(note, pl.String),
             pl.when(pl.lit(units["is_placeholder"].any())).then(
-                pl.lit("until that life is set, no unit is replaced for its age alone")
+                pl.lit("until transformers.typical_life_years is set, no unit is replaced for its age alone")
             ),
         ),
     )

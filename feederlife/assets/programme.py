@@ -97,11 +97,11 @@ def _within_budget(options: pl.DataFrame, budget: float) -> pl.DataFrame:
 
 def _reason() -> pl.Expr:
     pays = pl.format(
-        "Its chance of failure in that year is {}. Beyond the price of replacing it, keeping it risks {} a year{}. "
-        "A new unit costs {} a year",
+        "Its chance of failure in that year is {}. Keeping it has an expected failure cost of {} a year{}, on "
+        "top of the price of replacing it. A new unit costs {} a year",
         percent(c("failure_probability")),
         rounded_amount(c("keeping")),
-        pl.when("is_placeholder").then(pl.lit(" by its tests alone")).otherwise(pl.lit("")),
+        pl.when("is_placeholder").then(pl.lit(" (from its test results alone)")).otherwise(pl.lit("")),
         rounded_amount(c("renewing")),
     )
     sentences = (
@@ -111,7 +111,7 @@ def _reason() -> pl.Expr:
         ),
         pl.when("is_over_budget").then(pl.lit("It does not fit in the budget")),
         pl.when(c("cost").is_null())
-        .then(pl.lit("It has no replacement_cost, so the budget does not allow for it"))
+        .then(pl.lit("It has no replacement_cost, so it is not counted against the budget"))
         .when(~c("is_priced"))
         .then(pl.lit("It has no replacement_cost, so its cost is the mean of its class")),
     )

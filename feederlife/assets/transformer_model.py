@@ -135,7 +135,7 @@ def thesis_formula_life(model: TransformerModel, steady_state: dict[str, float] 
         26.05
     """
     if model.stages != 3:
-        raise ValueError("The thesis's formula is for three stages.")
+        raise ValueError("The formula of Adoghe's thesis needs a model with three stages.")
     share, stage_rate = steady_state or model.steady_state(), 3 * model.failure_rate
     elsewhere = share["D1"] + share["D3"] + share["M"]
     back = (share["D1"] * stage_rate + share["M"] * model.maintenance_completion_rate) / elsewhere

@@ -94,7 +94,7 @@ def _transformer_lines(rows: pl.DataFrame, rule: WorklistRule, as_of: date) -> p
     gas = pl.format("On {} the sample showed {}", "sampled_on", "gas_finding") + family
     gas = pl.when(gas_status=1).then(pl.format("The gases were normal on {}", "sampled_on")).otherwise(gas)
     paper = pl.format(
-        "Furans of {} ppm on {} put its paper at a degree of polymerisation of {}, and at 200 it is spent (Chendong)",
+        "Furans of {} ppm on {} give its paper a degree of polymerisation of {} (Chendong). Paper is worn out at 200",
         c("furan_ppm").round_sig_figs(3),
         "furan_on",
         c("paper_dp").round().cast(pl.Int64),
@@ -175,13 +175,13 @@ def _transformer_lines(rows: pl.DataFrame, rule: WorklistRule, as_of: date) -> p
                 has_gas & (c("gas_status") > 1),
                 "resample",
                 HALF_YEAR,
-                gas + ". No fault gas is rising by more than a laboratory's own scatter",
+                gas + ". No fault gas is rising by more than a laboratory's measurement error",
             ),
             (
                 has_oil & (c("seen_state") > 1),
                 "resample",
                 HALF_YEAR,
-                oil + ". Alone, or in dry oil, such a reading is often the sampling's fault",
+                oil + ". A single such reading, or one in dry oil, is often caused by poor sampling",
             ),
             (~is_current, "resample", YEAR, evidence + stale),
             (c("cnaim_band") == "HI4", "inspect", YEAR, health),
@@ -202,7 +202,7 @@ def _breaker_lines(rows: pl.DataFrame, rule: WorklistRule) -> pl.DataFrame:
     chance, by_trips = c("failure_probability_1y"), c("trip_limit_probability_1y")
     is_far_over = c("share") > FAR_OVER
     is_failing = (chance >= rule.replace_probability) & (c("basis") == "failure")
-    reading = pl.format("Contact drop {} mV on {}", c("voltage_drop_mv").round(1), "inspected_on")
+    reading = pl.format("Contact voltage drop {} mV on {}", c("voltage_drop_mv").round(1), "inspected_on")
     against = pl.format("its {} mV limit", "voltage_drop_limit_mv")
     trips = pl.format("{} short-circuit trips against a limit of {}", "trips", "trip_limit")
     age = pl.format("Age {}", c("age_years").floor().cast(pl.Int64))
@@ -309,7 +309,7 @@ def _with_programme(lines: pl.DataFrame, programme: Programme) -> pl.DataFrame:
         .then(pl.lit(". It is also in the first year of the replacement programme"))
         .when(is_unfunded)
         .then(
-            pl.lit(". Replacing it would cost less than keeping it, but next year's budget does not reach it")
+            pl.lit(". Replacing it would cost less than keeping it, but next year's budget does not cover it")
         )
         .otherwise(pl.lit("")),
     )
@@ -319,7 +319,7 @@ def maintenance_worklist(lines: pl.DataFrame, programme: Programme, as_of: date)
     chance = c("failure_probability_1y")
     outlook = (
         pl.when("is_placeholder", chance.is_not_null(), c("condition_share").fill_null(0) < 0.5)
-        .then(pl.lit(". Its risk rests on a typical life, not on this fleet's record"))
+        .then(pl.lit(". Its risk is based on a typical life, not on this fleet's record"))
         .when(chance < 1)
         .then(pl.format(". Chance of failure within a year: {}", percent(chance)))
         .otherwise(pl.lit(""))

@@ -194,7 +194,9 @@ def _too_short(kind: str, months: int, window: Window) -> str:
     day = pl.Series([window.first_day]).dt.offset_by(f"{months}mo").item()
     when = f", which the log will have on {day.day} {day:%b %Y}" if day > window.as_of else ""
     change = "trend" if kind == "long_run" else "change"
-    return f"the record is too short to tell a {change} from the seasons: it needs {months} months{when}"
+    return (
+        f"the record is too short to tell a {change} from seasonal variation: it needs {months} months{when}"
+    )
 
 
 def _rows(
@@ -226,7 +228,8 @@ def _rows(
         Obstacle(
             (kind == "recent") & is_absent & (weeks.years > 0.5) & (weeks.counts.sum(axis=1) > 0),
             TOO_FEW,
-            "it was silent, out of service, unobserved or in an event for much of the last 13 weeks",
+            "for much of the last 13 weeks it logged nothing, or was out of service, in a gap of the log or in "
+            "an event",
         ),
         Obstacle(
             is_short & (kind == "recent") & _has_others(weeks, others),

@@ -36,11 +36,11 @@ def _sentence(row: dict) -> str | None:
     if row["kind"] == "long_run":
         bounds, against = (
             f"{_percent(low)} to {_percent(high)}",
-            " against the rest of the network" * row["is_relative"],
+            " relative to the rest of the network" * row["is_relative"],
         )
         if row["verdict"] == "no_trend":
             is_shared = not low <= 1 <= high and row["level"] != "system"
-            verdict = "Not clearly apart from the rest of the network" if is_shared else "No clear trend"
+            verdict = "Not clearly different from the rest of the network" if is_shared else "No clear trend"
             return f"{verdict} over {years}: likely between {bounds.replace(' to ', ' and ')} a year"
         return (
             f"Failures are {'rising' if ratio > 1 else 'falling'} {abs(ratio - 1):.0%} a year{against} "
@@ -51,10 +51,14 @@ def _sentence(row: dict) -> str | None:
             f"No clear change in the last 13 weeks: likely {low:.1f} to {high:.1f} times the failures "
             f"usual for the season over {years}"
         )
-    opening = "Could be chance, with so many tested: the" if row["verdict"] == "no_trend" else "The"
+    opening = (
+        "This could be chance, because many feeders were tested. The"
+        if row["verdict"] == "no_trend"
+        else "The"
+    )
     return (
         f"{opening} last 13 weeks had {ratio:.1f} times the failures usual for the season over {years}. "
-        f"Outside storms, expect about {row['next_ratio']:.1f} times in the next 13 "
+        f"Outside storms, expect about {row['next_ratio']:.1f} times the usual number in the next 13 weeks "
         f"(likely {row['next_ratio_lower']:.1f} to {row['next_ratio_upper']:.1f})"
     )
 

@@ -11,7 +11,8 @@ from feederlife.core.groups import FloatArray
 # A feeder gets a caution if its share of the failures is expected to change by more than this fraction in a year.
 NOTABLE_SLOPE = 0.01
 RISING, FALLING = (
-    f"its failures seem to be {way}, so this forecast is less sure than most" for way in ("rising", "falling")
+    f"its failures seem to be {way}, so this forecast is less certain than most"
+    for way in ("rising", "falling")
 )
 FOR_VERDICT = {"deteriorating": RISING, "improving": FALLING}
 

@@ -24,9 +24,11 @@ COUNTS = (
 )
 NO_THRESHOLD = "too little history for a major event threshold"
 OF_THE_REGISTER = (
-    "it is the figure of the registered feeders only, and over a tenth of the interruptions are on others"
+    "the figure covers the registered feeders only, and over 10% of the interruptions are on other feeders"
 )
-SO_FAR = "some outages are still going on, so it is the figure so far"
+SO_FAR = "some outages are still going on, so this is the figure so far"
+ASSUMED_CUSTOMERS = "some outages have no customer count, and are assumed to cut off the whole feeder"
+NO_ASAI = "no ASAI: the outages that start in the period lose more customer-hours than the period has"
 FOR_REASONS = ("unobserved_hours",)
 
 c = pl.col
@@ -83,7 +85,7 @@ def customer_caveats() -> dict[str, pl.Expr]:
         "the log has too few customer counts to estimate those that are missing or held": has_customers
         & c("saifi").is_null()
         & (c("interruptions") > 0),
-        "the log has too few ends to estimate those that are missing or held": c("saifi").is_not_null()
+        "the log has too few end times to estimate those that are missing or held": c("saifi").is_not_null()
         & c("saidi_minutes").is_null(),
         "feeders missing from the register are left out": has_customers
         & (c("unregistered_feeders") > 0)
@@ -92,18 +94,17 @@ def customer_caveats() -> dict[str, pl.Expr]:
         "some ends or customer counts are estimated": c("saidi_minutes").is_not_null()
         & (c("unknown_ends") + c("unknown_customers") > 0),
         SO_FAR: c("open_outages") > 0,
-        "whole feeders' customers are assumed": c("assumed_customers") > 0,
+        ASSUMED_CUSTOMERS: c("assumed_customers") > 0,
     }
 
 
 def _other_caveats(provisional_years: Sequence[int]) -> dict[str, pl.Expr]:
     return {
-        "no ASAI: outages that start in the period outlast it": c("saidi_minutes").is_not_null()
-        & c("asai").is_null(),
+        NO_ASAI: c("saidi_minutes").is_not_null() & c("asai").is_null(),
         PROVISIONAL: (c("major_events") == "excluded")
         & c("period").str.head(4).is_in(list(map(str, provisional_years))),
         NO_THRESHOLD: (c("major_events") == "excluded") & c("lacks_threshold"),
-        "CAIFI, CTAIDI, CEMI and CELID need a logged count, and a load_point for each part of a feeder": c(
+        "CAIFI, CTAIDI, CEMI and CELID need logged customer counts, and a load_point for each part of a feeder": c(
             "saifi"
         ).is_not_null()
         & c("cemi_n").is_null(),

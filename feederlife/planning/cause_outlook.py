@@ -70,7 +70,7 @@ class CauseOutlook:
                 f'no failure in the log has the cause "{cause}". Give a cause as logged, or a cause_category'
             )
         if feeder not in self.sums["feeder"]:
-            return f'feeder "{feeder}" has no failure on record to show what one costs'
+            return f'feeder "{feeder}" has no failure on record, so the cost of a failure cannot be estimated'
         return None
 
     @quiet

@@ -100,11 +100,13 @@ class NetworkStudy:
     def obstacle(self, change: Change) -> str | None:
         sections, ends = self.network.sections, [change["from_node"], change["to_node"]]
         if sections.is_empty() or self.points.is_empty():
-            return "it changes the network, and that needs the sections and nodes"
+            return "the project changes the network, so it needs a sections file and a nodes file"
         if change["device"] not in (None, *DEVICES):
             return f'device "{change["device"]}" is not one of {", ".join(DEVICES)}'
         if (change["device"] or any(ends)) and not sections["device"].count():
-            return "the sections give no device to compare it with. Give today's devices first"
+            return (
+                "the sections file lists no devices to compare the project with. Give today's devices first"
+            )
         if any(ends) and change["section"] not in sections["section"]:
             if change["device"] not in (None, "tie") or not all(ends) or change["switching_hours"] is None:
                 return "a new section must be a tie, with from_node, to_node and switching_hours"
@@ -112,7 +114,7 @@ class NetworkStudy:
             if unknown := [end for end in ends if end not in supplied]:
                 return f'node "{unknown[0]}" is not a supplied node of the network'
         elif change["device"] and not change["section"]:
-            return "a device needs the section to put it on"
+            return "the row gives a device but no section. Name the section to put it on"
         elif sections.filter(_is_chosen(change)).is_empty():
             named = change["section"] or " ".join(filter(None, (change["feeder"], change["component"])))
             return f'no section matches "{named}". Check it against the sections file'

@@ -70,7 +70,10 @@ class Programme:
     def _row_obstacle(self, row: Change, project: Project) -> str | None:
         if row in project.removals:
             if row in project.changes:
-                return "it gives both share_removed and a change to the network, which would count one benefit twice"
+                return (
+                    "the row gives both share_removed and a change to the network, which would count one "
+                    "benefit twice"
+                )
             return (
                 self.outlook.obstacle(row["feeder"], row["cause"])
                 if row["feeder"]
@@ -84,7 +87,7 @@ class Programme:
         return (
             None
             if is_only_a_cost
-            else "it changes nothing. Give share_removed from 0 to 1, or a device, a time or rate_factor"
+            else "the row changes nothing. Give share_removed from 0 to 1, or a device, a time or rate_factor"
         )
 
     def obstacle(self, project: Project) -> str | None:
@@ -95,14 +98,17 @@ class Programme:
         if project.changes:
             before, after = (np.isnan(self.study.yearly(changes)[:, 0]) for changes in ([], project.changes))
             if (after & ~before).any():
-                return f"{project.changes[0]['origin']}: it leaves load points with no supply, or sections with no rate"
+                return (
+                    f"{project.changes[0]['origin']}: the project leaves load points with no supply, or "
+                    "sections with no failure rate"
+                )
         return None
 
     def cautions(self, project: Project) -> list[str]:
         """Returns the cautions of the feeders' forecasts that the project's saving depends on."""
         feeders = dict.fromkeys(row["feeder"] for row in project.removals)
         return [
-            f'it rests on the forecast for "{feeder}": {caution}'
+            f'the saving is based on the forecast for "{feeder}": {caution}'
             for feeder in feeders
             if (caution := self.outlook.cautions[feeder])
         ]

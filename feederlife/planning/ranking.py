@@ -54,19 +54,22 @@ def _money(saving: FloatArray) -> float:
 def _note(project: Project, costs: Costs, saving: FloatArray, cautions: list[str]) -> tuple[str, str | None]:
     origin = project.rows[0]["origin"]
     if np.isnan(costs.each_year):
-        return MISSING_INPUT, f"{origin}: to be ranked it needs life_years, and capital_cost or yearly_cost"
+        return (
+            MISSING_INPUT,
+            f"{origin}: to be ranked, the project needs life_years, and capital_cost or yearly_cost",
+        )
     if np.isnan(saving[1]) and np.isnan(saving[4]):
         return (
             MISSING_INPUT,
-            f"{origin}: to be ranked it needs the customers and durations of its feeder's failures",
+            f"{origin}: to be ranked, the project needs the customer counts and durations of its feeder's failures",
         )
     notes = {
-        "by itself it saves no time": saving[1] <= 0,
+        "by itself, the project saves no customer-minutes": saving[1] <= 0,
         "the costs on its rows are added": max(
             len(project.given(name)) for name in ("capital_cost", "yearly_cost")
         )
         > 1,
-        "its rows give several lives, and the shortest is used": len(set(project.given("life_years"))) > 1,
+        "its rows differ in life_years, so the shortest is used": len(set(project.given("life_years"))) > 1,
     }
     return OK, "; ".join([*(note for note, applies in notes.items() if applies), *cautions]) or None
 

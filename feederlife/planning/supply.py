@@ -25,11 +25,11 @@ WHY_UNKNOWN = (
     "an outage of the whole feeder has no end",
 )
 ACTIONS = (None, "explanation", "downgrade")
-ESTIMATED = "some lost hours are estimated, and estimates never make a penalty due"
+ESTIMATED = "some lost hours are estimated, and estimates never trigger a penalty"
 STILL_OUT = "an outage is still going on, so these are the hours so far"
 UNSIZED = (
-    "an outage of a transformer or a fuse has no count of customers, and is taken to have left the feeder on. "
-    "If it cut off the whole feeder, give its count in a correction"
+    "an outage of a transformer or a fuse has no customer count, so the feeder is assumed to have stayed on. "
+    "If that outage cut off the whole feeder, give its count in a correction"
 )
 NEVER_LOGGED = "the log never names this feeder: check its spelling"
 

@@ -195,15 +195,15 @@ def work_effects(works: pl.DataFrame, counts: DailyCounts, energised: FloatArray
             is_seen[:, after].sum(axis=1) >= FEWEST_AFTER
         )
         short = (
-            f"it needs {FEWEST_BEFORE} weeks of log before and {FEWEST_AFTER} after, free "
-            "of other work on its feeder"
+            f"the comparison needs {FEWEST_BEFORE} weeks of log before the work and {FEWEST_AFTER} weeks after "
+            "it, with no other work on the feeder"
         )
         groups.append(group.filter(~is_long).with_columns(status=pl.lit(TOO_FEW), reason=pl.lit(short)))
         if (group := group.filter(is_long)).height:
             is_peer = np.ones(len(energised), dtype=bool)
             is_peer[known.filter(c("resume") > first, c("stop") < end)["code"]] = False
             found = weeks.compare(group["code"].to_numpy(), is_peer, before, after)
-            few = f"it needs {FEWEST_PEERS} other feeders that had failures and no work, to compare with"
+            few = f"the comparison needs {FEWEST_PEERS} other feeders that had failures and no work"
             groups.append(
                 group.with_columns(status=pl.lit(TOO_FEW), reason=pl.lit(few))
                 if found is None

@@ -73,7 +73,11 @@ def _serial_correlation(times: TimeSums) -> pl.DataFrame:
         p_value,
         pl.when(is_significant).then(pl.lit("correlated")).otherwise(pl.lit("independent")),
         Obstacle(times.n - 1 < MIN_GAPS, TOO_FEW, f"needs {MIN_GAPS} gaps between failures"),
-        Obstacle(spreads.min(axis=0) <= NO_SPREAD * times.mean_gap, DEGENERATE, "the gaps are equal"),
+        Obstacle(
+            spreads.min(axis=0) <= NO_SPREAD * times.mean_gap,
+            DEGENERATE,
+            "the gaps between failures are all equal",
+        ),
     )
 
 
@@ -111,7 +115,7 @@ def run_trend_tests(keys: pl.DataFrame, times: TimeSums, *, ends_at_failure: boo
                 np.sqrt(variance(times.excess, times.excess_squares, times.n - 1))
                 <= NO_SPREAD * times.mean_gap,
                 DEGENERATE,
-                "the gaps are equal",
+                "the gaps between failures are all equal",
             ),
         ),
         _test_rows(

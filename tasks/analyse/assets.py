@@ -127,7 +127,7 @@ def _fits(
         c("asset_type").replace_strict(starts, default=None, return_dtype=pl.Date)
     )
     note = pl.when(method="mle").then(
-        pl.format("failure records evidently begin late, so observed_from is taken as {}", assumed)
+        pl.format("the failure records seem to begin late, so observed_from is assumed to be {}", assumed)
     )
     has_records = (
         assets.filter(asset_type="transformer")

@@ -28,7 +28,7 @@ def predict_load_points(given: Given) -> Tables:
             "level": "system",
             "subject": SYSTEM,
             "status": MISSING_INPUT,
-            "reason": "needs both sections and nodes",
+            "reason": "the network model needs both sections and nodes",
         }
         return tables | {"network_indices": stacked([tables["network_indices"], pl.DataFrame(why)])}
     if not given.settings.network.parallel_sections_are_meshes:

@@ -161,5 +161,5 @@ def test_what_to_expect_after_a_recent_rise_is_less_than_what_was_seen():
     found = _fleet_of(rates, 5)
     rise = one(found, subject="F0", kind="recent", verdict="deteriorating")
     assert rise["next_ratio_lower"] < 1 < rise["next_ratio"] < rise["rate_ratio"] ** 0.5
-    assert f"expect about {rise['next_ratio']:.1f} times in the next 13" in rise["finding"]
+    assert f"expect about {rise['next_ratio']:.1f} times the usual number in the next 13" in rise["finding"]
     assert found.filter(kind="long_run").select("^next_ratio.*$").count().row(0) == (0, 0, 0)

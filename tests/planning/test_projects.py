@@ -70,7 +70,10 @@ def test_a_project_on_a_changing_feeder_repeats_the_caution_of_its_forecast(tmp_
         HEAD + "Steady,100,,1,F,,0.5,,,,,\nRising,100,,1,H,,0.5,,,,,\nRising,,,,H,tree on line,0.5,,,,,\n"
     )
     rows = options(tmp_path, projects, outages=LOG + rising)["project_options"]
-    assert one(rows, project="Rising", status="ok")["reason"] == f'it rests on the forecast for "H": {RISING}'
+    assert (
+        one(rows, project="Rising", status="ok")["reason"]
+        == f'the saving is based on the forecast for "H": {RISING}'
+    )
     assert RISING not in (one(rows, project="Steady", status="ok")["reason"] or "")
 
 
@@ -124,7 +127,7 @@ def test_a_wrong_row_is_named_and_costs_no_other_project(tmp_path):
         "1,,1,F,,,,,,,": "changes nothing",
         "1,,1,,,,9,fuse,,,": 'no section matches "9"',
         "1,,1,,,,2,gadget,,,": 'device "gadget"',
-        "1,,1,F,,,,fuse,,,": "needs the section",
+        "1,,1,F,,,,fuse,,,": "gives a device but no section",
         "1,,1,,,,,tie,N4,Mars,1": 'node "Mars"',
         "1,,1,,,,,tie,N4,Other,": "switching_hours",
         "1,,1,,,,2,tie,,,": "no supply",
@@ -147,7 +150,7 @@ def test_with_no_network_and_no_log_a_project_says_what_it_lacks(tmp_path):
         tmp_path, CHANGES + "Halve,1,,20,F,,0.5,,,,,\n", assets="asset_id,asset_type\nT1,transformer\n"
     )
     reasons = tables["project_options"].sort("project")["reason"]
-    assert "needs the sections and nodes" in reasons[0] and "no forecast" in reasons[1]
+    assert "needs a sections file and a nodes file" in reasons[0] and "no forecast" in reasons[1]
 
 
 def test_a_row_taken_out_of_the_list_is_gone(tmp_path):

@@ -37,4 +37,7 @@ def test_the_demos_work_is_judged_and_a_wrong_row_is_named(demo, tmp_path):
     assert rebuilt["rate_ratio_lower"] < 0.55 < rebuilt["rate_ratio_upper"]
     assert one(rows, level="kind", work="Pole painting")["verdict"] == "cannot_tell"
     assert 'more.csv row 2: feeder "Nowhere"' in one(rows, feeder="Nowhere", status="missing_input")["reason"]
-    assert "more.csv row 3: it needs 26 weeks" in one(rows, feeder="Teak 1", status="too_few")["reason"]
+    assert (
+        "more.csv row 3: the comparison needs 26 weeks"
+        in one(rows, feeder="Teak 1", status="too_few")["reason"]
+    )
