@@ -135,7 +135,8 @@ class Return(Section):
     def _targets_have_groups(self) -> Self:
         if not self.group_by and (named := {*self.saidi_targets, *self.saifi_targets} - {"all"}):
             raise ValueError(
-                f'a target is for "{min(named)}", but there are no groups. Set group_by, or name it "all"'
+                f'a target is for "{min(named)}", but the return has no groups. Set group_by, or name the '
+                'target "all"'
             )
         return self
 

@@ -68,7 +68,7 @@ def aliases(renames: dict[str, str]) -> dict[str, str]:
         seen = [key]
         while name_key(name) in by_key and name_key(name) != seen[-1]:
             if name_key(name) in seen:
-                raise ValueError(f'the renames of "{name}" go round in a circle. Remove one')
+                raise ValueError(f'the aliases of "{name}" go round in a circle. Remove one of them')
             seen.append(name_key(name))
             name = by_key[seen[-1]]
         final[key] = name
@@ -84,6 +84,7 @@ def span_of_days(span: tuple[date, date]) -> tuple[date, date]:
 def damage_curve(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
     if any(later[0] <= earlier[0] or later[1] < earlier[1] for earlier, later in pairwise([(0, 0), *points])):
         raise ValueError(
-            "must be pairs of minutes and cost, with minutes above 0 and rising, and costs never falling"
+            "must be pairs of minutes and cost. The minutes must be above 0 and rising, and the costs must "
+            "never fall"
         )
     return points

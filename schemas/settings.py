@@ -66,7 +66,7 @@ class Paging(Section):
             or (self.parameter and not (self.cursor or self.counts))
         ):
             raise ValueError(
-                "give parameter with cursor, parameter with counts, cursor alone, or is_whole alone"
+                "give one of these: parameter with cursor, parameter with counts, cursor alone, or is_whole alone"
             )
         return self
 
@@ -238,7 +238,7 @@ class ReadOptions(Section):
         for name, unit in self.units.items():
             known = UNITS.get(INPUTS[self.kind][name].column.unit or "no unit")
             if not known:
-                raise ValueError(f"units: {name} has no other unit. Remove it")
+                raise ValueError(f"units: {name} has no other unit to convert from. Remove it from units")
             if unit.lower() not in known:
                 raise ValueError(f"units: {name}: {checks.unknown('unit', unit, known)}")
         return self
@@ -388,8 +388,8 @@ class Source(ReadOptions):
             and (self.mode == "snapshot" or self.snapshot_files)
         ):
             raise ValueError(
-                "a query with :since gives only the rows that changed, so it is no snapshot. "
-                "Remove :since, or remove mode and snapshot_files"
+                "a query with :since gives only the rows that changed, so it is not a snapshot. Remove :since, "
+                "or remove mode and snapshot_files"
             )
         return self
 

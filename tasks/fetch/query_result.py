@@ -88,8 +88,8 @@ def write_result(
         names, first_rows = next(batches)
         if unclear := [name for name in names if not name or names.count(name) > 1]:
             raise UnreachableSource(
-                f'its query has a column named "{unclear[0]}" that cannot be told from the others. '
-                "Give each column its own name, with AS."
+                f'its query has a column named "{unclear[0]}" that is blank or repeated. Give each column its '
+                "own name, with AS."
             )
         schema = pa.schema([(name, pa.large_string()) for name in names])
         count, sums = 0, [0] * len(SEEDS)

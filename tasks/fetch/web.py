@@ -150,8 +150,8 @@ def _document(content: bytes) -> Any:
 def _refuse(doubt: str | None, tally: Tally, source: Source) -> None:
     if doubt and not (source.paging.is_whole or source.confirmed.get("url")):
         raise UnreachableSource(
-            f"its reply ends after {plural(tally.rows - tally.repeats, 'record')}, but {doubt}, "
-            f"so none was loaded. {HOW_TO_PAGE}"
+            f"its reply ends after {plural(tally.rows - tally.repeats, 'record')}, but {doubt}, so no record "
+            f"was loaded. {HOW_TO_PAGE}"
         )
 
 
@@ -199,7 +199,7 @@ def _later_pages(get: Get, url: str, latest: list[Any], tally: Tally, source: So
         tally.repeats += sum(json.dumps(record) in earlier for record in records)
         if tally.upset and not source.confirmed.get("url"):
             raise UnreachableSource(
-                f"{tally.upset}. Records may be missing, so none was loaded. The next run tries again."
+                f"{tally.upset}. Records may be missing, so no record was loaded. The next run tries again."
             )
         latest, empty_pages = records or latest, 0 if records else empty_pages + 1
         yield records
@@ -212,8 +212,8 @@ def _later_pages(get: Get, url: str, latest: list[Any], tally: Tally, source: So
             return
         url = following
     raise UnreachableSource(
-        "a later page of its reply failed or repeated itself, so none was loaded. The next run tries again. "
-        "If this goes on, check the source's paging settings."
+        "a later page of its reply failed or repeated itself, so no record was loaded. The next run tries "
+        "again. If this goes on, check the source's paging settings."
     )
 
 

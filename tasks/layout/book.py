@@ -32,7 +32,7 @@ def _question_lines(questions: tuple[WrittenQuestion, ...]) -> Iterator[str]:
     for question in questions:
         yield from (
             "",
-            "[[questions]]    # answer it in feederlife.toml or above, or delete it if all is right",
+            "[[questions]]    # answer it in feederlife.toml or above, or delete it if the file is read correctly",
         )
         yield from (
             f"about = {toml_value(question.about)}",
@@ -54,7 +54,7 @@ def layout_text(layout: Layout) -> str:
     lines += [f"columns.{name} = {toml_value(layout.columns[name])}" for name in found]
     if missing := ", ".join(name for name in names if name not in found):
         lines += wrap(
-            f"No heading was taken for: {missing}.", 110, initial_indent="# ", subsequent_indent="# "
+            f"No heading was found for: {missing}.", 110, initial_indent="# ", subsequent_indent="# "
         )
     choices = [Choice.from_text(answer) for question in layout.questions for answer in question.answers]
     asked = {choice.table or choice.key for choice in choices}

@@ -208,7 +208,8 @@ def duration_unit(table: Table, batches: Iterable[pl.DataFrame]) -> Finding:
         return Finding("h.mm")
     if unit == "hours" and fractions >= FEWEST_FRACTIONS:
         text = (
-            f'No fraction under "{headings[0]}" is over .59, so they are read as minutes: 1.30 is 90 minutes.'
+            f'No value under "{headings[0]}" has decimals above .59, so the decimals are read as minutes: 1.30 '
+            "is 90 minutes."
         )
         choices = Choice("duration_unit", "h.mm"), Choice("duration_unit", "hours", "1.30 is 78 minutes")
         return Finding("h.mm", Question("duration_unit", text, choices))
@@ -260,8 +261,8 @@ def revisions(table: Table, batches: Iterable[pl.DataFrame]) -> Finding:
     if not is_doubtful and not ("outage_id" in table.columns and is_open.sum() >= 0.1 * rows.height):
         return Finding("steps")
     text = (
-        f"{repeats:,} of {rows.height:,} rows repeat an outage that is listed above them. Each counts its "
-        "customers again."
+        f"{repeats:,} of {rows.height:,} rows repeat an outage that is listed above them. Each of these rows "
+        "counts its customers again."
     )
     choices = (
         Choice("revisions", "last", "they are versions, and the last is right"),

@@ -62,19 +62,21 @@ def choose_stand_in(draft: Draft, has_several_sheets: bool) -> None:
         for each in places
     ]
     choices += [Choice("feeder", SHEET_NAME, "each sheet is a feeder", "constants")] * has_several_sheets
-    choices.append(Choice.column("feeder", [], f"{NONE_OF_THESE}: all are one feeder"))
+    choices.append(Choice.column("feeder", [], f"{NONE_OF_THESE}: all outages are on one feeder"))
     draft.is_guess = True
     # The substitute must be filled in nearly every row. Rows without it would be rejected, and the system's figures
     # need them.
     if places and places[0].filled > 0.9 and (places[0].ideas & {"place", "substation", "name", "unknown"}):
         draft.columns["feeder"] = [places[0].position]
         draft.ask(
-            "feeder", f'No column names the feeder, so "{places[0].heading}" stands in for it.', *choices
+            "feeder", f'No column names the feeder, so "{places[0].heading}" is used in its place.', *choices
         )
     else:
         draft.columns["feeder"] = []
         draft.ask(
-            "feeder", f'No column names the feeder, so every outage is on one called "{UNNAMED}".', *choices
+            "feeder",
+            f'No column names the feeder, so every outage is put on a feeder called "{UNNAMED}".',
+            *choices,
         )
 
 
@@ -106,7 +108,7 @@ def join_where_names_repeat(draft: Draft) -> None:
             is_joined = is_common and other.filled > 0.99
             example = f'"{shared["name"][0].strip()}" is under {" and ".join(shared["other"][0].head(2))}'
             outcome = (
-                "The two are joined to name the feeder" if is_joined else "Each name is taken for one feeder"
+                "The two are joined to name the feeder" if is_joined else "Each name is treated as one feeder"
             )
             text = (
                 f'{shared.height:,} of {feeder.distinct:,} names in "{feeder.heading}" come with more than one '
@@ -145,12 +147,12 @@ def find_feeder_lists(draft: Draft) -> None:
         if (alone >= 0.25 and is_common) or separator in "|;":
             text = (
                 f'Some cells of "{feeder.heading}" may list several feeders, such as '
-                f'"{" ".join(next(iter(lists)).split())[:60]}". Each is taken for one name.'
+                f'"{" ".join(next(iter(lists)).split())[:60]}". Each cell is read as one feeder\'s name.'
             )
             draft.ask(
                 "feeder_separator",
                 text,
-                Choice("feeder_separator", separator, "one outage on each"),
+                Choice("feeder_separator", separator, "each listed feeder had an outage"),
                 Choice("feeder_separator", "", "it is one name"),
             )
             return

@@ -141,8 +141,8 @@ class FieldChooser:
                 and current.is_fixed_by(feeder)
             ):
                 text = (
-                    f"{current.described} is used as the customers cut off, but it hardly varies "
-                    "between a feeder's outages."
+                    f"{current.described} is used as the customers cut off, but it hardly varies between a "
+                    "feeder's outages, so it may be the customers served."
                 )
                 self.draft.ask_column(name, text, [current.position], [])
             return
@@ -169,8 +169,8 @@ class FieldChooser:
         if not total:
             meaning = DECIDING.get(name, "the length")
             text = (
-                f"{self.draft.headings.described(self.draft.columns[name])} are added up as {meaning}, "
-                "but there may be others."
+                f"{self.draft.headings.described(self.draft.columns[name])} are added up as {meaning}, but "
+                "other columns may belong in the sum."
             )
             self.draft.ask_column(name, text, self.draft.columns[name], *([each.position] for each in parts))
 
@@ -205,7 +205,7 @@ class FieldChooser:
             return
         share = self._share_lost()
         if share is None and "duration" in total.ideas and "total" not in total.ideas:
-            why = "it may be the time that one customer was off"
+            why = "it may be the time that one customer was without supply"
         elif share is not None and not least <= share <= most:
             why = f"it is about {share:.2g} times the customers multiplied by the duration"
         else:

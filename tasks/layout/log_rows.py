@@ -108,7 +108,8 @@ def doubt_totals(draft: Draft, start: Candidate) -> None:
     )
     if not start.has_clock and (steps.abs() == 1).sum() >= max(LEAST_IN_TURN * len(steps), FEWEST_DAYS):
         text = (
-            "The rows come every day and have no times, so they may be totals, but each counts as one outage."
+            "There is a row for nearly every day, with no time, so the rows may be daily totals. Each counts "
+            "as one outage."
         )
         draft.ask("rows", text, Choice.confirmation("rows", "each row is one outage"))
     for column in draft.free:
@@ -139,8 +140,8 @@ def doubt_blanks(draft: Draft) -> None:
     ]:
         draft.ask(
             "fill_down",
-            f'Under "{" and ".join(headings)}", each value is written once and followed by blanks. '
-            "Those rows are rejected.",
+            f'Under "{" and ".join(headings)}", each value is written once and followed by blanks. The rows '
+            "with a blank are rejected.",
             Choice("fill_down", headings, "a blank repeats the row above"),
             Choice("fill_down", [], "a blank is unknown"),
         )
@@ -164,7 +165,7 @@ def doubt_switching_list(draft: Draft) -> None:
         if in_turn.sum() >= max(LEAST_IN_TURN * len(in_turn), FEWEST_PAIRS):
             draft.ask(
                 "switching_column",
-                f'"{column.heading}" seems to list openings and closings, but every row counts as an outage.',
+                f'"{column.heading}" seems to list breaker openings and closings, but every row counts as an outage.',
                 Choice(
                     "switching_column", column.heading, "an opening lasts until the feeder's next closing"
                 ),
@@ -180,8 +181,9 @@ def doubt_twelve_hours(draft: Draft, start: Candidate, end: Candidate) -> None:
     if is_morning and not has_half and ((end.minutes < start.minutes) & ~(end.days > start.days)).any():
         draft.ask(
             "clock_hours",
-            "No time is after 12:59, and some ends are earlier than their starts. They are read on a 24-hour clock.",
-            Choice("clock_hours", 12, "such an end is in the other half of the day"),
+            "No time is after 12:59, and some ends are earlier than their starts. The times are read on a "
+            "24-hour clock.",
+            Choice("clock_hours", 12, "the log uses a 12-hour clock without AM or PM"),
             Choice("clock_hours", 24),
         )
 

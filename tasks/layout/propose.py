@@ -241,7 +241,10 @@ def _keep_earlier_choices(draft: Draft, earlier: Layout) -> None:
 
 def _ask_about_lost_columns(draft: Draft, earlier: Layout) -> None:
     for name in (each for each in (END, *DECIDING) if earlier.columns.get(each) and draft.lacks(each)):
-        text = f"Earlier files had {earlier.columns[name]!r} as {name}. One with other headings has no such column."
+        text = (
+            f"Earlier files had {earlier.columns[name]!r} as {name}. A file with different headings has no "
+            "such column."
+        )
         draft.ask_column(name, text, [], *([each.position] for each in draft.free[:3]))
 
 

@@ -126,10 +126,10 @@ def doubt_repeated_names(draft: Draft) -> None:
         if rows.n_unique([*key, str(column.position)]) < versions.height:
             continue
         if column.ideas & {"calendar", "date"} and draft.options.kind == "feeders":
-            answers.append(Choice.column("valid_from", column.heading, "each row holds from that time"))
+            answers.append(Choice.column("valid_from", column.heading, "each row applies from that date"))
         elif column.ideas & {"substation", "place", "feeder"}:
             joined = draft.headings.as_setting([column.position, *draft.columns[name]])
-            answers.append(Choice.column(name, joined, "they are different ones"))
+            answers.append(Choice.column(name, joined, "they are different, and only share a name"))
     draft.ask(
         "revisions",
         f"{replaced.height:,} of the first {rows.height:,} rows are not used, because a later row has the same "
@@ -153,9 +153,9 @@ def read_service_flags(draft: Draft) -> None:
         if draft.lacks("failed_on") and is_telling and has_phrase(column.cells, marks).any():
             draft.ask(
                 "failed_on",
-                f"{column.described} marks some units as failed, but no column gives the day. "
-                "Those failures do not count in the fitted lives, which may be too long.",
-                Choice.column("failed_on", "HEADING", "name a column that has a day for failed units only"),
+                f"{column.described} marks some units as failed, but no column gives the date. Those failures "
+                "are not counted, so the estimated lives may be too long.",
+                Choice.column("failed_on", "HEADING", "name a column that has a date for failed units only"),
             )
 
 
@@ -176,7 +176,7 @@ def doubt_other_scales(draft: Draft) -> None:
         # because the tests may be listed newest first.
         against, along = sorted(int((steps == way).sum()) for way in (-1, 1))
         if along >= 12 + 5 * against:
-            doubts["trips"] = trips, "it keeps rising, as a counter does"
+            doubts["trips"] = trips, "it keeps rising, so it seems to be a running total"
     for name, (column, why) in doubts.items():
         if name not in draft.settled:
             del draft.columns[name]
@@ -202,7 +202,7 @@ def find_units(draft: Draft) -> None:
             and (~given.is_between(least, most)).sum() > len(given) / 2
         ):
             unit, own = other, field.column.unit.replace("0 to 1", "fraction")
-            text = f"{column.described} is read in {unit}, since its values rule out the usual unit."
+            text = f"{column.described} is read in {unit}, because its values are not plausible in the usual unit."
             if name in MAY_BE_IN_OTHERS:
                 draft.ask(
                     name,
@@ -212,7 +212,11 @@ def find_units(draft: Draft) -> None:
         if name == "furan_ppm" and not unit and len(given):
             unit = "ppb" if (given > MOST_FURAN_PPM).any() else None
             draft.found["furan_unit"] = unit
-            outcome = "It is too high for ppm, and is read as ppb." if unit else "It is not used."
+            outcome = (
+                "The values are too high for ppm, so they are read as ppb."
+                if unit
+                else "The column is not used."
+            )
             text = f"{column.described} gives furans with no unit. {outcome}"
             draft.ask("furan_unit", text, Choice("furan_unit", "ppb"), Choice("furan_unit", "ppm"))
         elif unit:

@@ -52,8 +52,9 @@ def find_class_marks(draft: Draft) -> None:
             if name == "load_shedding" and share_of_faults(draft, marks) > 0.5:
                 draft.ask(
                     setting,
-                    f"{column.described} may mark load shedding, but those rows' causes name faults. It is not used.",
-                    Choice(setting, [column.heading], "they were shed"),
+                    f"{column.described} may mark load shedding, but those rows' causes name faults. The "
+                    "column is not used.",
+                    Choice(setting, [column.heading], "those rows are load shedding"),
                     Choice(setting, [], "it only says that the feeder can be shed"),
                 )
             else:
@@ -95,9 +96,10 @@ def find_default_class(draft: Draft) -> None:
     elif not cause or word_shares([cause.cells], draft.options.classes)[0].not_faults < 1:
         draft.ask(
             "default_class",
-            f'"{signs[0].heading}" suggests that every row is planned work, but they are classed by their causes.',
-            Choice("default_class", "planned", "they all are"),
-            Choice("default_class", "forced", "a row that says nothing else is a fault"),
+            f'"{signs[0].heading}" suggests that every row is planned work, but the rows are classed by their '
+            "causes.",
+            Choice("default_class", "planned", "every row is planned work"),
+            Choice("default_class", "forced", "a row is a fault unless it says otherwise"),
         )
 
 

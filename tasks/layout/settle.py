@@ -181,7 +181,7 @@ class Surveyor:
                 if miss.resembles_input
                 else "which lacks the required columns"
             )
-            survey.notes.append(f'passed over "{sheet.name}", {why}')
+            survey.notes.append(f'skipped "{sheet.name}", {why}')
 
     def _learn(self, sheets: list[Sheet], key: str, survey: Survey) -> None:
         """Infers the convention `key` for each layout that lacks it, from all rows of the sheets with that layout."""

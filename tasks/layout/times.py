@@ -115,7 +115,8 @@ class TimeChooser:
             self.draft.columns |= {START: end, END: end}
             self.draft.is_guess = True
             text = (
-                f"No column gives the start, so it is counted back from {self.draft.headings.described(end)}."
+                f"No column gives the start, so it is calculated as {self.draft.headings.described(end)} minus "
+                "the duration."
             )
             self.draft.ask_column(START, text, end)
 
@@ -198,7 +199,7 @@ class TimeChooser:
             for name, chosen in ((START, start), (END, end)):
                 self.draft.columns |= {name: [dates[0].position, *chosen.positions[-1:]]} if chosen else {}
             text = (
-                f"The times under {start.described} are on so few days that their dates come from "
+                f"The times under {start.described} fall on very few days, so their dates are taken from "
                 f"{dates[0].described}."
             )
             self.draft.ask_column(START, text, self.draft.columns[START], start.positions)
@@ -218,9 +219,13 @@ class TimeChooser:
         if others:
             self.draft.ask(
                 "fallback_columns",
-                f"Some rows have nothing under {start.described} and are rejected, but have {others[0].described}.",
-                Choice(START, "", "they are no outages", "fallback_columns"),
-                *(Choice(START, each.heading, "they began then", "fallback_columns") for each in others[:2]),
+                f"Some rows are rejected because {start.described} is blank, but they have a value under "
+                f"{others[0].described}.",
+                Choice(START, "", "those rows are not outages", "fallback_columns"),
+                *(
+                    Choice(START, each.heading, "use this column as their start", "fallback_columns")
+                    for each in others[:2]
+                ),
             )
 
     def _doubt_start(
@@ -243,7 +248,10 @@ class TimeChooser:
         elif clocks and not start.has_clock:
             text = f"The start {start.described} has no time of day, and {clocks[0].described} is not used."
         elif end and not self._durations and _counts_from_midnight(start, end):
-            text = f"The start {start.described} has no time of day, so each outage's length is counted from midnight."
+            text = (
+                f"The start {start.described} has no time of day, so each outage's duration is counted from "
+                "midnight."
+            )
         else:
             return
         options = [self._mapping(each) for each in (start, *rivals, *others) if each.score > -3]
@@ -262,8 +270,9 @@ class TimeChooser:
             )
         elif end and end.role == "end" and _may_be_reversed(start, end):
             text = (
-                f"From {start.described} to {end.described} is usually over 12 hours. They may be the other way "
-                "round, as in a log of the times with supply. If so, name both columns."
+                f"The time from {start.described} to {end.described} is usually over 12 hours. The two may be "
+                "the other way round, as in a log of the hours with supply. If so, set both started_at and "
+                "restored_at."
             )
             self.draft.ask_column(END, text, self._mapping(end, start), self._mapping(start)[-1:])
         elif end and end.is_indirect:
@@ -283,5 +292,8 @@ class TimeChooser:
                 ]
             )
         ):
-            text = f"No column gives the end, so there are no durations. {unused[0].described} does not fit as one."
+            text = (
+                f"No column gives the end, so there are no durations. {unused[0].described} is not used, "
+                "because its values do not fit as ends."
+            )
             self.draft.ask_column(END, text, [], *([each.position] for each in unused[:2]))

@@ -85,7 +85,8 @@ def refuse_sections(draft: Draft, titles: list[str]) -> None:
         sections += dates.written(is_alone)
     if sections:
         raise RefusedFile(
-            f'"{sections[0][:60]}" seems to hold for the rows below it. Put that in a column, and fill it in every row.'
+            f'"{sections[0][:60]}" seems to be a subheading for the rows below it. Put it in a column of its '
+            "own, and fill that column in every row."
         )
 
 
@@ -104,7 +105,8 @@ def refuse_lists_in_cells(draft: Draft) -> None:
             and column.distinct > 1
         ):
             raise RefusedFile(
-                f'"{column.heading}" gives each duration its own unit. Write both in one cell, as in 2 hours.'
+                f'"{column.heading}" gives each duration its own unit. Write the number and the unit in one '
+                "cell, as in 2 hours."
             )
 
 

@@ -86,10 +86,10 @@ def _title_question(table: Table) -> Iterator[Question]:
             if re.search(pattern, title) and not re.search(OTHER_CLASSES_TOO, title):
                 yield Question(
                     "outage_type",
-                    f'The title "{title[:60]}" suggests that every row is {kind}, but they are '
-                    "classed by their causes.",
+                    f'The title "{title[:60]}" suggests that every row is {kind}, but the rows are classed by '
+                    "their causes.",
                     (
-                        Choice("outage_type", SHEET_NAME, "each sheet's name is its type", "constants")
+                        Choice("outage_type", SHEET_NAME, "each sheet's name is its outage type", "constants")
                         if title == table.sheet.own_name
                         else Choice("outage_type", kind, "they all are", "constants"),
                         Choice.confirmation("outage_type", "the causes decide"),
@@ -135,12 +135,12 @@ def _swap_question(sample: pl.DataFrame, table: Table) -> Iterator[Question]:
         sign = (
             "Only the dates after the 12th are text"
             if is_half_text
-            else "The rows are in far better order if swapped"
+            else "Swapping them puts the rows in much better date order"
         )
         yield Question(
             "swapped_dates",
-            f"A spreadsheet may have swapped day and month in the dates up to the 12th. {sign}. They "
-            "are read as written.",
+            f"A spreadsheet may have swapped day and month in the dates up to the 12th. {sign}. The dates are "
+            "read as written.",
             (
                 Choice("swapped_dates", True, "swap them back"),
                 Choice("swapped_dates", False, "they are right"),
@@ -163,9 +163,10 @@ def file_questions(tables: Sequence[Table], last_row: int) -> Iterator[Question]
         if is_odd.any() and not is_odd.all():
             yield Question(
                 "sheets",
-                f'The rows of the sheet "{names.filter(is_odd)[0]}" are used, though it is hidden or so named.',
+                f'The rows of the sheet "{names.filter(is_odd)[0]}" are used, although the sheet is hidden, or '
+                "its name suggests examples or cancelled outages.",
                 (
-                    Choice.confirmation("sheets", "they belong"),
+                    Choice.confirmation("sheets", "those rows should be used"),
                     Choice("sheets", names.filter(~is_odd).to_list(), "list the sheets to read"),
                 ),
             )
@@ -190,7 +191,7 @@ def substation_question(samples: Sequence[tuple[Table, pl.DataFrame]]) -> Iterat
         if shared := feeders[first] & feeders[second]:
             yield Question(
                 "substation",
-                f'"{min(shared)}" is in both sheets "{first}" and "{second}", and is taken for one feeder.',
+                f'"{min(shared)}" is in both sheets "{first}" and "{second}", and is treated as one feeder.',
                 (
                     Choice("substation", SHEET_NAME, "each sheet is a substation", "constants"),
                     Choice.confirmation("substation", "it is one feeder"),

@@ -273,7 +273,7 @@ class FileReader:
         self.questions += doubts.substation_question([(table, rows) for table, _, rows in self.samples])
         if 2 * (self.counts["rejected"] - self.counts["excused"]) > self.counts["read"]:
             raise RefusedFile(
-                f"{self.counts['rejected']:,} of its {self.counts['read']:,} rows fail, the first being "
+                f"{self.counts['rejected']:,} of its {self.counts['read']:,} rows fail. The first is "
                 f"{self.reasons[0]}. Correct the file, or its layout {self.tables[0].place_of('headings')}."
             )
 

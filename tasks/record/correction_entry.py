@@ -156,9 +156,9 @@ class Clerk:
                 if differing and pair[0].first_seen_at == pair[1].first_seen_at:
                     for entry, rival in (pair, pair[::-1]):
                         conflicts[entry] = (
-                            f"{self.ledger.files[rival.file_key]['source_file']} row {rival.source_row} came in "
-                            f"the same night and gives another new_{differing[0]}, so neither is applied. "
-                            "Keep only the right one"
+                            f"{self.ledger.files[rival.file_key]['source_file']} row {rival.source_row} was "
+                            f"loaded in the same run and gives a different new_{differing[0]}, so neither is "
+                            "applied. Keep only the right one"
                         )
         return conflicts
 

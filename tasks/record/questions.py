@@ -44,7 +44,7 @@ def _padding_question(padded: pl.DataFrame) -> Question:
     return Question(
         "match_padded_ids",
         f"{padded.height:,} ids are in the asset register only if leading zeros are ignored, such as "
-        f"{spelling} for {name}. They are matched.",
+        f"{spelling} for {name}. They are treated as the same assets.",
         (
             Choice("match_padded_ids", True, "they are the same assets"),
             Choice("match_padded_ids", False, "they are not"),
@@ -56,11 +56,9 @@ def _growth_question(jump: dict[str, Any]) -> Question:
     about = f"growth_{jump['file_id']}"
     return Question(
         about,
-        f"{jump['source_file']} takes {jump['subject']} from {jump['before']:,} to {jump['after']:,} "
-        "customers, which is too "
-        f"much for growth. The new counts hold from {jump['holds_from']}. If the old ones were wrong, "
-        "give valid_from, or "
-        f"run: feederlife withdraw {jump['old_file_id']}.",
+        f"{jump['source_file']} changes {jump['subject']} from {jump['before']:,} to {jump['after']:,} "
+        f"customers, which is too much to be normal growth. The new counts apply from {jump['holds_from']}. If "
+        f"the old counts were wrong, give valid_from, or run: feederlife withdraw {jump['old_file_id']}.",
         (Choice.confirmation(about, "the change is real"),),
     )
 
@@ -70,8 +68,9 @@ def _parent_questions(connection: Connection, settings: Settings) -> Iterator[Qu
     for feeder, listed, below in () if is_answered else fetch(connection, sql("counted_parent")).rows():
         yield Question(
             PARENTS_INCLUDE,
-            f"The register gives {feeder} {listed:,} customers, and the feeders that it supplies {below:,}. Does a "
-            "parent's count include those of the feeders below it? Until you answer, it is taken to.",
+            f"The register gives {feeder} {listed:,} customers, and the feeders that it supplies have "
+            f"{below:,}. Does a parent's count include those of the feeders below it? Until you answer, "
+            "Feederlife assumes that it does.",
             (
                 Choice(PARENTS_INCLUDE, True, "it includes them", "confirmed"),
                 Choice(PARENTS_INCLUDE, False, "it has only the parent's own customers", "confirmed"),
@@ -91,8 +90,9 @@ def _total_questions(connection: Connection, settings: Settings) -> Iterator[Que
         if abs(registered - total) > FAR_FROM_TOTAL * total:
             yield Question(
                 "customers_served",
-                f"The register's feeders have {registered:,.0f} customers, but indices.customers_served is {total:,}. "
-                "The system's indices count every outage, and are divided by that total. If it is wrong, correct it.",
+                f"The register's feeders have {registered:,.0f} customers, but indices.customers_served is "
+                f"{total:,}. The system's indices count every outage, and are divided by the setting. If the "
+                "setting is wrong, correct it.",
                 (
                     Choice.confirmation(
                         "customers_served", "the total is right, and the register is not complete"
@@ -105,7 +105,7 @@ def _total_questions(connection: Connection, settings: Settings) -> Iterator[Que
             f"{share:.0%} of the interruptions are on feeders for which the register has no customers, so the "
             "system's indices are those of the registered feeders only. Add those feeders to the register, or give "
             "the utility's total as customers_served under [indices].",
-            (Choice.confirmation("registered_feeders", "only the registered feeders are to count"),),
+            (Choice.confirmation("registered_feeders", "only the registered feeders should count"),),
         )
 
 

@@ -41,13 +41,13 @@ def why_snapshot_is_short(new: FileVersion, rows: int, last: FileVersion, raw_co
     """The reason to refuse a new snapshot that has `rows` rows, if it looks like a failed export."""
     lost = last["rows_read"] - rows
     if stops_in_mid_row(new, last, raw_copies):
-        problem = "it is the last version cut short in mid-row"
+        problem = "it is a copy of the last version that is cut short in the middle of a row"
     elif lost > LOST_SHARE * last["rows_read"] and (lost >= FEWEST_LOST or lost > rows):
         problem = f"it has {f'only {rows:,}' if rows else 'no'} rows, where the last version had {last['rows_read']:,}"
     else:
         return None
     return (
-        f"{problem}, so that version stands. Export it again, or if this one is right, run: "
+        f"{problem}, so the last version stays in use. Export it again, or if this one is right, run: "
         f"feederlife confirm {new['file_id']}"
     )
 

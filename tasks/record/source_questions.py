@@ -70,10 +70,9 @@ def _class_question(row: dict[str, Any]) -> Question:
     examples = [words[:40] for words in row["unsure_words"]]
     return Question(
         "classes",
-        f"{row['unsure']:,} of {row['outages']:,} rows are classed by default or by a weak word, "
-        f"such as {'; '.join(examples)}. "
-        "Review them in causes.csv.",
-        (Choice.confirmation("classes", "the classes there are right"),),
+        f"{row['unsure']:,} of {row['outages']:,} rows are classed by default or on weak evidence, such as "
+        f"{'; '.join(examples)}. Review them in causes.csv.",
+        (Choice.confirmation("classes", "the classes in causes.csv are right"),),
     )
 
 
@@ -103,7 +102,7 @@ def _about_lengths(row: dict[str, Any], mapping: dict[str, Any], source: Source)
             "so those outages count as "
             "momentary. The start or the end may be the wrong column.",
             (
-                Choice.column("restored_at", [], "their length is unknown"),
+                Choice.column("restored_at", [], "their duration is unknown"),
                 Choice.confirmation("restored_at", "they are momentary"),
             ),
         )
@@ -111,8 +110,8 @@ def _about_lengths(row: dict[str, Any], mapping: dict[str, Any], source: Source)
     if is_stated and row["briefly"] >= max(NEARLY_ALL * row["switched_off"], FEWEST_BRIEF):
         yield Question(
             "duration_unit",
-            f"{row['briefly']:,} of {row['switched_off']:,} planned and shed outages last ten minutes or less. "
-            "The durations may be in hours.",
+            f"{row['briefly']:,} of {row['switched_off']:,} planned and load shedding outages last ten minutes "
+            "or less. The durations may be in hours.",
             tuple(Choice("duration_unit", unit) for unit in ("minutes", "hours")),
         )
     if is_stated and row["over_a_day"] >= max(OVER_A_DAY * row["timed_faults"], FEWEST_OVER_A_DAY):
@@ -125,8 +124,9 @@ def _about_lengths(row: dict[str, Any], mapping: dict[str, Any], source: Source)
     if (row["carried"] or 0) >= max(CARRIED * row["faults"], FEWEST_CARRIED):
         yield Question(
             "midnight",
-            f"{row['carried']:,} faults start at midnight, just as another ends on their feeder. If the log cuts "
-            "outages at midnight, failures and SAIFI are too high, and repairs too short. Export each outage whole.",
+            f"{row['carried']:,} faults start at midnight, just as another ends on their feeder. If the log "
+            "cuts outages at midnight, failures and SAIFI are too high, and durations are too short. Export "
+            "each outage whole.",
             (Choice.confirmation("midnight", "they are separate faults"),),
         )
 
@@ -136,7 +136,7 @@ def _about_repeats(row: dict[str, Any], source: Source) -> Iterator[Question]:
     if (row["moved"] or 0) >= max(MOVED * outages, FEWEST_MOVED) and not source.confirmed.get("corrections"):
         yield Question(
             "outage_id",
-            f"{row['moved']:,} outages were replaced by a later row with their id, but on another day. If "
+            f"{row['moved']:,} outages were replaced by a later row with the same id but a different day. If "
             "ids are reused, those outages are lost.",
             (
                 Choice.column("outage_id", [], "ids are reused, so ignore them"),
@@ -172,7 +172,7 @@ def _about_names(row: dict[str, Any], mapping: dict[str, Any], source: Source) -
         yield Question(
             "feeder",
             f"{row['shared_names']:,} feeder names come with more than one substation: "
-            f"{row['shared_example']}. Each name is taken for one feeder.",
+            f"{row['shared_example']}. Each name is treated as one feeder.",
             _feeder_choices(mapping),
         )
 
@@ -181,17 +181,19 @@ def _resent_question(row: dict[str, Any]) -> Question:
     first, last = row["files"]
     return Question(
         "files",
-        f"{row['resent']:,} outages seem to be in two files, such as {first} and {last}, with another id, name or "
-        "start. They count twice. Make the rows agree, merge the names under [aliases], or withdraw a file that only "
-        "repeats others.",
+        f"{row['resent']:,} outages seem to be in two files, such as {first} and {last}, with a different id, "
+        "feeder name or start. They count twice. Make the rows agree, merge the names under [aliases], or "
+        "withdraw a file that only repeats others.",
         (Choice.confirmation("files", "they are different outages"),),
     )
 
 
 def _rolling_question(row: dict[str, Any]) -> Question:
     names = [glob.escape(name.rpartition("/")[2]) for name in row["files"]]
-    meanwhile = [f"The {row['counted']:,} that it lost still count."] * bool(row["counted"])
-    meanwhile += [f"The {row['removed']:,} that version 0.2 took out stay out."] * bool(row["removed"])
+    meanwhile = [f"The missing outages ({row['counted']:,}) still count."] * bool(row["counted"])
+    meanwhile += [f"The outages that Feederlife 0.2 removed ({row['removed']:,}) stay removed."] * bool(
+        row["removed"]
+    )
     return Question(
         "rolling",
         f"{row['files'][0]} was saved again without some of its outages. Is each version complete, so that they "

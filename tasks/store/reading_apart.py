@@ -11,8 +11,8 @@ from tasks.store.reading_jobs import FileJob, ParsedFile, propose_layouts, read_
 from warehouse.working.ledger import Outcome
 
 KILLER = (
-    "reading it killed an earlier run, and does so again, most likely for want of memory. Save it as "
-    "CSV, or split it."
+    "reading it killed an earlier run, and it still cannot be read, most likely because memory ran out. Save "
+    "it as CSV, or split it."
 )
 
 

@@ -225,7 +225,7 @@ def test_a_mistake_is_named_with_its_remedy(tmp_path, sqlite, url, query, words)
     [
         ('[[sources]]\nname = "oms"\nurl = "postgresql://127.0.0.1/oms"', "Add a query"),
         (source("inbox/outages", ALL), "query needs a database"),
-        (source("sqlite:///oms.db", CHANGED, 'mode = "snapshot"'), "no snapshot"),
+        (source("sqlite:///oms.db", CHANGED, 'mode = "snapshot"'), "not a snapshot"),
         (source("postgresql://night:hunter2@127.0.0.1/oms", ALL), "holds a password"),
         (source("postgresql://night:hunter2/x@127.0.0.1/oms", ALL), "hold a password"),
         (source("mssql+pyodbc:///?odbc_connect=UID%3Dnight%3BPWD%3Dhunter2", ALL), "hold a password"),

@@ -169,7 +169,7 @@ def test_a_nigerian_monthly_workbook(tmp_path):
         2,
         0,
     )
-    assert 'passed over "Summary"' in result.outcome.notes
+    assert 'skipped "Summary"' in result.outcome.notes
     assert read(tmp_path, None, "2024.xlsx", sheets=["f*"]).accepted.height == 1
 
 

@@ -37,7 +37,7 @@ def test_a_list_with_other_fields_is_passed_over_and_named(tmp_path):
     result = read(tmp_path, json.dumps({"depots": DEPOTS, "faults": FAULTS}))
     assert (result.outcome.rows_read, result.outcome.notes) == (
         3,
-        'passed over "depots", a list of 1 with other fields',
+        'skipped "depots", a list of length 1 with different fields',
     )
 
 

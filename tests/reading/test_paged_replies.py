@@ -199,5 +199,5 @@ def test_a_total_of_records_that_wrap_several_rows_is_not_met_by_the_rows(fetch)
 
 
 def test_half_a_paging_setting_is_an_error():
-    with pytest.raises(UsageError, match="give parameter with cursor"):
+    with pytest.raises(UsageError, match="give one of these: parameter with cursor"):
         parse_settings('timezone = "UTC"\n[[sources]]\nname = "api"\npaging.counts = "pages"')

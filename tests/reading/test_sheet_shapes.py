@@ -10,7 +10,7 @@ DATED = "Date,Time off,Time on,Cause"
 HILL, LAKE = "Hill,08:00,09:00,Tree", "Lake,23:30,00:30,Bird"
 UNDATED = "Feeder,Time off,Time on,Cause"
 ROW = "25/03/2024,08:00,09:00,Tree"
-ROW_EACH, IN_A_COLUMN, WHOLE_DATE = "a row of its own", "Put that in a column", "its whole date"
+ROW_EACH, IN_A_COLUMN, WHOLE_DATE = "a row of its own", "Put it in a column", "its whole date"
 # Each layout's lines, and words of the remedy.
 UNSUPPORTED = {
     "numbered outages": (

@@ -113,7 +113,7 @@ def json_sheet(path: Path, encoding: str, context: ReadContext) -> Sheet:
     if rows:
         _doubt_first_page(document, len(rows), context)
     for name, length in islice(unlike_lists(document).items(), LISTS_NOTED):
-        context.note(f'passed over "{name}", a list of {length:,} with other fields')
+        context.note(f'skipped "{name}", a list of length {length:,} with different fields')
     if rows and all(isinstance(row, list) for row in rows):
         context.check_width(width := max(map(len, rows)))
         batch = batch_of([list(map(_text, row)) for row in rows], range(1, len(rows) + 1))

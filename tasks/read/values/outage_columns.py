@@ -79,7 +79,9 @@ def wall_clock_times(parser: BatchParser) -> pl.DataFrame:
                 [end_cells[0].clone().scatter(noted, pl.Series(dated, dtype=pl.String))],
             )
     if start["day"].count() and not start["micros"].count():
-        parser.notes.append("starts have no time of day; name the time's column if there is one")
+        parser.notes.append(
+            "starts have no time of day; if another column has it, add that column to started_at"
+        )
     return wall_clocks(start, end, bool(ends) and ends[:1] == starts[:1], parser.options.clock_hours)
 
 

@@ -26,8 +26,8 @@ def _with_zones(parser: BatchParser, times: pl.DataFrame, labels: pl.Series) -> 
     for label in labels.drop_nulls().unique(maintain_order=True):
         if (zone := zone_of(label, parser.table.timezone)) is None:
             raise RefusedFile(
-                f'"{label}" under "{parser.options.zone_column}" is no known zone. Write it as a name such as '
-                f"America/Chicago, or set the timezone of all the rows {parser.table.source_place}."
+                f'"{label}" under "{parser.options.zone_column}" is not a known time zone. Write it as a name '
+                f"such as America/Chicago, or set the timezone of all the rows {parser.table.source_place}."
             )
         if zone != parser.table.timezone:
             offset = (
