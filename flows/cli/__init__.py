@@ -131,7 +131,9 @@ def command_line() -> argparse.ArgumentParser:
         "--port", type=_between(1, 65535), default=4200, metavar="N", help="default: %(default)s"
     )
     serve.add_argument(
-        "--host", default="127.0.0.1", help="any address but loopback needs PREFECT_SERVER_API_AUTH_STRING"
+        "--host",
+        default="127.0.0.1",
+        help="the address to listen on; any but a loopback address needs PREFECT_SERVER_API_AUTH_STRING",
     )
 
     command("status", "say how the last run ended, how old the data are, and what needs attention")
@@ -142,10 +144,12 @@ def command_line() -> argparse.ArgumentParser:
     )
     csv_options(query, "print every row as CSV")
     query.add_argument(
-        "--vertical", action="store_true", help="give each column a line, as is done for rows too wide to fit"
+        "--vertical",
+        action="store_true",
+        help="print each column on its own line (the default for rows that are too wide)",
     )
 
-    explain = command("explain", "tell the story of one feeder, asset, event or outage")
+    explain = command("explain", "show the figures and history of one feeder, asset, event or outage")
     explain.add_argument(
         "name",
         metavar="NAME",
@@ -159,7 +163,7 @@ def command_line() -> argparse.ArgumentParser:
     freeze.add_argument(
         "period",
         metavar="PERIOD",
-        help="such as 2024 or 2024-03; a return's year by the one in which it starts",
+        help="such as 2024 or 2024-03; for a return's year, give the calendar year in which it starts",
     )
     freeze.add_argument(
         "--return",
@@ -170,15 +174,22 @@ def command_line() -> argparse.ArgumentParser:
 
     network = command("import-network", "write an OpenDSS circuit into the inbox, as sections and nodes")
     network.add_argument(
-        "file", type=Path, metavar="FILE.dss", help="its master file, which OpenDSS runs as a script"
+        "file",
+        type=Path,
+        metavar="FILE.dss",
+        help="the circuit's master file, which OpenDSS runs as a script",
     )
     network.add_argument(
         "--rates",
         choices=["log", "model"],
-        help="where a section that states no failure rate gets one: from the outage log, or OpenDSS's default as in "
-        "RelCalc (default: the log, if the project has one)",
+        help='the failure rate of sections that state none: "log" takes it from the outage log, and "model" '
+        "uses OpenDSS's default, as RelCalc does (default: log, if the project has one)",
     )
-    network.add_argument("--feeder", metavar="NAME", help="its name in the log (default: its meter's)")
+    network.add_argument(
+        "--feeder",
+        metavar="NAME",
+        help="the feeder's name in the log (default: the name of its energy meter)",
+    )
     network.add_argument(
         "--switching-hours",
         type=_hours,
@@ -186,7 +197,7 @@ def command_line() -> argparse.ArgumentParser:
         help="time to isolate a fault or close a tie (default: no switching)",
     )
     network.add_argument(
-        "--prefix", default="", metavar="TEXT", help="put before every name, to keep circuits apart"
+        "--prefix", default="", metavar="TEXT", help="text to put before every name, to keep circuits apart"
     )
 
     backfill = command(
@@ -200,14 +211,16 @@ def command_line() -> argparse.ArgumentParser:
 
     withdraw = command("withdraw", "take a file that was loaded by mistake out of the next publication")
     withdraw.add_argument(
-        "file", metavar="FILE", help="its name, path or file_id, as in source_files; or a source's name"
+        "file",
+        metavar="FILE",
+        help="the file's name, path or file_id, as in source_files; or a source's name",
     )
     withdraw.add_argument("--undo", action="store_true", help="use a withdrawn file again")
 
     confirm = command(
-        "confirm", "accept a file that holds far less than its last version, from the next run on"
+        "confirm", "accept a file that has far fewer rows than its last version, from the next run on"
     )
-    confirm.add_argument("file", metavar="FILE", help="its name, path or file_id, as in source_files")
+    confirm.add_argument("file", metavar="FILE", help="the file's name, path or file_id, as in source_files")
 
     notify = command(
         "notify", "test the alerts, or make the server at PREFECT_API_URL call your webhook for crashes too"

@@ -121,21 +121,21 @@ def init(arguments: Namespace) -> int:
         sample = create_project(
             folder, timezone, path, arguments.kind, _ask if _is_terminal() else lambda _: None, database
         )
-    to_do = [] if arguments.timezone else [f"Check the time zone: {timezone} is this machine's."]
+    to_do = [] if arguments.timezone else [f"Check the time zone: {timezone} was taken from this machine."]
     if sample:
         kind = sample.reader.source.kind
         say(
-            "Read the query's result. Each run fetches it afresh."
+            "Read the query's result. Each run fetches it again."
             if database
             else f"Read {given.name} as {kind}, and copied it to {folder / 'inbox' / kind}.",
             *describe_briefly(sample),
         )
         if sample.proposed:
             to_do.append(
-                f"Correct anything above that is wrong in {folder / LAYOUTS_FOLDER / sample.proposed[0]}.toml."
+                f"If anything above is wrong, correct it in {folder / LAYOUTS_FOLDER / sample.proposed[0]}.toml."
             )
         if sample.questions:
-            to_do.append(f"Answer each QUESTION in {SETTINGS_FILE}, where its choices are.")
+            to_do.append(f"Answer each QUESTION in {SETTINGS_FILE}, which lists the choices.")
         if sample.causes.height:
             to_do.append("Review the classes in causes.csv.")
     else:
@@ -239,11 +239,11 @@ def _is_terminal() -> bool:
 
 def _consent(open_points: list[str]) -> bool:
     if not open_points:
-        say("Nothing in it is held, estimated or asked.")
+        say("The period has no held values, no estimates and no open questions.")
         return True
     say("Still open:", *(f"  - {point}" for point in open_points))
     with suppress(EOFError):
-        return not _is_terminal() or input("Freeze it all the same? [y/N] ").strip().lower() in ("y", "yes")
+        return not _is_terminal() or input("Freeze it anyway? [y/N] ").strip().lower() in ("y", "yes")
     return False
 
 
@@ -318,8 +318,8 @@ def withdraw(arguments: Namespace) -> int:
     )
     if days:
         say(
-            "Figures that counted it are removed from result_history. To work them out again: "
-            f"feederlife backfill {days[0]} {days[-1]}"
+            "Figures that included the withdrawn data are removed from result_history. To calculate them "
+            f"again, run: feederlife backfill {days[0]} {days[-1]}"
         )
     return 0
 
@@ -343,7 +343,9 @@ def _send_test(project: "Project") -> int:
     from tasks.notify import send_everywhere
 
     if not (project.settings.notify.urls_env or project.settings.notify.webhook_url_env):
-        raise UsageError("there is nowhere to send it. Set notify.urls_env or notify.webhook_url_env.")
+        raise UsageError(
+            "there is nowhere to send the test message. Set notify.urls_env or notify.webhook_url_env."
+        )
     text = "This is a test. Alerts will come this way."
     if failures := send_everywhere(project, "feederlife.test", "a test", text, is_alert=False):
         raise FeederlifeError(" ".join(failures))

@@ -48,8 +48,8 @@ def _require_existing() -> None:
     except Exception as error:
         url = re.sub(r"//[^/]*@", "//", os.environ["PREFECT_API_URL"])
         raise FeederlifeError(
-            f"no Prefect server accepts us at PREFECT_API_URL ({url}): {type(error).__name__}. Start it and check "
-            "PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL to use a temporary server."
+            f"no Prefect server accepts the connection at PREFECT_API_URL ({url}): {type(error).__name__}. "
+            "Start it and check PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL to use a temporary server."
         ) from None
 
 

@@ -46,7 +46,8 @@ def serve_project(project: Project, host: str, port: int) -> None:
             schedule = Cron(cron, timezone=timezone)
         except ValueError:
             raise UsageError(
-                f'{SETTINGS_FILE}: schedule.cron: "{cron}" is not a cron line. For 02:00 daily write "0 2 * * *".'
+                f'{SETTINGS_FILE}: schedule.cron: "{cron}" is not a cron expression. '
+                'For 02:00 daily write "0 2 * * *".'
             ) from None
         wait_until_ready()
         if is_shared_server:

@@ -55,7 +55,7 @@ def choose_source(project: Project | None, path: Path, kind: str | None, name: s
         names = [source.name for source in sources if kind in (None, source.kind)]
         raise UsageError(
             f"--source: {unknown('source', name, names)}"
-            + ("" if project else " Pass --project to use a project's.")
+            + ("" if project else " Pass --project to use a project's sources.")
         )
     if project:
         as_loaded = file_name(Source(name="local"), project.root, path.resolve().as_posix())

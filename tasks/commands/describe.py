@@ -27,7 +27,7 @@ CELL_WIDTH = 30
 # The layout's keys that are not listed as rules, because the table of columns shows them or they are not about the
 # file.
 SHOWN_ELSEWHERE = ("kind", "columns", "constants")
-MISSPELLINGS = "Possible misspellings (not merged; merge one under [aliases])"
+MISSPELLINGS = "Possible misspellings (not merged; to merge two names, add them under [aliases])"
 
 
 def wrapped(text: str, indent: str = "", most_lines: int | None = None) -> list[str]:
@@ -42,7 +42,9 @@ def question_lines(question: Question) -> list[str]:
 
 def _row_counts(result: Preview) -> str:
     counts = result.counts | {"rows_skipped": result.outcome.rows_skipped}
-    set_aside = f" Of the rejected, {result.rows_set_aside:,} are set aside." if result.rows_set_aside else ""
+    set_aside = (
+        f" Of the rejected rows, {result.rows_set_aside:,} are set aside." if result.rows_set_aside else ""
+    )
     return f"Rows: {', '.join(f'{count:,} {name.removeprefix(ROWS)}' for name, count in counts.items())}.{set_aside}"
 
 
@@ -72,7 +74,7 @@ def _cause_lines(result: Preview) -> list[str]:
         as_table(result.causes.head(SHOWN_CAUSES), "  "),
     ]
     if result.causes.height > SHOWN_CAUSES:
-        lines.append("  and rarer ones; --csv gives every row's class.")
+        lines.append("  Rarer causes are not shown. --csv gives every row's class.")
     if (slips := _misspellings(result)).height:
         lines += ["", f"{MISSPELLINGS}:", as_table(slips, "  ")]
     return lines
@@ -206,8 +208,7 @@ def remarks(result: Preview) -> list[str]:
     """The notes, rejections, possible misspellings and questions, which the accepted rows alone would not show."""
     found = [result.outcome.notes] if result.outcome.notes else []
     found += [
-        f"{result.rejected.height:,} rejected, the first being {reason}"
-        for reason in result.reader.reasons[:1]
+        f"{result.rejected.height:,} rejected. The first is {reason}" for reason in result.reader.reasons[:1]
     ]
     has_outages = result.reader.source.kind == "outages" and not result.accepted.is_empty()
     if has_outages and (slips := _misspellings(result)).height:

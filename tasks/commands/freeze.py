@@ -55,7 +55,7 @@ def _published_run(connection: Connection, project: Project) -> dict[str, Any]:
         for run in fetch(connection, query).to_dicts():
             return run
     raise FeederlifeError(
-        "there is no publication by this version to freeze. Make one with `feederlife run`."
+        "this version of Feederlife has made no publication to freeze. Make one with `feederlife run`."
     )
 
 
@@ -96,7 +96,7 @@ def _open_points(connection: Connection, basis: Basis, run: dict[str, Any]) -> l
         * bool(estimated),
         *[f"Counted, but listed for review: {plural(listed or 0, 'outage')}."] * bool(listed),
         *_heaviest(connection, basis),
-        *(f"Asked: {text}" for text in fetch(connection, "select text from open_questions")["text"]),
+        *(f"Open question: {text}" for text in fetch(connection, "select text from open_questions")["text"]),
         *(f"Correction: {text}" for text in fetch(connection, unused, run_id=run["run_id"])["details"]),
         *(
             f"Missing from the log: {first} to {last}."

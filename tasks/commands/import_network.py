@@ -107,7 +107,7 @@ def _with_rates(sections: pl.DataFrame, rates: str, is_chosen: bool) -> tuple[pl
     )
     blank, rate = rows.filter(c("failures_per_year").is_null()), c("failures_per_year")
     counts = {
-        "take their failure rates from the log, by component. For the model's, add --rates model": blank.height,
+        "take their failure rates from the log, by component. For OpenDSS's default, add --rates model": blank.height,
         "have no unit of length, so no rate from the log can be given to them": blank.filter(
             c("length_km").is_null(), c("component") != "transformer"
         ).height,
@@ -135,7 +135,8 @@ def convert(
     meters = sections["meter"].count()
     if options.feeder and meters > 1:
         raise UsageError(
-            f"the circuit has {meters} meters, which name its feeders. Leave out --feeder, and use [aliases]."
+            f"the circuit has {meters} meters, and its feeders are named after them. Leave out --feeder, and "
+            "rename the feeders under [aliases]."
         )
     if meters:
         sections, nodes = _with_meters(sections, nodes)

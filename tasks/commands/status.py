@@ -52,11 +52,13 @@ def project_status(project: Project, now: datetime) -> tuple[list[str], int]:
     if noted and is_running and now - noted.started_at > allowed:
         hours = (now - noted.started_at) / timedelta(hours=1)
         attention.append(
-            f"The run is overdue, after {hours:,.1f} hours, and no other can start. Look at its log, and stop it."
+            f"The run is overdue: it has lasted {hours:,.1f} hours, and no other run can start. Look at its "
+            "log, and stop it."
         )
     if not is_running and (files := files_being_read(project)) and last and last.status == "interrupted":
         attention.append(
-            f"It was reading {', '.join(files.values())}. The next run leaves that out if it is the cause."
+            f"It was reading {', '.join(files.values())}. If a file killed the run, the next run leaves that "
+            "file out."
         )
     if last:
         lines.append(f"The last run, at {last.started_at.astimezone(zone):%F %R}, {ENDINGS[last.status]}.")

@@ -46,7 +46,10 @@ class Basis:
                 f"{hint.rstrip('.')}. A new return must be published by a run before it can be frozen."
             )
         if found[2] and "month" not in rules.periods:
-            raise UsageError(f'return "{rules.name}" has no months. Add "month" to its periods, and run.')
+            raise UsageError(
+                f'return "{rules.name}" has no monthly figures. Add "month" to its periods, and run '
+                "`feederlife run`."
+            )
         first_day = date(int(found[1]), int(found[2] or rules.first_month), 1)
         return cls(period, first_day, _months_later(first_day, 1 if found[2] else 12) - timedelta(1), rules)
 

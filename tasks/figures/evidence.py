@@ -62,8 +62,8 @@ def _rules(evidence: Evidence) -> pl.DataFrame:
         ),
         (
             "How",
-            "An outage belongs wholly to the day on which it starts. SAIDI is its weight times its "
-            "customer-minutes, over customers served, summed",
+            "An outage belongs wholly to the day on which it starts. SAIDI is the sum over the outages of "
+            "weight x customer-minutes / customers served",
         ),
         ("Frozen", f"{evidence.frozen_at.astimezone(zone):%F %R}, as revision {evidence.revision}"),
         (

@@ -49,7 +49,10 @@ def _why_unknown(freeze: Freeze, given: Given) -> str:
     window = given.window
     if freeze.last_day < window.first_day or freeze.first_day > window.as_of:
         return f"The period is outside the window, which runs from {window.first_day} to {window.as_of}."
-    return "The customers served, or the count or the end of one of its outages, can no longer be told."
+    return (
+        "The number of customers served, or the customer count or the end of an outage in the period, is no "
+        "longer known."
+    )
 
 
 def _compared(connection: Connection, freeze: Freeze, given: Given) -> tuple[pl.DataFrame, pl.DataFrame]:

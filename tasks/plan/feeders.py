@@ -48,8 +48,8 @@ def today_in(project: Project, as_of: date | None, now: datetime) -> date:
     today = now.astimezone(ZoneInfo(project.settings.timezone)).date()
     if as_of and as_of > today:
         raise UsageError(
-            f"--as-of {as_of} is in the future, and days not yet lived would count as "
-            "trouble-free. Give an earlier day."
+            f"--as-of {as_of} is in the future, and future days would count as days without outages. Give an "
+            "earlier day."
         )
     return today
 
