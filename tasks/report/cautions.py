@@ -39,20 +39,21 @@ def _about_the_rows(queries: Queries) -> Iterator[Caution]:
     if rejected and not unplanned:
         yield Caution(
             "No unplanned outage in the log could be read, so these figures mean nothing yet.",
-            "Mend the rows that could not be read",
+            "Correct the rows that could not be read",
             [
                 "No unplanned row could be used: every one that the log has is among the "
-                f"{plural(rejected, 'row')} rejected ({first_reason}). The count of failures means nothing until "
-                "those are mended: see rejected_rows."
+                f"{plural(rejected, 'row')} rejected ({first_reason}). The count of failures means nothing "
+                "until those rows are corrected: see rejected_rows."
             ],
         )
     elif rejected > MANY_REJECTED * (unplanned + rejected):
         yield Caution(
             f"{plural(rejected, 'row')} of the log could not be read, so these figures may be far too low.",
-            "Mend the rows that could not be read",
+            "Correct the rows that could not be read",
             [
-                f"{plural(rejected, 'outage row')} could not be used, beside {unplanned:,} unplanned that could "
-                f"({first_reason}). Failures and indices may be far too low: see rejected_rows."
+                f"{plural(rejected, 'outage row')} could not be used ({first_reason}), while "
+                f"{plural(unplanned, 'unplanned outage')} could. Failures and indices may be far too low: see "
+                "rejected_rows."
             ],
         )
 
@@ -74,7 +75,7 @@ def left_out(queries: Queries) -> list[Caution]:
     """The inputs that the run could not use. The terminal and the email report these separately."""
     lines = [line for line in (queries.run["message"] or "").splitlines() if not line.startswith(OPENING)]
     brief = "Some inputs could not be used, so these figures may be incomplete."
-    return [Caution(brief, "Mend the inputs that could not be used", lines)] if lines else []
+    return [Caution(brief, "Correct the inputs that could not be used", lines)] if lines else []
 
 
 def cautions_and_warnings(queries: Queries) -> tuple[list[Caution], list[str]]:

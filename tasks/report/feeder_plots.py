@@ -82,7 +82,8 @@ def _fit_charts(failures: pl.DataFrame, fits: pl.DataFrame, curve: pl.DataFrame)
         doubts.append("No distribution passes the Anderson-Darling test.")
     if best["is_renewal"] is False:
         doubts.append(
-            "The gaps have a trend or are correlated, so this curve is misleading: use the forecast."
+            "The gaps between failures have a trend or are correlated, so this curve is misleading: use the "
+            "forecast."
         )
     survival = [
         trace(
@@ -98,8 +99,8 @@ def _fit_charts(failures: pl.DataFrame, fits: pl.DataFrame, curve: pl.DataFrame)
             "Chance of no further failure", survival, log_axis("hours since the last failure"), "reliability"
         )
         | {"note": " ".join(doubts)},
-        weibull_plot("Gaps on Weibull paper", "hours", gaps, positions, weibull),
-        figure("Gaps on exponential paper", exponential, "hours", "−ln(1 − F)"),
+        weibull_plot("Weibull plot of the gaps between failures", "hours", gaps, positions, weibull),
+        figure("Exponential plot of the gaps between failures", exponential, "hours", "−ln(1 − F)"),
     ]
 
 

@@ -101,7 +101,7 @@ def _targets(month: Standing, year: Standing) -> pl.DataFrame:
     headings = (
         "Index",
         "The month",
-        "Its part of the target",
+        "The month’s target",
         "The year so far",
         "The target so far",
         "The year’s target",
@@ -118,7 +118,7 @@ def _prospects(year: Standing, as_of: date) -> Iterator[Judgement]:
     """The outlook for each of the year's targets. It uses all the data, including any after the pack's month."""
     for target in year.targets.values():
         judged, known_to = outlook(target), min(as_of, target["period_end"])
-        later = f", by the data to {in_words(known_to)}" * (known_to > year.span.last)
+        later = f", based on the data to {in_words(known_to)}" * (known_to > year.span.last)
         yield Judgement(
             judged.mood,
             f"{target['index']} for the year to {in_words(target['period_end'])}",

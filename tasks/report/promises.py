@@ -18,20 +18,20 @@ def short_run(row: dict[str, Any]) -> str:
     if row["short_days_running"]:
         days = ("at least " if row["is_run_lower_bound"] else "") + plural(row["short_days_running"], "day")
         text = (
-            f"{row['feeder']} {'has been' if row['is_going'] else 'was'} under its {promise} for "
+            f"{row['feeder']} {'has been' if row['is_going'] else 'was'} under its promised {promise} for "
             f"{days} in a row, to {in_words(row['day'])}"
         )
     else:
-        text = f"{row['feeder']} was under its {promise} in the week to {in_words(row['day'])}"
+        text = f"{row['feeder']} was under its promised {promise} in the week to {in_words(row['day'])}"
     clauses = [
         text,
         not row["short_days_running"] and f"it had {row['mean_7_days']:.1f} hours a day",
         {"explanation": "an explanation is due", "downgrade": "a downgrade is due"}.get(row["action_due"]),
         row["hours_needed"]
         and (
-            f"it needs {row['hours_needed']:.1f} hours on each day left to meet the month"
+            f"it needs {row['hours_needed']:.1f} hours on each remaining day to meet the month’s promise"
             if row["hours_needed"] <= 24
-            else "the month can no longer be met"
+            else "the month’s promise can no longer be met"
         ),
     ]
     return "; ".join(str(clause) for clause in clauses if clause) + "."

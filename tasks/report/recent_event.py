@@ -91,8 +91,8 @@ def _effect_on_the_year(headline: Headline, event: Event) -> Iterator[str]:
         earlier = year.span.of(headline.days).filter(pl.col("day") < event["first_day"])["year_saidi"]
         before = (earlier[-1] if len(earlier) else 0) or 0
         yield (
-            f"By the return’s rules, its days took the year’s SAIDI from {shown(before)} to {year.value('saidi')} "
-            f"{headline.time_unit}. {outlook(year.targets['saidi'])}."
+            f"By the return’s rules, the event’s days took the year’s SAIDI from {shown(before)} to "
+            f"{year.value('saidi')} {headline.time_unit}. {outlook(year.targets['saidi'])}."
         )
 
 

@@ -118,4 +118,6 @@ def running_chart(headline: Headline, year: Standing) -> Figure | None:
     )
     has_fan = any(each["name"] == "Range" for each in traces)
     allows = ", allowing for the estimates" * ((year.now["estimated_share"] or 0) >= NOTABLE_ESTIMATE)
-    return chart | {"note": f"Eight years in ten would end inside the shaded range{allows}." * has_fan}
+    return chart | {
+        "note": f"There is an 80% chance that the year ends inside the shaded range{allows}." * has_fan
+    }

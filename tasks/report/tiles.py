@@ -52,7 +52,7 @@ def _estimates(name: str, year: Standing) -> Iterator[str]:
             yield f"The logged values give {logged}, but some of them are held for review"
     elif name == "hours_failed":
         if (timed := now["timed_failures"]) < now["failures"]:
-            yield f"It rests on {timed:,} of {plural(now['failures'], 'failure')}. The others have no logged end"
+            yield f"It is based on {timed:,} of {plural(now['failures'], 'failure')}. The others have no logged end"
     elif share and share >= LEAST_TOLD and name != "failures":
         yield f"{percent(share).capitalize()} of the lost time is estimated"
 
@@ -128,7 +128,7 @@ def _asset_tiles(headline: Headline) -> Iterator[Tile]:
         yield Tile("Work due", f"{due:,}", "of them need work within 90 days")
     if failures is not None:
         caveats = [
-            "It rests on a typical life, because this fleet has no record of failures"
+            "It is based on a typical life, because this fleet has no record of failures"
         ] * is_placeholder
         caveat = "From a typical life" * is_placeholder
         yield Tile("Failures", shown(failures), "are expected in the next 12 months", [], caveat, caveats)

@@ -137,7 +137,7 @@ def _feeders(queries: Queries, watched: list[Watched]) -> Iterator[Job]:
             why = " ".join([f"In the last 12 months it had {each.loss}.", *trend])
             yield Job(
                 due,
-                f"Find and mend the causes of the outages on {each.feeder}",
+                f"Find and fix the causes of the outages on {each.feeder}",
                 why,
                 link_to("feeder", each.feeder),
             )
@@ -167,7 +167,7 @@ def _projects(queries: Queries) -> Iterator[Job]:
             if chosen["is_chosen"][0]
             else "Choose which projects to fund"
         )
-        why = f"The best first: {listed(chosen['project'])}."
+        why = f"In order of priority: {listed(chosen['project'])}."
         yield Job(queries.run["as_of"] + QUARTER, title, why, link_to("plans", at="projects-section"))
 
 

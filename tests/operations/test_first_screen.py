@@ -303,4 +303,4 @@ def test_a_year_that_only_a_storm_made_worse_says_so(tmp_path):
     summary = summary_of(tmp_path)
     assert [each.mood for each in summary.verdicts] == ["bad", "good"]
     assert summary.watched[1].loss.endswith("mostly in storms")
-    assert [job for job in summary.to_do if "Find and mend the causes of the outages on F" in job.title] == []
+    assert [job for job in summary.to_do if "Find and fix the causes of the outages on F" in job.title] == []

@@ -107,7 +107,7 @@ def test_every_page_says_that_the_report_is_incomplete(damaged, page):
 
 
 def test_a_fault_in_the_report_is_not_called_a_doubt_about_the_input(damaged):
-    assert "Mend the inputs" not in "".join(summary.published_summary(Project.open(damaged)))
+    assert "Correct the inputs" not in "".join(summary.published_summary(Project.open(damaged)))
 
 
 def test_a_report_that_fails_as_a_whole_is_replaced_by_a_page_that_says_so(root, monkeypatch):

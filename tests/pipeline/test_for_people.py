@@ -139,7 +139,7 @@ def few_ends(tmp_path_factory):
 @pytest.mark.parametrize(
     "words",
     [
-        "They rest on only 20 of 60 outages",
+        "They are based on only 20 of 60 outages",
         "The range assumes that outages with a missing end or count are much like the others",
         "it needs 18 months, which the log will have on 1 Sep 2025",
     ],
@@ -149,7 +149,8 @@ def test_the_report_says_what_its_figures_rest_on(few_ends, words):
 
 
 @pytest.mark.parametrize(
-    ("blank", "caveats"), [(10, [["It rests on 50 of 60 failures. The others have no logged end"]]), (40, [])]
+    ("blank", "caveats"),
+    [(10, [["It is based on 50 of 60 failures. The others have no logged end"]]), (40, [])],
 )
 def test_time_failed_says_what_it_rests_on_and_is_not_given_if_most_ends_are_missing(
     tmp_path, blank, caveats

@@ -55,7 +55,7 @@ def test_a_run_leads_the_report_and_raises_one_alert(tmp_path):
     ((name, message),) = publish(root)
     assert name == "supply.short"
     assert (
-        "Ojo was under its 20 hours (band A) for 7 days in a row, to 11 Mar 2024" in message
+        "Ojo was under its promised 20 hours (band A) for 7 days in a row, to 11 Mar 2024" in message
         and "a downgrade is due" in message
     )
     assert message in (root / "published/report/index.html").read_text().partition('id="to-do"')[2]

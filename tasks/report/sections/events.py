@@ -12,8 +12,8 @@ TEMPLATE = """
 {% if events.height %}{{ table("events", events) }}{% else %}<p>The log has none.</p>{% endif %}
 <h2>How quickly supply is restored</h2>
 <p class="note">These times are of the unplanned outages whose end is logged.{% if 2 * timed < outages %}
-  <b>They rest on only {{ timed | figure }} of {{ outages | figure }} outages.</b> The others may have been much
-  shorter or longer, so do not take these times for the whole network’s.{% endif %}</p>
+  <b>They are based on only {{ timed | figure }} of {{ outages | figure }} outages.</b> The others may have been much
+  shorter or longer, so these times may not be typical of the network.{% endif %}</p>
 {{ table("restoration", restoration) }}
 """
 

@@ -66,12 +66,12 @@ def _lifetime_charts(queries: Queries, lifetimes: pl.DataFrame) -> list[Figure]:
             lines,
         )
         late_entry = (
-            "Records began late for some units. Only the likelihood "
-            "line allows for that, so it may lie off the points."
+            "Records began late for some units. Only the maximum likelihood line allows for that, so it may "
+            "lie off the points."
         )
         between = (
-            "Points are at the first high reading. The likelihood line allows for the "
-            "limit being passed before it."
+            "Points are at the first high reading. The maximum likelihood line allows for the limit being "
+            "passed earlier."
         )
         note = between if criterion != "failure" else late_entry if lives["entry"].sum() else None
         charts.append(chart | ({"note": note} if note else {}))
@@ -120,14 +120,14 @@ def _sensitivity_chart(rows: pl.DataFrame, source: str) -> Figure:
     ]
     name = rows["parameter"][0].replace("_", " ")
     origin = (
-        "a placeholder from the literature, not a finding"
+        "a placeholder from the literature, not from your data"
         if source == PLACEHOLDER
         else f"from the {source.replace('_', ' ')}"
     )
     note = f"In use: {rows.filter('is_current')['value'][0]:.3g} per year, {origin}."
-    return figure(f"Markov life against {name}", curves, f"{name} per year", "mean years left") | {
-        "note": note
-    }
+    return figure(
+        f"Remaining life (Markov model) against {name}", curves, f"{name} per year", "mean years left"
+    ) | {"note": note}
 
 
 def _charts(queries: Queries, lifetimes: pl.DataFrame, settings: Transformers) -> list[Figure]:

@@ -6,8 +6,8 @@ from tasks.report.section import ReportData, Section
 
 TEMPLATE = """
 <h2>Which projects to fund</h2>
-<p class="note">The best benefit for its cost comes first, and then the others are worked out again,
-  since benefits overlap. It is a ranking, not an optimum, and it rests on the shares and costs that you gave.
+<p class="note">The project with the best benefit for its cost comes first. The others are then calculated again,
+  because benefits overlap. This is a ranking, not an optimum, and it is based on the shares and costs that you gave.
   {% if money.currency %}Amounts are in {{ money.currency }}.{% endif %}
   {% if money.budget is none %}No budget is set.
   {% else %}The budget is {{ money.currency }} {{ money.budget | figure(",.0f") }}.{% endif %}

@@ -13,7 +13,7 @@ TEMPLATE = """
 {% endfor %}
 </ul>
 {% endif %}
-<h2 id="caveats">What the figures rest on</h2>
+<h2 id="caveats">What the figures are based on</h2>
 <ul>
 {% for line in summary.overview %}<li>{{ line }}</li>{% endfor %}
 {% for tile in summary.tiles if tile.caveats %}
@@ -22,8 +22,9 @@ TEMPLATE = """
 </ul>
 <h2 id="to-review">Outages to review</h2>
 {% if review.height %}
-<p class="note">A held value counts as unknown, and is estimated. To settle one, run <code>feederlife export
-  review.xlsx</code>, fill in its Review sheet, and save it in <code>inbox/corrections</code>.</p>
+<p class="note">A held value counts as unknown, and is estimated. To correct or confirm it, run
+  <code>feederlife export review.xlsx</code>, fill in its Review sheet, and save it in
+  <code>inbox/corrections</code>.</p>
 {{ table("review", review) }}
 {% else %}<p>There are none.</p>{% endif %}
 {% if corrections.height %}<h2>Corrections</h2>{{ table("corrections", corrections) }}{% endif %}

@@ -92,7 +92,7 @@ for {{ year.priced | figure }} of its {{ year.units | figure }} {{ year.asset_ty
 {% if year.failure_priced %}
 It prices a failure at {{ span(year.least_loss, year.most_loss) }}, for {{ year.failure_priced | figure }} of them.
 {% else %}
-It gives no <code>failure_cost</code>, so a failure is priced as a replacement, and no early replacement can pay.
+It gives no <code>failure_cost</code>, so a failure is priced as a replacement, and no early replacement can save money.
 {% endif %}
 {% if year.expected_cost is not none %}
 The range allows for chance and for the error of the fitted life. It does not allow for an error in the prices.

@@ -8,7 +8,7 @@ JUDGED = "select 1 from reliability_indices where level = 'feeder' and saifi is 
 TEMPLATE = """
 <h2>Regulatory returns</h2>
 <p class="note">These figures help to fill in a regulator's form, and are not that form. SAIDI is the time without
-  supply for each customer, SAIFI is the number of interruptions for each customer, and CAIDI is the length of the
+  supply for each customer, SAIFI is the number of interruptions for each customer, and CAIDI is the duration of the
   average interruption.</p>
 <ul id="rules">{% for each in rules %}
   <li><b>{{ each.rules }}</b> counts {{ each.counts }}. It leaves out {{ each.leaves_out }}.

@@ -9,10 +9,10 @@ TEMPLATE = """
 {% if is_placeholder %}<p class="alert">No transformer failure is on record, so their risk rests on a typical
 life, and is not shown.
   Give <code>transformers.typical_life_years</code>, or a register with failures.</p>{% endif %}
-<p class="note">{{ worklist.height | figure }} of {{ assets | figure }} assets have work
+<p class="note">{{ worklist.height | figure }} of {{ assets | figure }} assets need work
   {%- if samples.height %}, and {{ samples.height | figure }} more need only a routine sample{% endif %}.
   The search box finds the others. The list is in order of due date, and then of risk: the chance of failure
-  within a year times the cost of that failure, or the asset's customers.</p>
+  within a year times the cost of that failure, or times the asset's customers.</p>
 {% if worklist.height %}{{ table("worklist", worklist) }}{% endif %}
 {% if samples.height %}
 <h2>Sampling schedule</h2>

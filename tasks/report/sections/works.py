@@ -6,9 +6,9 @@ from tasks.report.section import ReportData, Section
 
 TEMPLATE = """
 <h2>Did the finished work lower the failures?</h2>
-<p class="note">Failures after the work, against those expected without it.
-  A plain comparison with the years before flatters work on the worst feeders, which would have improved anyway.
-  One feeder seldom has enough failures to tell.</p>
+<p class="note">The table compares the failures after the work with those expected without it.
+  A plain comparison with earlier years overstates the benefit on the worst feeders, which would have improved anyway.
+  One feeder seldom has enough failures to show an effect.</p>
 {{ table("works", works) }}
 """
 
