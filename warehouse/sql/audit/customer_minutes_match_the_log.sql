@@ -17,24 +17,41 @@ with
         group by all
     ),
 
+    logged as not materialized(
+        select
+            file_id,
+            position,
+            if(
+                open_words is null,
+                coalesce(customer_minutes, customers_interrupted * (epoch(restored_at) - epoch(started_at)) / 60),
+                null
+            ) as logged_minutes
+        from derived.outages
+    ),
+
+    -- The outages whose customer-minutes are not simply those of the log.
+    exceptions as materialized(
+        select file_id, position
+        from logged
+        where logged_minutes is null
+        union all
+        select file_id, position
+        from staged.outages
+        where is_held
+        union all
+        select file_id, position
+        from staged.outages
+        semi join staged.outage_shares using (outage_key)
+    ),
+
     compared as (
         -- Values that the log gives must be published unchanged.
         select
             'outages as logged' as subject,
-            sum(published.customer_minutes) as published,
-            sum(
-                coalesce(
-                    stored.customer_minutes,
-                    stored.customers_interrupted * (epoch(stored.restored_at) - epoch(stored.started_at)) / 60
-                )
-            ) as expected
-        from derived.outages as stored
-        join staged.outages as published using (file_id, position)
-        where
-            not is_held
-            and stored.open_words is null
-            and published.outage_key not in (select outage_key from staged.outage_shares)
-            and coalesce(stored.customer_minutes, stored.customers_interrupted * stored.duration_minutes) is not null
+            (
+                select sum(customer_minutes) from staged.outages anti join exceptions using (file_id, position)
+            ) as published,
+            (select sum(logged_minutes) from logged anti join exceptions using (file_id, position)) as expected
         union all
         select
             'outage_breakdown, ' || level || ' level',

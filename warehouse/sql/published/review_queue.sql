@@ -127,6 +127,8 @@ with
             source_row
         from derived.record
         join doubts using (file_key, position)
+        -- This filter reaches the table's scan, so that the keys of the other outages are never worked out.
+        where position in (select position from doubts)
         union all
         select
             outage_key,

@@ -234,7 +234,11 @@ with
                     lag(restored_at) over by_start as earlier_end
                 from sized
                 where is_whole_feeder and not is_momentary
-                window by_start as (partition by source, feeder, outage_class order by started_at, load_order, position)
+                -- One number sorts faster than three texts.
+                window
+                    by_start as (
+                        partition by hash(source, feeder, outage_class) order by started_at, load_order, position
+                    )
             )
         where
             epoch(started_at) - epoch(earlier_start) <= 600
