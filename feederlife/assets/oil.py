@@ -6,7 +6,7 @@ import polars as pl
 
 c = pl.col
 # The limits below are those of IEEE C57.106 for service-aged oil. A triple gives the limits for equipment of
-# up to 69 kV, up to 230 kV, and above 230 kV. This one is the minimum breakdown voltage with a 1 mm gap.
+# up to 69 kV, under 230 kV, and 230 kV or more. This one is the minimum breakdown voltage with a 1 mm gap.
 DIELECTRIC_1MM_KV = (23, 28, 30)
 # The minimum breakdown voltage with a 2 mm gap.
 DIELECTRIC_2MM_KV = (40, 47, 50)
@@ -30,7 +30,7 @@ class OilRule:
 
 def _by_voltage(limits: tuple[int, int, int]) -> pl.Expr:
     voltage = pl.col("voltage_kv").fill_null(0)
-    return pl.when(voltage <= 69).then(limits[0]).when(voltage <= 230).then(limits[1]).otherwise(limits[2])
+    return pl.when(voltage <= 69).then(limits[0]).when(voltage < 230).then(limits[1]).otherwise(limits[2])
 
 
 def _number(value: pl.Expr) -> pl.Expr:
