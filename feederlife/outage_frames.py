@@ -181,7 +181,7 @@ def failure_forecasts(
     """Each feeder's failures in the 30, 90 and 365 days after `as_of`, with 90% intervals.
 
     The count is negative binomial, with mean m = the feeder's share of the fleet times the fleet's seasonal
-    level, and variance a m + b m².
+    level, and variance a m + (b + u) m². a and b are fitted to earlier errors, and u is the relative variance of m.
 
     Args:
         outages: The log, with the columns that this module's description lists.

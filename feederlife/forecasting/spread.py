@@ -1,7 +1,7 @@
-"""Fits the forecast's variance, a·m + b·m² for a mean m, to the errors of earlier forecasts.
+"""Fits the forecast's variance, a·m + (b + u)·m² for a mean m, to the errors of earlier forecasts.
 
-The first term allows for failures that come in clusters, and the second for months that are bad for all feeders. So
-feeders with few failures and feeders with many both get a suitable variance.
+`a` allows for failures that come in clusters, and `b` for months that are bad for all feeders. `u` is the relative
+variance of the estimate m, and is not fitted here.
 """
 
 from collections.abc import Sequence
