@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from tasks.report.figures import Judgement, outlook, percent, shown
-from tasks.report.headline import Headline, Standing
+from tasks.report.headline import Standing
 from tasks.report.periods import Span
 from tasks.report.running_chart import running_chart
 from tasks.report.section import ReportData
@@ -148,7 +148,7 @@ def packs(data: ReportData) -> dict[date, Callable[[], dict[str, Any]]]:
     queries, as_of = data.queries, data.queries.run["as_of"]
     if not queries.run["outages"]:
         return {}
-    headline, day = Headline(queries), pl.col("day")
+    headline, day = data.headline, pl.col("day")
     spans = headline.days.group_by(day.dt.month_start().alias("month")).agg(first=day.min(), last=day.max())
     months = [
         Span(first, last) for _, first, last in spans.sort("month", descending=True).head(MONTHS).rows()

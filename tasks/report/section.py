@@ -8,6 +8,7 @@ from typing import Any
 from tasks.plan.plan import Plan
 from tasks.report.charts import Figure
 from tasks.report.feeder_plots import feeder_plots
+from tasks.report.headline import Headline
 from tasks.report.summary import Summary, summarise
 from warehouse.publication.query import Queries
 from warehouse.results import Results
@@ -37,8 +38,12 @@ class ReportData:
         return dict(feeder_plots(self.queries, plotted, self.plan.window.end))
 
     @cached_property
+    def headline(self) -> Headline:
+        return Headline(self.queries)
+
+    @cached_property
     def summary(self) -> Summary:
-        return summarise(self.queries)
+        return summarise(self.headline)
 
 
 @dataclass(frozen=True)

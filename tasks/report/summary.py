@@ -117,9 +117,10 @@ def _with_nothing_to_do(queries: Queries) -> str:
     return "Most feeders have too little history to tell whether anything is wrong."
 
 
-def summarise(queries: Queries) -> Summary:
+def summarise(headline: Headline) -> Summary:
     """A part that fails is left out, and is named in `faults`."""
-    faults, headline, unused = Faults(), Headline(queries), left_out(queries)
+    queries = headline.queries
+    faults, unused = Faults(), left_out(queries)
     attempt = faults.attempt
     cautions, warnings = attempt(
         "the list of doubts and warnings", lambda: cautions_and_warnings(queries), lambda _: ([], [])
@@ -165,7 +166,7 @@ def by_topic(summary: Summary) -> dict[str, list[str]]:
 
 def _published_topics(project: Project) -> dict[str, list[str]]:
     with published_queries(project) as queries:
-        return by_topic(summarise(queries))
+        return by_topic(summarise(Headline(queries)))
 
 
 def published_summary(project: Project) -> list[str]:

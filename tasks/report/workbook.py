@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from schemas.errors import UsageError
+from tasks.report.headline import Headline
 from tasks.report.summary import by_topic, summarise
 from tasks.sheets import write_sheets
 from tasks.text import filled_columns, in_words
@@ -43,7 +44,7 @@ def write_workbook(queries: Queries, title: str, path: Path) -> list[str]:
     """Returns the names of its sheets. One with no rows is left out."""
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path} is not the name of a workbook. End it with .xlsx.")
-    topics, as_of = by_topic(summarise(queries)), queries.run["as_of"]
+    topics, as_of = by_topic(summarise(Headline(queries))), queries.run["as_of"]
     lines = [(topic, line) for topic, each in topics.items() for line in each]
     sheets = {"Summary": pl.DataFrame(lines, ["Topic", f"{title}, as of {in_words(as_of)}"], orient="row")}
     sheets |= {

@@ -11,6 +11,7 @@ from feederlife.indices.peers import QUARTILES_FILE, us_quartiles
 from schemas.project import Project
 from scripts.tabulate_peers import quartiles
 from tasks.report.figures import change, shown
+from tasks.report.headline import Headline
 from tasks.report.summary import summarise
 from tests.support.browser import column, drawn, plotted, search, visit
 from tests.support.pipeline import drop, make_project, publish, published_once, query
@@ -33,7 +34,7 @@ def as_printed(value):
 
 def summary_of(root):
     with published_queries(Project.open(root)) as queries:
-        return summarise(queries)
+        return summarise(Headline(queries))
 
 
 def test_the_first_screen_fits_one_window(demo, page):

@@ -12,6 +12,7 @@ from schemas.inputs import INPUTS
 from schemas.project import Project
 from tasks import pipeline
 from tasks.commands.demo import write_demo
+from tasks.report.headline import Headline
 from tasks.report.summary import summarise
 from tasks.report.workbook import write_workbook
 from tests.support.pipeline import audit_in_sql, settle_at_once
@@ -65,5 +66,5 @@ def test_a_night_publishes_a_whole_report(every_input, tmp_path, seed):
     project = Project.open(root)
     assert pipeline.night(project, as_of, datetime.now(UTC), pipeline.Orchestrator()) == []
     with published_queries(project) as queries:
-        assert summarise(queries).faults == []
+        assert summarise(Headline(queries)).faults == []
         assert "Summary" in write_workbook(queries, "Title", tmp_path / "export.xlsx")

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from schemas.project import Project
+from tasks.report.headline import Headline
 from tasks.report.summary import summarise
 from tests.support.pipeline import drop, make_project, run
 from warehouse.database import connect, fetch, sql, store
@@ -54,7 +55,9 @@ def test_each_change_in_how_the_log_is_kept_leads_the_summary(tmp_path):
     run(root)
     with published_queries(Project.open(root)) as queries:
         (caution,) = [
-            each.lines[0] for each in summarise(queries).cautions if "the log may have changed" in each.brief
+            each.lines[0]
+            for each in summarise(Headline(queries)).cautions
+            if "the log may have changed" in each.brief
         ]
     said = {name: caution.partition(f"{name} (")[2].partition(")")[0] for name in CHANGES}
     assert {name: bool(text) for name, text in said.items()} == {

@@ -9,6 +9,7 @@ import pytest
 from flows.cli import main
 from schemas.project import Project
 from schemas.views import VIEWS
+from tasks.report.headline import Headline
 from tasks.report.summary import summarise
 from tests.support.pipeline import make_project, publish, query
 from tests.support.record import HEAD, REGISTER, row
@@ -95,7 +96,7 @@ def test_explain_and_sql_fit_the_terminal(demo, capsys, monkeypatch):
 def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
     def shares(root):
         with published_queries(Project.open(root)) as queries:
-            return summarise(queries).overview[1]
+            return summarise(Headline(queries)).overview[1]
 
     assert shares(small).endswith(
         "forced 100%. These shares are rough, because many outages have no end: 20% of forced."
@@ -106,7 +107,11 @@ def test_the_shares_of_lost_time_say_how_many_outages_have_no_end(small, demo):
 def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
     def lines(root):
         with published_queries(Project.open(root)) as queries:
-            return [f"{job.title}. {job.why}" for job in summarise(queries).to_do if "confirm" in job.title]
+            return [
+                f"{job.title}. {job.why}"
+                for job in summarise(Headline(queries)).to_do
+                if "confirm" in job.title
+            ]
 
     days = pl.date_range(date(2024, 1, 1), date(2024, 3, 4), eager=True)
     rows = "".join(f"Hill,{day} 10:00,{day} 11:00,100\n" for day in days)
@@ -158,4 +163,6 @@ def test_time_failed_says_what_it_rests_on_and_is_not_given_if_most_ends_are_mis
     log = HEAD + "".join(row(f"S{day}", day, None if day <= blank else 1, None) for day in range(1, 61))
     publish(make_project(tmp_path, outages=log))
     with published_queries(Project.open(tmp_path)) as queries:
-        assert [tile.caveats for tile in summarise(queries).tiles if tile.label == "Time failed"] == caveats
+        assert [
+            tile.caveats for tile in summarise(Headline(queries)).tiles if tile.label == "Time failed"
+        ] == caveats

@@ -7,6 +7,7 @@ import pytest
 
 from schemas.project import Project
 from tasks.commands.init import create_project
+from tasks.report.headline import Headline
 from tasks.report.summary import summarise
 from tests.support.pipeline import analyse, drop, load, publish, settle_at_once
 from tests.support.reading import check
@@ -86,7 +87,7 @@ def summary_of(root, case):
     create_project(root, "UTC", CASES[case])
     publish(root)
     with published_queries(Project.open(root)) as queries:
-        return summarise(queries)
+        return summarise(Headline(queries))
 
 
 def test_a_log_whose_faults_were_all_rejected_says_so_first(tmp_path):

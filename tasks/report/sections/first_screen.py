@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from tasks.report.headline import Headline
 from tasks.report.running_chart import running_chart
 from tasks.report.section import ReportData, Section
 
@@ -58,7 +57,7 @@ TEMPLATE = """
 
 
 def _values(data: ReportData) -> dict[str, Any]:
-    headline = Headline(data.queries)
+    headline = data.headline
     running = running_chart(headline, headline.this_year) if data.queries.run["outages"] else None
     return {"running": running and running | {"height": 310}}
 
