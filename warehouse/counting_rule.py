@@ -53,7 +53,7 @@ def _listed(phrases: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))
 
 
-def in_words(rules: Rules, momentary_minutes: float) -> dict[str, str]:
+def describe_rules(rules: Rules, momentary_minutes: float) -> dict[str, str]:
     """Gives the columns `counts` and `leaves_out` of the table counting_rules."""
     weights = {CLASS_NAMES[name]: each for name, each in rules.weights.items()}
     counted = [name + f" (with a weight of {each:g})" * (each != 1) for name, each in weights.items() if each]

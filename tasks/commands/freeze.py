@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from schemas.errors import FeederlifeError, UsageError
 from schemas.project import Project
 from schemas.settings import Settings
-from tasks.figures.basis import Basis, system_figures
+from tasks.figures.basis import Basis, system_values
 from tasks.figures.evidence import Evidence, write_evidence
 from tasks.progress import plural
 from tasks.text import in_words
@@ -122,7 +122,7 @@ def freeze(
         basis = Basis.named(period, return_name, Settings.model_validate_json(run["settings"]))
         _require_over(basis, run)
         figures = basis.figures(connection)
-        if "saifi" not in (system := system_figures(figures)):
+        if "saifi" not in (system := system_values(figures)):
             table = "regulatory_returns" if basis.rules.is_return else "reliability_indices"
             raise UsageError(
                 f"{period} has no figures to freeze. The window starts on {run['window_start']}; see reason in {table}."

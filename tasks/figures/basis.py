@@ -128,5 +128,5 @@ def outage_changes(
     )
 
 
-def system_figures(figures: pl.DataFrame) -> dict[str, float]:
+def system_values(figures: pl.DataFrame) -> dict[str, float]:
     return dict(figures.filter(level="system").select("measure", "value").rows())

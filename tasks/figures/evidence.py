@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from feederlife.indices.major_events import days_behind
-from tasks.figures.basis import Basis, system_figures
+from tasks.figures.basis import Basis, system_values
 from tasks.sheets import write_sheets
 from tasks.text import as_csv
 from warehouse.database import Connection, fetch, named_queries
@@ -130,7 +130,7 @@ def write_evidence(connection: Connection, evidence: Evidence, path: Path) -> No
     outages = fetch(
         connection,
         queries["outages"],
-        served=system_figures(evidence.figures)["customers_served"],
+        served=system_values(evidence.figures)["customers_served"],
         left_out=rules.excludes_major_event_days,
         per_customers=rules.per_customers,
     )

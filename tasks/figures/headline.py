@@ -9,7 +9,7 @@ from feederlife.log.outage_log import SYSTEM
 from feederlife.planning.targets import draw_rest_of_year
 from schemas.counting import Rules
 from tasks.plan.analysis import Analysis, Given, Tables, always
-from warehouse.counting_rule import in_words, weight
+from warehouse.counting_rule import describe_rules, weight
 from warehouse.results import empty_table
 
 
@@ -60,7 +60,7 @@ def sum_up_the_year(given: Given) -> Tables:
             "rules": rules.name,
             "is_return": rules.is_return,
             "is_headline": rules is headline,
-            **in_words(rules, momentary_minutes),
+            **describe_rules(rules, momentary_minutes),
             "year_starts_on": f"1 {calendar.month_name[rules.first_month]}",
         }
         for rules in given.plan.published_rules

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from feederlife.core.results import only_columns
-from tasks.figures.basis import IN_PERIOD, Basis, outage_changes, system_figures
+from tasks.figures.basis import IN_PERIOD, Basis, outage_changes, system_values
 from tasks.figures.returns import EVERY_RETURN
 from tasks.plan.analysis import Analysis, Given, Tables
 from warehouse.database import Connection, fetch
@@ -69,7 +69,7 @@ def _compared(connection: Connection, freeze: Freeze, given: Given) -> tuple[pl.
         connection.execute(f"create or replace temporary view before as from frozen_outages {own}")
         after.count(connection, "after", f"{IN_PERIOD} or outage_key in (select outage_key from before)")
         is_emptied = not fetch(connection, f"from after where {IN_PERIOD} limit 1", **after.days).height
-        if is_emptied and "saifi" not in system_figures(current):
+        if is_emptied and "saifi" not in system_values(current):
             # All of its outages were withdrawn or removed, and each is listed.
             current = frozen.filter(pl.col("measure").str.contains("^sai[df]i")).with_columns(value=0.0)
         major_days = fetch(connection, f"select day from frozen_days {own} and is_major_event_day")[
@@ -77,7 +77,7 @@ def _compared(connection: Connection, freeze: Freeze, given: Given) -> tuple[pl.
         ].to_list()
         has_other_zone = freeze.timezone != given.settings.timezone
         changes = outage_changes(connection, before, after, major_days, has_other_zone=has_other_zone)
-        then, now = system_figures(frozen), system_figures(current)
+        then, now = system_values(frozen), system_values(current)
         changes = _restated(changes, then, now, freeze.rules.per_customers)
         if any(measure in then and measure not in now for measure, _ in CHANGES.values()):
             unknown = pl.DataFrame({"reason": "not known", "detail": _why_unknown(freeze, given)})

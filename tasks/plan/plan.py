@@ -82,7 +82,9 @@ def plan_analysis(project: Project, observed: Observed, record: Results) -> Plan
             ),
         }
         rules = [Rules(), *(Rules.of_return(entry, settings) for entry in settings.returns)]
-        rules += [own for each in freezes.listed(connection) if (own := each.rules_today(rules)) not in rules]
+        rules += [
+            own for each in freezes.all_freezes(connection) if (own := each.rules_today(rules)) not in rules
+        ]
         files = {
             name: write_partitions(
                 current_rows.analysed_outages(connection, record, window.end, places(feeders), rules, name),

@@ -14,7 +14,7 @@ from tasks.text import in_words
 # the same.
 NOT_CAVEATS = ("CAIFI", "MAIFI", "ASIFI", "ENS", "some ends", "no ASAI", "the chance of missing")
 # A smaller share of estimated time is not worth the reader's attention.
-LEAST_TOLD = 0.005
+LEAST_ESTIMATE_ON_A_TILE = 0.005
 RANGE_ASSUMES = (
     "The range assumes that outages with a missing end or count are much like the others. If those values are "
     "missing mostly for large, small, long or short outages, the true figure can lie outside it"
@@ -53,7 +53,7 @@ def _estimates(name: str, year: Standing) -> Iterator[str]:
     elif name == "hours_failed":
         if (timed := now["timed_failures"]) < now["failures"]:
             yield f"It is based on {timed:,} of {plural(now['failures'], 'failure')}. The others have no logged end"
-    elif share and share >= LEAST_TOLD and name != "failures":
+    elif share and share >= LEAST_ESTIMATE_ON_A_TILE and name != "failures":
         yield f"{percent(share).capitalize()} of the lost time is estimated"
 
 
@@ -61,7 +61,7 @@ def _short_caveat(name: str, year: Standing, reasons: list[str], caveats: list[s
     share = year.now["estimated_share"]
     if SO_FAR in reasons:
         return "So far: some outages are still going on"
-    if share and share >= LEAST_TOLD and name in ("saidi", "caidi", "customer_hours"):
+    if share and share >= LEAST_ESTIMATE_ON_A_TILE and name in ("saidi", "caidi", "customer_hours"):
         return f"{percent(share).capitalize()} estimated"
     return "Notes on this figure" if caveats else ""
 

@@ -61,7 +61,7 @@ class Freeze:
         return replace(self.rules, name=f"\0{self.freeze_id}")
 
 
-def listed(connection: Connection) -> list[Freeze]:
+def all_freezes(connection: Connection) -> list[Freeze]:
     return [Freeze.from_row(row) for row in fetch(connection, LISTED).to_dicts()]
 
 
