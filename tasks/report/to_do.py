@@ -97,7 +97,7 @@ def _supply(queries: Queries) -> Iterator[Job]:
         sorted(jobs, key=lambda each: each[0] != "downgrade")
     ):
         # The list may have room for only the first, so that one names the others.
-        others = [each for each in queries("breaches")["feeder"] if each != feeder and not place]
+        others = [] if place else [each for each in queries("breaches")["feeder"] if each != feeder]
         also = f" An action also fell due for {listed(others)}." if others else ""
         yield Job(day, title, why + also, link_to("feeder", feeder, "hours-of-supply"))
 
