@@ -1,7 +1,18 @@
 """The registry of published tables. DDL, comments, output checks and the data dictionary come from it."""
 
 from schemas.columns import Table
-from schemas.tables import assets, events, frozen, indices, log, network, planning, rules, statistics
+from schemas.tables import (
+    assets,
+    events,
+    frozen,
+    indices,
+    log,
+    network,
+    planning,
+    replacements,
+    rules,
+    statistics,
+)
 
 THEMES: dict[str, tuple[Table, ...]] = {
     "The log and the pipeline": log.TABLES,
@@ -10,6 +21,7 @@ THEMES: dict[str, tuple[Table, ...]] = {
     "Events and restoration": events.TABLES,
     "Predicted reliability": network.TABLES,
     "Transformers and breakers": assets.TABLES,
+    "Replacements and spares": replacements.TABLES,
     "Supply, returns and money": planning.TABLES,
     "Frozen periods": frozen.TABLES,
 }
