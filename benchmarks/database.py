@@ -8,7 +8,8 @@ import psycopg
 
 from benchmarks.measure import command, report, seconds
 from flows import tuning
-from schemas.settings import Limits, Source
+from schemas.settings import Limits
+from schemas.source_settings import Source
 from tasks.fetch.query_result import write_result
 from tests.support.servers import private_postgres
 

@@ -14,7 +14,8 @@ import psycopg
 from benchmarks import national_log
 from benchmarks.measure import command, report, seconds
 from flows.server.launch import prefect_server
-from schemas.settings import Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import Source
 from tasks.commands.demo import write_demo
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor

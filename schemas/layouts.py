@@ -8,7 +8,7 @@ from pydantic import field_validator
 from schemas.inputs import INPUTS
 from schemas.questions import Choice, Question
 from schemas.setting_types import Section
-from schemas.settings import ReadOptions, Source
+from schemas.source_settings import ReadOptions, Source
 
 # A source's settings override these tables key by key. Any other setting replaces the layout's value as a whole.
 MERGED = ("columns", "constants", "units", "no_value", "fallback_columns", "utc_offsets", "yes_means")

@@ -12,7 +12,8 @@ from pydantic import BaseModel, ValidationError
 
 from schemas.errors import UsageError
 from schemas.setting_checks import unknown
-from schemas.settings import Notify, Settings, Source
+from schemas.settings import Notify, Settings
+from schemas.source_settings import Source
 
 SETTINGS_FILE = "feederlife.toml"
 LAYOUTS_FOLDER = "layouts"

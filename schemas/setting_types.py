@@ -1,8 +1,13 @@
 """How a setting and a table of settings are declared."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from schemas import setting_checks as checks
+
+TimeZone = Annotated[str, AfterValidator(checks.time_zone)]
+VariableName = Annotated[str, AfterValidator(checks.variable_name)]
 
 
 def setting(default: Any, meaning: str, **limits: Any) -> Any:

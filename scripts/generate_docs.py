@@ -9,10 +9,11 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from feederlife import InspectionModel
+from schemas.asset_settings import Inspection
 from schemas.audit import GATES, warnings
 from schemas.inputs import INPUTS
 from schemas.project import section_of
-from schemas.settings import Inspection, Quality, Settings
+from schemas.settings import Quality, Settings
 from schemas.tables import TABLES, THEMES
 from schemas.views import VIEWS
 from tasks.analyse import ANALYSES

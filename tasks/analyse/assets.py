@@ -22,7 +22,8 @@ from feederlife.assets.transformer_model import TransformerModel
 from feederlife.assets.transformers import transformer_remaining_life
 from feederlife.assets.worklist import WorklistRule, asset_lines, maintenance_worklist
 from feederlife.core.results import stacked
-from schemas.settings import Inspection, Settings, Transformers
+from schemas.asset_settings import Inspection, Transformers
+from schemas.settings import Settings
 from schemas.tables import TABLES
 from schemas.tables.assets import BREAKER_TESTS, TRANSFORMER_TESTS
 from tasks.plan.analysis import Analysis, Given, Tables, always

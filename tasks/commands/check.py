@@ -11,7 +11,8 @@ from schemas.inputs import INPUTS
 from schemas.project import Project, where_settings_go
 from schemas.questions import Question
 from schemas.setting_checks import unknown
-from schemas.settings import Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import Source
 from tasks.fetch.listing import claims, file_name
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor, likeliest_kind

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from schemas.errors import UsageError
 from schemas.project import parse_toml
-from schemas.settings import DATABASE_URL, Limits, Source
+from schemas.settings import Limits
+from schemas.source_settings import DATABASE_URL, Source
 from tasks.fetch.query_result import write_result
 from tasks.fetch.remote import UnreachableSource, with_retries
 

@@ -8,7 +8,7 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.project import LAYOUTS_FOLDER
 from schemas.questions import Question, toml_value
-from schemas.settings import ReadOptions
+from schemas.source_settings import ReadOptions
 from tasks.commands.check import Preview
 from tasks.progress import plural
 from tasks.read.formats.sheets import column_cells

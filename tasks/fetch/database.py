@@ -12,7 +12,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from schemas.settings import SINCE, Source
+from schemas.source_settings import SINCE, Source
 from tasks.fetch.remote import PassingFault, UnreachableSource, secrets_of
 
 BATCH_ROWS = 20_000

@@ -17,7 +17,7 @@ from urllib.parse import unquote
 import fsspec
 from fsspec.utils import glob_translate
 
-from schemas.settings import Source
+from schemas.source_settings import Source
 from tasks.fetch import remote, web
 from tasks.read.formats.detect import is_ignored
 

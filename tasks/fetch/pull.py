@@ -18,7 +18,7 @@ import polars as pl
 
 from schemas.project import Project
 from schemas.secrets import without_secrets
-from schemas.settings import Source
+from schemas.source_settings import Source
 from tasks.fetch import remote
 from tasks.fetch.listing import Walk, details, file_name, is_http, read_blocks, result_name
 from tasks.fetch.query_result import BEGINNING, has_same_rows, write_result

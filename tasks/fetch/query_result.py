@@ -19,7 +19,8 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from schemas.settings import Limits, Source
+from schemas.settings import Limits
+from schemas.source_settings import Source
 from tasks.fetch.remote import UnreachableSource
 from tasks.read.formats.sheets import GIB, TYPED
 

@@ -17,7 +17,7 @@ import fsspec
 from fsspec.core import url_to_fs
 
 from schemas.errors import FeederlifeError
-from schemas.settings import Source
+from schemas.source_settings import Source
 
 EXTRAS = {"sftp": "sftp", "ssh": "sftp", "s3": "s3", "http": "http", "https": "http"}
 # Matches the names of the exceptions that aiohttp, botocore and paramiko raise for temporary network faults.

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urldefrag, urlencode, urljoin, urlsplit
 
 import fsspec
 
-from schemas.settings import Paging, Source
+from schemas.source_settings import Paging, Source
 from tasks.fetch.remote import UnreachableSource
 from tasks.progress import plural
 from tasks.read.formats.json_replies import error_in

@@ -12,7 +12,8 @@ from schemas.layouts import Layout, WrittenQuestion
 from schemas.names import unaccented
 from schemas.project import parse_toml, read_toml
 from schemas.questions import Choice, Question, toml_value
-from schemas.settings import ReadOptions, Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import ReadOptions, Source
 
 HEADER = """\
 # How files with these headings are read. Feederlife proposed this, and only ever adds to it.

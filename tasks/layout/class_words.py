@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from schemas.settings import Classes
+from schemas.source_settings import Classes
 from tasks.layout.words import ideas
 from tasks.read.headings import words
 from tasks.read.phrases import has_phrase

@@ -5,7 +5,7 @@ from typing import Any
 
 from schemas.errors import RefusedFile
 from schemas.questions import NONE_OF_THESE, Choice, Question
-from schemas.settings import Source
+from schemas.source_settings import Source
 from tasks.layout.profile import Profile
 from tasks.read.headings import Headings
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from schemas.layouts import UNNAMED
 from schemas.questions import NONE_OF_THESE, Choice
-from schemas.settings import SHEET_NAME
+from schemas.source_settings import SHEET_NAME
 from tasks.layout.draft import Draft
 from tasks.layout.profile import YES_OR_NO, Profile
 from tasks.read.split_rows import listed_feeders

@@ -10,7 +10,7 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.inputs.assets import SAMPLE_COLUMNS
 from schemas.layouts import Layout
-from schemas.settings import Source
+from schemas.source_settings import Source
 from schemas.units import UNITS
 from tasks.layout import feeder_key, log_rows, register_rows, row_classes, unsupported
 from tasks.layout.class_columns import find_class_columns

@@ -12,7 +12,8 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.layouts import MERGED, Layout
 from schemas.questions import Choice, Question
-from schemas.settings import ReadOptions, Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import ReadOptions, Source
 from tasks.layout.book import USUAL, LayoutBook
 from tasks.layout.conventions import CONVENTIONS
 from tasks.layout.draft import Draft, MissingColumns

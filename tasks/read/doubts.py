@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.errors import RefusedFile
 from schemas.questions import Choice, Question
-from schemas.settings import SHEET_NAME
+from schemas.source_settings import SHEET_NAME
 from tasks.read.formats.sheets import column_cells
 from tasks.read.headings import first_rows
 from tasks.read.neighbours import (

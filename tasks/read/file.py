@@ -21,7 +21,8 @@ from schemas.errors import RefusedFile, Undecided
 from schemas.inputs import INPUTS
 from schemas.layouts import Layout
 from schemas.questions import Choice, Question
-from schemas.settings import Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import Source
 from tasks.progress import logger
 from tasks.read import doubts, neighbours, non_data_rows
 from tasks.read.formats.decoding import NotUnicode

@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from schemas.names import unaccented
-from schemas.settings import Alternatives, Heading
+from schemas.source_settings import Alternatives, Heading
 from tasks.read.formats.sheets import HEADING_SEARCH_ROWS, Sheet, cell_columns
 from tasks.read.garbled import ungarbled
 from tasks.read.values.cells import tidy

@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.inputs import INPUTS
 from schemas.names import name_key
-from schemas.settings import ReadOptions
+from schemas.source_settings import ReadOptions
 from tasks.read.formats.sheets import column_cells
 from tasks.read.table import Table
 from tasks.read.values.cells import DITTO, each_cell, is_unwritten, mapped

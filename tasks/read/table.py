@@ -10,7 +10,7 @@ from schemas.errors import RefusedFile
 from schemas.inputs import INPUTS
 from schemas.layouts import Layout
 from schemas.project import LAYOUTS_FOLDER
-from schemas.settings import Source
+from schemas.source_settings import Source
 from tasks.read.formats.sheets import Sheet, cell_columns
 from tasks.read.headings import Headings, first_rows, heading_key, possible_headings
 

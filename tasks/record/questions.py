@@ -8,7 +8,8 @@ import polars as pl
 
 from schemas.project import where_settings_go
 from schemas.questions import Choice, Question
-from schemas.settings import Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import Source
 from tasks.record.source_questions import over_all_rows
 from warehouse.database import Connection, fetch, sql
 from warehouse.working import current_rows

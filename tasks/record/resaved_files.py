@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from schemas.inputs import INPUTS
-from schemas.settings import Source
+from schemas.source_settings import Source
 
 # A snapshot that loses more than this share of its rows is refused until a person confirms it.
 LOST_SHARE = 0.2

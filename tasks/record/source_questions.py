@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from schemas.questions import Choice, Question
-from schemas.settings import Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import Source
 from warehouse.database import Connection
 from warehouse.working import current_rows
 

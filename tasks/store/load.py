@@ -9,7 +9,7 @@ import polars as pl
 from schemas.errors import FeederlifeError
 from schemas.inputs import INPUTS
 from schemas.project import Project
-from schemas.settings import Source
+from schemas.source_settings import Source
 from tasks.fetch.listing import WHOLE_RESULT, claims, result_name
 from tasks.fetch.pull import Pull, QueryPull
 from tasks.layout.book import LayoutBook, write_layouts

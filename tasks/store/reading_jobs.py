@@ -12,7 +12,8 @@ import polars as pl
 
 from schemas.layouts import Layout
 from schemas.project import LAYOUTS_FOLDER, Project, where_settings_go
-from schemas.settings import ReadOptions, Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import ReadOptions, Source
 from schemas.zones import clock_changes
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor

@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from schemas.settings import Classes
+from schemas.source_settings import Classes
 from tasks.record.classes.classify import cell_labels, classify, components
 from tasks.record.misspellings import similar_feeders
 

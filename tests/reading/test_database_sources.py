@@ -11,7 +11,8 @@ import sqlalchemy as sa
 
 from schemas.errors import UsageError
 from schemas.project import Project, parse_settings
-from schemas.settings import Limits, Source
+from schemas.settings import Limits
+from schemas.source_settings import Source
 from tasks.fetch import database, remote
 from tasks.fetch.pull import QueryPull
 from tasks.fetch.query_result import has_same_rows, write_result

@@ -9,7 +9,7 @@ import pytest
 
 from schemas.errors import UsageError
 from schemas.project import parse_settings
-from schemas.settings import Source
+from schemas.source_settings import Source
 from tasks.fetch import remote
 from tasks.fetch.remote import UnreachableSource
 from tasks.fetch.web import web_reply, whole_reply

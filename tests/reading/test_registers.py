@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from pydantic import ValidationError
 
-from schemas.settings import Source
+from schemas.source_settings import Source
 from tests.support.formats import xlsx
 from tests.support.reading import accepted, read
 

@@ -6,7 +6,8 @@ import polars as pl
 
 from schemas.inputs import INPUTS
 from schemas.project import where_settings_go
-from schemas.settings import Settings, Source
+from schemas.settings import Settings
+from schemas.source_settings import Source
 from tasks.commands.check import preview
 from tasks.layout.book import LayoutBook
 from tasks.layout.settle import Surveyor

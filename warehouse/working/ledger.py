@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from schemas.errors import UsageError
-from schemas.settings import Source
+from schemas.source_settings import Source
 from warehouse.database import Connection, bulk_insert, fetch, glob_safe, sql, store
 
 

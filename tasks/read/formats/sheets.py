@@ -10,7 +10,8 @@ import polars as pl
 
 from schemas.errors import RefusedFile
 from schemas.questions import Question
-from schemas.settings import Limits, Source
+from schemas.settings import Limits
+from schemas.source_settings import Source
 
 GIB = 2**30
 BATCH_ROWS = 200_000

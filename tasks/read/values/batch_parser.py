@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.errors import RefusedFile, Undecided
 from schemas.inputs import INPUTS
-from schemas.settings import SHEET_NAME
+from schemas.source_settings import SHEET_NAME
 from tasks.read.formats.sheets import column_cells, number_text
 from tasks.read.table import Table
 from tasks.read.values.cells import (

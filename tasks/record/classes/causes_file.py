@@ -12,7 +12,8 @@ import polars as pl
 from schemas.columns import CAUSE_CATEGORY, OUTAGE_CLASS
 from schemas.errors import RefusedFile, UsageError
 from schemas.setting_checks import unknown
-from schemas.settings import Limits, Source
+from schemas.settings import Limits
+from schemas.source_settings import Source
 from tasks.read.formats.decoding import CODE_PAGES, find_encoding
 from tasks.read.formats.delimited import delimited_sheet
 from tasks.read.formats.sheets import ReadContext, cell_columns

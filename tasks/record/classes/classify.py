@@ -9,7 +9,7 @@ import polars as pl
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from schemas.settings import Classes
+from schemas.source_settings import Classes
 from tasks.read.garbled import ungarbled_cells
 from tasks.read.phrases import any_of, has_phrase, spaced_words
 from tasks.read.values.cells import per_distinct, repeated

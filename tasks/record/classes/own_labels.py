@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.names import name_key
-from schemas.settings import Classes
+from schemas.source_settings import Classes
 from tasks.record.classes.classify import category_of_class, classify, components
 
 RULE = "causes.csv"

@@ -6,7 +6,7 @@ import polars as pl
 
 from feederlife.assets.lifetimes import johnson_ranks
 from feederlife.distributions.base import median_ranks
-from schemas.settings import Transformers
+from schemas.asset_settings import Transformers
 from tasks.analyse.assets import LIFETIMES
 from tasks.report.charts import (
     BLUE,
