@@ -1,4 +1,5 @@
 import os
+import shutil
 import time
 
 import pytest
@@ -31,10 +32,16 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory):
+def filed_demo(tmp_path_factory):
+    """The demo with its frozen year, before its last night is run."""
+
     def make(root):
         write_demo(root)
         file_a_year(root)
-        run(root)
 
-    return published_once(tmp_path_factory, "demo", make)
+    return published_once(tmp_path_factory, "filed-demo", make)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, filed_demo):
+    return published_once(tmp_path_factory, "demo", lambda root: run(shutil.copytree(filed_demo, root)))

@@ -5,7 +5,14 @@ import subprocess
 
 import pytest
 
-from tests.support.pipeline import RESULTS, assert_same_tables, make_project, outage_source, publish, query
+from tests.support.pipeline import (
+    RESULTS,
+    assert_same_tables,
+    make_project,
+    outage_source,
+    publish_tables,
+    query,
+)
 from tests.support.record import HEAD, REGISTER, correct, steady
 from tests.support.servers import environment
 from tests.support.shared import ROOT
@@ -38,7 +45,7 @@ def original(tmp_path_factory):
         feeders=REGISTER,
     )
     change_count(root, "S1", 11)
-    publish(root)
+    publish_tables(root)
     return root
 
 
@@ -56,14 +63,14 @@ def test_the_backup_command_succeeds(original, tmp_path):
 
 
 def test_a_restored_project_publishes_the_same_tables(original, restored):
-    assert publish(restored) == []
+    assert publish_tables(restored) == []
     # Its notes now say that the corrections stay in force, although their file is not in the inbox.
     assert_same_tables(original, restored, [name for name in RESULTS if name != "source_files"])
 
 
 def test_corrections_from_before_and_after_a_restore_are_both_in_force(restored):
-    publish(restored)
+    publish_tables(restored)
     # The inbox is not in the backup, so this file has the name of the first and lacks its row.
     change_count(restored, "S2", 22)
-    publish(restored)
+    publish_tables(restored)
     assert corrected_counts(restored) == {"S1": 11, "S2": 22}

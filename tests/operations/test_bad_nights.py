@@ -13,7 +13,16 @@ from schemas.errors import FeederlifeError
 from schemas.project import Project
 from tasks.commands.status import project_status
 from tasks.store.load import store_files
-from tests.support.pipeline import RESULTS, assert_same_tables, drop, load, make_project, publish, query, run
+from tests.support.pipeline import (
+    RESULTS,
+    assert_same_tables,
+    drop,
+    load,
+    make_project,
+    publish_tables,
+    query,
+    run_tables,
+)
 from tests.support.servers import environment, feederlife, free_port, need
 
 HEAD = "id,feeder,start,duration_minutes,cause\n"
@@ -30,10 +39,10 @@ def test_status_before_during_and_after_runs(tmp_path):
         return exit_status, "\n".join(lines)
 
     assert status() == (3, "Needs attention:\n  - Nothing is published yet.")
-    run(tmp_path)
+    run_tables(tmp_path)
     assert status()[0] == 0 and status(days=2)[0] == 3 and "never began" in status(days=2)[1]
     with pytest.raises(FeederlifeError):
-        run(
+        run_tables(
             tmp_path,
             date(2001, 1, 1),
             before={store_files: lambda *_: during.extend([status(), status(0.1)])},
@@ -46,20 +55,20 @@ def test_status_before_during_and_after_runs(tmp_path):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run(tmp_path, before={store_files: kill})
+        run_tables(tmp_path, before={store_files: kill})
     killed = feederlife("status", "--project", tmp_path)
     assert killed.returncode == 1 and "KILLED" in killed.stdout
 
 
 def test_withdrawing_by_path_takes_its_figures_out_of_the_history_and_a_stray_log_is_not_replayed(tmp_path):
-    publish(make_project(tmp_path, outages=HEAD + "E1,A,2024-03-20 10:00,60,E/F\n"))
+    publish_tables(make_project(tmp_path, outages=HEAD + "E1,A,2024-03-20 10:00,60,E/F\n"))
     mistake = drop(tmp_path, "mistake.csv", HEAD + "E2,A,2024-03-25 10:00,60,E/F\n")
-    publish(tmp_path)
+    publish_tables(tmp_path)
     assert main(["withdraw", str(mistake), "--project", str(tmp_path)]) == 0
     client = "import duckdb, os, sys; db = duckdb.connect(sys.argv[1]); db.execute('delete from outages'); os._exit(0)"
     subprocess.run([sys.executable, "-c", client, tmp_path / "published/reliability.duckdb"], check=True)
     assert (tmp_path / "published/reliability.duckdb.wal").exists()
-    publish(tmp_path)
+    publish_tables(tmp_path)
     assert query(
         tmp_path, "select day(as_of), value from result_history where measure = 'failures'"
     ).rows() == [(20, 1)]
@@ -125,11 +134,11 @@ def test_random_nights_end_as_one_run_from_scratch_does(tmp_path):
                 (nightly / "state" / folder).mkdir(parents=True, exist_ok=True)
                 (nightly / "state" / folder / "0.parquet").write_text("cut short")
             (nightly / "state/last_run.json").write_text("{")
-        (publish if night in (4, 11) else load)(nightly)
+        (publish_tables if night in (4, 11) else load)(nightly)
     scratch = make_project(tmp_path / "scratch", settings)
     for name, content in files.items():
         drop(scratch, name, content)
-    publish(scratch)
+    publish_tables(scratch)
     assert_same_tables(
         nightly, scratch, [name for name in RESULTS if name not in ("source_files", "result_history")]
     )

@@ -1,5 +1,6 @@
 """A real scheduler and two worker processes on loopback."""
 
+import shutil
 import subprocess
 from contextlib import ExitStack
 
@@ -9,7 +10,6 @@ from distributed import Client
 from flows import compute
 from schemas.errors import FeederlifeError
 from schemas.settings import Compute
-from tasks.commands.demo import file_a_year, write_demo
 from tests.support.pipeline import assert_same_tables
 from tests.support.servers import BIN, background, eventually, free_port, is_listening
 
@@ -35,7 +35,7 @@ if feeders.partition_indices.__name__ != "indices":
 
 
 def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(
-    demo, tmp_path, prefect, command
+    demo, filed_demo, tmp_path, prefect, command
 ):
     port, root, quiet = (
         free_port(),
@@ -43,8 +43,7 @@ def test_the_tables_equal_the_single_machine_ones_even_when_a_worker_is_killed(
         {"stderr": subprocess.DEVNULL, "cwd": tmp_path, "env": prefect.env},
     )
     address = f"tcp://127.0.0.1:{port}"
-    write_demo(root)
-    file_a_year(root)
+    shutil.copytree(filed_demo, root)
     with (root / "feederlife.toml").open("a") as settings:
         settings.write(f'[compute]\naudit_cells = 0\ndask_address = "{address}"\n')
     (saboteur := tmp_path / "saboteur.py").write_text(SABOTEUR)

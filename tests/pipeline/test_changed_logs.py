@@ -9,7 +9,7 @@ import pytest
 from schemas.project import Project
 from tasks.report.headline import Headline
 from tasks.report.summary import summarise
-from tests.support.pipeline import drop, make_project, run
+from tests.support.pipeline import drop, make_project, run_tables
 from warehouse.database import connect, fetch, sql, store
 from warehouse.publication.query import published_queries
 
@@ -52,7 +52,7 @@ def test_each_change_in_how_the_log_is_kept_leads_the_summary(tmp_path):
     for name in CHANGES:
         rows = CHANGES[name][0](log).with_columns(feeder=name + c("feeder").cast(str))
         drop(root, "log.csv", rows.drop("minute"), name)
-    run(root)
+    run_tables(root)
     with published_queries(Project.open(root)) as queries:
         (caution,) = [
             each.lines[0]

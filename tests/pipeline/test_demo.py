@@ -11,7 +11,16 @@ from feederlife.forecasting.cautions import RISING
 from schemas.errors import UsageError
 from schemas.tables import TABLES
 from tasks.commands.demo import assets, file_a_year, outages, utility, write_demo
-from tests.support.pipeline import RESULTS, analyse, assert_same_tables, copy_of, drop, publish, query, run
+from tests.support.pipeline import (
+    RESULTS,
+    analyse,
+    assert_same_tables,
+    copy_of,
+    drop,
+    publish_tables,
+    query,
+    run_tables,
+)
 from tests.support.shared import ROOT, one
 
 
@@ -138,7 +147,7 @@ def test_the_documented_queries_answer(demo):
 
 def test_a_second_run_changes_no_result(demo, tmp_path):
     again = copy_of(demo, tmp_path)
-    publish(again)
+    publish_tables(again)
     assert_same_tables(demo, again)
     assert query(again, "select status from pipeline_runs")["status"].to_list() == ["published"] * 3
 
@@ -153,7 +162,7 @@ def test_nights_and_partitions_make_no_difference(demo, tmp_path):
     analyse(tmp_path)
     drop(tmp_path, last.name, content)
     file_a_year(tmp_path)
-    run(tmp_path)
+    run_tables(tmp_path)
     assert_same_tables(
         demo, tmp_path, [name for name in RESULTS if name != "result_history"], rel_tol=1e-11, abs_tol=0
     )

@@ -6,7 +6,7 @@ import pytest
 from schemas.project import Project
 from tasks.plan.analysis import run_analysis
 from tasks.plan.partitions import with_partitions
-from tests.support.pipeline import analyse, drop, make_project, run
+from tests.support.pipeline import analyse, drop, make_project, run_tables
 from warehouse.database import working_database
 from warehouse.working.ledger import set_withdrawn
 
@@ -67,7 +67,7 @@ def test_a_lost_piece_fails_the_run_and_is_not_read_as_no_rows(tmp_path):
 
     make_project(tmp_path, outages=history(), feeders=REGISTER)
     with pytest.raises(FileNotFoundError):
-        run(tmp_path, before={run_analysis: lose_a_piece})
+        run_tables(tmp_path, before={run_analysis: lose_a_piece})
     assert not (tmp_path / "published" / "reliability.duckdb").exists()
 
 

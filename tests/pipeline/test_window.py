@@ -5,7 +5,7 @@ import pytest
 from schemas.errors import FeederlifeError, UsageError
 from schemas.tables import TABLES
 from schemas.views import VIEWS
-from tests.support.pipeline import analyse, make_project, query, run
+from tests.support.pipeline import analyse, make_project, query, run_tables
 from tests.support.shared import one
 
 LOG = """feeder,start,duration_minutes,cause,customers
@@ -63,12 +63,12 @@ def test_an_impossible_as_of_day_is_refused(tmp_path, as_of, words):
     ids=["one row", "no failure", "no outages"],
 )
 def test_the_least_input_still_publishes_every_table(tmp_path, files):
-    run(make_project(tmp_path, **files))
+    run_tables(make_project(tmp_path, **files))
     assert set(query(tmp_path, "show tables")["name"]) == {*TABLES, *VIEWS}
     assert query(tmp_path, "select count(*) from trend_tests where status = 'ok'").item() == 0
 
 
 def test_with_nothing_to_read_nothing_is_published(tmp_path):
     with pytest.raises(FeederlifeError, match="no outages in inbox/outages"):
-        run(make_project(tmp_path))
+        run_tables(make_project(tmp_path))
     assert not (tmp_path / "published").exists()

@@ -10,7 +10,7 @@ import pytest
 from schemas.project import Project
 from tasks.report.headline import Headline
 from tasks.report.summary import summarise
-from tests.support.pipeline import analyse, drop, make_project, outage_source, publish, run
+from tests.support.pipeline import analyse, drop, make_project, outage_source, publish, run_tables
 from tests.support.shared import one
 from warehouse.publication.query import published_queries
 
@@ -45,7 +45,7 @@ def test_twelve_days_of_band_a(tmp_path):
 
 
 def test_the_supply_tile_says_when_no_feeder_can_be_judged_yet(tmp_path):
-    run(make_project(tmp_path, outages=LOG, feeders=REGISTER), date(2024, 3, 24))
+    run_tables(make_project(tmp_path, outages=LOG, feeders=REGISTER), date(2024, 3, 24))
     with published_queries(Project.open(tmp_path)) as queries:
         tile = summarise(Headline(queries)).tiles[-1]
     assert (tile.label, *map(str, tile.judgements)) == ("Supply", "No feeder can be judged yet")

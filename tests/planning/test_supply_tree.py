@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.support.pipeline import analyse, make_project, published_once, query, run
+from tests.support.pipeline import analyse, make_project, published_once, query, run_tables
 from tests.support.reading import read
 from tests.support.shared import one
 
@@ -32,7 +32,9 @@ def example(tmp_path_factory):
     return published_once(
         tmp_path_factory,
         "supply-tree",
-        lambda root: run(make_project(root, SETTINGS, outages=log, feeders=REGISTER), date(2024, 3, 2)),
+        lambda root: run_tables(
+            make_project(root, SETTINGS, outages=log, feeders=REGISTER), date(2024, 3, 2)
+        ),
     )
 
 
@@ -106,7 +108,7 @@ def test_whether_a_parent_includes_its_children_is_asked_once(tmp_path, answer, 
 
 def test_a_loop_and_an_unknown_parent_are_reported(tmp_path):
     register = "feeder,customers_served,supplied_by\nP,10,A\nA,20,P\nB,30,Gone\n"
-    checks = run(
+    checks = run_tables(
         make_project(
             tmp_path, outages=HEAD + "P,2024-03-01 06:00,2024-03-01 07:00,10,Tree\n", feeders=register
         )

@@ -9,7 +9,7 @@ from schemas.project import Project
 from tasks.commands.init import create_project
 from tasks.report.headline import Headline
 from tasks.report.summary import summarise
-from tests.support.pipeline import analyse, drop, load, publish, settle_at_once
+from tests.support.pipeline import analyse, drop, load, publish_tables, settle_at_once
 from tests.support.reading import check
 from warehouse.publication.query import published_queries
 
@@ -85,7 +85,7 @@ def test_each_heading_is_enough_by_itself(tmp_path, case, kept, name, expected):
 
 def summary_of(root, case):
     create_project(root, "UTC", CASES[case])
-    publish(root)
+    publish_tables(root)
     with published_queries(Project.open(root)) as queries:
         return summarise(Headline(queries))
 

@@ -220,7 +220,8 @@ def published_once(tmp_path_factory, name, make):
     base = tmp_path_factory.getbasetemp()
     root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
     with FileLock(root.with_suffix(".lock")):
-        if not (root / "published" / "reliability.duckdb").exists():
+        if not (made := root.with_suffix(".made")).exists():
             shutil.rmtree(root, ignore_errors=True)
             make(root)
+            made.touch()
     return root
