@@ -39,7 +39,7 @@ SHORT_FEEDERS = """
 select month, feeder as "Feeder", service_band as "Band", committed_hours as "Hours promised", mean_hours as
   "Hours supplied",
     100 * load_shedding_share as "Load shedding, % of the hours lost on short days",
-    action_due || ', on ' || action_due_on as "Fell due"
+    action_due || ', on ' || action_due_on as "Action that fell due"
 from band_compliance
 where month >= $first and (verdict <> 'met' or action_due is not null)
 qualify row_number() over (partition by month order by mean_hours - committed_hours, feeder) <= 10

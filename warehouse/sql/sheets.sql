@@ -84,7 +84,7 @@ select
     100 * minutes / nullif(sum(minutes) over (), 0) as "Share of lost time, %",
     coalesce(failures, 0) as "Failures",
     hours as "Hours failed",
-    if(2 * timed < failures, printf('%,d of %,d failures', timed, failures), null) as "Hours failed rest on",
+    if(2 * timed < failures, printf('%,d of %,d failures', timed, failures), null) as "Hours failed are based on",
     saifi as "SAIFI",
     saidi_minutes as "SAIDI, minutes",
     main_cause as "Main cause",
@@ -205,7 +205,7 @@ select
     replace(verdict, '_', ' ') as "Verdict",
     short_days as "Short days",
     longest_short_run as "Most short days in a row",
-    action_due || ', on ' || action_due_on as "Fell due",
+    action_due || ', on ' || action_due_on as "Action that fell due",
     hours_needed as "Hours needed on each day left",
     100 * load_shedding_share as "Load shedding, % of the hours lost on short days",
     reason as "Note"
@@ -357,7 +357,7 @@ select
     expected_failures as "Expected without it",
     100 * (rate_ratio - 1) as "Change, %",
     printf('%+.0f to %+.0f', 100 * (rate_ratio_lower - 1), 100 * (rate_ratio_upper - 1)) as "Likely change, %",
-    100 * (plain_ratio - 1) as "Plain comparison, %",
+    100 * (plain_ratio - 1) as "Change from before the work, %",
     coalesce(replace(verdict, '_', ' '), reason) as "Verdict"
 from work_effects
 order by level, work, completed_on desc, feeder
@@ -371,7 +371,7 @@ select
     arg_min(customers_interrupted, rank) as "Customers",
     coalesce(arg_min(outage_id, rank), outage_key) as "Id",
     string_agg(doubt, ' ' order by rank) as "Doubt",
-    if(bool_or(is_held), 'held', 'counted') as "Meanwhile",
+    if(bool_or(is_held), 'held', 'counted') as "Until it is reviewed",
     max(customer_minutes) / 60 as "Customer-hours at stake",
     arg_min(source_file || ' row ' || source_row, rank) as "Where"
 from review_queue
@@ -554,7 +554,7 @@ select
     nullif(unknown_ends, 0) as "No end logged",
     if(
         2 * unknown_ends > outages, printf('only %,d of %,d outages', outages - unknown_ends, outages), null
-    ) as "Times rest on",
+    ) as "Times are based on",
     minutes_p50 / 60 as "Hours to restore half",
     minutes_p90 / 60 as "Hours to restore 90%",
     100 * share_within_3h as "Within 3 hours, %",

@@ -113,7 +113,7 @@ Risk is the expected cost of a year's failures. A replacement lowers it from the
 <p class="note">Units that cannot wait come first. The others are cheaper to replace than to keep,
 and the best gain for the cost comes first.
 {% if budget is none %}
-No limit is set: <code>money.replacement_budget</code> gives one.
+There is no budget limit. To set one, use <code>money.replacement_budget</code>.
 {% else %}
 Transformers and breakers share {{ money(budget) }} a year. Failures are paid for outside that limit.
 {% endif %}

@@ -12,7 +12,7 @@ select
     "Customer-hours lost",
     "Failures",
     "Hours failed",
-    "Hours failed rest on",
+    "Hours failed are based on",
     "Rank" || ' of ' || count("Rank") over () as "Rank, worst first",
     if(
         "Estimated, % of those hours" >= 0.5,
@@ -30,7 +30,7 @@ from (@feeders)
 select
     subject,
     kind as place,
-    if(kind = 'recent', 'Lately', 'Over the years') as "When",
+    if(kind = 'recent', 'Recent', 'Long run') as "When",
     coalesce(finding, 'Cannot tell: ' || reason) as "Finding",
     driving_causes as "Main causes",
     driving_components as "Components"
@@ -111,7 +111,7 @@ select
     mean_hours as "Hours supplied",
     short_days as "Short days",
     replace(verdict, '_', ' ') as "Verdict",
-    action_due || ', on ' || action_due_on as "Fell due",
+    action_due || ', on ' || action_due_on as "Action that fell due",
     reason as "Note"
 from band_compliance
 where month > $as_of - interval 3 months or action_due is not null

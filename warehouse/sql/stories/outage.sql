@@ -61,7 +61,7 @@ where outage_key is not null
 ;
 
 -- name: To review
-select outage_key, rank as place, doubt as "Doubt", if(is_held, 'held', 'counted') as "Meanwhile"
+select outage_key, rank as place, doubt as "Doubt", if(is_held, 'held', 'counted') as "Until it is reviewed"
 from review_queue
 ;
 
