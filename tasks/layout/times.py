@@ -108,18 +108,6 @@ class TimeChooser:
         lacks_date = len(columns) > len(candidate.positions) == 1
         return [*(start.positions[:-1] if start and lacks_date else []), *columns]
 
-    def _count_back_from(self, ends: list[Candidate]) -> None:
-        dated = [each for each in ends if role_of(each.columns[-1]) == "end" and np.isfinite(each.days).any()]
-        if dated and self._durations and START not in self.candidates.settled:
-            end = self._mapping(max(dated, key=lambda each: each.score))
-            self.draft.columns |= {START: end, END: end}
-            self.draft.is_guess = True
-            text = (
-                f"No column gives the start, so it is calculated as {self.draft.headings.described(end)} minus "
-                "the duration."
-            )
-            self.draft.ask_column(START, text, end)
-
     def choose(self) -> tuple[Candidate | None, Candidate | None]:
         """Returns the start and the end."""
         starts, ends = self.candidates.find(START), self.candidates.find(END)
@@ -133,7 +121,6 @@ class TimeChooser:
             key=lambda pair: -pair[0],
         )
         if not pairs:
-            self._count_back_from(ends)
             return None, None
         best, start, end = pairs[0]
         rivals = [(each, other) for score, each, other in pairs[1:] if score > best - CLOSE]

@@ -179,11 +179,11 @@ def test_in_rows_of_no_order_a_date_with_two_readings_is_rejected_and_not_guesse
     assert [start for start, _ in rows] == [at for at in moments if at.day > 12 or at.day == at.month]
 
 
-def test_a_log_with_only_ends_is_counted_back(tmp_path):
+def test_a_log_with_only_ends_is_counted_back_once_its_start_is_mapped(tmp_path):
     content = log({"Restored at": ends("%F %R")} | DURATION)
-    assert outages(tmp_path, content) == (TRUTH, {"started_at"})
-    written_down = read(tmp_path, content).reader.mapping()
-    assert outages(tmp_path, content, columns=written_down) == (TRUTH, set())
+    assert "no column was recognised as started_at" in read(tmp_path, content).outcome.reason
+    columns = dict.fromkeys(("started_at", "restored_at"), "Restored at")
+    assert outages(tmp_path, content, columns=columns) == (TRUTH, set())
 
 
 def test_a_duration_as_hhmm(tmp_path):
