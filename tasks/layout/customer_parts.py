@@ -26,8 +26,6 @@ DIVISIONS = [
     )
 ]
 POLES = [{*"ryb", *"abc", *"uvw", *"rst", *"123", "l1", "l2", "l3", "red", "yellow", "blue"}]
-# A column is the total of the parts if it differs from their sum by less than this.
-ROUNDING = 0.02
 
 
 def added_up(columns: Iterable[Profile]) -> pl.Series:
@@ -46,11 +44,3 @@ def find_parts(counts: Iterable[Profile], divisions: list[set[str]] = DIVISIONS)
             if said & division - {"non"}:
                 groups[number, frozenset(said - division)].append(column)
     return max((parts for parts in groups.values() if len(parts) > 1), key=len, default=[])
-
-
-def find_total(parts: list[Profile], others: Iterable[Profile]) -> Profile | None:
-    total = added_up(parts)
-    least = max(0.9 * int((total > 0).sum()), 1)
-    return next(
-        (each for each in others if int(((each.numbers - total).abs() < ROUNDING).sum()) >= least), None
-    )

@@ -8,7 +8,7 @@ import polars as pl
 from schemas.inputs import INPUTS
 from schemas.units import UNITS
 from tasks.layout.class_words import NO_WORDS, classes_differ, word_shares, yes_means
-from tasks.layout.customer_parts import POLES, added_up, find_parts, find_total
+from tasks.layout.customer_parts import POLES, added_up, find_parts
 from tasks.layout.draft import Draft
 from tasks.layout.profile import Profile
 from tasks.layout.row_classes import find_class_marks
@@ -153,26 +153,21 @@ class FieldChooser:
                 return
 
     def _add_up_parts(self, name: str) -> None:
-        """Uses the total of a figure that is divided among columns, or else adds up the parts.
+        """Adds up the parts of a figure that is divided among columns, and asks whether that is right.
 
         Otherwise one part could be mistaken for the whole.
         """
         parts, current = find_parts(self.scores[name]), self.draft.first(name)
         if not parts or (current and current not in parts):
             return
-        unused = [
-            each for each in self.profiles if each.position not in self.draft.used and each not in parts
-        ]
-        total = find_total(parts, unused)
-        self.draft.columns[name] = [each.position for each in ([total] if total else parts)]
+        self.draft.columns[name] = [each.position for each in parts]
         self.scores[name] = {}
-        if not total:
-            meaning = DECIDING.get(name, "the length")
-            text = (
-                f"{self.draft.headings.described(self.draft.columns[name])} are added up as {meaning}, but "
-                "other columns may belong in the sum."
-            )
-            self.draft.ask_column(name, text, self.draft.columns[name], *([each.position] for each in parts))
+        meaning = DECIDING.get(name, "the length")
+        text = (
+            f"{self.draft.headings.described(self.draft.columns[name])} are added up as {meaning}, but "
+            "other columns may belong in the sum."
+        )
+        self.draft.ask_column(name, text, self.draft.columns[name], *([each.position] for each in parts))
 
     def _minutes(self, name: str) -> pl.Series | None:
         column = self.draft.first(name)

@@ -223,10 +223,6 @@ def test_a_first_row_of_words_is_not_taken_for_a_second_row_of_headings(reading)
 def test_customers_divided_among_columns_are_added_up(reading, parts):
     columns = {f"{parts[0]} customers": [40, None, 7], f"{parts[1]} customers": [900, 30, 8]}
     assert reading("feeders", "customers_served", columns) == ([940, 30, 15], {"customers_served"})
-    assert reading("feeders", "customers_served", columns | {"Total": [940, 30, 15]}) == (
-        [940, 30, 15],
-        set(),
-    )
     assert reading("feeders", "customers_served", columns | {"Customers": [999, 31, 16]})[0] == [999, 31, 16]
 
 
@@ -275,14 +271,10 @@ def test_current_transformers_do_not_pass_for_transformers(tmp_path):
     assert "asset_type" in read(tmp_path, content, kind="assets").outcome.reason
 
 
-@pytest.mark.parametrize(("total", "asked"), [((), ["length_km"]), ((",Total km", ",12.8"), [])])
-def test_a_length_in_parts_is_added_up(tmp_path, total, asked):
-    heading, cell = total or ("", "")
-    result = read(
-        tmp_path, f"Feeder,OH length (km),UG length (km){heading}\nHill,12.7,0.1{cell}", kind="feeders"
-    )
+def test_a_length_in_parts_is_added_up(tmp_path):
+    result = read(tmp_path, "Feeder,OH length (km),UG length (km)\nHill,12.7,0.1", kind="feeders")
     assert result.accepted["length_km"].to_list() == [pytest.approx(12.8)]
-    assert [each.about for each in result.reader.questions] == asked
+    assert [each.about for each in result.reader.questions] == ["length_km"]
 
 
 @pytest.mark.parametrize("poles", ["RYB", "ABC", ("L1", "L2", "L3")])
