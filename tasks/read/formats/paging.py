@@ -27,7 +27,6 @@ CURSOR_WORDS = {
 }
 TOTAL_WORDS = {"total", "hits", "nhits", "matched", "found"}
 COUNT_WORDS = {*TOTAL_WORDS, "count"}
-PAGE_WORDS = {"page", "pages"}
 # A field with one of these words is about the pages before, or about something other than the records.
 OTHER_WORDS = {
     *("prev", "previous", "before", "first", "self"),
