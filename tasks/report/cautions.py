@@ -35,7 +35,7 @@ def _about_the_rows(queries: Queries) -> Iterator[Caution]:
         brief = "The log gives no outage’s end, so it cannot show how long customers were without supply."
         remedy = "Only counts of outages are given. Export the end or the duration, or name its column in the layout."
         yield Caution(brief, "Add the outages’ ends to the export", [f"{brief} {remedy}"])
-    unplanned = classes.filter(pl.col("outage_class").is_in(["forced", "upstream"]))["outages"].sum()
+    unplanned = int(classes.filter(pl.col("outage_class").is_in(["forced", "upstream"]))["outages"].sum())
     if rejected and not unplanned:
         yield Caution(
             "No unplanned outage in the log could be read, so these figures mean nothing yet.",
