@@ -79,9 +79,9 @@ class Question:
     choices: tuple[Choice, ...]
 
     def __post_init__(self) -> None:
-        """Adds the answer "none of these" to a question that offers a choice of columns."""
+        """Adds the answer "none of these" to a question that offers a choice of columns. Every log needs a start."""
         offered = [each.value for each in self.choices if (each.table, each.key) == ("columns", self.about)]
-        if offered and [] not in offered:
+        if offered and [] not in offered and self.about != "started_at":
             object.__setattr__(self, "choices", (*self.choices, Choice.column(self.about, [], NONE_OF_THESE)))
 
     @property

@@ -61,7 +61,7 @@ def _ask_for_columns(draft: Draft) -> list[Question]:
     return asked or [
         Question(
             name,
-            f"No column was recognised as {name}, so the file is not loaded.",
+            f"No column was recognised as {name}, so the file is not loaded. If it does not belong here, remove it.",
             tuple(Choice.column(name, each) for each in offered),
         )
         for name in missing

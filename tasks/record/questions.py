@@ -119,7 +119,7 @@ def open_questions(
     """
     sources = {source.name: source for source in settings.all_sources}
     files = current_rows.accounts(connection, "files").filter(
-        pl.col("is_used") | (pl.col("status") == "refused")
+        pl.col("is_used") | ((pl.col("status") == "refused") & ~pl.col("is_gone"))
     )
     asked = [
         (sources[name], Question.from_stored(each))

@@ -263,10 +263,14 @@ def store_files(project: Project, intake: Intake, parsed: dict[int, ParsedFile])
         if reread:
             _report_changes(connection, reread)
         accounts = current_rows.accounts(connection, "source_files")
+        gone = current_rows.accounts(connection, "files").filter("is_gone")
         causes = current_rows.summary(connection, "causes", project.settings, most=LISTED_CAUSES)
         if causes.height:
             write_causes(project.causes_file, causes)
-    tonight = accounts.filter(pl.col("file_id").is_in(intake.read_ids))
+    # New settings give a refused file another try even after it has left its source. If it fails again, that is no news.
+    tonight = accounts.filter(pl.col("file_id").is_in(intake.read_ids)).join(
+        gone, on="file_id", how="anti", maintain_order="left"
+    )
     problems = dict(
         tonight.select("file_id", pl.format("{}: {}", "source_file", "reason")).drop_nulls().rows()
     )

@@ -59,7 +59,11 @@ select
         then 'withdrawn by hand. Undo with: feederlife withdraw --undo ' || file_id
         when 'set_aside'
         then 'its source is no longer in the settings. Restore the source to use it again.'
-        else coalesce(reason, 'it is now refused, so its rows are kept as they were last read: ' || kept_reason)
+        else
+            coalesce(
+                if(is_gone, 'this version has since been removed or overwritten. It was refused: ', '') || reason,
+                'it is now refused, so its rows are kept as they were last read: ' || kept_reason
+            )
     end as reason,
     if(status = 'loaded', rows_read, 0) as rows_read,
     if(is_used, coalesce(stored - superseded - duplicate - contradicted, 0), 0) as rows_accepted,

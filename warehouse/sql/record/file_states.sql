@@ -19,6 +19,11 @@ with
                 then 'refused'
                 else 'loaded'
             end as status,
+            -- The user has removed or overwritten this refused version, and so has dealt with it.
+            reason is not null
+            and not was_loaded
+            and (source, coalesce(sha256, source_file))
+            not in (select (source, coalesce(sha256, source_file)) from sightings) as is_gone,
             is_snapshot,
             is_rolling,
             -- This number identifies the source, and stays the same when the source is renamed.
