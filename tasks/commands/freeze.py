@@ -29,16 +29,21 @@ from counted
 # The five outages with the most customer-minutes, among those that count and are listed for review.
 HEAVIEST = """
 with weighed as (
-    select *, weight * customer_minutes / sum(weight * customer_minutes) over () as share
+    select
+        coalesce(step_of, outage_key) as outage, min(outage_id) as outage_id, min(feeder) as feeder,
+        min(local_day) as local_day, bool_or(is_held) as is_held, sum(counted_customers) as customers,
+        sum(customer_minutes) as minutes,
+        sum(weight * customer_minutes) / sum(sum(weight * customer_minutes)) over () as share,
+        bool_or(outage_key in (select outage_key from review_queue)) as is_listed
     from counted
+    left join (select outage_key, step_of from outages where step_of is not null) using (outage_key)
     where weight * customer_minutes > 0 and not ($excludes_major_event_days and is_major_event_day)
+    group by outage
 )
-select
-    coalesce(outage_id, outage_key), feeder, local_day, counted_customers,
-    customer_minutes / counted_customers / 60, share
+select coalesce(outage_id, outage), feeder, local_day, customers, minutes / customers / 60, share
 from weighed
-where not is_held and counted_customers > 0 and outage_key in (select outage_key from review_queue)
-order by share desc, outage_key
+where is_listed and not is_held and customers > 0
+order by share desc, outage
 limit 5
 """
 

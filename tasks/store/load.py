@@ -267,7 +267,7 @@ def store_files(project: Project, intake: Intake, parsed: dict[int, ParsedFile])
         causes = current_rows.summary(connection, "causes", project.settings, most=LISTED_CAUSES)
         if causes.height:
             write_causes(project.causes_file, causes)
-    # New settings give a refused file another try even after it has left its source. If it fails again, that is no news.
+    # New settings give a refused file another try, even after it has left its source. A second failure is not reported.
     tonight = accounts.filter(pl.col("file_id").is_in(intake.read_ids)).join(
         gone, on="file_id", how="anti", maintain_order="left"
     )

@@ -120,7 +120,7 @@ def test_one_mistyped_end_that_outweighs_the_year_is_named(tmp_path):
     # It is 192 hours, beside 64 outages of one hour.
     assert lines(tmp_path) == [
         "Correct or confirm 1 outage that cannot be right. Lake on 10 Feb 2024: It lasts 8.0 days. "
-        "Outside storms, nearly all similar outages end within 1.0 hours."
+        "Except on very busy days, nearly all similar outages end within 1.0 hours."
     ]
 
 

@@ -293,10 +293,13 @@ def test_a_rule_for_worst_feeders_that_cannot_be_applied_says_so(tmp_path):
     assert "customers_served" in one(checks, check_name="planning_inputs_are_usable")["details"]
 
 
-def test_freezing_names_the_heavy_outages_that_nobody_has_confirmed(tmp_path):
-    publish_tables(
-        make_project(tmp_path, outages=HEAD + steady() + row("Heavy", 20, 12, 500), feeders=REGISTER)
-    )
+@pytest.mark.parametrize(
+    "heavy",
+    [row("Heavy", 20, 12, 500), row("Heavy", 20, 8, 250) + row("Heavy", 20, 16, 250)],
+    ids=["one row", "two steps"],
+)
+def test_freezing_names_the_heavy_outages_that_nobody_has_confirmed(tmp_path, heavy):
+    publish_tables(make_project(tmp_path, outages=HEAD + steady() + heavy, feeders=REGISTER))
     assert (
         "Not confirmed: outage Heavy on A, 20 Mar 2024, is 49.2% of the customer-minutes. "
         "It counts 500 customers for 12.0 hours."

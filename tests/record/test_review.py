@@ -167,6 +167,17 @@ def test_the_three_outages_that_weigh_most_are_listed_until_they_are_confirmed(t
     assert Night(tmp_path)["review_queue"]["outage_id"].to_list() == ["H1", "H2"]
 
 
+def test_an_outage_weighs_as_much_as_all_its_restoration_steps(tmp_path):
+    steps = "".join(row("Steps", 10, hours, 100, "C") for hours in (1, 2, 3, 4, 5))
+    queue = Night(make_project(tmp_path), log=steady() + steps)["review_queue"]
+    # The steady log has 12,000 customer-hours, and the steps 1,500. No step alone is five times the mean outage.
+    assert queue["outage_id"].to_list() == ["Steps"]
+    assert queue["doubt"][0].startswith("It is 11.1% of")
+    assert "its 5 restoration steps" in queue["doubt"][0]
+    correct(tmp_path, {"action": "confirm", "outage_key": queue["outage_key"][0]})
+    assert Night(tmp_path)["review_queue"].is_empty()
+
+
 def test_a_missing_count_is_that_of_outages_with_the_same_cause(tmp_path):
     known = "".join(
         row(f"{cause}{day}", day, 1, customers, feeder, cause=cause)

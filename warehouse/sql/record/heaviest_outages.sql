@@ -1,24 +1,29 @@
 -- Adds a doubt for the few outages with the most customer-minutes in each year. A typing mistake in one of them
--- changes SAIDI, and may break no other rule. An outage that is not on a storm day is compared with the year's total
--- without storm days, because that figure is the one most often filed.
+-- changes SAIDI, and may break no other rule. An outage that is not on a very busy day is compared with the year's
+-- total
+-- without very busy days, because that figure is the one most often filed.
 insert into derived.doubts by name
 with
-    counted as not materialized(
+    -- An outage's restoration steps are added up, and its first step stands for it.
+    counted as materialized(
         select
-            file_key,
-            position,
-            started_at,
-            feeder,
-            customer_minutes,
-            is_estimated,
-            is_held,
-            is_open,
-            is_confirmed,
-            year(local_day) as year,
-            busyness = 2 as is_in_storm
+            coalesce(first_file_key, record.file_key) as file_key,
+            coalesce(first_position, record.position) as position,
+            count(*) as steps,
+            min(started_at) as started_at,
+            any_value(feeder) as feeder,
+            fsum(customer_minutes) as customer_minutes,
+            bool_or(is_estimated) as is_estimated,
+            bool_or(is_held) as is_held,
+            bool_or(is_open) as is_open,
+            bool_or(is_confirmed) as is_confirmed,
+            year(min(local_day)) as year,
+            arg_min(busyness, local_day) = 2 as is_in_storm
         from derived.record
         join derived.days using (local_day)
+        left join derived.later_steps using (file_key, position)
         where is_counted and customer_minutes > 0
+        group by 1, 2
     ),
 
     years as (
@@ -48,10 +53,11 @@ select
     file_key,
     position,
     format(
-        'It is {{:.1f}}% of the unplanned customer-minutes of {{}}{{}}{{}}. Check its end and its customer count.',
+        'It is {{:.1f}}% of the unplanned customer-minutes of {{}}{{}}{{}}{{}}. Check its end and its customer count.',
         100 * share,
         year,
-        if(is_in_storm, '', ' outside storms'),
+        if(is_in_storm, '', ' without its very busy days'),
+        if(steps > 1, ', with all its ' || steps || ' restoration steps', ''),
         if(is_estimated, ', based on an estimate', '')
     ) as doubt
 from heaviest

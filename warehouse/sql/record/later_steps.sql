@@ -22,8 +22,9 @@ with
 select
     file_key,
     position,
-    first(outage_key) over (
-        partition by identity, reuses order by is_held_out, is_momentary, started_at, load_order, position
-    ) as step_of
+    first(outage_key) over by_start as step_of,
+    first(file_key) over by_start as first_file_key,
+    first(position) over by_start as first_position
 from (select *, count(*) filter (is_reused) over (partition by identity order by started_at) as reuses from candidates)
+window by_start as (partition by identity, reuses order by is_held_out, is_momentary, started_at, load_order, position)
 qualify step_of <> outage_key

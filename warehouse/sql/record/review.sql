@@ -105,7 +105,7 @@ with
         having count(distinct later.started_at) >= 2
     ),
 
-    -- The median and the 99th-percentile duration outside storm days, for each size class together with the larger
+    -- The median and the 99th-percentile duration outside very busy days, for each size class together with the larger
     -- ones. With under 200 durations, the second longest replaces the percentile.
     usual as (
         select
@@ -185,7 +185,10 @@ with
                 null
             ) as holds,
             format('It lasts {{}}.', days) || coalesce(
-                format(' Outside storms, nearly all similar outages end within {{:,.1f}} hours.', usual_longest / 60),
+                format(
+                    ' Except on very busy days, nearly all similar outages end within {{:,.1f}} hours.',
+                    usual_longest / 60
+                ),
                 ''
             ) as doubt
         from compared

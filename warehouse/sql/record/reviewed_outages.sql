@@ -65,7 +65,7 @@ from
     )
 ;
 
-create or replace table derived.later_steps (file_key integer, position bigint, step_of varchar);
+create or replace table derived.later_steps (file_key integer, position bigint, step_of varchar, first_file_key integer, first_position bigint);
 
 create or replace table derived.estimates (
     file_key integer, position bigint, minutes double, minutes_lower double, minutes_upper double,

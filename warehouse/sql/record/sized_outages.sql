@@ -35,7 +35,8 @@ from (select *, local_day(started_at) as local_day from derived.outages) as rows
 left join register on feeder = registered and local_day >= first_day and local_day < stop_day
 ;
 
--- One row per day with outages. `busyness` is 2 on a storm day, which has at least 5 times the median day's faults and
+-- One row per day with outages. `busyness` is 2 on a very busy day, which has at least 5 times the median day's
+-- faults and
 -- at least 10. It is 1 with at least twice the median and at least 4, and otherwise 0.
 create or replace table derived.days as
 select

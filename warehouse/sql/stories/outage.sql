@@ -14,6 +14,7 @@ select
     round(customer_minutes)::bigint as "Customer-minutes",
     concat_ws(
         ', ',
+        if(step_of is null, null, 'a later restoration step of the same outage'),
         if(is_corrected, 'corrected', null),
         if(is_excluded, 'excluded from returns', null),
         if(is_held, 'held', null),
