@@ -11,12 +11,14 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from schemas.errors import UsageError
+from schemas.inputs import INPUTS
 from schemas.setting_checks import unknown
 from schemas.settings import Notify, Settings
 from schemas.source_settings import Source
 
 SETTINGS_FILE = "feederlife.toml"
 LAYOUTS_FOLDER = "layouts"
+COLUMNS = {name for declared in INPUTS.values() for name in declared.names}
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -26,23 +28,37 @@ def section_of(annotation: Any) -> type[BaseModel] | None:
     return next((each for each in candidates if isinstance(each, type) and issubclass(each, BaseModel)), None)
 
 
+def _proper_place(key: str, root: type[BaseModel]) -> str | None:
+    """Says where a known key belongs. A line at the end of a TOML file falls into whichever table came last."""
+    tables = {
+        name: table for name, field in root.model_fields.items() if (table := section_of(field.annotation))
+    }
+    if key in root.model_fields:
+        return f"in its own table, [{key}]" if key in tables else "at the top of the file"
+    homes = [name for name, table in tables.items() if key in table.model_fields]
+    if homes == ["sources"]:
+        return "under [[sources]], above any line such as [sources.columns]"
+    return f"under the line [{homes[0]}]" if len(homes) == 1 and homes != ["returns"] else None
+
+
 def _explain(error: Mapping[str, Any], root: type[BaseModel]) -> str:
     model: type[BaseModel] | None = root
     place: list[str] = []
     for step in error["loc"]:
+        where = f"{'.'.join(place)}: " if place else ""
         if isinstance(step, int):
             place[-1] += f"[{step + 1}]"
         elif model and step in model.model_fields:
             place.append(step)
             model = section_of(model.model_fields[step].annotation)
+        elif (model or (place[-1] == "columns" and step not in COLUMNS)) and (
+            proper := _proper_place(step, root)
+        ):
+            return f'{where}"{step}" belongs {proper}'
         elif model:
-            where = f"{'.'.join(place)}: " if place else ""
-            misplaced = step in root.model_fields
-            return where + (
-                f'"{step}" belongs at the top of the file'
-                if misplaced
-                else unknown("key", step, model.model_fields)
-            )
+            return where + unknown("key", step, model.model_fields)
+        elif place[-1] == "columns":
+            return f'{where}"{step}" must be a heading in quotes, a column\'s position, or a list of those'
         else:
             place.append(step)
             break
@@ -70,7 +86,8 @@ def parse_toml(model: type[Model], text: str, origin: object, **given: object) -
         return model.model_validate(tomllib.loads(text) | given)
     except tomllib.TOMLDecodeError as error:
         raise UsageError(
-            f"{origin}: not valid TOML: {error}. Text needs quotes, and paths need / or 'single quotes'."
+            f"{origin}: not valid TOML: {error}. Text needs quotes, and paths need / or 'single quotes'. "
+            "Write numbers without commas, and true and false in lower case."
         ) from None
     except ValidationError as error:
         problems = dict.fromkeys(_explain(each, model) for each in error.errors())

@@ -23,6 +23,16 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     return f'unknown {what} "{name}". ' + (f'Did you mean "{close[0]}"?' if close else listing)
 
 
+def whole_totals(given: object) -> object:
+    """Refuses 460.000, which TOML reads as 460, although many countries write 460,000 that way."""
+    totals = given.values() if isinstance(given, dict) else [given]
+    if given is not None and not all(type(each) is int and each > 0 for each in totals):
+        raise ValueError(
+            "write a whole number above 0, with no quotes, point, comma or space, such as 460000"
+        )
+    return given
+
+
 def time_zone(name: str) -> str:
     try:
         clock_changes(name)

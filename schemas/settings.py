@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from schemas import setting_checks as checks
 from schemas.asset_settings import Assets, Spares, Transformers, Worklist
@@ -13,6 +13,7 @@ from schemas.setting_types import Section, TimeZone, VariableName, setting
 from schemas.source_settings import Source
 
 Total = Annotated[int, Field(gt=0)]
+Year = Annotated[int, Field(ge=1900, le=2200)]
 
 
 class Observation(Section):
@@ -64,11 +65,13 @@ class Indices(Section):
         'When to assume that a row with no customer count cut off the whole feeder. "no_column" assumes '
         "it only in files that give no customer counts",
     )
-    customers_served: Total | dict[Annotated[int, Field(ge=1900, le=2200)], Total] | None = setting(
-        None,
-        "The utility's total number of customers, by which the system's indices are divided. The default "
-        "is the sum over the feeder register. It may be a table by year, such as { 2013 = 460000, 2014 = "
-        "468000 }",
+    customers_served: Annotated[Total | dict[Year, Total] | None, BeforeValidator(checks.whole_totals)] = (
+        setting(
+            None,
+            "The utility's total number of customers, by which the system's indices are divided. The default "
+            "is the sum over the feeder register. It may be a table by year, such as { 2013 = 460000, 2014 = "
+            "468000 }",
+        )
     )
     cemi_interruptions: int = setting(
         4, "The index CEMI-n counts the customers who had at least this many interruptions", ge=1

@@ -221,6 +221,8 @@ class ReadOptions(Section):
     def _names_are_canonical(self) -> Self:
         for table, names in (("columns", self.columns), ("constants", self.constants), ("units", self.units)):
             for name in names:
+                if name == "customers_served" and self.kind == "outages":
+                    raise ValueError(f'{table}: "{name}" belongs under the line [indices]')
                 if name not in INPUTS[self.kind].names:
                     raise ValueError(
                         f"{table}: {checks.unknown(f'{self.kind} column', name, INPUTS[self.kind].names)}"

@@ -10,6 +10,11 @@ HEADER = """\
 # Feederlife settings. Only the time zone is required; docs/configuration.md lists the rest.
 timezone = {timezone}
 
+# To use one of the settings below, remove the # from both of its lines.
+
+# [indices]
+# customers_served = 460000    # SAIDI and SAIFI need this total, or a feeder register in inbox/feeders
+
 # [observation]
 # start = 2021-01-01    # the first day for which the log is complete
 """

@@ -2,6 +2,7 @@ import pytest
 
 from schemas.errors import UsageError
 from schemas.project import parse_settings
+from tasks.commands.settings_text import settings_text
 
 ZONE = 'timezone = "UTC"\n'
 SOURCE = ZONE + '[[sources]]\nname = "log"\n'
@@ -26,12 +27,35 @@ SOURCE = ZONE + '[[sources]]\nname = "log"\n'
         (ZONE + "[transformers.inspection]\nfilter_outcomes = [[1, 1, 1]]", "summing to 1"),
         (ZONE + '[aliases]\na = "b"\nb = "A"', "circle"),
         ("timezone = UTC", "not valid TOML"),
+        (ZONE + "[indices]\ncustomers_served = 460,000", "Write numbers without commas"),
+        (ZONE + "[indices]\ncustomers_served = 460.000", "indices.customers_served: write a whole number"),
+        (ZONE + '[indices]\ncustomers_served = "460 000"', "indices.customers_served: write a whole number"),
+        (ZONE + "[indices]\ncustomers_served = { 2024 = 460.000 }", "write a whole number"),
+        (ZONE + "start = 2021-01-01", '"start" belongs under the line [observation]'),
+        (SOURCE + 'timezones = "UTC"', 'Did you mean "timezone"'),
     ],
 )
 def test_a_mistake_is_named_with_its_remedy(text, words):
     with pytest.raises(UsageError) as error:
         parse_settings(text)
     assert words in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("feeders_by_substation = true", "belongs under [[sources]], above"),
+        ("confirmed.classes = true", "belongs under [[sources]], above"),
+        ("indices.customers_served = 460000", "belongs in its own table, [indices]"),
+        ("customers_served = 460000", "belongs under the line [indices]"),
+        ("feeder = true", "must be a heading in quotes"),
+    ],
+)
+def test_a_line_added_at_the_end_of_a_new_projects_settings_is_told_where_it_belongs(line, words):
+    with pytest.raises(UsageError) as error:
+        parse_settings(f"{settings_text('UTC', 'outages')}{line}")
+    (message,) = str(error.value).splitlines()
+    assert words in message
 
 
 @pytest.mark.parametrize(
