@@ -21,6 +21,10 @@ from warehouse.publication.query import Queries, published_queries
 
 # The overview mentions a class of outage if more than this share of its rows have no end time.
 MANY_WITHOUT_ENDS = 0.1
+NO_CUSTOMERS_SERVED = (
+    "There is no SAIDI or SAIFI, because the number of customers served is not known. Set customers_served under "
+    "[indices] in feederlife.toml, or put a feeder register in inbox/feeders."
+)
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,8 @@ def _without_ends(classes: pl.DataFrame) -> str:
     return f" These shares are rough, because many outages have no end: {', '.join(parts)}." if parts else ""
 
 
-def _overview(queries: Queries) -> list[str]:
-    run, classes = queries.run, queries("classes")
+def _overview(headline: Headline) -> list[str]:
+    run, classes = headline.queries.run, headline.queries("classes")
     rejected = f"{plural(run['rejected_rows'], 'row')} rejected."
     if not run["outages"]:
         return [
@@ -81,6 +85,8 @@ def _overview(queries: Queries) -> list[str]:
         parts = ", ".join(f"{name.replace('_', ' ')} {percent(share)}" for share, name in shares)
         whole = "customers’ lost time" if by_customers else "feeder downtime"
         lines.append(f"Share of {whole} in the whole log: {parts}.{_without_ends(classes)}")
+    if by_customers and not headline.has_indices:
+        lines.append(NO_CUSTOMERS_SERVED)
     return lines
 
 
@@ -143,7 +149,7 @@ def summarise(headline: Headline) -> Summary:
         watched,
         to_do,
         otherwise,
-        attempt("the overview of the log", lambda: _overview(queries), lambda _: []),
+        attempt("the overview of the log", lambda: _overview(headline), lambda _: []),
         attempt("the news since the last report", lambda: since_last_report(headline), lambda _: []),
         warnings,
         faults.messages,

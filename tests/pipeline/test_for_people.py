@@ -11,8 +11,8 @@ from schemas.project import Project
 from schemas.views import VIEWS
 from tasks.report.headline import Headline
 from tasks.report.summary import summarise
-from tests.support.pipeline import make_project, publish, query
-from tests.support.record import HEAD, REGISTER, row
+from tests.support.pipeline import make_project, publish, publish_tables, query
+from tests.support.record import HEAD, REGISTER, row, steady
 from warehouse.publication.query import published_queries
 
 LOG = """feeder,start,duration_minutes,cause
@@ -166,3 +166,13 @@ def test_time_failed_says_what_it_rests_on_and_is_not_given_if_most_ends_are_mis
         assert [
             tile.caveats for tile in summarise(Headline(queries)).tiles if tile.label == "Time failed"
         ] == caveats
+
+
+def test_a_log_with_counts_but_no_customers_served_is_told_how_to_get_its_indices(tmp_path):
+    def overview(settings):
+        publish_tables(make_project(tmp_path, settings, outages=HEAD + steady()))
+        with published_queries(Project.open(tmp_path)) as queries:
+            return " ".join(summarise(Headline(queries)).overview)
+
+    assert "Set customers_served under [indices]" in overview("")
+    assert "customers_served" not in overview("[indices]\ncustomers_served = 2000")
