@@ -257,7 +257,8 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "nothing_is_held",
             "outages are held for review",
             "No outage has a value that cannot be true, such as an end in the future",
-            "A held value counts as unknown until you correct or confirm it. `feederlife export` writes a Review "
+            "A held value counts as unknown until you correct or confirm it. The command feederlife export "
+            "writes a Review "
             "sheet for you to fill in",
         ),
         warning(
@@ -340,7 +341,7 @@ def warnings(quality: Quality) -> tuple[Check, ...]:
             "more causes are unknown than usual",
             "The share of outages that match no class rule is at most quality.share_jump higher in the last 30 days "
             "than before",
-            "These outages count as forced. List their causes with `feederlife check`, and add them to "
+            "These outages count as forced. List their causes with feederlife check, and add them to "
             "[sources.classes]",
             high=quality.share_jump,
         ),

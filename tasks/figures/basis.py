@@ -41,7 +41,11 @@ class Basis:
         returns = {each.name.casefold(): Rules.of_return(each, settings) for each in settings.returns}
         if not (rules := returns.get(return_name.casefold()) if return_name else Rules()):
             names = [each.name for each in settings.returns]
-            hint = unknown("return", str(return_name), names) if names else "there is no return"
+            hint = (
+                unknown("return", str(return_name), names)
+                if names
+                else f'there is no return "{return_name}", because the settings have no [[returns]]'
+            )
             raise UsageError(
                 f"{hint.rstrip('.')}. A new return must be published by a run before it can be frozen."
             )

@@ -104,8 +104,8 @@ def _objection(row: Row, action: str, rules: TimeRules) -> str | None:
     ):
         if row[heading] and read_moment(row[heading], rules, "any")[1] is None:
             return f'{heading} "{row[heading]}" has no time of day. Write it as in 2024-03-25 14:30'
-    if not (row["who"] and row["why"]):
-        return "it does not say who and why, so it is not applied. Fill in both columns"
+    if blank := " and ".join(name for name in ("who", "why") if not row[name]):
+        return f"it does not say {blank}, so it is not applied. Fill in {blank}"
     return None
 
 
