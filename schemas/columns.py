@@ -110,7 +110,9 @@ REASON = text("reason", "Why a figure in this row is missing, or a caution about
 STATUS = (
     text(
         "status",
-        "Whether the row's figures could be computed",
+        "Whether the row's figures could be computed. They cannot if there are too few failures or other observations "
+        "(too_few), if the values allow no answer, as when all are equal (degenerate), if the fit found no "
+        "solution (not_converged), or if an input is missing (missing_input)",
         "ok too_few degenerate not_converged missing_input",
     ),
     REASON,

@@ -46,7 +46,11 @@ def count_bounds(totals: FloatArray, own_variance: float = 0.0) -> tuple[FloatAr
 
 
 def rating_variance(units: pl.DataFrame, weight: pl.Expr | float = 1.0) -> float:
-    """The variance of the logarithm of these units' expected failures, due to the uncertainty of `rating_factor`."""
+    """The variance of the logarithm of these units' expected failures, that comes from their ratings.
+
+    Each kVA rating multiplies its units' hazard by an estimated factor, and `rating_error` is the standard error of
+    that factor's logarithm. Each unit's expected failures are multiplied by `weight` before they are summed.
+    """
     ratings = units.group_by("nominal_kva", "rating_error").agg(
         total=(c("failure_probability_5y") * weight).sum()
     )

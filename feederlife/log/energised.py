@@ -53,7 +53,11 @@ class Changes(NamedTuple):
 
     @classmethod
     def of(cls, rows: pl.DataFrame, last_instant: int) -> "Changes":
-        """Builds the changes from `rows`, which have `code`, `start`, `end` and `share`."""
+        """Turns each outage of `rows` into a start and an end.
+
+        A row has its feeder's number as `code`, its `start` and `end`, and the `share` of the feeder that it cut off.
+        Times are clipped to lie between 0 and `last_instant`.
+        """
         code = np.tile(rows["code"].to_numpy(), 2)
         instant = np.clip(np.concatenate([rows["start"], rows["end"]]), 0, last_instant)
         share = np.round(np.minimum(rows["share"].to_numpy(), 1) * WHOLE).astype(np.int64)

@@ -23,9 +23,10 @@ c = pl.col
 
 
 def cause_sums(rows: pl.DataFrame, failures: pl.DataFrame, causes: Sequence[str]) -> pl.DataFrame:
-    """Sums the sustained faults in the `priced` rows by feeder and `kind`.
+    """Sums the sustained forced outages by feeder and `kind`, so that a project can pick the faults that it prevents.
 
-    `kind` is a string with one digit for each of `causes`: 1 if the fault has that cause, and otherwise 0.
+    `rows` are interruptions with their costs, from `costs.priced`. `failures` marks the rows that each count as one
+    failure. `kind` says which of `causes` a fault has, with one digit for each: "10" is the first cause of two.
     """
     faults = rows.select("row", "feeder", "cause", "cause_category", c(MEASURES)).filter(
         (rows["tier"] == 0) & ~rows["is_momentary"]

@@ -49,7 +49,7 @@ class Export:
 
 @dataclass(slots=True, eq=False)
 class Revision:
-    """A version as one export sent it. `values` include those that it took over from earlier versions."""
+    """One version of an outage, and the export that sent it. In `values`, blanks are filled from earlier versions."""
 
     version: Version
     export: Export

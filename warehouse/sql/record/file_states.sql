@@ -3,7 +3,8 @@ create table derived.files as
 with
     states as (
         select
-            -- A file whose customer counts are all blank still has that column, if another file of its layout has it.
+            -- A log with no column of customer counts is assumed to cut off whole feeders. If any file of a layout has
+            -- counts, a file with only blanks has unknown counts instead.
             files.* replace (
                 bool_or(has_customer_column) over (
                     partition by source, coalesce(layouts, [sha256])

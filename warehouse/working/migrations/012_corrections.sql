@@ -94,7 +94,7 @@ placed as (
 
 select
     * exclude (is_current, source_file, load_order, file_keys, outage_id),
-    -- This is the order in which that run applied them.
+    -- This is the order in which the last run before the upgrade applied the corrections.
     row_number() over (order by is_current, action <> 'add', load_order, position) as turn,
     (select arg_max(timezone, run_id) from runs) as timezone,
     list_distinct(file_keys) as file_keys,
