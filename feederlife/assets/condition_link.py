@@ -30,10 +30,10 @@ MOST_UNITS = 6000
 
 
 class _Tests(NamedTuple):
-    """Each unit's tested state, and the model's predictors for each of its possible `lives`.
+    """The condition state (1 to 3) that each transformer's last test found, and the model's predictors of it.
 
-    `age` is the age at the test divided by the Weibull scale. `used` is the share of the life that had passed, and
-    `odds` is the log odds of that share.
+    `age` is the age at the test divided by the Weibull scale. `used` is the share of the life that had passed at the
+    test, with a column for each length that the life may have. `odds` is the log odds of that share.
     """
 
     state: IntArray
@@ -50,7 +50,11 @@ class _Tests(NamedTuple):
 
 
 def _reading(values: FloatArray, tests: _Tests) -> tuple[FloatArray, Iterator[FloatArray]]:
-    """The probability of each unit's tested state given each possible life, and its derivative by each parameter."""
+    """Returns the probability of the condition state that each unit's test found, for each length of its life.
+
+    `values` are the five parameters of the ordered logistic model. The second result yields the derivative of that
+    probability with respect to each of them.
+    """
     state, age, used, odds = tests
     level = values[0] * used + values[4] * odds + (values[1] * age - values[2])
     thresholds = np.array([-np.inf, 0, values[3], np.inf])
@@ -73,9 +77,10 @@ class ConditionLink:
     @classmethod
     @quiet
     def learn(cls, units: pl.DataFrame) -> "ConditionLink":
-        """Fits the model to the tested units.
+        """Fits the ordered logistic model of the condition state to the transformers that were tested.
 
-        `units` has `seen_state` and `seen_age` from the test, and `age_years` at failure or when last seen working.
+        In `units`, `seen_state` is the state that the test found, and `seen_age` is the age at the test. `age_years` is
+        the age at failure, or when the unit was last seen working.
         """
         units = units.gather_every(units.height // MOST_UNITS + 1).with_columns(unseen_years=0.0)
         chances, lives = cells(units, units["shape"].to_numpy(), units["scale"].to_numpy())

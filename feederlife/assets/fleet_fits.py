@@ -31,7 +31,10 @@ def years_between(earlier: pl.Expr, later: pl.Expr) -> pl.Expr:
 
 
 def last_in_service(as_of: date) -> pl.Expr:
-    """The day of a unit's end, or `as_of` if it has none. NULL if it left service on an unknown day."""
+    """The day on which an asset failed or was retired, or `as_of` if it is still in service.
+
+    It is NULL if the asset left service on an unknown day.
+    """
     return pl.min_horizontal("failed_on", "retired_on").fill_null(
         pl.when(pl.col("is_in_service").fill_null(True)).then(as_of)
     )
@@ -138,7 +141,11 @@ def _fits(grouped: pl.DataFrame) -> pl.DataFrame:
 
 
 def lifetime_fits(lives: pl.DataFrame, min_category_failures: int) -> pl.DataFrame:
-    """A category with too few failures, or no fit of its own, shows its fleet's."""
+    """Fits Weibull distributions to the lives of each type of asset: as a whole, by line type and by voltage.
+
+    A line type or voltage with fewer than `min_category_failures` failures, or whose own fit fails, gets the fit of the
+    whole type if there is one. Its rows are then marked `is_borrowed`.
+    """
     fits = _fits(
         pl.concat(
             lives.with_columns(category=category).drop_nulls("category")

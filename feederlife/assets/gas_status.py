@@ -121,7 +121,11 @@ def _rates(samples: pl.DataFrame, levels: FloatArray) -> tuple[FloatArray, Float
 
 
 def _in_words(tests: dict[str, tuple[FloatArray, FloatArray]], fails: BoolArray, gas: IntArray) -> pl.Series:
-    """For each sample, the first test that its `gas` fails, or NULL. `fails` has the shape (sample, test, gas)."""
+    """Returns a sentence for each oil sample about the first limit that one of its gases exceeds, or NULL if none.
+
+    `gas` is the position in NAMES of the gas to describe for each sample. `tests` maps each sentence's template to the
+    measured values and their limits. `fails` marks the limits exceeded, with shape (sample, test, gas).
+    """
     row = np.arange(len(gas))
     own = fails[row, :, gas]
     test = own.argmax(axis=1)
@@ -214,7 +218,7 @@ def _with_status(samples: pl.DataFrame) -> pl.DataFrame:
 
 
 def _for_diagnosis(gas: str) -> pl.Expr:
-    """A gas that was below a stated limit counts as half of it."""
+    """The concentration of a gas in ppm. A result below a stated detection limit counts as half of that limit."""
     limit = c("detection_limits").str.extract(rf"\b{gas}<(\S+)").cast(pl.Float64)
     return (limit / 2).fill_null(c(gas)).alias(gas)
 

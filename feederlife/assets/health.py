@@ -175,10 +175,11 @@ def _score_by_age(age: FloatArray, expected: FloatArray) -> FloatArray:
 
 
 def condition_scores(units: pl.DataFrame) -> tuple[FloatArray, FloatArray]:
-    """The health score without the oil tests, and the health score from age alone.
+    """Returns two health scores: one without the oil's water, acidity and breakdown voltage, and one from age alone.
 
-    A unit of unknown age is treated as new, so in effect only its collars raise its score. The change in the gases
-    since the previous sample is also left out, because a worse earlier sample would otherwise improve the score.
+    A unit of unknown age is treated as new, so in effect only the minimum scores that its test results impose (CNAIM's
+    "collars") raise its score. The change in the gases since the previous sample is also left out, because a worse
+    earlier sample would otherwise improve the score.
     """
     left_out = ("water_ppm", "acidity_mg_koh_g", "iec_breakdown_kv", "previous_gas_score")
     factors, collar = _factors_and_collar(

@@ -22,7 +22,10 @@ DISSIPATION_100C_PCT = 5.0
 
 @dataclass(frozen=True)
 class OilRule:
-    """How many kinds of test (dielectric, dissipation, interfacial tension) must fail for each state."""
+    """How many kinds of oil test must fail to put a transformer in condition state 2, and in state 3 (the worst).
+
+    The kinds are dielectric strength, dissipation factor and interfacial tension.
+    """
 
     failed_tests_for_state_2: int = 1
     failed_tests_for_state_3: int = 2

@@ -60,9 +60,10 @@ def rating_variance(units: pl.DataFrame, weight: pl.Expr | float = 1.0) -> float
 
 @dataclass(frozen=True, eq=False)
 class AssetClass:
-    """The units of one class.
+    """The assets of one `asset_class`, which share a stock of spares, with their failure probabilities over time.
 
-    Each unit has `index`, which is its row in the outlook. A unit in the replacement programme also has `years_ahead`.
+    In `units`, `index` is the asset's position in the arrays of `outlook`. An asset in the replacement programme also
+    has `years_ahead`, the year of its replacement, counted from 1.
     """
 
     units: pl.DataFrame
@@ -129,9 +130,9 @@ class AssetClass:
 
     @cached_property
     def counts(self) -> FloatArray:
-        """The two results of `failures`, as numbers of failures with no programme.
+        """The expected failures in each month if no replacements are planned, with shape (2, scenario, month).
 
-        The shape is (2, scenario, month).
+        The first entry is for today's units, and the second is for the units that replace them after they fail.
         """
         return np.array(self.failures(np.ones((1, self.units.height)), has_programme=False))[:, 0]
 

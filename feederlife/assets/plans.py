@@ -24,7 +24,7 @@ c = pl.col
 
 
 class _Failures(NamedTuple):
-    """Yearly sums over failures. A class with no price adds nothing to the costs."""
+    """The expected number and cost of asset failures in each year. Assets with no price add nothing to the costs."""
 
     # The expected number of failures, their cost, and the sum of their squared costs. Each has the shape (scenario,
     # year), and leaves out the breakers that have failed already.
@@ -72,7 +72,10 @@ class _Failures(NamedTuple):
 
 
 def _yearly(units: pl.DataFrame) -> tuple[FloatArray, FloatArray]:
-    """The number and the known cost of the units that have each value of `years_ahead`."""
+    """Returns the number of planned replacements in each coming year, and the sum of those costs that are known.
+
+    `years_ahead` in `units` is the year of a unit's replacement, counted from 1.
+    """
     due = units.drop_nulls("years_ahead")
     years = due["years_ahead"].to_numpy() - 1
     return (

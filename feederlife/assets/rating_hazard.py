@@ -46,12 +46,16 @@ class _Record(NamedTuple):
         return self.by_rating(self.age**shape - self.entry**shape)
 
     def expected_log_age(self, shape: float) -> FloatArray:
-        """The derivative of `expected` by the shape."""
+        """The derivative of each kVA rating's expected failures with respect to the Weibull shape."""
         at_end, at_entry = (special.xlogy(ages**shape, ages) for ages in (self.age, self.entry))
         return self.by_rating(at_end - at_entry)
 
     def cost(self, values: FloatArray) -> float:
-        """The negative log-likelihood. If `values` has one element and not three, all ratings have the same hazard."""
+        """The negative log-likelihood of the recorded lives, plus a penalty for moving the shape from the fleet's.
+
+        `values` are the logarithms of a factor on the shape, a factor on every unit's hazard, and the strength of the
+        gamma prior. If only the first is given, all kVA ratings have the same hazard.
+        """
         shape, failures = self.shape * np.exp(values[0]), self.failures
         expected, total = self.expected(shape), failures.sum()
         likelihood = total * np.log(shape / expected.sum()) + shape * np.log(self.age[self.failed]).sum()

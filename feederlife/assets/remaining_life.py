@@ -89,9 +89,11 @@ def _quantile(failed_by: FloatArray, share: float) -> FloatArray:
 
 
 def curves_given(units: pl.DataFrame, evidence: Evidence) -> tuple[FloatArray, FloatArray]:
-    """The cumulative failure probability given age and tests, with shape (scenario, unit, EDGES).
+    """Returns each unit's cumulative failure probability given its age and tests, with shape (scenario, unit, time).
 
-    Also returns a factor for each unit that corrects its mean life for the error of using discrete time intervals.
+    The times are EDGES, in years from now. Scenario 0 is the fitted model, and each other scenario moves one uncertain
+    input by one standard error. The second result is a factor for each unit, which corrects its mean life for the error
+    of using discrete time intervals.
     """
     curves: list[FloatArray] = []
     fitted, lives = cells(units, *_moved_law(units, 0))
@@ -116,9 +118,11 @@ def competing(curves: FloatArray, hazard: FloatArray) -> FloatArray:
 def figures_of(
     curves: FloatArray, correction: FloatArray | float = 1.0, own_error: FloatArray | float = 0.0
 ) -> FloatArray:
-    """The values of FIGURES from each unit's failure curve, with shape (unit, figure).
+    """Returns each unit's mean remaining life, its percentiles, and its chances of failing within 1 and 5 years.
 
-    The bounds come from the other scenarios, and from `own_error`, an additional standard error of the log hazard.
+    The result has shape (unit, figure), in the order of FIGURES. `curves` and `correction` are as `curves_given`
+    returns them. The bounds on the chances come from the spread of the scenarios, and from `own_error`, an additional
+    standard error of the log hazard.
     """
     figures = [
         np.diff(curves[0], axis=1) @ AHEAD * correction,
@@ -149,9 +153,11 @@ def _new_failed_by(laws: pl.DataFrame) -> FloatArray:
 
 @quiet
 def remaining_life(units: pl.DataFrame, evidence: Evidence, hazard: Hazard | None = None) -> Outlook:
-    """Adds the columns in FIGURES. They are NULL for a unit that has no age or no Weibull parameters.
+    """Estimates each unit's remaining life and failure probabilities, which are NULL without an age or a Weibull fit.
 
-    `units` has `age_years`, `unseen_years`, `has_fault`, `rating_error` and the columns in LAW.
+    `units` has `age_years`, the Weibull parameters (LAW), `unseen_years` (the time in which it may have failed
+    unnoticed), `has_fault` (its gases or paper show a fault) and `rating_error` (the standard error of the log hazard
+    of its kVA rating). `evidence` gives the likelihood of its test results, and `hazard` any extra cumulative hazard.
     """
     laws = units.select(LAW).unique(maintain_order=True).with_row_index("law")
     units = units.join(laws, on=LAW, nulls_equal=True, maintain_order="left")

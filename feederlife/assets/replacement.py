@@ -49,7 +49,10 @@ def replacement_age(shape: float, scale: float, cost_ratio: FloatArray, discount
 
 
 def replacement_ages(units: pl.DataFrame, discount_rate: float) -> pl.Series:
-    """NULL where a unit lacks a cost or a life model, or is best run to failure."""
+    """Returns the age in years at which replacing each unit gives the lowest yearly cost.
+
+    It is NULL if the unit lacks a cost or a Weibull fit, or if running it to failure is cheaper.
+    """
     ages = np.full(units.height, np.nan)
     rows = units.with_row_index().select(
         "index", "shape", "scale", ratio=pl.col("failure_cost") / pl.col("replacement_cost")

@@ -12,11 +12,11 @@ from feederlife.forecasting.spread import negative_binomial
 
 @quiet
 def spares_for(alike: AssetClass, lead_time_months: float, service_level: float) -> dict[str, Any]:
-    """A row of the table `spares`.
+    """Returns the stock of spares that one class of assets needs, as a row of the table `spares`.
 
-    If its mean is known, the number of failures is close to Poisson (Chowdhury and Koval, 2005). The mean is itself an
-    estimate, so a negative binomial distribution is used. The number includes the failures of the replacement units
-    that are installed during the lead time.
+    The stock covers the failures during one delivery lead time, with probability `service_level`. Those include
+    failures of the replacement units installed in that time. If its mean is known, the number of failures is close to
+    Poisson (Chowdhury and Koval, 2005). The mean is itself an estimate, so a negative binomial distribution is used.
     """
     share_of_month = np.clip(lead_time_months + 1 - TIMES * STEPS_PER_YEAR, 0, 1)
     first, renewed = alike.counts @ share_of_month

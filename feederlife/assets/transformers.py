@@ -69,7 +69,11 @@ def _latest_evidence(units: pl.DataFrame, inspections: pl.DataFrame, rule: OilRu
 
 
 def _markov_figures(units: pl.DataFrame, model: TransformerModel) -> pl.DataFrame:
-    """Units seen in the same state on the same day have the same figures, so each such case is solved once."""
+    """Adds each transformer's state probabilities, remaining life and failure probabilities by the Markov model.
+
+    In `units`, `start` is the last known condition state, or 0 if there is none, and `days` is the time since then.
+    Each distinct pair of them is solved only once.
+    """
     cases = units.select("start", "days").unique().sort("start", "days")
     working = np.array(list(model.steady_state().values())[:-1])
     starts = np.vstack([working / working.sum(), np.eye(len(working))])[cases["start"].to_numpy()]

@@ -32,7 +32,11 @@ def _size_interval(n: IntArray) -> tuple[IntArray, FloatArray]:
 
 
 def weibull_pivots(n: IntArray) -> FloatArray:
-    """The 2.5% and 97.5% points of the shape pivot, then of the scale pivot, for each sample size."""
+    """Returns the simulated 2.5% and 97.5% quantiles that give a Weibull fit its bounds, for each sample size `n`.
+
+    The first two columns are quantiles of the shape's pivotal quantity, and the last two are of the scale's. The
+    Weibull distribution's `bounds` defines both quantities.
+    """
     table = _tables()["weibull_pivots_times_root_n"]
     left, share = _size_interval(n)
     return (table[left] * (1 - share) + table[left + 1] * share) / np.sqrt(n)[:, None]

@@ -177,7 +177,7 @@ def _compare(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
 
 
 def _compare_in_slices(kind: str, weeks: _Weeks, others: _Weeks) -> Comparison:
-    """Small arrays need less memory, and are faster."""
+    """Runs `_compare` on SUBJECTS_AT_A_TIME subjects at a time, which is faster and needs less memory."""
     slices = [
         slice(first, first + SUBJECTS_AT_A_TIME) for first in range(0, len(weeks.counts), SUBJECTS_AT_A_TIME)
     ]
@@ -315,9 +315,11 @@ def _share_outside_events(fleet: Fleet, event_days: IntArray, edges: IntArray) -
 
 @quiet
 def find_trends(counts: DailyCounts, ends: pl.DataFrame, event_days: IntArray) -> pl.DataFrame:
-    """A row for each subject and kind. `ends` is `feeder_weeks` after `quiet_ends`, in the fleet's order.
+    """Tests whether the failure rate of the system, each substation and each feeder is rising or falling.
 
-    The days of the window in `event_days` are left out, with both their failures and their hours.
+    Each gets a `long_run` row, and a `recent` row for the last 13 weeks. `ends` is the result of `quiet_ends`, with a
+    row for each feeder in the fleet's order. The days of the window in `event_days` are left out, with both their
+    failures and their hours.
     """
     fleet, edges = counts.fleet, counts.fleet.window.spans_to_end(WEEK)
     kept = _share_outside_events(fleet, event_days, edges)

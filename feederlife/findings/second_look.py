@@ -107,9 +107,10 @@ class Courses:
 
 
 def with_second_look(rows: pl.DataFrame, courses: Courses, kind: str) -> pl.DataFrame:
-    """Changes some verdicts to transfer or ended, and adds `transfer_with`.
+    """Revises the verdicts in `rows`, the trend findings of one level (such as feeders) and one `kind`.
 
-    `rows` are one level's findings of one kind.
+    A verdict becomes "transfer" if failures seem only to have moved between neighbours, whom the new column
+    `transfer_with` names. A long-run rise or fall that has since stopped becomes "ended".
     """
     verdicts, names = rows["verdict"].to_list(), rows["subject"]
     partners: dict[int, list[int]] = {}

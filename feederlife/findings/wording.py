@@ -106,7 +106,11 @@ def _drivers(found: pl.DataFrame, failures: pl.DataFrame, fleet: Fleet, label: s
 def with_words(
     findings: pl.DataFrame, failures: pl.DataFrame, fleet: Fleet, event_days: IntArray
 ) -> pl.DataFrame:
-    """`failures` has feeder, substation, day, cause_category and component. Those of other subjects may be left out."""
+    """Adds a sentence to each trend finding, and the causes and components that drive a rise or a fall.
+
+    `failures` has feeder, substation, day, cause_category and component. It needs to cover only the subjects that are
+    deteriorating or improving. Failures on `event_days` are ignored.
+    """
     found = findings.filter(c("verdict").is_in(["deteriorating", "improving"])).select(*KEY, "verdict")
     failures = failures.filter(~c("day").is_in(event_days.tolist())).cast({pl.Categorical: pl.String})
     for label, name in (("cause_category", "driving_causes"), ("component", "driving_components")):

@@ -21,7 +21,10 @@ MEMORIES = (0.5, 4.0)
 
 @dataclass(frozen=True, eq=False)
 class Blends:
-    """The candidate rates, with shape (feeder, blend). Every blend gives the same total for the fleet."""
+    """Candidate failure rates, each a weighted mean of a feeder's pooled rate and the rate of its own record alone.
+
+    `rates` is in failures per year, with shape (feeder, blend). Every blend gives the same total for the fleet.
+    """
 
     fit: PooledRates
     rates: FloatArray

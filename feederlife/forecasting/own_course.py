@@ -38,10 +38,10 @@ class OwnCourses(NamedTuple):
 
 
 def _candidates(ages: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Returns the possible courses, of which the first is the constant one.
+    """Returns the ways ("courses") in which a feeder's share of all failures may have changed. The first is no change.
 
-    The three arrays are ln(past share / present share) with shape (course, block), each course's slope per year, and
-    its prior probability.
+    `ages` are the ages of the 30-day blocks in years. The three arrays are ln(past share / present share) with shape
+    (course, block), each course's slope per year, and its prior probability.
     """
     slopes, steps = (np.outer([1, -1], np.log(factors)).ravel() for factors in (YEARLY_FACTORS, STEP_FACTORS))
     stepped = [-step * (ages > years) for step, years in product(steps, YEARS_SINCE_STEP)]
@@ -59,9 +59,11 @@ def _candidates(ages: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
 def own_courses(
     counts: FloatArray, exposure: FloatArray, ages: FloatArray, dispersions: FloatArray, memory: FloatArray
 ) -> OwnCourses:
-    """Averages the courses for each feeder.
+    """Estimates how each feeder's share of all failures has changed over time.
 
-    The likelihood depends on when the failures happened, not on their total.
+    It averages the possible histories (no change, a trend or a step) by their posterior probability. The likelihood
+    depends on when the failures happened, not on their total. `counts` and `exposure` have shape (feeder, block).
+    `ages` gives each 30-day block's age in years, and `memory` gives its weight.
     """
     logs, slopes, prior = _candidates(np.minimum(ages, YEARS_JUDGED))
     courses, is_judged = np.exp(logs), (ages < YEARS_JUDGED) * 1.0

@@ -271,9 +271,10 @@ def _own_weights(n: FloatArray, expected: FloatArray, prior_variance: float, noi
 
 
 def pool(blocks: Blocks, design: FloatArray) -> tuple[PooledRates, FloatArray]:
-    """Returns the pooled rates, and each feeder's past shares divided by its present share.
+    """Estimates each feeder's failure rate, shrunk toward that of similar feeders. `design` comes from `features`.
 
-    The second array has shape (feeder, block). `blocks` must hold at least one failure.
+    The second result is the feeder's share of all failures in each 30-day block, divided by its present share, with
+    shape (feeder, block). `blocks` must hold at least one failure.
     """
     counts = blocks.ordinary_counts
     expected = np.nan_to_num(counts.sum(axis=1) / blocks.years.sum(axis=1)) @ blocks.years

@@ -37,14 +37,20 @@ WILD_B = 2
 
 
 class Prediction(NamedTuple):
-    """Forecast means. `relative_variance` is the uncertainty of each mean, and `dispersion` is the prior value of a."""
+    """Each feeder's forecast number of failures, m, whose variance is modelled as a·m + (b + u)·m².
+
+    `relative_variance` is u, the uncertainty of m itself. `dispersion` is the prior value of a.
+    """
 
     mean: FloatArray
     relative_variance: FloatArray
     dispersion: float
 
     def spread(self, evidence: Sequence[FloatArray]) -> tuple[float, float]:
-        """Returns the most probable a and b, given the log-likelihoods in `evidence` from earlier forecasts."""
+        """Returns the most probable a and b of the variance a·m + (b + u)·m².
+
+        `evidence` has the log-likelihoods that the method `evidence` gave for earlier forecasts.
+        """
         prior = -0.5 * (np.log(A / self.dispersion) / 0.5) ** 2 - 0.5 * (np.log(B / USUAL_B) / 1.5) ** 2
         best = np.argmax(prior + sum(evidence))
         return A[best], B[best]
@@ -54,7 +60,7 @@ class Prediction(NamedTuple):
         return a * self.mean + (b + self.relative_variance) * self.mean**2
 
     def evidence(self, actual: FloatArray) -> FloatArray:
-        """Returns the log-likelihood of the `actual` failures under each pair of a and b."""
+        """Returns the log-likelihood of the `actual` failures for each pair of the variance parameters a and b."""
         known = np.flatnonzero(self.mean > 0)
         if actual[known].sum() > CATASTROPHE * self.mean[known].sum() + 10:
             return np.zeros(len(A))

@@ -36,7 +36,11 @@ c = pl.col
 
 
 def weighted(rows: pl.DataFrame, weight: pl.Expr, *kept: str) -> pl.DataFrame:
-    """The rows whose `weight` is above zero, each with its `day`, the `kept` columns, and what it adds to the SUMS."""
+    """Returns what each interruption adds to the totals behind SAIFI and SAIDI (the columns in SUMS).
+
+    `weight` says how much a row counts under the rules, and rows with no weight are dropped. Each row keeps its `day`
+    and the `kept` columns.
+    """
     added = contributions()
     return (
         rows.lazy()
@@ -51,7 +55,10 @@ def weighted(rows: pl.DataFrame, weight: pl.Expr, *kept: str) -> pl.DataFrame:
 
 
 def totals(rows: pl.DataFrame, cell: np.ndarray, size: int) -> dict[str, FloatArray]:
-    """The SUMS in each of `size` cells. Rows are added in order, so that the last digit is the same on every run."""
+    """Sums the results of `weighted` by group. `cell` is each row's group, numbered from 0 to `size` - 1.
+
+    Rows are added in order, so that the last digit is the same on every run.
+    """
     return {name: np.bincount(cell, rows[name].to_numpy(), size).astype(float) for name in SUMS}
 
 
@@ -64,7 +71,10 @@ def in_units(name: str, minutes_a_unit: float, per_customers: int) -> pl.Expr:
 def with_running_indices(
     sums: pl.DataFrame, register: Register, years: Periods, minutes_a_unit: float, per_customers: int
 ) -> pl.DataFrame:
-    """The columns of the table `daily_sums`, from the SUMS on each day of the window."""
+    """Returns the table `daily_sums`: each day's totals, with the indices of its month and year so far.
+
+    `sums` has the columns in SUMS, and a row for each day of the window.
+    """
     window, day = register.fleet.window, np.arange(sums.height)
     days = sums.with_columns(**register.system_days)
 

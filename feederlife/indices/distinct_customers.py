@@ -54,7 +54,11 @@ def _by_load_point(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def distinct_customers(placed: pl.DataFrame, options: IndexOptions) -> pl.DataFrame:
-    """MEASURES for each feeder `code` and `period`, from sustained rows that `is_placed`."""
+    """Counts the different customers interrupted at all, often (CEMI) or for long (CELID), by load point and period.
+
+    `placed` has the sustained interruptions whose customers are identified (see `is_placed`). Further rows mark the
+    feeders whose load points overlap.
+    """
     point, (rows, overlapping) = (*FEEDER, "load_point"), _by_load_point(placed)
     ordered = rows.sort(*point, "start", "minutes", descending=True, nulls_last=True)
     is_last = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift(-1)) for name in (*point, "start"))

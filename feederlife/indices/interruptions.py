@@ -10,9 +10,10 @@ EVENT_SPAN = 5 * MINUTE
 
 
 def interruptions(log: OutageLog, register: Register) -> pl.DataFrame:
-    """The rows that start in the window, with the register's figures on their day, and `kva` and `kw`.
+    """Returns the outages that start in the window, each with its feeder's figures from the register on that day.
 
-    `minutes`, `customers` and `customer_minutes` come with the record, as do the estimates among them.
+    It adds the interrupted capacity (`kva`) and load (`kw`). The log already has `minutes`, `customers` and
+    `customer_minutes`, including any estimates.
     """
     rows = log.rows.with_row_index("row").filter(pl.col("day") >= 0)
     served = register.on(rows["code"].to_numpy(), rows["day"].to_numpy())
@@ -50,7 +51,11 @@ def _opens_event(operations: pl.DataFrame) -> pl.Series:
 
 
 def momentary_events(rows: pl.DataFrame) -> pl.DataFrame:
-    """`row` and `customers` of each momentary event that does not lead into a sustained interruption."""
+    """Groups momentary interruptions into events, and drops those that lead into a sustained interruption.
+
+    An event is one device's operations within 5 minutes. The result has the number of each event's first `row` in the
+    log, and the most `customers` that any of its operations cut off.
+    """
     place = ("code", "asset_id", "load_point")
     columns = ("row", *place, "start", "customers")
     operations = rows.select(columns).filter(rows["is_momentary"]).sort(*place, "start", maintain_order=True)

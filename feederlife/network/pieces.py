@@ -16,10 +16,10 @@ from feederlife.network.model import Network
 
 
 class Pieces(NamedTuple):
-    """Effects of failures, with one entry in each array for each piece.
+    """The effects of failures on supply, split into parts ("pieces") that add up. Each array has an entry per piece.
 
-    A failure of `section` happens `rate` times a year. It changes the outage of the places in [first, stop) from
-    `instead_of` hours to `hours`. For a new interruption, `instead_of` is zero.
+    A failure of `section` happens `rate` times a year. For the nodes numbered [first, stop) in depth-first order (see
+    `Topology`), it changes the outage from `instead_of` hours to `hours`. For a new interruption, `instead_of` is zero.
     """
 
     section: IntArray
@@ -85,7 +85,7 @@ def cut_figures(network: Network, cuts: Cuts) -> tuple[FloatArray, FloatArray]:
 
 
 def _mesh_pieces(network: Network, cuts: Cuts) -> Pieces:
-    """Returns the pieces of these cut sets. A cut's effect is divided equally among its sections."""
+    """Returns the interruptions that these cut sets cause. A set's effect is divided equally among its sections."""
     order, (frequency, downtime) = cuts.members.shape[1], cut_figures(network, cuts)
     rate, hours = (
         np.repeat(each, order * order) for each in (frequency / order, np.nan_to_num(downtime / frequency))

@@ -76,9 +76,10 @@ class CauseOutlook:
 
     @quiet
     def yearly(self, feeder: str) -> FloatArray:
-        """Returns the feeder's expected yearly MEASURES, with shape (kind of fault, measure).
+        """Returns what the feeder's faults are expected to cost in a year, with shape (kind of fault, measure).
 
-        A measure is NaN if none of the feeder's failures has a value for it.
+        The MEASURES are customers interrupted, customer-minutes, energy in kWh, lost sales and customers' losses. A
+        measure is NaN if none of the feeder's failures has a value for it.
         """
         own = self._fleet.select("kind").join(
             self.sums.filter(feeder=feeder), on="kind", how="left", maintain_order="left"

@@ -87,7 +87,11 @@ def with_estimates(log: OutageLog) -> OutageLog:
 
 
 def as_known(log: OutageLog, shares: pl.Series) -> tuple[OutageLog, pl.Series]:
-    """Removes the estimated time and customers from a log that `with_estimates` made, and from its shares."""
+    """Returns the log and its `shares` with only what is certain, for a log that `with_estimates` made.
+
+    Each outage ends when it was last known to be going on. `shares` is the part of its feeder that each outage cut off,
+    and becomes zero where the number of customers was estimated.
+    """
     rows = log.rows.with_columns(end=c("known_end").fill_null(c("start")))
     return OutageLog(log.fleet, rows), shares.set(rows["is_size_estimated"], 0)
 
@@ -115,9 +119,10 @@ def hours_lost(log: OutageLog, shares: pl.Series, codes: IntArray, days: IntArra
     since = midnights - changes.instant[latest]
 
     def daily(off: np.ndarray) -> FloatArray:
-        """Integrates `off` over each day, in hours. Each of its values applies from one change to the next.
+        """Returns the hours lost, with shape (feeder, day), by integrating `off` over each day.
 
-        Times are integers, which keeps the sums exact.
+        `off` says how much of the feeder is off from each start or end of an outage until the next. Times are integers,
+        which keeps the sums exact.
         """
         until = np.append(0, np.cumsum(off[:-1] * lengths))[latest] + off[latest] * since
         return np.diff(until, axis=1) / HOUR

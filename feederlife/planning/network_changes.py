@@ -126,7 +126,10 @@ class NetworkStudy:
         return f"the network is incomplete there: {touched['reason'][0]}" if touched.height else None
 
     def yearly(self, changes: Sequence[Change]) -> FloatArray:
-        """Returns the yearly MEASURES after these changes are made in order, with shape (load point, measure)."""
+        """Returns the yearly losses after these changes are made in order, with shape (load point, measure).
+
+        The measures are customers interrupted, customer-minutes, energy in kWh, lost sales and customers' losses.
+        """
         key = tuple(change["origin"] for change in changes)
         if key not in self._solved:
             sections = self.network.sections

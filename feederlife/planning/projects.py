@@ -149,7 +149,10 @@ class Programme:
 
     @quiet
     def saving(self, project: Project) -> FloatArray:
-        """Returns the MEASURES that the project would save in a year, in addition to the projects already chosen."""
+        """Returns what the project would save in a year, in addition to the projects already chosen.
+
+        The entries are customers interrupted, customer-minutes, energy in kWh, lost sales and customers' losses.
+        """
         left, saved = self._left_after(project), np.zeros(len(MEASURES))
         for feeder in left:
             saved += (self._left[feeder] - left[feeder]) @ self._costs[feeder] * self._left_by_network(feeder)

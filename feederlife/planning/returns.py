@@ -70,9 +70,9 @@ class ReturnRules:
 def counted_rows(
     rows: pl.DataFrame, weight: str, is_major_day: BoolArray, rules: ReturnRules
 ) -> pl.DataFrame:
-    """Returns the rows of `interruptions` that count in a return, with what each adds to the SUMS.
+    """Returns the interruptions that count in a return, with what each adds to the totals behind its indices.
 
-    `weight` names the column that says how much each row counts.
+    `weight` names the column that says how much each row counts. Major event days are dropped if the rules say so.
     """
     is_left_out = pl.Series(is_major_day[rows["day"].to_numpy()] & rules.excludes_major_event_days)
     return weighted(rows, c(weight) * ~pl.lit(is_left_out), "code", "cause", "is_doubted")

@@ -171,9 +171,9 @@ class Supply:
         )
 
     def _rows(self, day: IntArray, is_wanted: BoolArray, **figures: np.ndarray) -> pl.DataFrame:
-        """A row for each feeder and position in `day` where `is_wanted`.
+        """Turns arrays of `figures` into rows, each with its feeder, its date and the hours promised on that date.
 
-        Each of `figures` has the shape of `is_wanted`.
+        `is_wanted` selects the entries. It and the figures have a row for each feeder, and a column for each of `day`.
         """
         feeder, place = np.nonzero(is_wanted)
         promised = self.promises.select("service_band", "committed_hours")[self._promise[feeder, day[place]]]

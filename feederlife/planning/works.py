@@ -89,7 +89,11 @@ class _Weeks:
     def compare(
         self, treated: IntArray, is_peer: BoolArray, before: slice, after: slice
     ) -> pl.DataFrame | None:
-        """SUMS for each treated feeder, or None with too few peers."""
+        """Returns each `treated` feeder's failures before and after its work, and those to expect without the work.
+
+        The rows also have the terms of that expectation's variance (see SUMS). `before` and `after` are ranges of
+        weeks. `is_peer` marks the feeders with no work. The result is None if too few of those failed in either range.
+        """
         x, y = (self.failures[:, span].sum(axis=1) for span in (before, after))
         busy = (self.failures[is_peer].sum(axis=0) + 0.5) / np.maximum(self.years[is_peer].sum(axis=0), 1e-9)
         pace = self.years * np.where(self.years[is_peer].any(axis=0), busy, 0)

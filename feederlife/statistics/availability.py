@@ -107,9 +107,10 @@ def probability_up(history: StateHistory, hours: IntArray) -> FloatArray:
 
 @quiet
 def feeder_states(fleet: Fleet, history: StateHistory) -> pl.DataFrame:
-    """Returns the table `feeder_states`.
+    """Returns the table `feeder_states`: each feeder's hours in each Markov state, and its transition rates.
 
-    Each history is closed into a cycle, so the steady-state probability is exactly the share of time in each state.
+    A feeder's first state is treated as following its last, so the steady-state probability is exactly the share of
+    time in each state.
     """
     hours, per_year = history.hours.sum(axis=1), history.generators() * HOURS_PER_YEAR
     rows = {
