@@ -54,7 +54,10 @@ c = pl.col
 
 
 def _records(given: Given) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The assets and inspections as they were known on `known_by`, with the transformers that only the log names."""
+    """Returns the assets and the inspections as they stood on `plan.known_by`, the last day of asset records to use.
+
+    The assets include the transformers that the outage log names but the register lacks.
+    """
     known_by, ends = given.plan.known_by, pl.col("failed_on", "retired_on", "overhauled_on")
     feeders = given.tables.read("feeders").select("feeder", feeder_customers="customers_served")
     # A breaker's failure cuts off its whole feeder, but a transformer's does not.
@@ -209,7 +212,10 @@ def _latest_gas(status: pl.DataFrame) -> pl.DataFrame:
 
 
 def _plan_tables(given: Given, outlooks: list[Outlook], programme: Programme, note: str | None) -> Tables:
-    """The tables in PLAN_TABLES. `note` says where the transformers' life model came from."""
+    """Returns the tables of expected asset failures, planned replacements, budgets and spares.
+
+    `note` says where the transformers' life model came from.
+    """
     parts = []
     for outlook in outlooks:
         if classes := list(classes_of(outlook, programme.funded)):

@@ -22,7 +22,10 @@ h5, h6 { font-size: 1.05rem; margin: 1.4rem 0 .3rem; }
 
 
 def make_self_contained(folder: Path, passed: Mapping[str, bool]) -> None:
-    """`passed` gives the result of each suite, for the index."""
+    """Rewrites Great Expectations' Data Docs pages to work offline, and writes a plain index page for them.
+
+    `passed` says whether each suite of checks passed, so that the index can mark the failures.
+    """
     shutil.rmtree(folder / "static", ignore_errors=True)
     for page in folder.rglob("*.html"):
         html = REMOTE_STYLES.sub("", REMOTE_TAGS.sub("", page.read_text("utf-8")))

@@ -193,7 +193,10 @@ def _require_own_names(nodes: pl.DataFrame, target: Path) -> None:
 
 
 def import_network(project: Project, path: Path, options: ImportOptions) -> list[str]:
-    """Returns what to tell the user. Importing a circuit again replaces its two files."""
+    """Converts an OpenDSS circuit to a file of sections and a file of nodes in the inbox. Returns the lines to print.
+
+    Importing a circuit again replaces its two files.
+    """
     circuit = read_circuit(path)
     sections, nodes, notes = convert(circuit, options, _has_log(project))
     name, lines = re.sub(r"[^\w-]+", "_", options.prefix + circuit.name)[:100], []

@@ -67,7 +67,10 @@ class _Sample:
 
 
 def _infer(sample: _Sample, ask: Ask) -> tuple[str, Preview]:
-    """The settings, and what a run will make of the sample under them."""
+    """Asks the user each question that the sample file raises.
+
+    Returns the text of feederlife.toml with those answers, and a preview of the sample as a run would read it.
+    """
     answers: list[Choice] = []
     asked: set[str] = set()
     questions = sample.explore(answers)
@@ -91,9 +94,9 @@ def create_project(
     ask: Ask = lambda _: None,
     database: Mapping[str, object] | None = None,
 ) -> Preview | None:
-    """Always leaves a project to edit. Returns what a run will make of the sample.
+    """Creates a project folder, even if the sample cannot be read. Returns a preview of the sample, if there is one.
 
-    If the sample is a query's result, `database` holds the settings that fetch it, and it is not copied.
+    If the sample is a query's result, `database` holds the settings that fetch it, and it is not copied to the inbox.
     """
     if (folder / SETTINGS_FILE).exists():
         raise UsageError(f"{folder / SETTINGS_FILE} exists already. Edit it, or choose another folder.")

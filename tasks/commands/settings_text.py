@@ -61,9 +61,10 @@ def settings_text(
     questions: Sequence[Question] = (),
     database: Mapping[str, object] | None = None,
 ) -> str:
-    """With no `kind` there was no sample, and the inbox folders are read as they are.
+    """Returns the text of a new feederlife.toml, with the `answers` as settings and the open `questions` as comments.
 
-    `database` holds the source's url, query and credentials, if the sample came from one.
+    `kind` is the sample file's kind of input. If it is None, there was no sample, and no source is written. `database`
+    holds the source's url, query and credentials, if the sample came from a database.
     """
     header = HEADER.format(timezone=toml_value(timezone))
     if kind is None:

@@ -25,7 +25,11 @@ def _headline_rules(given: Given) -> Rules:
 
 
 def _outlook(given: Given, days: pl.DataFrame) -> pl.DataFrame:
-    """`days` has the rows of daily_sums under one set of rules."""
+    """Forecasts SAIDI at the end of the year, as a median with 10th and 90th percentiles: a row of saidi_outlooks.
+
+    `days` has the rows of daily_sums under one set of counting rules. There is no row if SAIDI so far is unknown, or if
+    the history is too short.
+    """
     window, today = given.window, days.row(-1, named=True)
     if (so_far := today["year_saidi"]) is None:
         return empty_table("saidi_outlooks")

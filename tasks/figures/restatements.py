@@ -56,7 +56,11 @@ def _why_unknown(freeze: Freeze, given: Given) -> str:
 
 
 def _compared(connection: Connection, freeze: Freeze, given: Given) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The freeze's rows of frozen_figures and of restatements, without the columns that name it."""
+    """Compares a frozen period's figures with today's, and lists the changes that explain the difference.
+
+    Returns its rows of frozen_figures and of restatements, without the columns that identify the freeze. Only a
+    period's latest freeze gets restatements.
+    """
     before = Basis(freeze.period, freeze.first_day, freeze.last_day, freeze.rules)
     after = Basis(
         freeze.period, freeze.first_day, freeze.last_day, freeze.rules_today(given.plan.published_rules)

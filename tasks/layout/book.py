@@ -48,7 +48,10 @@ def _question_lines(questions: tuple[WrittenQuestion, ...]) -> Iterator[str]:
 
 
 def layout_text(layout: Layout) -> str:
-    """The columns come first. A key with its usual value is left out, unless a question asks about it."""
+    """Returns the TOML text of a layout's file: the columns, then the other settings, then the questions.
+
+    A setting is left out if its absence means the same, unless a question asks about it.
+    """
     names = INPUTS[layout.kind].names
     found = [name for name in names if layout.columns.get(name)]
     lines = [HEADER, "", "# Which heading gives each column. A list joins several headings."]
@@ -87,7 +90,11 @@ class LayoutBook:
         return cls({path.stem: read_toml(path) for path in paths}, folder)
 
     def _parse(self, name: str) -> Layout:
-        """A column that the file leaves out has no heading, and a key that it leaves out has its usual value."""
+        """Parses the named layout's TOML text.
+
+        A canonical column that the text omits is mapped to no heading. An omitted setting gets its value in USUAL, if
+        it has one there.
+        """
         layout = parse_toml(Layout, self.texts[name], self.folder / f"{name}.toml", name=name)
         columns: dict[str, Any] = {each: [] for each in INPUTS[layout.kind].names} | layout.columns
         usual = {key: value for key, value in USUAL.items() if getattr(layout, key) is None}

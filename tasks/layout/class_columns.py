@@ -39,9 +39,10 @@ def _classes(columns: list[Profile], draft: Draft) -> list[tuple[str | None, str
 
 
 def _measure(column: Profile, rest: str) -> str | None:
-    """Returns the canonical column that a heading's remaining words name, such as the duration.
+    """Returns the canonical column that a heading such as "Planned duration" gives, or None.
 
-    If they name nothing, or the column is a flag, it can only give the type. Otherwise the result is None.
+    `rest` is the heading without its words for the outage class, here "duration". If those words name nothing, or the
+    column is empty or holds yes and no, the result is `outage_type`.
     """
     if ideas(rest) and ideas(rest) <= {"hours", "minutes"}:
         return MEASURES[0]

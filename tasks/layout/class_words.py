@@ -30,7 +30,7 @@ TYPE_WORDS = [
 
 
 class WordShares(NamedTuple):
-    """Shares of a column's filled cells."""
+    """The shares of a column's filled cells that name an outage type, any class or cause, a fault, or another class."""
 
     # The share that are short, and say planned, unplanned or load shedding.
     typed: float
@@ -44,7 +44,11 @@ NO_WORDS = WordShares(0, 0, 0, 0)
 
 
 def word_shares(columns: Sequence[pl.Series], own: Classes) -> list[WordShares]:
-    """Returns the shares for each column. All are classified together, because building the patterns is slow."""
+    """Measures what share of each column's cells name an outage class or a cause, from a sample of the cells.
+
+    `own` has the source's own words for the classes. All columns are classified together, because building the patterns
+    is slow.
+    """
     samples = [
         column.drop_nulls().gather_every(column.count() // CELLS + 1).str.head(CHARACTERS)
         for column in columns

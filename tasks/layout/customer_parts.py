@@ -33,9 +33,10 @@ def added_up(columns: Iterable[Profile]) -> pl.Series:
 
 
 def find_parts(counts: Iterable[Profile], divisions: list[set[str]] = DIVISIONS) -> list[Profile]:
-    """Returns the largest group of columns whose headings differ only in the words of one of the `divisions`.
+    """Finds columns that are parts of one figure, such as "Urban customers" and "Rural customers".
 
-    The result is empty if no group has two columns.
+    Each of `divisions` is a set of words that tell such parts apart. The result is the largest group of columns whose
+    headings differ only in the words of one set. It is empty if no group has two columns.
     """
     groups = defaultdict(list)
     for column in sorted(counts, key=lambda each: each.position):

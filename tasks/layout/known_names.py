@@ -76,7 +76,10 @@ def synonym_rank(heading: str, field: Field) -> int | None:
 
 @lru_cache(maxsize=4096)
 def _parts(text: str) -> frozenset[str] | None:
-    """Splits text with no spaces into MOMENT_WORDS, and returns their roles. None if it has any other word."""
+    """Splits text such as "startdate" into known words for times, and returns their roles, such as start and date.
+
+    The result is None if the text has any word that is not in MOMENT_WORDS.
+    """
     if not text:
         return frozenset()
     for word in LONGEST_FIRST:

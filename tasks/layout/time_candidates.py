@@ -223,7 +223,11 @@ class TimeCandidates:
         return cells
 
     def _groups(self, name: str) -> Iterator[tuple[Profile, ...]]:
-        """Each column by itself, and each date with each time of day."""
+        """Yields the sets of columns that could give the time `name`, which is started_at or restored_at.
+
+        These are each column alone, each date that is split over columns, and each date with a time of day that could
+        belong to it.
+        """
         dates = [(each,) for each, shape in self.shapes.items() if shape == "date"] + self._split_dates
         clocks = [each for each, shape in self.shapes.items() if shape in ("clock", "range")]
         yield from ((each,) for each in self.shapes)

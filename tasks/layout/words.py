@@ -144,7 +144,7 @@ UNSPACED_WORDS = re.compile("|".join(sorted(filter(UNSPACED.match, WHOLE_WORDS),
 
 @lru_cache(maxsize=2**14)
 def _glued(text: str) -> tuple[str, ...] | None:
-    """The ideas of known words that are written with no space between them, as in OUTAGESTARTTIME."""
+    """Splits text such as "outagestarttime" into known words, and returns their meanings. None if it cannot."""
     if not text:
         return ()
     for length in range(min(len(text), 20), 1, -1):
@@ -174,7 +174,10 @@ def _ideas_of_word(word: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def ideas(heading: str) -> frozenset[str]:
-    """What the heading's words are about. It holds "unknown" if one of them is not known."""
+    """Returns the meanings ("ideas") of the heading's words, which are the same in any language.
+
+    The set includes "unknown" if a word is not recognised.
+    """
     found: list[str] = []
     for word in re.findall(r"[^\W\d]+|%", " ".join(words(heading))):
         if found and (found[-1], word) in COMPOUNDS:

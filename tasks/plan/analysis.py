@@ -77,7 +77,7 @@ class Given:
         return Register.build(self.fleet, own, self.settings.indices.totals_by_year)
 
     def whole_register(self) -> Register:
-        """The figures of all that each feeder supplies."""
+        """The feeder register, in which a feeder's customers and other figures include the feeders that it supplies."""
         return Register.build(self.fleet, self.plan.tables.read(SERVED))
 
     @property

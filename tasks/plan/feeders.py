@@ -27,7 +27,7 @@ from warehouse.working import current_rows
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """What the log and the register cover."""
+    """The days that a run analyses, the days that are missing from the log, and the list of all feeders."""
 
     window: Window
     # Marks the days that are missing from each log, with shape (log, day). `gaps` lists them as rows of

@@ -16,7 +16,11 @@ LABELS = ("outage_class", "cause", "cause_category", "component", "asset_id", "l
 
 
 def with_partitions(feeders: pl.DataFrame, partition_rows: int) -> pl.DataFrame:
-    """Adds `part`. A substation is never split, so its figures are complete within one partition."""
+    """Adds `part`, the number of the partition (a group of feeders analysed together) that each feeder is in.
+
+    A partition has about `partition_rows` rows of the log. A substation is never split, so its figures are complete
+    within one partition.
+    """
     rows = int(feeders["log_rows"].sum())
     wanted = max(MIN_PARTITIONS if rows >= FEWEST_ROWS_TO_SPLIT else 1, round(rows / partition_rows))
     unit = ("substation", "lone_feeder")
@@ -37,7 +41,10 @@ def places(feeders: pl.DataFrame) -> pl.DataFrame:
 def write_partitions(
     batches: Iterator[pl.DataFrame], parts: pl.Series, folder: Path
 ) -> dict[int, tuple[Path, ...]]:
-    """Each partition's files. Every batch is split and written before the next is read, to save memory."""
+    """Writes the outages to Parquet files by their partition number, `part`, and returns each partition's paths.
+
+    Every batch is split and written before the next is read, to save memory.
+    """
     paths: dict[int, list[Path]] = {partition: [] for partition in parts.unique().sort()}
     for number, batch in enumerate(batches):
         coded = batch.cast(dict.fromkeys(LABELS, pl.Categorical))

@@ -38,7 +38,7 @@ PLANNED_TABLES = (
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Where the analyses start from."""
+    """The inputs that all of a run's analyses share: the window, the counting rules, the tables and the outages."""
 
     project: Project
     window: Window

@@ -148,7 +148,11 @@ def completed(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
 
 
 def added_up(rows: pl.DataFrame, is_used: pl.Series) -> pl.DataFrame:
-    """Gives each of a feeder's rows the totals over all its rows, so that the row that is kept is right."""
+    """Sums customers, kVA, load and length over a feeder's rows in the register, for the setting `add_up_rows`.
+
+    Only rows that are `is_used` count, and each `valid_from` is summed separately. Every row gets the totals, because
+    only one of them is kept later.
+    """
     parts = {name: pl.when("is_used").then(name) for name in SUMS}
     sums = {
         name: pl.when(each.count() > 0).then(each.sum()).over("key", "valid_from")

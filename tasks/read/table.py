@@ -130,7 +130,7 @@ class Table:
             raise RefusedFile(uncalculated(self.headings.label(position)))
 
     def positions(self, headings: Iterable[str | None] | None) -> dict[int, str]:
-        """Those of these headings that the sheet has, by position."""
+        """Maps the column number of each of these headings to the heading. Those that the sheet lacks are left out."""
         found = ((self.headings.position(heading), heading) for heading in headings or () if heading)
         return {position: heading for position, heading in found if position is not None}
 

@@ -71,7 +71,11 @@ def _changed_since(versions: list[Row], moment: datetime) -> list[str]:
 
 
 def corrected(versions: list[Row], in_force: list[Entry]) -> Corrected:
-    """Applies the entries in turn to the outage that has these exported versions."""
+    """Applies one outage's corrections, `in_force`, in order to its current version.
+
+    `versions` has the outage as each export gave it. A correction holds even if a later export changes the same field,
+    and the result then says so in `overruled`.
+    """
     logged = current_version(versions)
     entries, result = [each for each in in_force if each.action != "undo"], Corrected(logged)
     # If no export has the outage, the entry that adds it comes first.

@@ -44,7 +44,10 @@ class Clerk:
             self._apply(key)
 
     def _follow_keys(self) -> None:
-        """Entries move to another key when an export brings an outage that was added, or when its key changes."""
+        """Moves corrections to their outage's new `outage_key`, if the exports have no outage under the old one.
+
+        That happens when an export changes an outage's key, or brings an outage that a correction had added.
+        """
         id_reuse = timedelta(days=self.settings.outages.id_reuse_days)
         for key, entries in self.ledger.by_outage().items():
             first = next((each for each in entries if each.action == "add"), entries[0])
@@ -194,7 +197,7 @@ class Clerk:
         return {self.ledger.files[key]["source_file"] for key in file_keys}
 
     def _close(self, entry: Entry) -> None:
-        """Records where the entry's row and its outage are tonight."""
+        """Updates a ledger entry with the files that now hold its row, and its outage's logged id, feeder and start."""
         before, now = self._names(entry.present_in), self._names(self._present_in[entry])
         if now - before or (before and not now):
             entry.notice_after_run = self.ledger.last_published_run

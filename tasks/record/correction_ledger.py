@@ -122,7 +122,7 @@ def fill(connection: Connection, table: str, rows: list[Row]) -> None:
 
 
 def save_ledger(connection: Connection, ledger: Ledger, timezone: str) -> None:
-    """Call this within a transaction."""
+    """Replaces the stored ledger of corrections with `ledger`. The caller must have begun a transaction."""
     tables: dict[str, list[Row]] = {
         "correction_ledger": [vars(each) | each.values | {"timezone": timezone} for each in ledger.entries],
         "waiting_corrections": [

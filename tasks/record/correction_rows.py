@@ -43,7 +43,11 @@ class Unusable(Exception):
 
 @dataclass
 class Correction:
-    """`row` is as stored. `start` is the start that it looks for, and `values` are the new ones by field."""
+    """One parsed row of a file of corrections.
+
+    `row` is the row as stored. `start` is the start time by which it identifies its outage, and `values` maps each
+    field that it changes to the new value.
+    """
 
     row: Row
     action: str = ""
@@ -156,7 +160,10 @@ def _wording(correction: Correction, timezone: str) -> str:
 
 
 def read_corrections(rows: list[Row], timezone: str, date_order: str) -> list[Correction]:
-    """Reads one file's rows. A row that repeats an earlier row of the file gets a mark of its own."""
+    """Parses one file's corrections, and gives each its `mark`, the hash by which the ledger recognises it.
+
+    A row that repeats an earlier row of the file gets a different hash.
+    """
     rules, seen = TimeRules(timezone, date_order, None, allows_slips=True), Counter[str]()
     corrections = [_read_row(row, rules) for row in rows]
     for correction in corrections:

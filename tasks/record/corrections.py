@@ -19,7 +19,10 @@ OUTAGE_IS_GONE = "its outage is no longer in the log, so it changes nothing"
 
 
 def _read(connection: Connection, ledger: Ledger, timezone: str) -> list[Readings]:
-    """The file versions that are present, and any that was replaced before a run could examine it."""
+    """Parses the stored files of corrections, each with the day first and again with the month first.
+
+    It reads the file versions that are present, and any that was replaced before a run could examine it.
+    """
     keys = [key for key, file in ledger.files.items() if file["is_present"] or not file["is_examined"]]
     files: dict[int, list[Row]] = defaultdict(list)
     for row in fetch(connection, sql("record/stored_corrections"), file_keys=keys).to_dicts():

@@ -229,7 +229,10 @@ def _about_revisions(row: dict[str, Any], source: Source) -> Iterator[Question]:
 
 
 def over_all_rows(connection: Connection, settings: Settings, files: int) -> Iterator[tuple[str, Question]]:
-    """Each question with the name of its source. `files` is the number of outage files in use."""
+    """Yields the questions that only a source's outages as a whole can raise, each after the source's name.
+
+    `files` is the number of outage files in use.
+    """
     if not files:
         return
     sources = {source.name: source for source in settings.all_sources}

@@ -28,7 +28,11 @@ def review_and_estimate(project: Project, as_of: date | None, today: date, now: 
 
 
 def find_events(project: Project, window: Window, unobserved: BoolArray) -> None:
-    """`unobserved` marks the days that are missing from each log."""
+    """Finds the events, such as storms, among the stored outages, and writes their hours to the working database.
+
+    `unobserved` marks the days that are missing from each log, with shape (log, day). Only a day that is missing from
+    every log counts as unobserved.
+    """
     with working_database(project) as connection:
         mark_events(connection, project.settings, window, np.logical_and.reduce(unobserved))
 

@@ -20,7 +20,7 @@ LONGEST_ERROR = 150
 
 @dataclass
 class Faults:
-    """Holds one message for each part that failed."""
+    """Collects an error message for each part of the report that fails, so that the rest is still written."""
 
     messages: list[str] = field(default_factory=list)
 

@@ -55,7 +55,10 @@ def change(now: float, before: float, *, more_is_better: bool = False) -> Judgem
 
 
 def against_last_year(name: str, now: dict[str, Any], before: dict[str, Any]) -> Judgement:
-    """`now` and `before` are from `system_figures`, for the same days of two years."""
+    """Says how the figure `name` compares with last year's, or why the two cannot be compared.
+
+    `now` and `before` are results of `system_figures`, for the same days of the two years.
+    """
     if before[name] is None:
         return Judgement("unknown", "Last year’s figure is not known")
     if any(each["missing_days"] > MOST_MISSING * each["days"] for each in (now, before)):
@@ -65,7 +68,10 @@ def against_last_year(name: str, now: dict[str, Any], before: dict[str, Any]) ->
 
 
 def prospect(chance_of_missing: float | None) -> tuple[str, str]:
-    """A `Judgement.mood` for the target's outlook, and the words that complete the sentence "The target ..."."""
+    """Describes the chance of missing a target, as a rating and the words that complete "The target ...".
+
+    The rating is "good", "warning", "bad" or "unknown", and decides the colour in the report.
+    """
     if chance_of_missing is None:
         return "unknown", "cannot be judged yet"
     if chance_of_missing in (0, 1):

@@ -127,7 +127,10 @@ def _prospects(year: Standing, as_of: date) -> Iterator[Judgement]:
 
 
 def _lost_time(classes: pl.DataFrame) -> pl.DataFrame:
-    """One month's row of CLASSES, as a table. It has no rows unless there was load shedding."""
+    """Returns a table of one month's customer-hours lost to unplanned outages, planned work and load shedding.
+
+    `classes` is that month's row of the query CLASSES. The table has no rows unless there was load shedding.
+    """
     rows = (
         classes.drop("month")
         .cast(pl.Float64)

@@ -115,7 +115,11 @@ def _write_plots(data: ReportData, folder: Path) -> list[str]:
 
 
 def _write_named_pages(data: ReportData, folder: Path, faults: Faults) -> dict[str, Any]:
-    """Writes the stories and the plots. Returns the `names` of each kind, and why any kind `failed`."""
+    """Writes the page of each feeder, asset, event and outage, and the probability plots.
+
+    Returns the index by which the report finds them: the `names` of each kind of page, the first outage id in each file
+    (`firstIds`), and the error of each kind that `failed`.
+    """
     failed = {}
 
     def no_names(kind: str, message: str) -> list[str]:

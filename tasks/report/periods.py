@@ -23,7 +23,11 @@ class Span:
 
     @classmethod
     def year_to(cls, days: pl.DataFrame, last: date) -> "Span":
-        """From the start of the year that holds `last`, by the rules of these rows of daily_sums."""
+        """Returns the days from the start of the reporting year to `last`.
+
+        The span never starts before the first of `days`. `days` has the rows of daily_sums under one set of counting
+        rules, which decide when the year starts.
+        """
         return cls(max(days.filter(day=last)["year_start"].item(), days["day"][0]), last)
 
     @classmethod

@@ -59,7 +59,10 @@ def _plotted_measure(year: Standing) -> str:
 
 
 def _year_to_date(headline: Headline, name: str) -> pl.DataFrame:
-    """The headline's days, with the measure's `value` from the start of the year to each day."""
+    """Returns the headline's rows of daily_sums, with `value`: the figure `name` for the year up to each day.
+
+    The figure is customer-hours, failures, or otherwise SAIDI.
+    """
     daily = {"customer_hours": pl.col("customer_minutes") / 60, "failures": pl.col("failures")}
     value = daily[name].cum_sum().over("year_start") if name in daily else pl.col("year_saidi")
     return headline.days.with_columns(value=value.cast(pl.Float64))

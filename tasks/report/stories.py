@@ -47,7 +47,7 @@ UNTOLD = ("Rows in the log", "Limits", "Supply each day")
 
 
 def _parts(kind: str) -> list[tuple[str, str, str]]:
-    """The title, the note and the query of each part of a story of this kind."""
+    """Returns the title, the note and the SQL of each section of a story, such as the page about one feeder."""
     named = named_queries(f"stories/{kind}")
     return [(title, query.note, query.text) for title, query in named.items()]
 
@@ -69,7 +69,10 @@ def months_in_a_bar(queries: Queries) -> int:
 
 
 def _rows(queries: Queries, query: str, only: str | None = None) -> pl.DataFrame:
-    """A part's rows in their order, with `name` first."""
+    """Runs the query of one section of a story, and returns its rows in order.
+
+    The first column, `name`, says which feeder, asset, event or outage a row is about. `only` keeps just one name.
+    """
     where = "" if only is None else "where name = $only"
     return queries.query(
         f"select * exclude (place) from (from ({query}) as part(name) {where} order by all)",
@@ -117,7 +120,7 @@ def _write_files(
 
 
 def write_stories(queries: Queries, kind: str, folder: Path) -> list[str]:
-    """Writes the stories of the feeders, assets or events, and returns their names."""
+    """Writes the data for the page ("story") about each feeder, asset or event, and returns their names."""
     names = queries.query(NAMES[kind]).to_series()
     _write_files(kind, names, lambda query: _rows(queries, query), STORIES_IN_A_FILE, folder)
     return names.to_list()

@@ -124,7 +124,10 @@ def _with_nothing_to_do(queries: Queries) -> str:
 
 
 def summarise(headline: Headline) -> Summary:
-    """A part that fails is left out, and is named in `faults`."""
+    """Builds the summary that the report's first screen, the terminal and the morning message share.
+
+    A part that raises an error is left out, and the summary's `faults` names it.
+    """
     queries = headline.queries
     faults, unused = Faults(), left_out(queries)
     attempt = faults.attempt
@@ -176,7 +179,7 @@ def _published_topics(project: Project) -> dict[str, list[str]]:
 
 
 def published_summary(project: Project) -> list[str]:
-    """As lines of text, for the terminal and the morning message."""
+    """Returns the summary of the current publication as lines of text, for the terminal and the morning message."""
     topics = Faults().attempt(
         "the summary", lambda: _published_topics(project), lambda message: {"Read this first": [message]}
     )

@@ -91,7 +91,10 @@ def _log_tiles(headline: Headline) -> Iterator[Tile]:
 
 
 def supply_verdict(month: dict[str, int]) -> Judgement:
-    """For a row of the query `supply_months`."""
+    """Says how many feeders fell short of their promised hours of supply in a month, or else how many got them.
+
+    `month` is a row of the query `supply_months`.
+    """
     if month["short"]:
         return Judgement(
             "bad",

@@ -58,7 +58,7 @@ def explained(finding: dict[str, Any]) -> str:
 
 
 def _open_outages(queries: Queries) -> Iterator[Job]:
-    """One job for all the open outages, so that none is pushed off the list."""
+    """Yields one to-do item for all the open outages together, so that none is pushed off the list."""
     still_out = queries("open_outages")
     for feeder, since, customers in still_out.head(1).rows():
         size = f", with {plural(customers, 'customer')}" if customers else ""
@@ -147,7 +147,7 @@ def _feeders(queries: Queries, watched: list[Watched]) -> Iterator[Job]:
 
 
 def _targets(queries: Queries) -> Iterator[Job]:
-    """A job for the first target at risk, unless its year is already over."""
+    """Yields a to-do item for the first reliability target that is at risk in a year that is not yet over."""
     as_of = queries.run["as_of"]
     for row in queries("targets_at_risk").filter(pl.col("period_end") > as_of).head(1).to_dicts():
         where = "the whole system" if row["level"] == "system" else f"the {row['subject']} feeders"
@@ -174,7 +174,7 @@ def _projects(queries: Queries) -> Iterator[Job]:
 def jobs_of(
     queries: Queries, cautions: list[Caution], event: RecentEvent | None, watched: list[Watched]
 ) -> list[Job]:
-    """Chooses the jobs to show.
+    """Chooses the items ("jobs") of the report's to-do list, and sorts them by the day on which they are due.
 
     The first job of every kind is chosen before the second of any kind, so one long list cannot hide the others.
     """

@@ -41,7 +41,10 @@ LARGEST_OUTAGES = 1000
 
 
 def write_workbook(queries: Queries, title: str, path: Path) -> list[str]:
-    """Returns the names of its sheets. One with no rows is left out."""
+    """Writes the summary and the main tables to an Excel workbook, and returns the names of its sheets.
+
+    A sheet with no rows is left out.
+    """
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path} is not the name of a workbook. End it with .xlsx.")
     topics, as_of = by_topic(summarise(Headline(queries))), queries.run["as_of"]

@@ -136,9 +136,10 @@ def read_files(project: Project, jobs: list[FileJob]) -> dict[int, ParsedFile]:
 
 
 def propose_layouts(project: Project, stopped: list[tuple[FileJob, str]]) -> list[FileJob]:
-    """Proposes what each stopped file lacks, and returns the files that are worth reading again.
+    """Proposes layouts for the files that could not be read, and returns those that are worth reading again.
 
-    The largest files are examined first, because they give the most evidence.
+    `stopped` pairs each file with what it lacks: a layout for its headings, or a convention such as the date order. The
+    largest files are examined first, because they give the most evidence.
     """
     book, jobs = LayoutBook.open(project.layouts), []
     for job, lacks in sorted(stopped, key=lambda each: (-each[0].size_bytes, each[0].file_key)):

@@ -12,7 +12,10 @@ SUPPLY = (("Grid", "North"), ("Grid", "South"), ("North", "South"), ("North", BU
 
 
 def network_records(feeders: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The main lines have no rates, and so take those observed in the log."""
+    """Returns the sections and the nodes of the demo's network.
+
+    The feeders' main lines are given no failure rates, so a run uses the rates observed in the log.
+    """
     scheduled = {"scheduled_outages_per_year": 1.0, "scheduled_hours": 8.0}
     sections: list[dict[str, Any]] = [
         {

@@ -118,7 +118,10 @@ def _routine(random: np.random.Generator) -> Iterator[Event]:
 
 
 def _source_faults(feeders: pl.DataFrame) -> Iterator[tuple[dict[str, Any], Event]]:
-    """The control room logs these on the 33 kV feeder alone, with all the customers below it."""
+    """Yields faults on the demo's 33 kV feeders, which supply its other feeders.
+
+    Each is logged only on the 33 kV feeder, with all the customers below it.
+    """
     random = np.random.default_rng(33)
     for place, name in enumerate(SOURCES.values()):
         below = feeders.filter(pl.col("substation").is_in(list(SOURCES)[place:]))

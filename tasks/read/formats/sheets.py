@@ -22,7 +22,11 @@ TYPED = "\ue000"
 
 @dataclass(frozen=True)
 class Sheet:
-    """Each batch has `row`, `flaw` (why a row could not even be split) and text columns "0", "1", ..."""
+    """One table of text cells from an input file of any format, which is read in batches of rows.
+
+    Each batch has the columns `row` (the row's number), `flaw` (why the row could not be split into cells), and "0",
+    "1", ... for the cells.
+    """
 
     batches: Callable[[], Iterator[pl.DataFrame]]
     name: str | None = None

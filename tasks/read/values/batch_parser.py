@@ -59,7 +59,10 @@ class BatchParser:
         )
 
     def cells(self, name: str) -> list[pl.Series]:
-        """The cells of a canonical column. Of a range, the start takes the first half and the end the second."""
+        """Returns the text of the canonical column `name`, as one series for each of the file's columns that give it.
+
+        If a cell holds a range such as "10:00-12:30", started_at gets its first half and restored_at its second.
+        """
         if name not in self.table.columns:
             constant = self.options.constants.get(name)
             constant = self.table.sheet.own_name if constant == SHEET_NAME else constant

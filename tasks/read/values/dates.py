@@ -63,7 +63,10 @@ FILLER = re.compile(
 
 
 class Dated(NamedTuple):
-    """Days since 1970 under each order, None where that is impossible, and the text around the date."""
+    """A date found in a text, as days since 1970 under each order of day, month and year.
+
+    An order that gives no valid date has None. `rest` is the text around the date.
+    """
 
     dmy: int | None
     mdy: int | None

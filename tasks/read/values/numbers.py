@@ -111,7 +111,7 @@ def read_number(cell: str, mark: str | None, unit: str = "", is_count: bool = Fa
 
 
 def read_numbers(cells: pl.Series, mark: str | None, unit: str = "", is_count: bool = False) -> pl.DataFrame:
-    """A `Number` for each cell."""
+    """Applies `read_number` to each cell, and returns a row for each with the fields of `Number` as columns."""
     is_plain = r"^[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,}))?$" if mark == "." else r"^[0-9]{1,15}$"
     if len(cells) > FEW_CELLS and cells.str.contains(is_plain).all():
         return (

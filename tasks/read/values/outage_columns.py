@@ -123,7 +123,11 @@ def _crew_time(parser: BatchParser, name: str, starts: pl.Series) -> pl.Series:
 
 
 def _marks(parser: BatchParser) -> dict[str, pl.Series]:
-    """The class that the layout gives a row apart from its type and cause, and the rule that gave it."""
+    """Returns the outage class that each row gets from the layout, and not from the words of its type or cause.
+
+    `marked_class` comes from `default_class`, or from a column that flags upstream outages or load shedding.
+    `marked_by` says which.
+    """
     default = None if parser.options.default_class == "forced" else parser.options.default_class
     marked, rule = (repeated(each, parser.batch.height) for each in (default, default and "default_class"))
     for name, setting in choices.MARKING_SETTINGS.items():
@@ -142,7 +146,7 @@ def _marks(parser: BatchParser) -> dict[str, pl.Series]:
 
 
 def _details(parser: BatchParser) -> pl.Series:
-    """The cells under the source's kept headings, as a JSON object."""
+    """Returns each row's cells in the extra columns that the setting `keep` lists, as a JSON object."""
     kept = parser.table.positions(parser.options.keep)
     cells = [
         texts(column_cells(parser.batch, at), absent=NULLS).alias(heading) for at, heading in kept.items()
@@ -166,7 +170,11 @@ def _count_bounds(parser: BatchParser) -> list[pl.Series]:
 
 
 def with_outage_columns(parser: BatchParser, rows: pl.DataFrame) -> pl.DataFrame:
-    """Adds the times, the bounds on the count, the marks of a class and the details to `rows`."""
+    """Adds the columns that only an outage log has to `rows`.
+
+    They are the outage's and the crew's times, the duration, the bounds of a customer count such as "less than 10", any
+    class that the layout gives, and the extra columns that the setting `keep` lists.
+    """
     rows = share_among_feeders(rows, parser.batch).hstack(_times(parser))
     rows = rows.with_columns(**{name: _crew_time(parser, name, rows["started_at"]) for name in CREW_TIMES})
     return with_durations(rows).with_columns(

@@ -73,7 +73,7 @@ def read_own_labels(path: Path) -> OwnLabels:
 
 
 def unmatched_lines(path: Path, logged: pl.DataFrame) -> list[str]:
-    """The corrected lines whose type and cause are in no row of `logged`."""
+    """Returns the quoted type and cause of each correction in causes.csv that matches no outage in `logged`."""
     corrected = {number: row for number, row in _rows(path).items() if any(_correction(row, str(path)))}
     known = set(map(_key, logged.select("outage_type", "cause").to_dicts())) if corrected else ()
     return [

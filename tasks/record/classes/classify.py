@@ -209,7 +209,10 @@ def classify(
 
 
 def category_of_class() -> pl.Expr:
-    """NULL for a forced outage, whose category comes from its cause."""
+    """The cause category that an outage's class implies: "planned", or "supply" for upstream and load shedding.
+
+    It is NULL for a forced outage, whose category comes from its cause.
+    """
     kind = pl.col("outage_class")
     return pl.when(kind == "planned").then(pl.lit("planned")).when(kind != "forced").then(pl.lit("supply"))
 

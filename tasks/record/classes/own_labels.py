@@ -13,7 +13,7 @@ RULE = "causes.csv"
 
 
 class OwnLabel(NamedTuple):
-    """None leaves that label to the rules."""
+    """The class and the category that an engineer gave a cause in causes.csv. None leaves one to the built-in rules."""
 
     outage_class: str | None
     cause_category: str | None
@@ -24,7 +24,10 @@ OwnLabels = dict[str, OwnLabel]
 
 
 def cause_key(outage_type: str | None, cause: str | None) -> str:
-    """Ignores case and spacing, and the leading zeros that a spreadsheet drops from a code."""
+    """Returns the key by which an outage's type and cause are matched to a row of causes.csv.
+
+    It ignores case and spacing, and the leading zeros that a spreadsheet drops from a code.
+    """
     return "|".join(re.sub(r"^0+(?=\d+$)", "", name_key(text or "")) for text in (outage_type, cause))
 
 

@@ -39,7 +39,7 @@ TEMPLATE = """
 
 
 def _resting_on(queries: Queries) -> str:
-    """The end of the title of a chart of durations, if most failures have no end."""
+    """Returns a title's suffix, such as ", for only 40 of 100 failures", if most failures have no end time."""
     timed, failures = queries.query(TIMED).row(0)
     return f", for only {timed:,} of {failures:,} failures" if 2 * timed < failures else ""
 
