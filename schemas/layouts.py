@@ -49,9 +49,9 @@ class Layout(ReadOptions):
         return isinstance(table, dict) and table.get(choice.key) == choice.value
 
     def asking(self, questions: Sequence[Question]) -> Self:
-        """A copy of the layout with these questions added.
+        """Returns a copy of the layout with these questions added.
 
-        Each answer that the layout now uses is marked with AS_NOW.
+        Each possible answer that the layout already follows is labelled "as now".
         """
 
         def marked(choice: Choice) -> str:

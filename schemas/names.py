@@ -5,7 +5,10 @@ import unicodedata
 
 
 def name_key(name: str) -> str:
-    """Ignores case and spacing. A space between digits stays, so "F1 11kV" is not "F11 1kV"."""
+    """Returns the form in which names are compared, which ignores case and spacing.
+
+    A space between digits stays, so "F1 11kV" is not "F11 1kV".
+    """
     if name.isascii() and name.isprintable() and " " not in name:
         return name.lower()
     folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())

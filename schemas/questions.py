@@ -16,7 +16,7 @@ def toml_key(key: str) -> str:
 
 
 def toml_value(value: object) -> str:
-    """Text, numbers and booleans are written the same way in JSON and in TOML."""
+    """Formats a value as TOML. Text, numbers and booleans go through JSON, which writes them the same way."""
     if isinstance(value, dict):
         pairs = ", ".join(f"{toml_key(key)} = {toml_value(each)}" for key, each in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
@@ -72,7 +72,10 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
-    """`about` is a canonical column or the key of a setting."""
+    """Something about an input file that only the user can decide, with the settings that would answer it.
+
+    `about` is the canonical column or the key of the setting that is in doubt.
+    """
 
     about: str
     text: str

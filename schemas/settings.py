@@ -93,7 +93,11 @@ class Indices(Section):
 
     @property
     def totals_by_year(self) -> dict[int, int]:
-        """The stated totals in order of year. Each holds until the next, and the first also holds before its year."""
+        """Maps each year to the total of customers served that the settings state for it, in order of year.
+
+        Each total holds until the next, and the first also holds before its year. A single total is given the year
+        1900.
+        """
         total = self.customers_served
         return {1900: total} if isinstance(total, int) else dict(sorted((total or {}).items()))
 

@@ -32,9 +32,10 @@ def _range_checks(column: Column) -> list[pa.Check]:
 
 @lru_cache(maxsize=256)
 def input_schema(kind: str, empty: frozenset[str] = frozenset()) -> pa.DataFrameSchema:
-    """A failed column check on an optional value blanks that value. Any other failure rejects the row.
+    """Builds the pandera schema that validates the parsed rows of one kind of input.
 
-    `empty` are optional columns that hold no value, and so can fail no check.
+    The caller blanks an optional value that fails its column's check, and rejects a row for any other failure. `empty`
+    names the optional columns that hold no value, and so need no checks.
     """
     fields = [field for field in INPUTS[kind].fields if field.name not in empty]
     rules = {
