@@ -22,8 +22,7 @@ with
             cause,
             coalesce(busyness, 0) as busyness,
             -- Storms differ too much to be pooled, so each very busy day is its own group. Its number is too large to
-            -- be
-            -- confused with a value of `busyness`.
+            -- be confused with a value of `busyness`.
             if(days.busyness = 2, local_day - date '1900-01-01', null) as storm_day,
             customers_at_least::double as at_least,
             customers_at_most::double as at_most,

@@ -1,7 +1,6 @@
 -- Adds a doubt for the few outages with the most customer-minutes in each year. A typing mistake in one of them
 -- changes SAIDI, and may break no other rule. An outage that is not on a very busy day is compared with the year's
--- total
--- without very busy days, because that figure is the one most often filed.
+-- total without very busy days, because that figure is the one most often filed.
 insert into derived.doubts by name
 with
     -- An outage's restoration steps are added up, and its first step stands for it.

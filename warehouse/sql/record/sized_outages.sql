@@ -36,8 +36,7 @@ left join register on feeder = registered and local_day >= first_day and local_d
 ;
 
 -- One row per day with outages. `busyness` is 2 on a very busy day, which has at least 5 times the median day's
--- faults and
--- at least 10. It is 1 with at least twice the median and at least 4, and otherwise 0.
+-- faults and at least 10. It is 1 with at least twice the median and at least 4, and otherwise 0.
 create or replace table derived.days as
 select
     local_day,
