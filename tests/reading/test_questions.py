@@ -54,7 +54,7 @@ def test_init_asks_at_a_terminal(tmp_path, sample):
         check=True,
         timeout=120,
     )
-    assert b"stands in" in os.read(ours, 10_000)
+    assert b"is used in its place" in os.read(ours, 10_000)
     source = Project.open(tmp_path / "p").settings.sources[0]
     assert (source.columns["feeder"], source.confirmed) == ("Town", {})
     assert (tmp_path / "p" / "feederlife.toml").read_text().count("QUESTION") == 1
@@ -65,7 +65,7 @@ def test_a_file_with_no_start_still_gives_json_and_a_project_to_edit(tmp_path):
     result = feederlife("check", path, "--json", cwd=tmp_path)
     found = json.loads(result.stdout)
     assert (result.returncode, found["columns"], found["rows"]["read"]) == (3, {"feeder": ["Feeder"]}, 0)
-    assert [(each["about"], each["choices"]) for each in found["questions"]] == [("started_at", ["Zq", []])]
+    assert [(each["about"], each["choices"]) for each in found["questions"]] == [("started_at", ["Zq"])]
     assert create_project(tmp_path / "p", "UTC", path, "outages").outcome.reason
     assert '# started_at = "Zq"' in (tmp_path / "p" / "feederlife.toml").read_text()
 

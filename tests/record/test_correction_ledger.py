@@ -156,7 +156,7 @@ def test_two_that_conflict_in_one_night_are_both_reported_every_night_and_not_ap
     night(root, count(6))
     loaded = Loaded(root)
     assert loaded.counts == [100, 100]
-    assert ["another new_customers_interrupted" in each for each in loaded.problems] == [True, True]
+    assert ["a different new_customers_interrupted" in each for each in loaded.problems] == [True, True]
 
 
 def test_a_conflict_ends_when_one_of_its_rows_is_taken_out(root):
