@@ -174,6 +174,7 @@ def test_an_outage_weighs_as_much_as_all_its_restoration_steps(tmp_path):
     assert queue["outage_id"].to_list() == ["Steps"]
     assert queue["doubt"][0].startswith("It is 11.1% of")
     assert "its 5 restoration steps" in queue["doubt"][0]
+    assert queue["customer_minutes"][0] == 1500 * 60
     correct(tmp_path, {"action": "confirm", "outage_key": queue["outage_key"][0]})
     assert Night(tmp_path)["review_queue"].is_empty()
 

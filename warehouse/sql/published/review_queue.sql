@@ -121,12 +121,13 @@ with
             cause,
             doubt,
             doubts.is_held,
-            coalesce(logged_minutes, customer_minutes) as customer_minutes,
+            coalesce(minutes_of_all_steps, logged_minutes, customer_minutes) as customer_minutes,
             duration_minutes,
             source_file,
             source_row
         from derived.record
         join doubts using (file_key, position)
+        left join (from derived.doubts where minutes_of_all_steps is not null) using (file_key, position, doubt)
         -- This filter reaches the table's scan, so that the keys of the other outages are never worked out.
         where position in (select position from doubts)
         union all

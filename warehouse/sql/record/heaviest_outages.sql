@@ -58,6 +58,7 @@ select
         if(is_in_storm, '', ' without its very busy days'),
         if(steps > 1, ', with all its ' || steps || ' restoration steps', ''),
         if(is_estimated, ', based on an estimate', '')
-    ) as doubt
+    ) as doubt,
+    if(steps > 1, customer_minutes, null) as minutes_of_all_steps
 from heaviest
 where not coalesce(is_confirmed, false)

@@ -353,7 +353,9 @@ select
         ),
         null,
         holds
-    ) as holds
+    ) as holds,
+    -- Set only for a doubt about an outage with several restoration steps.
+    null::double as minutes_of_all_steps
 from doubts
 left join derived.corrected_outages using (file_key, position)
 where not coalesce(is_confirmed, false)
