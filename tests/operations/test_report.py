@@ -114,6 +114,21 @@ def test_a_table_is_filtered_exactly_sorted_by_keyboard_and_downloaded_by_name(d
     assert pl.read_csv(download.value.path()).height == 42
 
 
+def test_a_years_saidi_has_the_decimals_of_its_range(demo, page):
+    visit(page, demo, "indices")
+    saidi = query(demo, "select saidi_minutes from bi_years order by year desc").to_series()
+    assert column(page, "years", "SAIDI, minutes") == [f"{value:,.1f}" for value in saidi]
+    assert re.fullmatch(r"[\d,]+\.\d to [\d,]+\.\d", column(page, "years", "Range of SAIDI, minutes")[0])
+
+
+def test_a_tiny_figure_is_not_shown_as_zero(demo, page):
+    visit(page, demo)
+    shown = (
+        "[3e-12, 0.00002, 0].map(value => describeColumn('p-value', 0, [[0.5]], ['p-value']).shown(value))"
+    )
+    assert page.evaluate(shown) == ["under 0.000001", "0.00002", "0.00"]
+
+
 def test_a_feeder_has_one_rank_and_its_own_failures(demo, page):
     visit(page, demo, "feeders")
     name = column(page, "worst-feeders", "Feeder")[1]

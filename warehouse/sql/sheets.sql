@@ -10,7 +10,7 @@ select
     major_event_days as "Major event days",
     100 * nullif(estimated_share, 0) as "Estimated, % of SAIDI",
     if(
-        estimated_share > 0, printf('%,.0f to %,.0f', saidi_minutes_lower, saidi_minutes_upper), null
+        estimated_share > 0, printf('%,.1f to %,.1f', saidi_minutes_lower, saidi_minutes_upper), null
     ) as "Range of SAIDI, minutes",
     nullif(saidi_minutes_as_logged, saidi_minutes) as "SAIDI as logged",
     nullif(saifi_as_logged, saifi) as "SAIFI as logged"

@@ -31,6 +31,7 @@ function decimalsOf(numbers) {
 
 // `others` are the figures that it must be told from.
 function numberInWords(value, decimals, others, isPadded) {
+  if (value > 0 && value < 10 ** -MOST_DECIMALS) return `under ${(10 ** -MOST_DECIMALS).toFixed(MOST_DECIMALS)}`;
   const looksLike = (other) => typeof other === "number" && other !== value && Number(other.toFixed(decimals)) === Number(value.toFixed(decimals));
   while (decimals < MOST_DECIMALS && others.some(looksLike)) decimals += 1;
   return value.toLocaleString("en", { minimumFractionDigits: isPadded ? decimals : 0, maximumFractionDigits: decimals, signDisplay: "negative" });
@@ -40,7 +41,10 @@ function describeColumn(title, i, rows, headings) {
   const values = rows.map((row) => row[i]).filter((value) => value !== null);
   const isNumber = typeof values[0] === "number";
   const isMixed = MIXED.includes(title);
-  const [least, most] = [/^(System's )?SAIFI|^SAIDI (as frozen|now)/.test(title) ? 2 : 0, /^(Share|Estimated).*%/.test(title) ? 1 : MOST_DECIMALS];
+  // A year's SAIDI stands beside its range, which has one decimal.
+  const isYearlySaidi = title.startsWith("SAIDI") && headings.includes("Year");
+  const least = /^(System's )?SAIFI|^SAIDI (as frozen|now)/.test(title) ? 2 : Number(isYearlySaidi);
+  const most = /^(Share|Estimated).*%/.test(title) ? 1 : MOST_DECIMALS;
   const decimals = isNumber ? Math.min(Math.max(decimalsOf(values), least), most) : 0;
   const partners = COMPARED.filter((pair) => pair.includes(title)).flat().map((each) => headings.indexOf(each));
   const shown = (value, row = []) => {
