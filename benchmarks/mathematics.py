@@ -40,7 +40,7 @@ def fits() -> None:
     report(
         "Five fits with p-values, against a SciPy loop",
         loop / ours,
-        "x faster",
+        "× faster",
         f"{ours * 1e3:.3f} and {loop * 1e3:.1f} ms a feeder",
         at_least=100,
     )
@@ -49,7 +49,7 @@ def fits() -> None:
         [PEERS_PYTHON, Path(__file__).with_name("peers.py")], input=given, text=True
     )
     for peer, theirs in json.loads(output.splitlines()[-1]).items():
-        report(f"The same, against {peer}", theirs / ours, "x faster", f"{theirs * 1e3:.0f} ms a feeder")
+        report(f"The same, against {peer}", theirs / ours, "× faster", f"{theirs * 1e3:.0f} ms a feeder")
 
 
 def _radial_network(size: int) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -90,7 +90,7 @@ def scaling() -> None:
     report(
         "100,000 radial sections against 10,000",
         large / small,
-        "x",
+        "×",
         f"{large:.2f} and {small:.3f} s",
         at_most=12,
     )
@@ -98,7 +98,7 @@ def scaling() -> None:
     report(
         "500,000 transformers against 50,000",
         large / small,
-        "x",
+        "×",
         f"{large:.2f} and {small:.2f} s",
         at_most=12,
     )

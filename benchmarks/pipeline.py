@@ -60,9 +60,9 @@ def national() -> None:
     rounds = pl.DataFrame([_national_round() for _ in range(ROUNDS)])
     load, first, following = rounds.select("load", "first", "following").min().row(0)
     detail = f"{first:.0f} and {load:.1f} s"
-    report("First run on 10 million rows, against DuckDB loading them", first / load, "x", detail, at_most=12)
+    report("First run on 10 million rows, against DuckDB loading them", first / load, "×", detail, at_most=12)
     report("Peak memory of that run", rounds["memory"].max(), " GiB", "with its Prefect server", at_most=3)
-    report("The next night, against the first run", following / first, "x", f"{following:.0f} s", at_most=0.6)
+    report("The next night, against the first run", following / first, "×", f"{following:.0f} s", at_most=0.6)
 
 
 def memory() -> None:
@@ -72,7 +72,7 @@ def memory() -> None:
             national_log.write_project(Path(name), rows)
             peaks.append(_run(Path(name))[1])
     detail = f"{peaks[1]:.2f} and {peaks[0]:.2f} GiB"
-    report("Peak memory, 30 million rows against 10", peaks[1] / peaks[0], "x", detail, at_most=1.5)
+    report("Peak memory, 30 million rows against 10", peaks[1] / peaks[0], "×", detail, at_most=1.5)
 
 
 def overlap() -> None:
@@ -88,7 +88,7 @@ def overlap() -> None:
         _run(project)
         repeated = _run(project)[0]
     work = f"A night with 1 million rows stored {COPIES} times over, against once"
-    report(work, repeated / alone, "x", f"{repeated:.0f} and {alone:.0f} s", at_most=1.05)
+    report(work, repeated / alone, "×", f"{repeated:.0f} and {alone:.0f} s", at_most=1.05)
 
 
 def postgres() -> None:
@@ -112,7 +112,7 @@ def postgres() -> None:
     report(
         "PostgreSQL's WAL on the next night, against the first",
         written[1] / written[0],
-        "x",
+        "×",
         detail,
         at_most=0.25,
     )
@@ -145,7 +145,7 @@ def messy() -> None:
         report(
             "Reading 1 million day-first, semicolon, cp1252 rows, against clean ones",
             legacy / clean,
-            "x",
+            "×",
             f"{legacy:.1f} and {clean:.1f} s",
         )
 
@@ -159,7 +159,7 @@ def messy() -> None:
         report(
             "Reading a 200,000-row workbook, against the same as CSV",
             workbook / clean,
-            "x",
+            "×",
             f"{workbook:.1f} and {clean:.1f} s",
         )
 
@@ -173,7 +173,7 @@ def demo() -> None:
         report(
             "The demo's run against an empty flow, on a running server",
             whole / empty,
-            "x",
+            "×",
             f"{whole:.1f} and {empty:.1f} s",
             at_most=5,
         )
