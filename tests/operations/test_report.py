@@ -114,11 +114,10 @@ def test_a_table_is_filtered_exactly_sorted_by_keyboard_and_downloaded_by_name(d
     assert pl.read_csv(download.value.path()).height == 42
 
 
-def test_a_years_saidi_has_the_decimals_of_its_range(demo, page):
+def test_a_years_saidi_has_one_decimal(demo, page):
     visit(page, demo, "indices")
     saidi = query(demo, "select saidi_minutes from bi_years order by year desc").to_series()
     assert column(page, "years", "SAIDI, minutes") == [f"{value:,.1f}" for value in saidi]
-    assert re.fullmatch(r"[\d,]+\.\d to [\d,]+\.\d", column(page, "years", "Range of SAIDI, minutes")[0])
 
 
 def test_a_tiny_figure_is_not_shown_as_zero(demo, page):

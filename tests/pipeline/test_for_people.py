@@ -55,6 +55,20 @@ def test_a_plain_sum_of_a_view_gives_the_published_figure(project, request):
         ).to_list() == [c.type for c in view.columns]
 
 
+def test_a_range_of_saidi_is_shown_only_if_its_ends_differ(demo, tmp_path):
+    def latest_year(root):
+        with published_queries(Project.open(root)) as queries:
+            return queries("years").row(0, named=True)
+
+    # The demo's one estimate is the count of a whole feeder, which has no range.
+    year = latest_year(demo)
+    assert year["Estimated, % of SAIDI"] > 0 and year["Range of SAIDI, minutes"] is None
+    publish_tables(make_project(tmp_path, outages=HEAD + steady() + row("X", 10, None), feeders=REGISTER))
+    year = latest_year(tmp_path)
+    lower, upper = map(float, year["Range of SAIDI, minutes"].split(" to "))
+    assert lower < year["SAIDI, minutes"] < upper
+
+
 def test_new_years_outage_is_in_its_local_year_with_what_can_be_derived(small):
     rows = query(
         small,

@@ -10,7 +10,9 @@ select
     major_event_days as "Major event days",
     100 * nullif(estimated_share, 0) as "Estimated, % of SAIDI",
     if(
-        estimated_share > 0, printf('%,.1f to %,.1f', saidi_minutes_lower, saidi_minutes_upper), null
+        round(saidi_minutes_lower, 1) < round(saidi_minutes_upper, 1),
+        printf('%,.1f to %,.1f', saidi_minutes_lower, saidi_minutes_upper),
+        null
     ) as "Range of SAIDI, minutes",
     nullif(saidi_minutes_as_logged, saidi_minutes) as "SAIDI as logged",
     nullif(saifi_as_logged, saifi) as "SAIFI as logged"
@@ -231,7 +233,9 @@ select
     caidi as "CAIDI",
     time_unit || if(per_customers > 1, '; SAIFI per ' || per_customers, '') as "Units",
     100 * nullif(estimated_share, 0) as "Estimated, % of SAIDI",
-    if(estimated_share > 0, printf('%,.1f to %,.1f', saidi_lower, saidi_upper), null) as "Range of SAIDI",
+    if(
+        round(saidi_lower, 1) < round(saidi_upper, 1), printf('%,.1f to %,.1f', saidi_lower, saidi_upper), null
+    ) as "Range of SAIDI",
     nullif(saidi_as_logged, saidi) as "SAIDI as logged",
     nullif(saifi_as_logged, saifi) as "SAIFI as logged",
     reason as "Note"
