@@ -49,7 +49,8 @@ class Prediction(NamedTuple):
     def spread(self, evidence: Sequence[FloatArray]) -> tuple[float, float]:
         """Returns the most probable a and b of the variance a·m + (b + u)·m².
 
-        `evidence` has the log-likelihoods that the method `evidence` gave for earlier forecasts.
+        m is the forecast, and u is its own relative variance. `evidence` has an array for each earlier forecast: the
+        log-likelihood of the failures that really followed it, under each candidate pair of a and b.
         """
         prior = -0.5 * (np.log(A / self.dispersion) / 0.5) ** 2 - 0.5 * (np.log(B / USUAL_B) / 1.5) ** 2
         best = np.argmax(prior + sum(evidence))

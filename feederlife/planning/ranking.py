@@ -26,9 +26,10 @@ class Costs:
 
     @classmethod
     def of(cls, project: Project, discount_rate: float) -> "Costs":
-        """Adds up a project's costs, and takes its shortest life.
+        """Adds up the capital costs and the yearly costs of a proposed investment, which may have several rows.
 
-        A missing life is NaN. The capital is NaN if neither cost is given, and zero if only a yearly cost is.
+        Its life is the shortest that its rows give, or NaN. The capital is NaN if no cost of either kind is given, and
+        zero if only a yearly cost is.
         """
         capital, yearly, lives = map(project.given, ("capital_cost", "yearly_cost", "life_years"))
         return cls(

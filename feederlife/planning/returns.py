@@ -70,9 +70,10 @@ class ReturnRules:
 def counted_rows(
     rows: pl.DataFrame, weight: str, is_major_day: BoolArray, rules: ReturnRules
 ) -> pl.DataFrame:
-    """Returns the interruptions that count in a return, with what each adds to the totals behind its indices.
+    """Returns the interruptions that count in a return, with the customers and customer-minutes that each adds.
 
-    `weight` names the column that says how much each row counts. Major event days are dropped if the rules say so.
+    `weight` names a column of factors: 1 for a row that counts in full, 0 for one that is left out, and for example 0.5
+    for one that counts half. Major event days are dropped if the rules say so.
     """
     is_left_out = pl.Series(is_major_day[rows["day"].to_numpy()] & rules.excludes_major_event_days)
     return weighted(rows, c(weight) * ~pl.lit(is_left_out), "code", "cause", "is_doubted")
