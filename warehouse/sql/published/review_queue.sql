@@ -52,7 +52,7 @@ with
     ),
 
     doubts as (
-        select file_key, position, doubt, holds is not null as is_held
+        select file_key, position, doubt, holds is not null as is_held, minutes_of_all_steps
         from derived.doubts
         union all
         select
@@ -62,7 +62,8 @@ with
             || local_day(first_seen_at)
             || '. It still counts.'
             || coalesce(replacement, ''),
-            false
+            false,
+            null
         from derived.vanished
         join (select load_order as next_order, first_seen_at from derived.files) using (next_order)
         left join replacements using (file_key, position)
@@ -73,7 +74,8 @@ with
             file_key,
             position,
             'An earlier file has this id with the same times and count on another day. If its date was corrected, remove the other row.',
-            false
+            false,
+            null
         from
             (
                 select file_key, position
@@ -101,7 +103,8 @@ with
             file_key,
             position,
             'It lies long before the rest of the log, and is left out. If its date is right, set observation.start.',
-            false
+            false,
+            null
         from derived.sized
         where
             local_day < (select first_day from derived.window)
@@ -127,7 +130,6 @@ with
             source_row
         from derived.record
         join doubts using (file_key, position)
-        left join (from derived.doubts where minutes_of_all_steps is not null) using (file_key, position, doubt)
         -- This filter reaches the table's scan, so that the keys of the other outages are never worked out.
         where position in (select position from doubts)
         union all
