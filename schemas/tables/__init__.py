@@ -11,11 +11,12 @@ from schemas.tables import (
     planning,
     replacements,
     rules,
+    runs,
     statistics,
 )
 
 THEMES: dict[str, tuple[Table, ...]] = {
-    "The log and the pipeline": log.TABLES,
+    "The log and the pipeline": (*log.TABLES, *runs.TABLES),
     "Feeder statistics": statistics.TABLES,
     "Indices": (*indices.TABLES, *rules.TABLES),
     "Events and restoration": events.TABLES,
